@@ -1,0 +1,55 @@
+//! The parts of HiGHS's C interface that its Rust crate lacks. They are here because they are `unsafe`.
+#![allow(unsafe_code)]
+
+use std::ffi::{c_char, c_int, c_void};
+
+use highs::{Model, SolvedModel};
+use highs_sys::{
+    Highs_setCallback, Highs_startCallback, Highs_stopCallback, HighsCallbackDataIn, HighsCallbackDataOut, kHighsCallbackMipImprovingSolution,
+    kHighsCallbackMipInterrupt,
+};
+
+const EVENTS: [c_int; 2] = [kHighsCallbackMipImprovingSolution, kHighsCallbackMipInterrupt];
+
+pub struct Hooks<'a> {
+    /// Told each better solution.
+    pub solution: &'a (dyn Fn(&[f64]) + Sync),
+    /// Told the bound now and then; `false` interrupts the solve.
+    pub bound: &'a (dyn Fn(f64) -> bool + Sync),
+}
+
+unsafe extern "C" fn relay(event: c_int, _: *const c_char, out: *const HighsCallbackDataOut, reply: *mut HighsCallbackDataIn, hooks: *mut c_void) {
+    // SAFETY: `hooks` is the reference that `solve_with_hooks` holds throughout the solve. HiGHS passes
+    // its own structures, valid for this call, or null.
+    let (hooks, out, reply) = unsafe { (&*hooks.cast::<Hooks>(), out.as_ref(), reply.as_mut()) };
+    let Some(out) = out else { return };
+    if event == kHighsCallbackMipImprovingSolution && !out.mip_solution.is_null() {
+        // SAFETY: for this event HiGHS points at `mip_solution_size` values.
+        (hooks.solution)(unsafe { std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize) });
+    } else if let Some(reply) = reply.filter(|_| event == kHighsCallbackMipInterrupt) {
+        reply.user_interrupt = c_int::from(!(hooks.bound)(out.mip_dual_bound));
+    }
+}
+
+pub fn solve_with_hooks(mut model: Model, hooks: &Hooks) -> Option<SolvedModel> {
+    // SAFETY: the model is live, and `hooks` outlives the solve, after which the events are stopped.
+    unsafe {
+        Highs_setCallback(model.as_mut_ptr(), Some(relay), std::ptr::from_ref(hooks).cast_mut().cast());
+        EVENTS.map(|event| Highs_startCallback(model.as_mut_ptr(), event));
+    }
+    let mut solved = model.try_solve().ok()?;
+    // SAFETY: the solved model owns the same live instance.
+    EVENTS.map(|event| unsafe { Highs_stopCallback(solved.as_mut_ptr(), event) });
+    Some(solved)
+}
+
+/// The optimum of the model in a file, as HiGHS reads it.
+#[cfg(test)]
+pub fn optimum_of_file(path: &std::path::Path) -> f64 {
+    let mut model = highs::RowProblem::new().optimise(highs::Sense::Minimise);
+    model.make_quiet();
+    let path = std::ffi::CString::new(path.to_str().unwrap()).unwrap();
+    // SAFETY: the model is live, and the path ends in a zero byte.
+    assert_eq!(unsafe { highs_sys::Highs_readModel(model.as_mut_ptr(), path.as_ptr()) }, highs_sys::STATUS_OK);
+    model.solve().objective_value()
+}

@@ -1,0 +1,19 @@
+//! The hot loops: subset sums of a given size, of any size, and as rows of bits.
+//!
+//! Kernels know numbers only, not which list they came from. All SIMD and all `unsafe` live here.
+
+pub mod any_sum;
+pub mod bit_rows;
+#[cfg(feature = "highs")]
+pub mod highs_hooks;
+pub mod k_sum;
+pub mod longest_sum;
+pub mod overlaps;
+pub mod simd;
+pub mod sum;
+pub mod sum_index;
+pub mod sum_list;
+pub mod windows;
+
+#[cfg(test)]
+mod tests;

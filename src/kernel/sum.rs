@@ -1,0 +1,117 @@
+//! The integer types that kernels add in: `i64` where the amounts allow, else `i128`.
+
+use std::ops::{Add, Neg, Shr, Sub};
+
+/// An amount and how many copies of it there are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Term {
+    pub value: i128,
+    pub count: u32,
+}
+
+/// The sums from `low` to `high`, both included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Window {
+    pub low: i128,
+    pub high: i128,
+}
+
+impl Window {
+    pub fn around(centre: i128, radius: i128) -> Self {
+        Self { low: centre - radius, high: centre + radius }
+    }
+
+    pub fn contains(self, sum: i128) -> bool {
+        self.low <= sum && sum <= self.high
+    }
+
+    /// The sums that subsets of `terms` lie between.
+    pub fn reach<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Self {
+        terms.into_iter().fold(Self { low: 0, high: 0 }, |reach, term| {
+            let all = term.value * i128::from(term.count);
+            Self { low: reach.low + all.min(0), high: reach.high + all.max(0) }
+        })
+    }
+
+    pub fn intersect(self, other: Self) -> Option<Self> {
+        let common = Self { low: self.low.max(other.low), high: self.high.min(other.high) };
+        (common.low <= common.high).then_some(common)
+    }
+
+    /// Whether sums in this reach fit an `i64`, with room for the differences that kernels form.
+    pub fn is_narrow(self) -> bool {
+        self.high - self.low < 1 << 60
+    }
+}
+
+pub trait Sum:
+    Copy
+    + Ord
+    + Send
+    + Sync
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Neg<Output = Self>
+    + Shr<u32, Output = Self>
+    + Into<i128>
+    + radsort::Key
+    + 'static
+{
+    const ZERO: Self;
+    const MAX: Self;
+
+    /// `value` must fit: see [`Window::is_narrow`].
+    fn narrow(value: i128) -> Self;
+
+    /// The value itself if it is small and not negative; otherwise all its bits, folded for hashing.
+    fn fold(self) -> u64;
+}
+
+impl Sum for i64 {
+    const ZERO: Self = 0;
+    const MAX: Self = i64::MAX;
+
+    #[inline(always)]
+    fn narrow(value: i128) -> Self {
+        debug_assert!(i64::try_from(value).is_ok());
+        value as i64
+    }
+
+    #[inline(always)]
+    fn fold(self) -> u64 {
+        self as u64
+    }
+}
+
+impl Sum for i128 {
+    const ZERO: Self = 0;
+    const MAX: Self = i128::MAX;
+
+    #[inline(always)]
+    fn narrow(value: i128) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn fold(self) -> u64 {
+        self as u64 ^ ((self >> 64) as u64).rotate_left(29)
+    }
+}
+
+/// The number of bits that `value` needs.
+pub fn bit_length(value: i128) -> u32 {
+    i128::BITS - value.leading_zeros()
+}
+
+/// How many ways there are to choose `k` of `n`, roughly.
+pub fn binomial(n: usize, k: usize) -> f64 {
+    if k > n {
+        return 0.0;
+    }
+    (0..k.min(n - k)).fold(1.0, |ways, i| ways * (n - i) as f64 / (i + 1) as f64)
+}
+
+/// The base-2 logarithm of the number of distinct subsets of `terms`.
+pub fn log_subsets<'a>(terms: impl IntoIterator<Item = &'a Term>) -> f64 {
+    terms.into_iter().map(|term| f64::from(term.count + 1).log2()).sum()
+}

@@ -1,0 +1,35 @@
+//! Exact, parallel solvers for the Subset Sum Matching Problem.
+//!
+//! Given two lists of amounts and a tolerance, find disjoint pairs of non-empty subsets whose sums
+//! agree within the tolerance. The score is the number of matched elements plus the number of matches.
+//!
+//! ```
+//! use ssmp::{Amount, Instance, Options, Status};
+//!
+//! let payments = ["5.40".parse()?, Amount::from(17)];
+//! let invoices = ["1.10".parse()?, "2.80".parse()?, "1.50".parse()?];
+//! let instance = Instance::new(&payments, &invoices, Amount::ZERO)?;
+//!
+//! let solution = ssmp::solve(&instance, &Options::default())?;
+//! assert_eq!(solution.status, Status::Optimal);
+//! assert_eq!(solution.matches[0].b, [0, 1, 2]);
+//! assert_eq!(solution.score(), 5);
+//! # Ok::<(), ssmp::Error>(())
+//! ```
+//!
+//! [`SubsetMatching`] and [`greedy`] solve the general problem, with any items and any predicate.
+
+mod kernel;
+mod model;
+mod solver;
+
+pub use model::amount::Amount;
+pub use model::error::Error;
+pub use model::generate::generate;
+pub use model::instance::Instance;
+pub use model::solution::{Match, Solution, Status};
+pub use model::verify::verify;
+pub use solver::general::SubsetMatching;
+pub use solver::greedy::{FindMatch, Finding, Free, greedy};
+pub use solver::options::{Options, Solver};
+pub use solver::solve;

@@ -1,0 +1,11 @@
+//! Amounts, instances, solutions, limits and the verifier.
+
+pub mod amount;
+pub mod error;
+pub mod generate;
+pub mod instance;
+pub mod json;
+pub mod limits;
+pub mod random;
+pub mod solution;
+pub mod verify;

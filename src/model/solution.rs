@@ -1,0 +1,105 @@
+//! What a solver returns.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::amount::Amount;
+use super::instance::Instance;
+
+/// A non-empty subset of each list, as indices from 0.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Match {
+    /// Indices into the first list.
+    pub a: Vec<usize>,
+    /// Indices into the second list.
+    pub b: Vec<usize>,
+}
+
+impl Match {
+    /// A pair of subsets. [`verify`](crate::verify) says whether it is a match.
+    pub fn new(a: Vec<usize>, b: Vec<usize>) -> Self {
+        Self { a, b }
+    }
+
+    pub(crate) fn difference(&self, instance: &Instance) -> Amount {
+        let sum = |indices: &[usize], list: &[i128]| indices.iter().map(|&i| list[i]).sum::<i128>();
+        instance.amount(sum(&self.a, &instance.a) - sum(&self.b, &instance.b))
+    }
+}
+
+/// What a solver proved about its answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// No solution scores higher.
+    Optimal,
+    /// No match exists among the unmatched elements.
+    Maximal,
+    /// One match was asked for, and here it is.
+    Found,
+    /// Time, memory or cancellation ended the run. The matches are valid; nothing is claimed of the rest.
+    Limit,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Optimal => "optimal",
+            Self::Maximal => "maximal",
+            Self::Found => "found",
+            Self::Limit => "limit",
+        })
+    }
+}
+
+/// Disjoint matches, verified, and what is known about them.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The matches, ordered by their first index into `a`.
+    pub matches: Vec<Match>,
+    /// What was proved.
+    pub status: Status,
+    /// A score that no solution exceeds, where the solver has one.
+    pub upper_bound: Option<u64>,
+    /// Solving time, without verification.
+    pub elapsed: Duration,
+    pub(crate) solver: &'static str,
+    pub(crate) backend: Option<&'static str>,
+    pub(crate) effort: Effort,
+}
+
+impl Solution {
+    /// Matched elements plus matches.
+    pub fn score(&self) -> u64 {
+        self.matches.iter().map(|found| (found.a.len() + found.b.len() + 1) as u64).sum()
+    }
+
+    /// The indices in no match, of `a` and of `b`, for the instance that was solved.
+    pub fn unmatched(&self, instance: &Instance) -> (Vec<usize>, Vec<usize>) {
+        let rest = |len: usize, side: fn(&Match) -> &Vec<usize>| {
+            let mut free = vec![true; len];
+            self.matches.iter().flat_map(side).filter(|&&i| i < len).for_each(|&i| free[i] = false);
+            (0..len).filter(|&i| free[i]).collect()
+        };
+        (rest(instance.a.len(), |found| &found.a), rest(instance.b.len(), |found| &found.b))
+    }
+}
+
+/// Where a solve spent its time.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Effort {
+    /// Work done; repeats exactly on one thread when no limit is reached.
+    pub counters: BTreeMap<String, u64>,
+    /// Seconds in each phase, summed over threads.
+    pub phases: BTreeMap<String, f64>,
+    /// Seconds that one thread would need.
+    pub work_seconds: f64,
+    /// Seconds that unlimited threads would need: serial time plus each parallel section's longest task.
+    pub span_seconds: f64,
+}

@@ -1,0 +1,123 @@
+//! The long haul: which methods get how many lanes in each round.
+
+use super::anneal::{Annealer, Ground, knob};
+use super::exact::masks::Masks;
+use super::exact::{Exact, sparse};
+use super::lane::{Lane, Turn, run_round};
+use super::neighbourhood::Neighbourhood;
+use super::proof::Proof;
+use super::relaxation::{Diver, Relaxation};
+use super::{Auto, report};
+use crate::kernel::sum::log_subsets;
+use crate::model::limits::Flow;
+use crate::solver::context::{Counter, Phase};
+use crate::solver::pool::Pool;
+
+/// Matches listed for the relaxation, and for annealing, and the steps that listing them may take.
+const RELAXED_MATCHES: usize = 12_000;
+const ANNEALED_MATCHES: usize = 60_000;
+const CATALOG_STEPS: u64 = 30_000_000;
+/// Steps in which a proof may pass easy targets between two rounds.
+const DESCENT_STEPS: u64 = 200_000;
+/// The main method gets one more lane after this many rounds. Few lanes go deep; many fill a large machine.
+const ROUNDS_PER_LANE: usize = 24;
+const MAX_WIDTH: usize = 64;
+/// Up to this many subsets, as a power of two, a sparse pool's matches are all listed, after this round.
+const LOG_LISTABLE: f64 = 66.0;
+const LISTING_ROUND: usize = 2;
+/// Up to this many elements, the exact search is expected to close any gap.
+const PROVABLE: usize = 66;
+
+fn lanes<M>(lanes: &mut Vec<Lane<M>>, width: usize, new: impl Fn(u64) -> M) -> impl Iterator<Item = &mut dyn Turn>
+where
+    Lane<M>: Turn,
+{
+    let seeds = lanes.len() as u64..width as u64;
+    lanes.extend(seeds.map(|seed| Lane::new(new(seed))));
+    lanes.iter_mut().take(width).map(|lane| lane as &mut dyn Turn)
+}
+
+impl Auto<'_> {
+    /// Whether short matches alone can cover most of the pool.
+    fn is_dense(&self) -> bool {
+        self.catalog.count_up_to(4) >= self.pool.terms.len() || 2 * self.pool.len() >= 3 * self.pool.terms.len()
+    }
+
+    /// Sorts the unmatched sets, first those that block few short matches and leave a rest that nearly balances.
+    fn rank_leftovers(&mut self) {
+        let pool: &Pool = self.pool;
+        let mut uses = vec![0.0; pool.terms.len()];
+        for size in 2..=self.catalog.known() {
+            let share = 0.25 / (self.catalog.count_up_to(size) as f64 / 8.0 + 1.0).sqrt().powi(2);
+            self.catalog.of_size(size).flatten().for_each(|&position| uses[position as usize] += share);
+        }
+        let cost = |set: &Vec<u32>| {
+            let drift = (pool.total() - pool.sum_at(set)).abs() as f64 / (pool.epsilon + 1) as f64;
+            set.iter().map(|&position| uses[position as usize]).sum::<f64>() + 0.4 * drift * drift / self.counts.most_matches as f64
+        };
+        self.leftovers.sort_by(|x, y| cost(x).total_cmp(&cost(y)));
+    }
+
+    pub(super) fn run_rounds(&mut self) -> Flow {
+        let Self { pool, context, means, .. } = *self;
+        let relaxed = knob("RELAXED", RELAXED_MATCHES as f64) as usize;
+        let mut grow = |auto: &mut Self, most| context.serial(Phase::Short, |ticker| auto.catalog.grow(pool, most, CATALOG_STEPS, means, ticker));
+        grow(self, relaxed)?;
+        let relaxes = Relaxation::fits(pool, means) && self.is_dense();
+        if !relaxes {
+            grow(self, (knob("ANNEALED", ANNEALED_MATCHES as f64) as usize).min(means.memory / pool.len()))?;
+            self.rank_leftovers();
+        }
+        let Self { ref mut counts, ref mut standing, ref catalog, ref mut leftovers, .. } = *self;
+        counts.tighten(pool, catalog);
+        standing.tighten(counts.bound(pool));
+        let relax = |ticker: &mut crate::model::limits::Ticker| Relaxation::new(pool, catalog, *counts, means, standing, ticker);
+        let relaxation = relaxes.then(|| context.serial(Phase::Relaxation, relax)).transpose()?;
+        let exact = context.serial(Phase::Exact, |ticker| Exact::new(pool, *counts, means, 1, ticker))?;
+        let ground = Ground { pool, catalog, leftovers: std::mem::take(leftovers), means };
+        let anneals = !relaxes && !ground.leftovers.is_empty() && catalog.count_up_to(usize::MAX) > 0;
+
+        let (mut exact_proof, mut relaxed_proof) = (exact.as_ref().map(Proof::new), relaxation.as_ref().map(Proof::new));
+        let (mut divers, mut annealers, mut neighbourhoods) = (Vec::new(), Vec::new(), Vec::new());
+        // Each of up to four methods may have this many lanes, which seldom use half of their memory.
+        let widest = (context.limits.memory / means.memory.max(1) / 2).clamp(1, MAX_WIDTH);
+        for round in 0.. {
+            if let Some(proof) = &mut exact_proof {
+                context.serial(Phase::Exact, |ticker| proof.descend(standing, DESCENT_STEPS, ticker))?;
+                context.count(Counter::Nodes, std::mem::take(&mut proof.visits));
+            }
+            if let Some(proof) = &mut relaxed_proof {
+                context.serial(Phase::Relaxation, |ticker| proof.descend(standing, DESCENT_STEPS, ticker))?;
+                context.count(Counter::Nodes, std::mem::take(&mut proof.visits));
+            }
+            if round == LISTING_ROUND
+                && standing.gap() > 0
+                && let Some(masks) = Masks::new(pool).filter(|_| log_subsets(&pool.terms) <= LOG_LISTABLE && sparse::is_sparse(pool))
+            {
+                sparse::solve_in_parallel(pool, &masks, 10 * CATALOG_STEPS, standing, context)?;
+            }
+            report(standing, context);
+            if standing.gap() == 0 {
+                break;
+            }
+            let width = (2 + round / ROUNDS_PER_LANE).min(widest);
+            // A method that is unlikely to decide the run gets one lane, in one round of four.
+            let minor = usize::from(round % 4 == 0);
+            let mut turns = Vec::new();
+            let exact_leads = !relaxes && (pool.len() <= PROVABLE || standing.gap() == 1);
+            turns.extend(exact_proof.iter_mut().flat_map(|proof| proof.lanes(if exact_leads { width } else { minor })));
+            turns.extend(relaxed_proof.iter_mut().flat_map(|proof| proof.lanes(width)));
+            if let Some(relaxation) = &relaxation {
+                turns.extend(lanes(&mut divers, width / 2, |seed| Diver::new(relaxation, seed)));
+            }
+            if anneals {
+                turns.extend(lanes(&mut annealers, if exact_leads { width / 2 } else { width }, |seed| Annealer::new(&ground, seed)));
+            }
+            let wandering = if relaxes { width / 2 } else if anneals && standing.gap() < pool.len() / 16 { minor } else { width };
+            turns.extend(lanes(&mut neighbourhoods, wandering, |seed| Neighbourhood::new(pool, means, seed)));
+            run_round(turns, standing, context)?;
+            context.count(Counter::Rounds, 1);
+        }
+        Ok(())
+    }
+}

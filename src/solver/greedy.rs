@@ -1,0 +1,80 @@
+//! Algorithm 1 of the paper: find one match, remove it, repeat.
+
+use bitvec::vec::BitVec;
+
+use crate::model::solution::{Match, Status};
+
+/// The elements that are in no match yet.
+#[derive(Clone, Debug)]
+pub struct Free {
+    a: BitVec,
+    b: BitVec,
+}
+
+impl Free {
+    /// The free indices into the first list, ascending.
+    pub fn a(&self) -> impl Iterator<Item = usize> + '_ {
+        self.a.iter_ones()
+    }
+
+    /// The free indices into the second list, ascending.
+    pub fn b(&self) -> impl Iterator<Item = usize> + '_ {
+        self.b.iter_ones()
+    }
+
+    pub(crate) fn has_a(&self, index: usize) -> bool {
+        self.a[index]
+    }
+
+    pub(crate) fn has_b(&self, index: usize) -> bool {
+        self.b[index]
+    }
+}
+
+/// The answer to the decision problem.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Finding {
+    /// A match among the free elements.
+    Match(Match),
+    /// Proof that the free elements hold no match.
+    None,
+    /// The search was cut short.
+    Limit,
+}
+
+/// A solver of the decision problem.
+pub trait FindMatch {
+    /// Looks for one match among the `free` elements.
+    fn find(&mut self, free: &Free) -> Finding;
+}
+
+/// Takes matches from `finder` until it has no more, for lists of the lengths `a_len` and `b_len`.
+///
+/// The status is [`Status::Maximal`] or [`Status::Limit`].
+///
+/// # Panics
+/// If `finder` returns an empty subset, or an element that is not free.
+pub fn greedy(a_len: usize, b_len: usize, finder: &mut impl FindMatch) -> (Vec<Match>, Status) {
+    run_greedy((a_len, b_len), false, finder)
+}
+
+pub(crate) fn run_greedy(lens: (usize, usize), first: bool, finder: &mut impl FindMatch) -> (Vec<Match>, Status) {
+    let mut free = Free { a: BitVec::repeat(true, lens.0), b: BitVec::repeat(true, lens.1) };
+    let mut matches = Vec::new();
+    loop {
+        let found = match finder.find(&free) {
+            Finding::Match(found) => found,
+            Finding::None => return (matches, Status::Maximal),
+            Finding::Limit => return (matches, Status::Limit),
+        };
+        for (indices, flags) in [(&found.a, &mut free.a), (&found.b, &mut free.b)] {
+            assert!(!indices.is_empty(), "the finder returned an empty subset");
+            assert!(indices.iter().all(|&i| flags.replace(i, false)), "the finder returned an element that is not free");
+        }
+        matches.push(found);
+        if first {
+            return (matches, Status::Found);
+        }
+    }
+}

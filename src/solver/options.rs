@@ -1,0 +1,154 @@
+//! Which solver to run, and within what limits.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use crate::kernel::simd::Simd;
+use crate::model::amount::Amount;
+use crate::model::error::{Error, quoted};
+
+/// A method of solving.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Solver {
+    /// Improves a solution until it is proven optimal or the time is up.
+    #[default]
+    Auto,
+    /// Greedy over a parallel meet in the middle: the paper's Algorithm 2.
+    Search,
+    /// Greedy over a word-packed dynamic program: the paper's Algorithm 3.
+    Dp,
+    /// The paper's integer program.
+    Milp,
+    /// Algorithm 2 as written, serial: a baseline.
+    SearchReference,
+    /// Algorithm 3 as written, serial: a baseline.
+    DpReference,
+}
+
+impl Solver {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Auto, Self::Search, Self::Dp, Self::Milp, Self::SearchReference, Self::DpReference];
+
+    /// The name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Search => "search",
+            Self::Dp => "dp",
+            Self::Milp => "milp",
+            Self::SearchReference => "search-reference",
+            Self::DpReference => "dp-reference",
+        }
+    }
+
+    pub(crate) fn default_time_limit(self) -> Duration {
+        Duration::from_secs(if self == Self::Auto { 10 } else { 90 })
+    }
+}
+
+impl FromStr for Solver {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Self::ALL.into_iter().find(|solver| solver.name() == name).ok_or_else(|| {
+            Error::Input(format!("no solver is called {}; there are {}", quoted(name), Self::ALL.map(Self::name).join(", ")))
+        })
+    }
+}
+
+impl fmt::Display for Solver {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// Told the score and the upper bound whenever either improves.
+pub(crate) type Observer = Arc<dyn Fn(u64, u64) + Send + Sync>;
+
+/// How to solve. Start from [`Options::default`] and set what differs.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// The method.
+    pub solver: Solver,
+    /// Threads, the caller's included; by default one a core.
+    pub threads: Option<usize>,
+    /// By default 10 s for [`Solver::Auto`], and the paper's 90 s for the others.
+    pub time_limit: Option<Duration>,
+    /// Bytes that the solver may allocate; 2 GiB by default.
+    pub memory_limit: usize,
+    /// Solve the decision problem: one match, or proof that there is none.
+    pub first: bool,
+    /// For the search solvers: the paper's r, how many of the longer list join the shorter one's half.
+    pub split: Option<usize>,
+    /// For the DP solvers: the paper's scale, in table columns to an amount of 1.
+    pub rho: Option<Amount>,
+    /// For [`Solver::Milp`]: start from the DP's solution.
+    pub warm_start: bool,
+    /// Set this flag from any thread to end the run as a time limit would.
+    pub cancel: Option<Arc<AtomicBool>>,
+    pub(crate) simd: Simd,
+    pub(crate) observer: Option<Observer>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            solver: Solver::default(),
+            threads: None,
+            time_limit: None,
+            memory_limit: 2 << 30,
+            first: false,
+            split: None,
+            rho: None,
+            warm_start: false,
+            cancel: None,
+            simd: Simd::best(),
+            observer: None,
+        }
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Options")
+            .field("solver", &self.solver)
+            .field("threads", &self.threads)
+            .field("time_limit", &self.time_limit)
+            .field("memory_limit", &self.memory_limit)
+            .finish_non_exhaustive()
+    }
+}
+
+pub(crate) const MAX_THREADS: usize = 1024;
+
+pub(crate) fn available_cores() -> usize {
+    static CORES: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
+    *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from))
+}
+
+impl Options {
+    /// Refuses values out of range, and settings that the chosen solver would ignore.
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        use Solver::*;
+        let solver = self.solver;
+        let cause = if self.threads.is_some_and(|threads| !(1..=MAX_THREADS).contains(&threads)) {
+            format!("threads must be from 1 to {MAX_THREADS}")
+        } else if self.rho.is_some_and(|rho| rho.units() <= 0) {
+            "rho must be above 0".into()
+        } else if self.split.is_some() && !matches!(solver, Search | SearchReference) {
+            format!("split is a setting of search and search-reference, not of {solver}")
+        } else if self.rho.is_some() && !(matches!(solver, Dp | DpReference) || self.warm_start) {
+            format!("rho is a setting of dp and dp-reference, not of {solver}")
+        } else if self.warm_start && solver != Milp {
+            format!("warm start is a setting of milp, not of {solver}")
+        } else {
+            return Ok(());
+        };
+        Err(Error::Input(cause))
+    }
+}
