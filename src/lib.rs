@@ -19,8 +19,11 @@
 //!
 //! [`SubsetMatching`] and [`greedy`] solve the general problem, with any items and any predicate.
 
+mod cli;
+mod harness;
 mod kernel;
 mod model;
+mod reconcile;
 mod solver;
 
 pub use model::amount::Amount;
@@ -33,3 +36,10 @@ pub use solver::general::SubsetMatching;
 pub use solver::greedy::{FindMatch, Finding, Free, greedy};
 pub use solver::options::{Options, Solver};
 pub use solver::solve;
+
+/// For this package's own binary, benches and fuzz targets. Not part of the API: it changes without notice.
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod internal {
+    pub use crate::cli::main;
+}

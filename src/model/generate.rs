@@ -85,3 +85,26 @@ impl Config {
 pub fn generate(config: &str, seed: u64) -> Result<Instance, Error> {
     config.parse::<Config>()?.generate(seed)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn seeds_name_the_same_instances_in_every_release() {
+        for (config, json) in [
+            ("int-2x3-g1e4", r#"{"a":["-5250","8647"],"b":["-378","-3232","1551"],"epsilon":"0"}"#),
+            ("real-1x2-e1e-4", r#"{"a":["4.0159168521383"],"b":["-60.4488590821605","90.5306456953328"],"epsilon":"0.0001000000000"}"#),
+            ("nomatch-1x1", r#"{"a":["174823746908737"],"b":["884101443395456"],"epsilon":"0"}"#),
+        ] {
+            assert_eq!(generate(config, 7).unwrap().to_json(), json);
+        }
+    }
+
+    #[test]
+    fn malformed_names_are_refused() {
+        for name in ["", "int", "int-3x3", "int-3x3-g0", "int-3x3-g1.5", "real-3-e1", "real-3x3-e-1", "nomatch-64x1", "real-99999999x1-e1"] {
+            assert!(generate(name, 0).is_err(), "{name}");
+        }
+    }
+}

@@ -7,5 +7,7 @@ pub mod instance;
 pub mod json;
 pub mod limits;
 pub mod random;
+pub mod size;
 pub mod solution;
+pub mod text;
 pub mod verify;

@@ -13,7 +13,11 @@ pub const MAXIMAL_CHECKED_UP_TO: usize = 16;
 /// # Errors
 /// [`Error::Verification`], naming the first rule that is broken.
 pub fn verify(instance: &Instance, matches: &[Match]) -> Result<u64, Error> {
-    check_matches(instance, matches.iter().map(|found| (&found.a[..], &found.b[..]))).map(|checked| checked.score)
+    verify_each(instance, matches.iter())
+}
+
+pub(crate) fn verify_each<'a>(instance: &Instance, matches: impl Iterator<Item = &'a Match>) -> Result<u64, Error> {
+    check_matches(instance, matches.map(|found| (&found.a[..], &found.b[..]))).map(|checked| checked.score)
 }
 
 struct Checked {

@@ -1,7 +1,7 @@
 //! The solvers. They know nothing of files, terminals or the harness.
 
 mod auto;
-mod context;
+pub mod context;
 mod dp;
 pub mod general;
 pub mod greedy;

@@ -6,7 +6,7 @@
 
 mod sieve;
 
-pub use sieve::{Hits, Scratch};
+pub use sieve::Scratch;
 
 use super::sum::{Sum, Term, Window, log_subsets};
 use super::sum_list::SumList;

@@ -61,7 +61,7 @@ impl Auto<'_> {
     pub(super) fn run_rounds(&mut self) -> Flow {
         let Self { pool, context, means, .. } = *self;
         let relaxed = knob("RELAXED", RELAXED_MATCHES as f64) as usize;
-        let mut grow = |auto: &mut Self, most| context.serial(Phase::Short, |ticker| auto.catalog.grow(pool, most, CATALOG_STEPS, means, ticker));
+        let grow = |auto: &mut Self, most| context.serial(Phase::Short, |ticker| auto.catalog.grow(pool, most, CATALOG_STEPS, means, ticker));
         grow(self, relaxed)?;
         let relaxes = Relaxation::fits(pool, means) && self.is_dense();
         if !relaxes {

@@ -1,0 +1,64 @@
+//! Arguments that several commands share.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::Result;
+use clap::Args;
+use regex::Regex;
+
+use super::console::{input_name, read_input};
+use crate::harness::plan::Selection;
+use crate::model::amount::Amount;
+use crate::model::instance::Instance;
+
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds >= 0.0 => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
+        _ => Err("expected a number of seconds, such as 0.5 or 90".into()),
+    }
+}
+
+#[derive(Args)]
+pub struct InstanceFile {
+    /// A JSON file such as {"a": [5.4, -2], "b": [1.1, 4.3], "epsilon": 0.1}, or - for standard input
+    #[arg(value_name = "INSTANCE.json")]
+    path: PathBuf,
+    /// The tolerance, in place of the file's
+    #[arg(long, value_name = "E", allow_hyphen_values = true)]
+    epsilon: Option<Amount>,
+    /// Round the amounts to this many decimal places first
+    #[arg(long, value_name = "N")]
+    decimals: Option<u32>,
+}
+
+impl InstanceFile {
+    pub fn read(&self) -> Result<Instance> {
+        let text = read_input(&self.path)?;
+        Ok(Instance::from_json_with(&text, self.epsilon, self.decimals).map_err(|error| error.at(input_name(&self.path)))?)
+    }
+}
+
+#[derive(Args)]
+pub struct SuiteFilter {
+    /// Keep the configurations whose names match
+    #[arg(long, value_name = "REGEX")]
+    only: Option<Regex>,
+    /// Run these solvers, whether the suite names them or not
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    solver: Vec<String>,
+    /// Instances of each configuration, in place of the suite's number
+    #[arg(long, value_name = "N")]
+    instances: Option<NonZeroUsize>,
+    /// Seconds for each solve, in place of the suite's limits
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+}
+
+impl SuiteFilter {
+    pub fn selection(self, threads: Vec<usize>) -> Selection {
+        let Self { only, solver, instances, time_limit } = self;
+        Selection { only, solvers: solver, threads, instances: instances.map(usize::from), time_limit, sizes: Vec::new() }
+    }
+}

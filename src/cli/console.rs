@@ -1,0 +1,96 @@
+//! The terminal: Ctrl-C, the progress line, and where results go.
+
+use std::io::{self, IsTerminal, Read, Write};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::{Context, Result, bail};
+
+use crate::harness::files::{decode_text, read_text, write_atomically};
+use crate::model::text::printable;
+
+/// The largest instance or answer that is read.
+const MAX_INPUT: u64 = 1 << 30;
+const INTERRUPTED: i32 = 130;
+
+/// A flag that the first Ctrl-C sets. The second ends the process.
+pub fn cancel_on_interrupt() -> Arc<AtomicBool> {
+    let flag = Arc::new(AtomicBool::new(false));
+    let shared = flag.clone();
+    // Without a handler Ctrl-C just ends the process, which is no reason to refuse the work.
+    let _ = ctrlc::set_handler(move || {
+        if shared.swap(true, Ordering::Relaxed) {
+            std::process::exit(INTERRUPTED);
+        }
+    });
+    flag
+}
+
+/// Writes a line to standard error, if anyone is still reading it.
+pub fn note(text: &str) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+/// Rewrites the progress line; only on a terminal.
+pub fn show_progress(text: &str) {
+    if io::stderr().is_terminal() {
+        let _ = write!(io::stderr(), "\r\x1b[2K{}", printable(text).chars().take(79).collect::<String>());
+    }
+}
+
+/// Progress over many cases: one rewritten line on a terminal, and a line for each new `topic` in a log.
+#[derive(Default)]
+pub struct Progress {
+    topic: String,
+}
+
+impl Progress {
+    pub fn show(&mut self, done: usize, total: usize, topic: &str, detail: &str) {
+        if io::stderr().is_terminal() {
+            show_progress(&format!("[{done}/{total}] {topic} {detail}"));
+        } else if self.topic != topic {
+            note(&printable(&format!("[{done}/{total}] {topic}")));
+            self.topic = topic.into();
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        show_progress("");
+    }
+}
+
+pub fn input_name(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+}
+
+/// The text of a file, or of standard input for `-`.
+pub fn read_input(path: &Path) -> Result<String> {
+    if path != Path::new("-") {
+        return read_text(path, MAX_INPUT);
+    }
+    let mut bytes = Vec::new();
+    io::stdin().take(MAX_INPUT + 1).read_to_end(&mut bytes).context("standard input")?;
+    if bytes.len() as u64 > MAX_INPUT {
+        bail!("standard input: more than the limit of 1 GiB");
+    }
+    decode_text(bytes).context("standard input")
+}
+
+/// Writes a result to `out`, or else to standard output. A reader that has left is no error.
+pub fn emit(out: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    if let Some(path) = out {
+        return write_atomically(path, write);
+    }
+    let mut stdout = io::BufWriter::new(io::stdout().lock());
+    match write(&mut stdout).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error).context("standard output"),
+        _ => Ok(()),
+    }
+}
+
+pub fn print(text: &str) -> Result<()> {
+    emit(None, |out| out.write_all(text.as_bytes()))
+}

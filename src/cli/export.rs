@@ -1,0 +1,38 @@
+//! `ssmp export`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+
+use super::arguments::InstanceFile;
+use super::console::emit;
+use crate::solver::milp::export::LpFile;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// CPLEX LP, which Gurobi, HiGHS and SCIP read too
+    Lp,
+}
+
+#[derive(Args)]
+#[command(after_help = "Example:\n  ssmp export instance.json --format lp --out model.lp")]
+pub struct Export {
+    #[command(flatten)]
+    instance: InstanceFile,
+    /// The file format
+    #[arg(long, value_enum, default_value = "lp")]
+    format: Format,
+    /// Write to this file rather than standard output
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+}
+
+impl Export {
+    pub fn run(self) -> Result<ExitCode> {
+        let (instance, Format::Lp) = (self.instance.read()?, self.format);
+        let program = LpFile::new(&instance)?;
+        emit(self.out.as_deref(), |out| program.write(out)).map(|()| ExitCode::SUCCESS)
+    }
+}

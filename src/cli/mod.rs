@@ -1,0 +1,104 @@
+//! The command line, one file a subcommand: parse, call the library, print.
+
+mod arguments;
+mod bench;
+mod compare;
+mod console;
+mod export;
+mod file_hints;
+mod generate;
+mod merge;
+mod profile;
+mod reconcile;
+mod report;
+mod scale;
+mod solve;
+mod verify;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser};
+
+use crate::Error;
+
+/// A regression, or an answer that failed verification.
+const FAILED: u8 = 1;
+const BAD_INPUT: u8 = 2;
+
+/// Subset sum matching: which amounts of one list add up to which of the other?
+#[derive(Parser)]
+#[command(name = "ssmp", version, max_term_width = 100)]
+#[command(after_help = "Examples:
+  ssmp reconcile bank.csv ledger.csv --days 5
+  ssmp generate real-100x100-e1 | ssmp solve -
+  ssmp bench quick
+
+Exit status: 0 an answer, 1 a regression or a failed verification, 2 bad usage or input.")]
+enum Command {
+    /// Solve an instance
+    Solve(solve::Solve),
+    /// Match the transactions of two files, such as a bank statement and a ledger
+    Reconcile(Box<reconcile::Reconcile>),
+    /// Check an answer against its instance
+    Verify(verify::Verify),
+    /// Draw a seeded instance
+    Generate(generate::Generate),
+    /// Write the paper's integer program, for another MILP solver
+    Export(export::Export),
+    /// Run a benchmark suite
+    Bench(bench::Bench),
+    /// Gate on regressions between two builds or two stored runs
+    Compare(compare::Compare),
+    /// Measure scaling over thread counts and problem sizes
+    Scale(scale::Scale),
+    /// Turn a run file into tables, plots or another tool's format
+    Report(report::Report),
+    /// Record a flame graph with perf
+    Profile(profile::Profile),
+    /// Join the shards of a run
+    Merge(merge::Merge),
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  source <(ssmp completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Measure one case for the harness
+    #[command(hide = true)]
+    Worker,
+}
+
+impl Command {
+    fn run(self) -> Result<ExitCode> {
+        match self {
+            Self::Solve(command) => command.run(),
+            Self::Reconcile(command) => command.run(),
+            Self::Verify(command) => command.run(),
+            Self::Generate(command) => command.run(),
+            Self::Export(command) => command.run(),
+            Self::Bench(command) => command.run(),
+            Self::Compare(command) => command.run(),
+            Self::Scale(command) => command.run(),
+            Self::Report(command) => command.run(),
+            Self::Profile(command) => command.run(),
+            Self::Merge(command) => command.run(),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Self::command(), "ssmp", &mut script);
+                console::print(&String::from_utf8(script)?).map(|()| ExitCode::SUCCESS)
+            }
+            Self::Worker => {
+                let reply = crate::harness::worker::serve(std::io::stdin().lock())?;
+                console::print(&reply).map(|()| ExitCode::SUCCESS)
+            }
+        }
+    }
+}
+
+pub fn main() -> ExitCode {
+    Command::parse().run().unwrap_or_else(|error| {
+        console::note(&format!("error: {error:#}"));
+        ExitCode::from(if matches!(error.downcast_ref(), Some(Error::Verification(_))) { FAILED } else { BAD_INPUT })
+    })
+}

@@ -1,0 +1,77 @@
+//! `ssmp report`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+
+use super::console::{emit, note};
+use crate::harness::report::{self, exports};
+use crate::harness::run_file::Run;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// Tables; with --out, SVG plots are written beside the file
+    Markdown,
+    /// One self-contained page with tables and plots
+    Html,
+    /// One row for each case
+    Csv,
+    /// An HdrHistogram interval log, in nanoseconds
+    Hlog,
+    /// Bencher Metric Format, version 0
+    Bencher,
+    /// Bencher Metric Format, version 1, with the solver and threads as parameters
+    BencherV1,
+    /// For github-action-benchmark's customSmallerIsBetter tool
+    GithubBenchmark,
+    /// The tables as `bench` prints them
+    Text,
+}
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  ssmp report run.json --format html --out run.html
+  ssmp report run.json --format markdown --out results/paper.md")]
+pub struct Report {
+    /// A file from `bench --out`, `scale --out` or `merge`
+    #[arg(value_name = "RUN.json")]
+    run: PathBuf,
+    /// What to write
+    #[arg(long, value_enum, default_value = "markdown")]
+    format: Format,
+    /// Write to this file rather than standard output
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+}
+
+impl Report {
+    pub fn run(self) -> Result<ExitCode> {
+        let run = Run::read(&self.run)?;
+        let text = match self.format {
+            Format::Markdown => report::markdown(&run, &self.write_plots(&run)?),
+            Format::Html => report::html(&run),
+            Format::Csv => exports::csv(&run)?,
+            Format::Hlog => exports::interval_log(&run)?,
+            Format::Bencher => exports::bencher(&run),
+            Format::BencherV1 => exports::bencher_v1(&run),
+            Format::GithubBenchmark => exports::github_benchmark(&run),
+            Format::Text => report::text(&run),
+        };
+        emit(self.out.as_deref(), |out| out.write_all(text.as_bytes())).map(|()| ExitCode::SUCCESS)
+    }
+
+    /// Returns each plot's title and file name.
+    fn write_plots(&self, run: &Run) -> Result<Vec<(String, String)>> {
+        let Some(out) = &self.out else {
+            note("note: with --out, SVG plots are written beside the report");
+            return Ok(Vec::new());
+        };
+        let write = |plot: report::Plot| {
+            let name = format!("{}-{}.svg", out.file_stem().unwrap_or_default().to_string_lossy(), plot.name);
+            emit(Some(&out.with_file_name(&name)), |file| file.write_all(plot.svg().as_bytes())).map(|()| (plot.title, name))
+        };
+        report::plots(run).into_iter().map(write).collect()
+    }
+}

@@ -1,0 +1,41 @@
+//! Regressions in what was answered, whatever the time.
+
+use std::collections::BTreeMap;
+
+use super::Pair;
+use crate::harness::run_file::{Outcome, Record};
+use crate::harness::statistics::Interval;
+
+/// A finished solve always gives the same answer, so one worse answer is proof.
+fn worsening(old: &Record, new: &Record) -> Option<&'static str> {
+    Some(match new.status {
+        Outcome::Invalid => "invalid answer",
+        _ if old.status.is_failure() => return None,
+        Outcome::Crash => "crash",
+        Outcome::Hang => "hang",
+        _ if old.status == Outcome::Limit => return None,
+        Outcome::Limit => "new time-out",
+        _ if new.score < old.score => "lower score",
+        _ if old.status == Outcome::Optimal && new.status != Outcome::Optimal => "lost proof",
+        _ => return None,
+    })
+}
+
+pub fn regressions(pairs: &[Pair], risk: f64) -> Vec<String> {
+    let mut seeds = BTreeMap::new();
+    for (old, new) in pairs {
+        // If the old build sometimes reaches the limit too, the case merely lies on the edge.
+        let on_edge = || new.status == Outcome::Limit && pairs.iter().any(|other| other.0.seed == old.seed && other.0.status == Outcome::Limit);
+        if let Some(cause) = worsening(old, new).filter(|_| !on_edge()) {
+            seeds.entry(cause).or_insert(new.seed);
+        }
+    }
+    let mut causes: Vec<String> = seeds.into_iter().map(|(cause, seed)| format!("{cause} (seed {seed})")).collect();
+    // A score at a time limit varies from run to run, so it needs an interval.
+    let at_limit = pairs.iter().filter(|pair| pair.0.status == Outcome::Limit);
+    let changes: Vec<f64> = at_limit.filter_map(|(old, new)| Some(new.score? as f64 - old.score? as f64)).collect();
+    if Interval::of_trimmed_mean(&changes, risk).is_some_and(|change| change.high < 0.0) {
+        causes.push("lower score at the time limit".into());
+    }
+    causes
+}

@@ -1,0 +1,154 @@
+//! The regression gate: verdicts on time, work, memory and answers, for each row of a suite.
+
+mod answers;
+pub mod interleaved;
+pub mod stored;
+
+use serde::Serialize;
+
+use super::run_file::{Key, Record};
+use super::statistics::{Interval, geometric_mean, median};
+use super::table::{Table, markdown_text};
+use crate::model::text::{counted, show_seconds};
+
+/// The chance that any interval of a comparison misses the truth.
+const RISK: f64 = 0.05;
+/// Peak memory moves in whole huge pages, so it has its own threshold and floor.
+const MEMORY_THRESHOLD: f64 = 0.10;
+const MEMORY_FLOOR: f64 = (8 << 20) as f64;
+
+#[derive(Clone, Copy)]
+pub struct Rules {
+    /// The least relative change that matters.
+    pub threshold: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Speed {
+    Slower,
+    Faster,
+    /// Not slower by as much as the threshold.
+    Same,
+    Unclear,
+}
+
+impl Rules {
+    fn speed(self, change: Option<Interval>) -> Speed {
+        match change {
+            Some(change) if change.low > self.threshold => Speed::Slower,
+            Some(change) if change.high < -self.threshold => Speed::Faster,
+            Some(change) if change.high <= self.threshold => Speed::Same,
+            _ => Speed::Unclear,
+        }
+    }
+}
+
+/// The old and the new measurement of one instance.
+type Pair<'a> = (&'a Record, &'a Record);
+
+#[derive(Serialize)]
+pub struct Row {
+    #[serde(flatten)]
+    key: Key,
+    pairs: usize,
+    old_seconds: Option<f64>,
+    new_seconds: Option<f64>,
+    /// Relative, as are the other changes: 0.1 is 10% more.
+    time_change: Option<Interval>,
+    speed: Speed,
+    work_change: Option<f64>,
+    memory_change: Option<f64>,
+    /// Empty unless this row has regressed.
+    regressions: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct Comparison {
+    pub regressed: bool,
+    threshold: f64,
+    pub warnings: Vec<String>,
+    rows: Vec<Row>,
+}
+
+fn percent(change: f64) -> String {
+    format!("{:+.1}%", 100.0 * change)
+}
+
+impl Row {
+    /// `log_change` is of the time; `risk` is this row's share of the whole.
+    fn new(key: &Key, pairs: &[Pair], log_change: Option<Interval>, rules: Rules, risk: f64) -> Self {
+        let finished: Vec<Pair> = pairs.iter().copied().filter(|(old, new)| old.finished_in().and(new.finished_in()).is_some()).collect();
+        let time_change = log_change.map(|change| change.map(f64::exp_m1));
+        let (speed, mut regressions) = (rules.speed(time_change), answers::regressions(pairs, risk));
+        if speed == Speed::Slower {
+            regressions.push("slower".into());
+        }
+        // On more threads, the work that is abandoned depends on timing.
+        let steps = |record: &Record| record.effort.counters.get("steps").map(|&steps| steps.max(1) as f64).filter(|_| key.threads == 1);
+        let work_change = geometric_mean(finished.iter().filter_map(|(old, new)| Some(steps(new)? / steps(old)?))).map(|ratio| ratio - 1.0);
+        // More but cheaper steps are a fair trade, if the time shows it.
+        if work_change.is_some_and(|change| change > rules.threshold) && speed != Speed::Faster {
+            regressions.push("more work".into());
+        }
+        let memories: (Vec<f64>, Vec<f64>) = finished.iter().filter_map(|(old, new)| Some((old.peak_memory? as f64, new.peak_memory? as f64))).unzip();
+        let memory = median(memories.0).zip(median(memories.1));
+        if memory.is_some_and(|(old, new)| new - old > MEMORY_FLOOR.max(old * MEMORY_THRESHOLD.max(rules.threshold))) {
+            regressions.push("more memory".into());
+        }
+        Self {
+            key: key.clone(),
+            pairs: pairs.len(),
+            old_seconds: geometric_mean(finished.iter().filter_map(|pair| pair.0.seconds)),
+            new_seconds: geometric_mean(finished.iter().filter_map(|pair| pair.1.seconds)),
+            time_change,
+            speed,
+            work_change,
+            memory_change: memory.map(|(old, new)| new / old - 1.0),
+            regressions,
+        }
+    }
+
+    fn cells(&self) -> Vec<String> {
+        let verdict = match self.speed {
+            _ if !self.regressions.is_empty() => format!("REGRESSION: {}", self.regressions.join("; ")),
+            _ if self.time_change.is_none() => "not timed".into(),
+            Speed::Faster => "faster".into(),
+            Speed::Unclear => "unclear".into(),
+            Speed::Same | Speed::Slower => "ok".into(),
+        };
+        let interval = self.time_change.filter(|change| change.high.is_finite()).map(|change| format!("{} to {}", percent(change.low), percent(change.high)));
+        let optional = [
+            self.old_seconds.map(show_seconds),
+            self.new_seconds.map(show_seconds),
+            self.time_change.map(|change| percent(change.estimate)),
+            interval,
+            self.work_change.map(percent),
+            self.memory_change.map(percent),
+        ];
+        let names = [self.key.config.clone(), self.key.solver.clone(), self.key.threads.to_string()];
+        names.into_iter().chain(optional.map(Option::unwrap_or_default)).chain([self.pairs.to_string(), verdict]).collect()
+    }
+}
+
+impl Comparison {
+    fn new(rows: Vec<Row>, rules: Rules, warnings: Vec<String>) -> Self {
+        Self { regressed: rows.iter().any(|row| !row.regressions.is_empty()), threshold: rules.threshold, warnings, rows }
+    }
+
+    pub fn markdown(&self) -> String {
+        let (regressed, rest): (Vec<&Row>, Vec<&Row>) = self.rows.iter().partition(|row| !row.regressions.is_empty());
+        let unclear = rest.iter().filter(|row| row.speed == Speed::Unclear && row.time_change.is_some()).count();
+        let verdict = if self.regressed { counted(regressed.len(), "regression", "regressions") } else { "No regression".into() };
+        let title = format!("{verdict} in {}", counted(self.rows.len(), "case", "cases")) + &if unclear > 0 { format!(", {unclear} unclear") } else { String::new() };
+        let note = format!(
+            "A case is slower if its whole interval lies above {}. All intervals hold together with {:.0}% confidence.",
+            percent(self.threshold),
+            100.0 * (1.0 - RISK)
+        );
+        let headers = ["configuration", "solver", "threads", "old", "new", "time", "interval", "work", "memory", "pairs", "verdict"];
+        let table = Table::new(&title, &note, &headers, regressed.iter().chain(&rest).map(|row| row.cells()).collect());
+        let warnings = self.warnings.iter().map(|warning| format!("\nWarning: {}.\n", markdown_text(warning)));
+        table.iter().map(Table::markdown).chain(warnings).collect()
+    }
+}

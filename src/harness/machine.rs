@@ -1,0 +1,74 @@
+//! What a run was measured on, and with.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::kernel::simd::Simd;
+use crate::solver::options::available_cores;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Machine {
+    pub cpu: String,
+    pub cores: usize,
+    pub simd: String,
+    pub system: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Build {
+    pub version: String,
+    pub commit: String,
+    pub compiler: String,
+    pub features: Vec<String>,
+}
+
+fn field_of(file: &str, name: &str) -> Option<String> {
+    let text = std::fs::read_to_string(file).ok()?;
+    text.lines().filter_map(|line| line.split_once(':')).find(|(key, _)| key.trim() == name).map(|(_, value)| value.trim().into())
+}
+
+/// This process's most resident memory so far, in bytes; known on Linux only.
+pub fn peak_memory() -> Option<u64> {
+    Some(field_of("/proc/self/status", "VmHWM")?.strip_suffix(" kB")?.parse::<u64>().ok()? * 1024)
+}
+
+fn cpu_name() -> Option<String> {
+    if cfg!(target_os = "macos") {
+        let output = std::process::Command::new("sysctl").args(["-n", "machdep.cpu.brand_string"]).output().ok()?;
+        return Some(String::from_utf8_lossy(&output.stdout).trim().into());
+    }
+    field_of("/proc/cpuinfo", "model name").or_else(|| std::env::var("PROCESSOR_IDENTIFIER").ok())
+}
+
+impl Machine {
+    pub fn this() -> Self {
+        let system = format!("{} {}", std::env::consts::OS, std::env::consts::ARCH);
+        Self { cpu: cpu_name().unwrap_or("unknown CPU".into()), cores: available_cores(), simd: Simd::best().name().into(), system }
+    }
+}
+
+impl Build {
+    pub fn this() -> Self {
+        let features = [("mimalloc", cfg!(feature = "mimalloc")), ("highs", cfg!(feature = "highs")), ("debug build", cfg!(debug_assertions))];
+        Self {
+            version: env!("CARGO_PKG_VERSION").into(),
+            commit: env!("SSMP_COMMIT").into(),
+            compiler: env!("SSMP_COMPILER").into(),
+            features: features.into_iter().filter(|feature| feature.1).map(|feature| feature.0.into()).collect(),
+        }
+    }
+}
+
+impl fmt::Display for Machine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, {} cores, {}, {}", self.cpu, self.cores, self.simd, self.system)
+    }
+}
+
+impl fmt::Display for Build {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "ssmp {} at {}, {}", self.version, self.commit, self.compiler)?;
+        self.features.iter().try_for_each(|feature| write!(f, ", {feature}"))
+    }
+}

@@ -1,0 +1,116 @@
+//! One case, measured by a worker or an external command, and verified here, outside the timed region.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail};
+use serde::Deserialize;
+
+use super::child::{self, Ending};
+use super::latency::Latency;
+use super::plan::{Case, hash};
+use super::run_file::{Outcome, Record};
+use super::worker::{Input, PROTOCOL, Reply, Request, Sampling, Settings};
+use crate::Instance;
+use crate::model::json::Answer;
+use crate::model::verify::verify_answer;
+
+const DEFAULT_GRACE: f64 = 2.0;
+/// Beyond its limits, for building and verifying large inputs on a busy machine.
+const WORKER_GRACE: f64 = 60.0;
+
+/// A binary that measures cases.
+pub struct Rig {
+    binary: PathBuf,
+    cancel: Arc<AtomicBool>,
+}
+
+/// What an external solver may add to its answer.
+#[derive(Deserialize)]
+struct Extras {
+    #[serde(default)]
+    trace: Vec<(f64, u64)>,
+}
+
+impl Rig {
+    pub fn of_this_binary(cancel: Arc<AtomicBool>) -> Result<Self> {
+        // This path stays the same program even if a build replaces the file during a run.
+        let pinned = Some(PathBuf::from(format!("/proc/{}/exe", std::process::id()))).filter(|path| path.exists());
+        Ok(Self { binary: pinned.map_or_else(std::env::current_exe, Ok).context("cannot find this program's file")?, cancel })
+    }
+
+    /// Another build, which is tried at once.
+    pub fn with_binary(&self, binary: &Path) -> Result<Self> {
+        let other = Self { binary: binary.canonicalize().unwrap_or_else(|_| binary.into()), cancel: self.cancel.clone() };
+        let (input, sampling) = (Input::Instance(r#"{"a":[],"b":[]}"#.into()), Sampling::lasting(Some(0.0)));
+        let ending = other.ask_worker(input, &Settings::new("search", Some(1), 1.0), sampling).with_context(|| binary.display().to_string())?;
+        match ending {
+            Ending::Output(bytes) if serde_json::from_slice::<Reply>(&bytes).is_ok_and(|reply| reply.protocol > 0) => Ok(other),
+            _ => bail!("{}: it does not answer as an ssmp binary does", binary.display()),
+        }
+    }
+
+    fn ask_worker(&self, input: Input, settings: &Settings, sampling: Sampling) -> Result<Ending> {
+        let request = serde_json::to_string(&Request { protocol: PROTOCOL, input, settings: settings.clone(), sampling })?;
+        let allowed = Duration::from_secs_f64(2.0 * settings.time_limit + sampling.seconds + WORKER_GRACE);
+        child::run(Command::new(&self.binary).arg("worker"), request, allowed, &self.cancel).context("cannot start a worker")
+    }
+
+    /// `None` if Ctrl-C came first.
+    pub fn measure(&self, case: &Case, sampling: Sampling) -> Result<Option<Record>> {
+        let (input, instance) = case.source.input(case.seed)?;
+        let mut record = Record::new(case, hash(&serde_json::to_string(&input)?));
+        let started = Instant::now();
+        let ending = match (&case.external, input) {
+            (Some((external, folder)), Input::Instance(json)) => {
+                let Settings { time_limit, threads, .. } = case.settings;
+                let fill = |word: &String| word.replace("{time_limit}", &time_limit.to_string()).replace("{threads}", &threads.to_string());
+                let program = Some(folder.join(&external.command[0])).filter(|_| external.command[0].contains('/'));
+                let mut command = Command::new(program.unwrap_or_else(|| external.command[0].clone().into()));
+                command.args(external.command[1..].iter().map(fill)).current_dir(folder);
+                let allowed = Duration::from_secs_f64(time_limit + external.grace.unwrap_or(DEFAULT_GRACE));
+                let ending = child::run(&mut command, json, allowed, &self.cancel);
+                ending.unwrap_or_else(|error| Ending::Failed(format!("cannot start {}: {error}", external.command[0])))
+            }
+            (_, input) => self.ask_worker(input, &case.settings, sampling)?,
+        };
+        let wall = started.elapsed();
+        let judged = match ending {
+            Ending::Cancelled => return Ok(None),
+            Ending::TimedOut => Err((Outcome::Hang, format!("killed after {:.1} s", wall.as_secs_f64()))),
+            Ending::Failed(cause) => Err((Outcome::Crash, cause)),
+            Ending::Output(bytes) => match if case.external.is_some() { external_reply(&bytes, wall) } else { serde_json::from_slice(&bytes) } {
+                Ok(reply) => accept(reply, instance.as_deref(), &mut record).map_err(|cause| (Outcome::Invalid, cause)),
+                Err(error) => Err((Outcome::Invalid, format!("its output is not an answer: {error}"))),
+            },
+        };
+        if let Err((status, cause)) = judged {
+            (record.status, record.error) = (status, Some(cause));
+        }
+        Ok(Some(record))
+    }
+}
+
+/// The command's own `seconds` leave out its start-up, and count unless they exceed the wall time.
+fn external_reply(bytes: &[u8], wall: Duration) -> serde_json::Result<Reply> {
+    let (answer, extras): (Answer, Extras) = (serde_json::from_slice(bytes)?, serde_json::from_slice(bytes)?);
+    let stated = answer.seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let nanoseconds = vec![stated.map_or(wall, |stated| stated.min(wall)).as_nanos() as u64];
+    Ok(Reply { nanoseconds, answer: Some(answer), trace: extras.trace, ..Reply::default() })
+}
+
+fn accept(reply: Reply, instance: Option<&Instance>, record: &mut Record) -> Result<(), String> {
+    let answer = reply.answer.ok_or(reply.invalid.unwrap_or("it returned no answer".into()))?;
+    record.score = match instance {
+        Some(instance) => Some(verify_answer(instance, &answer).map_err(|error| error.to_string())?),
+        None => answer.score,
+    };
+    record.status = answer.status.map_or(Outcome::Answered, Outcome::from);
+    record.set_latency(Latency::of(&reply.nanoseconds));
+    (record.upper_bound, record.backend, record.peak_memory) = (answer.upper_bound, answer.backend, reply.peak_memory);
+    (record.effort, record.trace, record.quality) = (reply.effort, reply.trace, reply.quality);
+    Ok(())
+}

@@ -1,0 +1,34 @@
+//! Tables 1 to 4 of "The Subset Sum Matching Problem" (Wu, Torres, Zehtabi, Pozanco Lancho, Cashmore, Borrajo, Veloso).
+
+use std::sync::LazyLock;
+
+use serde::Deserialize;
+
+pub const NOTE: &str = "The paper's figures come from another machine (Xeon E3-1585L v5, CPLEX 20.1, a limit of 90 s) and from other draws; \
+                        beside auto stands its best solver.";
+
+#[derive(Deserialize)]
+pub struct Published {
+    config: String,
+    solver: String,
+    pub score_mean: Option<f64>,
+    pub score_sd: Option<f64>,
+    pub seconds_mean: Option<f64>,
+    pub timed_out: bool,
+}
+
+static ROWS: LazyLock<Vec<Published>> = LazyLock::new(|| {
+    let table = include_str!("../../benches/suites/published.csv");
+    csv::Reader::from_reader(table.as_bytes()).deserialize().map(|row| row.expect("the built-in table is valid")).collect()
+});
+
+/// The paper's figures for the same algorithm. Where it has two draws, the one with the higher score.
+pub fn lookup(config: &str, solver: &str) -> Option<&'static Published> {
+    let names: &[&str] = match solver {
+        "auto" => &["milp", "search", "dp"],
+        "milp-double" => &["milp-180s"],
+        other => &[other.strip_suffix("-reference").unwrap_or(other)],
+    };
+    let rows = ROWS.iter().filter(|row| row.config == config && names.contains(&row.solver.as_str()));
+    rows.max_by(|x, y| x.score_mean.unwrap_or(0.0).total_cmp(&y.score_mean.unwrap_or(0.0)))
+}

@@ -1,0 +1,184 @@
+//! The process that measures one case.
+//!
+//! A process of its own gives each case a true peak memory, keeps a crash from ending the run, and
+//! lets `compare` drive an older binary. For that, fields of this protocol are only ever added.
+
+use std::collections::BTreeMap;
+use std::io::Read;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use serde::{Deserialize, Serialize};
+
+use super::machine::peak_memory;
+use crate::kernel::simd::Simd;
+use crate::model::json::Answer;
+use crate::model::solution::Effort;
+use crate::reconcile::synthetic::LedgerConfig;
+use crate::solver::options::available_cores;
+use crate::{Error, Instance, Options, Solution, Status};
+
+pub const PROTOCOL: u32 = 1;
+/// The solver of ledger configurations.
+pub const RECONCILE: &str = "reconcile";
+/// A first solve that takes longer is kept: warming up changes nothing at that scale.
+const WARM_UP_BELOW: Duration = Duration::from_millis(200);
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Settings {
+    pub solver: String,
+    pub threads: usize,
+    pub time_limit: f64,
+    pub memory_limit: Option<usize>,
+    pub first: bool,
+    pub split: Option<usize>,
+    pub rho: Option<String>,
+    pub warm_start: bool,
+    pub simd: Option<String>,
+}
+
+impl Settings {
+    pub fn new(solver: &str, threads: Option<usize>, time_limit: f64) -> Self {
+        Self { solver: solver.into(), threads: threads.unwrap_or_else(available_cores), time_limit, ..Self::default() }
+    }
+
+    pub fn options(&self) -> Result<Options> {
+        let defaults = Options::default();
+        let paths = || Simd::available().into_iter().map(Simd::name).collect::<Vec<_>>().join(", ");
+        let simd = |name: &str| Simd::named(name).with_context(|| format!("this CPU has no SIMD path {name:?}, only {}", paths()));
+        Ok(Options {
+            solver: self.solver.parse()?,
+            threads: Some(self.threads),
+            time_limit: Some(Duration::try_from_secs_f64(self.time_limit)?),
+            memory_limit: self.memory_limit.unwrap_or(defaults.memory_limit),
+            first: self.first,
+            split: self.split,
+            rho: self.rho.as_deref().map(str::parse).transpose()?,
+            warm_start: self.warm_start,
+            simd: self.simd.as_deref().map_or(Ok(defaults.simd), simd)?,
+            ..defaults
+        })
+    }
+}
+
+/// A solve is repeated until `seconds` have passed or `most` samples are taken.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Sampling {
+    pub seconds: f64,
+    pub most: usize,
+}
+
+impl Sampling {
+    pub fn lasting(seconds: Option<f64>) -> Self {
+        Self { seconds: seconds.unwrap_or(0.05), most: 1000 }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Input {
+    /// As JSON text, so that every build solves the very same instance.
+    Instance(String),
+    Ledger { config: String, seed: u64 },
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Request {
+    pub protocol: u32,
+    pub input: Input,
+    pub settings: Settings,
+    pub sampling: Sampling,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Reply {
+    pub protocol: u32,
+    pub nanoseconds: Vec<u64>,
+    /// The worst of the answers.
+    pub answer: Option<Answer>,
+    /// Why the worker's own verifier rejected an answer.
+    pub invalid: Option<String>,
+    /// Of the fastest solve.
+    pub effort: Effort,
+    pub peak_memory: Option<u64>,
+    /// Seconds and score at each improvement.
+    pub trace: Vec<(f64, u64)>,
+    /// For ledgers: counts of true and false matches.
+    pub quality: BTreeMap<String, u64>,
+}
+
+pub fn serve(input: impl Read) -> Result<String> {
+    let request: Request = serde_json::from_str(&std::io::read_to_string(input)?).context("not a request of the harness")?;
+    ensure!(request.protocol <= PROTOCOL, "protocol {} is newer than this ssmp", request.protocol);
+    let mut reply = Reply { protocol: PROTOCOL, ..Reply::default() };
+    let measured = match &request.input {
+        Input::Instance(json) => measure_solver(&Instance::from_json(json)?, &request, &mut reply),
+        Input::Ledger { config, seed } => measure_ledger(config, *seed, &request, &mut reply),
+    };
+    match measured {
+        Err(error) if matches!(error.downcast_ref(), Some(Error::Verification(_))) => reply.invalid = Some(error.to_string()),
+        other => other?,
+    }
+    reply.peak_memory = peak_memory();
+    Ok(serde_json::to_string(&reply)?)
+}
+
+/// Times of `once`, which also says whether it is worth repeating.
+fn sample(sampling: Sampling, mut once: impl FnMut() -> Result<(Duration, bool)>) -> Result<Vec<u64>> {
+    let (mut samples, mut started) = (Vec::new(), Instant::now());
+    for is_first in std::iter::once(true).chain(std::iter::repeat(false)) {
+        let (time, repeats) = once()?;
+        if is_first && repeats && time < WARM_UP_BELOW {
+            started = Instant::now();
+            continue;
+        }
+        samples.push(time.as_nanos() as u64);
+        if !repeats || samples.len() >= sampling.most || started.elapsed().as_secs_f64() >= sampling.seconds {
+            break;
+        }
+    }
+    Ok(samples)
+}
+
+fn measure_solver(instance: &Instance, request: &Request, reply: &mut Reply) -> Result<()> {
+    let mut options = request.settings.options()?;
+    let (mut worst, mut fastest) = (None::<Solution>, Duration::MAX);
+    reply.nanoseconds = sample(request.sampling, || {
+        let (trace, started) = (Arc::new(Mutex::new(Vec::<(f64, u64)>::new())), Instant::now());
+        let shared = trace.clone();
+        options.observer = Some(Arc::new(move |score, _| {
+            if let Ok(mut trace) = shared.lock()
+                && score > trace.last().map_or(0, |last| last.1)
+            {
+                trace.push((started.elapsed().as_secs_f64(), score));
+            }
+        }));
+        let solution = crate::solve(instance, &options)?;
+        let (time, finished) = (solution.elapsed, solution.status != Status::Limit);
+        if time < fastest {
+            (fastest, reply.effort) = (time, solution.effort.clone());
+        }
+        if worst.as_ref().is_none_or(|worst| !finished || solution.score() <= worst.score()) {
+            reply.trace = trace.lock().map(|trace| trace.clone()).unwrap_or_default();
+            worst = Some(solution);
+        }
+        Ok((time, finished))
+    })?;
+    reply.answer = worst.map(|worst| Answer::new(instance, &worst));
+    Ok(())
+}
+
+fn measure_ledger(config: &str, seed: u64, request: &Request, reply: &mut Reply) -> Result<()> {
+    let (ledger, options) = (config.parse::<LedgerConfig>()?.generate(seed), Settings { solver: "auto".into(), ..request.settings.clone() }.options()?);
+    reply.nanoseconds = sample(request.sampling, || {
+        let trial = ledger.reconcile(&options)?;
+        let (status, score) = (trial.result.status, trial.result.score());
+        reply.answer = Some(Answer { status: Some(status), score: Some(score), ..Answer::default() });
+        (reply.quality, reply.effort) = (trial.counts, trial.result.effort);
+        Ok((trial.elapsed, status != Status::Limit))
+    })?;
+    Ok(())
+}

@@ -1,0 +1,146 @@
+//! Matches of three entries or more, shortest first.
+//!
+//! Sets with mixed signs, or with several entries on both sides, balance by chance so often that they
+//! would take the rows of true, longer matches. Where chance explains one, it waits until all sizes have had their turn.
+
+use std::collections::BTreeMap;
+
+use super::book::Book;
+use super::scope::{Scope, Shape};
+use super::{Found, in_parallel};
+use crate::model::limits::Flow;
+use crate::solver::context::Context;
+
+/// A mixed match that chance would give more often than this waits.
+const WAITS_ABOVE: f64 = 0.1;
+/// Matches of one anchor that are compared. From `FLOOD` mixed ones on, chance is taken for granted.
+const MOST_PLAIN: usize = 32;
+const FLOOD: usize = 4;
+/// One size's steps, shared among its anchors; but none gets fewer than `LEAST_STEPS`.
+const SIZE_STEPS: u64 = 2_000_000_000;
+const LEAST_STEPS: u64 = 100_000;
+const FREE: u8 = u8::MAX;
+const TAKEN_LAST: u8 = FREE - 1;
+
+pub struct Grouper<'a> {
+    book: &'a Book,
+    context: &'a Context<'a>,
+    /// For each entry, the size in whose turn it was taken.
+    taken: Vec<u8>,
+    /// For each entry, a bit for each size at which it is in two or more possible matches.
+    contested: Vec<u64>,
+    pub groups: Vec<Vec<u32>>,
+    /// For each size, the anchors whose search was cut short.
+    unsearched: BTreeMap<usize, Vec<u32>>,
+}
+
+#[derive(Default)]
+struct Finds {
+    /// Each match, and whether it may be taken now.
+    matches: Vec<(Vec<u32>, bool)>,
+    is_complete: bool,
+}
+
+impl<'a> Grouper<'a> {
+    pub fn new(book: &'a Book, paired: impl Iterator<Item = u32>, context: &'a Context<'a>) -> Self {
+        let mut taken = vec![FREE; book.entries.len()];
+        paired.for_each(|id| taken[id as usize] = 2);
+        Self { book, context, contested: vec![0; taken.len()], taken, groups: Vec::new(), unsearched: BTreeMap::new() }
+    }
+
+    /// The entries that were free when `size` had its turn; ascending.
+    fn free_at(&self, size: u8) -> Vec<u32> {
+        (0..self.taken.len() as u32).filter(|&id| self.taken[id as usize] >= size).collect()
+    }
+
+    /// On a halt, the size whose turn it was.
+    pub fn run(&mut self, max_size: usize) -> Result<(), usize> {
+        let mut waiting = Vec::new();
+        for size in 3..=max_size {
+            let anchors = self.free_at(FREE);
+            waiting.push((size, self.take_all(anchors, size, size as u8).map_err(|_| size)?));
+        }
+        waiting.into_iter().try_for_each(|(size, anchors)| self.take_all(anchors, size, TAKEN_LAST).map(drop).map_err(|_| size))
+    }
+
+    fn search(&self, free: &[u32], anchor: u32, size: usize, is_last: bool, steps: u64, ticker: &mut crate::model::limits::Ticker) -> Flow<Finds> {
+        let (book, mut finds) = (self.book, Finds::default());
+        let (plain, all_plain) = Scope::new(book, free, anchor, Shape::Plain, size, ticker)?.matches(MOST_PLAIN, steps, ticker)?;
+        let (any, all) = Scope::new(book, free, anchor, Shape::Any, size, ticker)?.matches(if is_last { MOST_PLAIN } else { FLOOD }, steps, ticker)?;
+        finds.is_complete = all && all_plain;
+        finds.matches.extend(plain.into_iter().map(|ids| (ids, true)));
+        for ids in any {
+            let (shape, own_anchor) = Shape::of(book, &ids);
+            let is_due = shape == Shape::Plain || is_last || (all && Scope::new(book, free, own_anchor, shape, size, ticker)?.chance(&ids, ticker)? <= WAITS_ABOVE);
+            finds.matches.push((ids, is_due));
+        }
+        finds.matches.iter_mut().for_each(|found| found.0.sort_unstable());
+        Ok(finds)
+    }
+
+    /// Takes matches of `size` until none is due. Returns the anchors of those that wait.
+    fn take_all(&mut self, mut anchors: Vec<u32>, size: usize, turn: u8) -> Flow<Vec<u32>> {
+        let (book, mut waiting) = (self.book, Vec::new());
+        anchors.retain(|&anchor| self.taken[anchor as usize] == FREE);
+        let steps = (SIZE_STEPS / anchors.len().max(1) as u64).max(LEAST_STEPS);
+        while !anchors.is_empty() {
+            let free = self.free_at(FREE);
+            let finds = in_parallel(self.context, &anchors, |&anchor, ticker| self.search(&free, anchor, size, turn == TAKEN_LAST, steps, ticker))?;
+            let mut matches: Vec<_> = finds.iter().flat_map(|finds| &finds.matches).collect();
+            matches.sort_by_cached_key(|(ids, is_due)| {
+                let off = book.difference(ids).abs();
+                let distances: i64 = ids.iter().map(|&id| i64::from(book.span(&[id, Shape::of(book, ids).1]))).sum();
+                (off != 0, book.span(ids), off, Shape::of(book, ids).0, distances, ids.clone(), !is_due)
+            });
+            matches.dedup_by_key(|found| &found.0);
+            let mut seen = rustc_hash::FxHashSet::default();
+            for &id in matches.iter().flat_map(|found| &found.0) {
+                self.contested[id as usize] |= u64::from(!seen.insert(id)) << size;
+            }
+            for (ids, _) in matches.into_iter().filter(|found| found.1) {
+                if ids.iter().all(|&id| self.taken[id as usize] == FREE) {
+                    ids.iter().for_each(|&id| self.taken[id as usize] = turn);
+                    self.groups.push(ids.clone());
+                }
+            }
+            // An anchor that lost its rows to others may have more matches than were listed.
+            let mut again = Vec::new();
+            for (anchor, finds) in anchors.into_iter().zip(finds).filter(|(anchor, _)| self.taken[*anchor as usize] == FREE) {
+                match finds.matches.iter().map(|found| found.1).max() {
+                    Some(true) if !finds.is_complete => again.push(anchor),
+                    Some(_) => waiting.push(anchor),
+                    None if !finds.is_complete => self.unsearched.entry(size).or_default().push(anchor),
+                    None => {}
+                }
+            }
+            anchors = again;
+        }
+        Ok(waiting)
+    }
+
+    /// For each size, the number of unmatched entries whose search was cut short.
+    pub fn gaps(&self) -> impl Iterator<Item = (usize, usize)> {
+        let unmatched = |anchors: &[u32]| anchors.iter().filter(|&&anchor| self.taken[anchor as usize] == FREE).count();
+        self.unsearched.iter().map(move |(&size, anchors)| (size, unmatched(anchors))).filter(|gap| gap.1 > 0)
+    }
+
+    /// Each match among the entries that were free in its size's turn. After a limit, chances stay unknown.
+    pub fn judge(&self) -> Vec<Found> {
+        let mut by_size = BTreeMap::<usize, Vec<&Vec<u32>>>::new();
+        self.groups.iter().for_each(|ids| by_size.entry(ids.len()).or_default().push(ids));
+        let judge_size = |(size, groups): (usize, Vec<&Vec<u32>>)| {
+            let free = self.free_at(size as u8);
+            let chances = in_parallel(self.context, &groups, |ids, ticker| {
+                let (shape, anchor) = Shape::of(self.book, ids);
+                Scope::new(self.book, &free, anchor, shape, size, ticker)?.chance(ids, ticker)
+            });
+            let found = |(index, ids): (usize, &Vec<u32>)| Found {
+                ids: ids.clone(),
+                ambiguous: ids.iter().any(|&id| self.contested[id as usize] >> size & 1 == 1),
+                chance: chances.as_ref().ok().map(|chances| chances[index]),
+            };
+            groups.into_iter().enumerate().map(found).collect::<Vec<_>>()
+        };
+        by_size.into_iter().flat_map(judge_size).collect()
+    }
+}
