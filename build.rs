@@ -43,7 +43,10 @@ fn main() {
     let rustc = env::var("RUSTC").unwrap_or_else(|_| "rustc".into());
     let unknown = || "unknown".to_owned();
     println!("cargo::rerun-if-changed=src");
-    println!("cargo::rustc-env=SSMP_COMPILER={}", output(Command::new(&rustc).arg("--version")).unwrap_or_else(unknown));
+    println!(
+        "cargo::rustc-env=SSMP_COMPILER={}",
+        output(Command::new(&rustc).arg("--version")).unwrap_or_else(unknown)
+    );
     println!("cargo::rustc-env=SSMP_COMMIT={}", commit().unwrap_or_else(unknown));
     if linker_takes_perf_arg(&rustc).is_some() {
         println!("cargo::rustc-link-arg-bins={PERF_LINK_ARG}");

@@ -21,8 +21,12 @@
 
 mod cli;
 mod harness;
+// Parts of these three are reachable through `internal`, but they are no API.
+#[allow(missing_docs)]
 mod kernel;
+#[allow(missing_docs)]
 mod model;
+#[allow(missing_docs)]
 mod reconcile;
 mod solver;
 
@@ -39,7 +43,13 @@ pub use solver::solve;
 
 /// For this package's own binary, benches and fuzz targets. Not part of the API: it changes without notice.
 #[doc(hidden)]
-#[allow(missing_docs)]
 pub mod internal {
     pub use crate::cli::main;
+    pub use crate::kernel::{any_sum, bit_rows, k_sum, longest_sum, overlaps, simd, sum, sum_list};
+    pub use crate::model::{limits, random};
+    pub use crate::reconcile::read;
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

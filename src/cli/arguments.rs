@@ -36,7 +36,8 @@ pub struct InstanceFile {
 impl InstanceFile {
     pub fn read(&self) -> Result<Instance> {
         let text = read_input(&self.path)?;
-        Ok(Instance::from_json_with(&text, self.epsilon, self.decimals).map_err(|error| error.at(input_name(&self.path)))?)
+        Ok(Instance::from_json_with(&text, self.epsilon, self.decimals)
+            .map_err(|error| error.at(input_name(&self.path)))?)
     }
 }
 
@@ -59,6 +60,13 @@ pub struct SuiteFilter {
 impl SuiteFilter {
     pub fn selection(self, threads: Vec<usize>) -> Selection {
         let Self { only, solver, instances, time_limit } = self;
-        Selection { only, solvers: solver, threads, instances: instances.map(usize::from), time_limit, sizes: Vec::new() }
+        Selection {
+            only,
+            solvers: solver,
+            threads,
+            instances: instances.map(usize::from),
+            time_limit,
+            sizes: Vec::new(),
+        }
     }
 }

@@ -46,7 +46,8 @@ impl Bench {
         let plan = Plan::new(&Suite::load(&self.suite)?, &self.filter.selection(Vec::from_iter(self.threads)))?;
         let mut run = Run::new(&plan, self.shard);
         let mut journal = self.out.as_deref().map(|out| Journal::open(out, &mut run, self.resume)).transpose()?;
-        let (rig, cases, mut progress) = (Rig::of_this_binary(cancel_on_interrupt())?, plan.cases_of(self.shard), Progress::default());
+        let (rig, cases, mut progress) =
+            (Rig::of_this_binary(cancel_on_interrupt())?, plan.cases_of(self.shard), Progress::default());
         for (done, case) in cases.iter().enumerate().skip(run.records.len()) {
             progress.show(done, cases.len(), &case.key.config, &format!("{}, seed {}", case.key.solver, case.seed));
             let Some(record) = rig.measure(case, case.sampling)? else { break };
@@ -67,5 +68,9 @@ impl Bench {
 /// Prints the tables. The run has failed if an answer was invalid.
 pub fn print_run(run: &Run) -> Result<ExitCode> {
     print(&report::text(run))?;
-    Ok(if run.records.iter().any(|record| record.status == Outcome::Invalid) { FAILED.into() } else { ExitCode::SUCCESS })
+    Ok(if run.records.iter().any(|record| record.status == Outcome::Invalid) {
+        FAILED.into()
+    } else {
+        ExitCode::SUCCESS
+    })
 }

@@ -24,7 +24,9 @@ enum Format {
 }
 
 #[derive(Args)]
-#[command(override_usage = "ssmp compare --baseline OLD_BINARY [OPTIONS]\n       ssmp compare OLD.json NEW.json [OPTIONS]")]
+#[command(
+    override_usage = "ssmp compare --baseline OLD_BINARY [OPTIONS]\n       ssmp compare OLD.json NEW.json [OPTIONS]"
+)]
 #[command(after_help = "Exit status 1 means a regression: slower, more work or memory, or a worse answer.
 
 Examples:
@@ -58,7 +60,11 @@ pub struct Compare {
 }
 
 fn percent(text: &str) -> Result<f64, String> {
-    text.trim_end_matches('%').parse().ok().filter(|percent| (0.0..1e6).contains(percent)).ok_or("expected a percentage, such as 5".into())
+    text.trim_end_matches('%')
+        .parse()
+        .ok()
+        .filter(|percent| (0.0..1e6).contains(percent))
+        .ok_or("expected a percentage, such as 5".into())
 }
 
 impl Compare {
@@ -69,7 +75,9 @@ impl Compare {
             Some(baseline) => {
                 let plan = Plan::new(&Suite::load(&self.suite)?, &self.filter.selection(Vec::from_iter(self.threads)))?;
                 let (new, mut progress) = (Rig::of_this_binary(cancel_on_interrupt())?, Progress::default());
-                let mut show = |look: usize, open: usize, all: usize| progress.show(all - open, all, &format!("cases decided, look {look}"), "");
+                let mut show = |look: usize, open: usize, all: usize| {
+                    progress.show(all - open, all, &format!("cases decided, look {look}"), "")
+                };
                 interleaved::compare(&plan, [&new.with_binary(&baseline)?, &new], rules, self.budget, &mut show)?
             }
         };

@@ -7,7 +7,8 @@ use crate::reconcile::read::date::DateOrder;
 use crate::reconcile::read::delimited::NO_SEPARATOR;
 use crate::reconcile::read::money::DecimalMark;
 
-const HEADING: &str = "Reading (a COLUMN is a header or a number from 1; --a-amount, --b-date and so on hold for one file)";
+const HEADING: &str =
+    "Reading (a COLUMN is a header or a number from 1; --a-amount, --b-date and so on hold for one file)";
 
 pub struct FileHints([Hints; 2]);
 
@@ -21,7 +22,9 @@ fn separator(text: &str) -> Result<u8, &'static str> {
 }
 
 fn flags() -> [Arg; 11] {
-    let flag = |name: &'static str, value: &'static str, help: &'static str| Arg::new(name).long(name).value_name(value).help(help);
+    let flag = |name: &'static str, value: &'static str, help: &'static str| {
+        Arg::new(name).long(name).value_name(value).help(help)
+    };
     [
         flag("key", "COLUMN", "Match only rows with the same value here, such as a customer"),
         flag("amount", "COLUMN", "The amount"),
@@ -40,8 +43,11 @@ fn flags() -> [Arg; 11] {
 impl Args for FileHints {
     fn augment_args(command: Command) -> Command {
         let forms = |flag: Arg| {
-            let [a, b] = ["a", "b"].map(|side| format!("{side}-{}", flag.get_id())).map(|name| flag.clone().id(&name).long(name).hide_short_help(true));
-            [flag, a.help("For the first file only"), b.help("For the second file only")].map(|form| form.help_heading(HEADING))
+            let [a, b] = ["a", "b"]
+                .map(|side| format!("{side}-{}", flag.get_id()))
+                .map(|name| flag.clone().id(&name).long(name).hide_short_help(true));
+            [flag, a.help("For the first file only"), b.help("For the second file only")]
+                .map(|form| form.help_heading(HEADING))
         };
         command.args(flags().into_iter().flat_map(forms))
     }
@@ -60,7 +66,9 @@ impl FromArgMatches for FileHints {
             let column = |name: &str| value::<String>(matches, side, name);
             // One file's own amount replaces a debit and credit meant for both, and the other way round.
             let unless_own = |name: &str, rival: &str| {
-                column(name).filter(|_| matches.contains_id(&format!("{side}-{name}")) || !matches.contains_id(&format!("{side}-{rival}")))
+                column(name).filter(|_| {
+                    matches.contains_id(&format!("{side}-{name}")) || !matches.contains_id(&format!("{side}-{rival}"))
+                })
             };
             Hints {
                 side,

@@ -96,6 +96,7 @@ impl Command {
     }
 }
 
+/// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
     Command::parse().run().unwrap_or_else(|error| {
         console::note(&format!("error: {error:#}"));

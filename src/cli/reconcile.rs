@@ -17,8 +17,8 @@ use crate::model::text::printable;
 use crate::reconcile::matching::MAX_SIZE;
 use crate::reconcile::matching::book::Tolerance;
 use crate::reconcile::output::Output;
-use crate::reconcile::read::Statement;
 use crate::reconcile::read::grid::MAX_FILE_BYTES;
+use crate::reconcile::read::{Statement, read_both};
 use crate::reconcile::{DEFAULT_MAX_SIZE, Rules, reconcile};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -85,23 +85,43 @@ pub struct Reconcile {
 
 impl Reconcile {
     pub fn run(self) -> Result<ExitCode> {
-        let (by_score, hints, paths) = (self.objective == Objective::Paper, self.hints.for_each_file(self.days.is_some()), [&self.a, &self.b]);
+        let (by_score, hints, paths) =
+            (self.objective == Objective::Paper, self.hints.for_each_file(self.days.is_some()), [&self.a, &self.b]);
         let has_key = hints.each_ref().map(|hints| hints.key.is_some());
-        ensure!(has_key[0] == has_key[1], "a key needs a column in both files: give --key, or both --a-key and --b-key");
-        ensure!(!by_score || !(has_key[0] || self.days.is_some() || self.max_size.is_some()), "--objective paper knows no --days, --key or --max-size");
+        ensure!(
+            has_key[0] == has_key[1],
+            "a key needs a column in both files: give --key, or both --a-key and --b-key"
+        );
+        ensure!(
+            !by_score || !(has_key[0] || self.days.is_some() || self.max_size.is_some()),
+            "--objective paper knows no --days, --key or --max-size"
+        );
         if let Some(out) = &self.out {
-            let is_input = paths.iter().any(|path| path.canonicalize().is_ok_and(|path| out.canonicalize().is_ok_and(|out| out == path)));
+            let is_input = paths
+                .iter()
+                .any(|path| path.canonicalize().is_ok_and(|path| out.canonicalize().is_ok_and(|out| out == path)));
             ensure!(!is_input, "{}: --out would overwrite an input", out.display());
             check_writable(out)?;
         }
         let names = paths.map(|path| path.display().to_string());
-        let read = |side: usize| Statement::read(&read_bytes(paths[side], MAX_FILE_BYTES)?, &hints[side]).context(names[side].clone());
-        let (a, b) = (read(0)?, read(1)?);
+        let read = |side: usize| {
+            Statement::read(&read_bytes(paths[side], MAX_FILE_BYTES)?, &hints[side]).context(names[side].clone())
+        };
+        let [a, b] = read_both(self.threads, read)?;
 
-        let (max_size, negate) = (self.max_size.map_or(DEFAULT_MAX_SIZE, usize::from), [Side::A, Side::B].map(|side| self.negate == Some(side)));
+        let (max_size, negate) = (
+            self.max_size.map_or(DEFAULT_MAX_SIZE, usize::from),
+            [Side::A, Side::B].map(|side| self.negate == Some(side)),
+        );
         let rules = Rules { tolerance: self.epsilon, max_size, days: self.days, negate, by_score };
         let time_limit = self.time_limit.or((!by_score).then_some(Duration::from_secs(60)));
-        let options = Options { threads: self.threads, time_limit, cancel: Some(cancel_on_interrupt()), observer: Some(progress_line()), ..Options::default() };
+        let options = Options {
+            threads: self.threads,
+            time_limit,
+            cancel: Some(cancel_on_interrupt()),
+            observer: Some(progress_line()),
+            ..Options::default()
+        };
         let result = reconcile([&a, &b], &rules, &options);
         show_progress("");
         let output = Output { names, statements: [&a, &b], rules: &rules, result: &result? };
@@ -109,7 +129,9 @@ impl Reconcile {
             Format::Text => output.text(out),
             Format::Json => output.json(out),
             // The mark makes Excel open the file as UTF-8.
-            Format::Csv => out.write_all(if self.out.is_some() { "\u{feff}" } else { "" }.as_bytes()).and_then(|()| output.csv(out)),
+            Format::Csv => out
+                .write_all(if self.out.is_some() { "\u{feff}" } else { "" }.as_bytes())
+                .and_then(|()| output.csv(out)),
         })?;
         if self.format == Format::Csv {
             (0..2).for_each(|side| note(&output.account_of_reading(side)));

@@ -49,13 +49,23 @@ impl Scale {
         self.threads.push(1);
         self.threads.sort_unstable();
         self.threads.dedup();
-        let plan = Plan::new(&Suite::load(&self.suite)?, &Selection { sizes: self.sizes, ..self.filter.selection(self.threads) })?;
+        let plan = Plan::new(
+            &Suite::load(&self.suite)?,
+            &Selection { sizes: self.sizes, ..self.filter.selection(self.threads) },
+        )?;
         self.out.as_deref().map(check_writable).transpose()?;
-        let (rig, mut run, mut progress) = (Rig::of_this_binary(cancel_on_interrupt())?, Run::new(&plan, None), Progress::default());
-        run.records = scaling::sweep(&plan, &rig, self.rounds.into(), &mut |done, key| progress.show(done, plan.cases.len(), &key.config, &key.solver))?;
+        let (rig, mut run, mut progress) =
+            (Rig::of_this_binary(cancel_on_interrupt())?, Run::new(&plan, None), Progress::default());
+        run.records = scaling::sweep(&plan, &rig, self.rounds.into(), &mut |done, key| {
+            progress.show(done, plan.cases.len(), &key.config, &key.solver)
+        })?;
         drop(progress);
         if run.records.len() < plan.cases.len() {
-            note(&format!("interrupted after {} of {} cases; no run file is written", run.records.len(), plan.cases.len()));
+            note(&format!(
+                "interrupted after {} of {} cases; no run file is written",
+                run.records.len(),
+                plan.cases.len()
+            ));
         } else if let Some(out) = &self.out {
             run.write(out)?;
         }

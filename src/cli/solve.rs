@@ -61,7 +61,9 @@ pub struct Solve {
 
 pub fn progress_line() -> Observer {
     let started = Instant::now();
-    Arc::new(move |score, bound| show_progress(&format!("{:.1} s: score {score}, at most {bound}", started.elapsed().as_secs_f64())))
+    Arc::new(move |score, bound| {
+        show_progress(&format!("{:.1} s: score {score}, at most {bound}", started.elapsed().as_secs_f64()))
+    })
 }
 
 impl Solve {
@@ -69,7 +71,19 @@ impl Solve {
         let Self { instance, solver, threads, time_limit, memory_limit, format, first, split, rho, warm_start } = self;
         let instance = instance.read()?;
         let (cancel, observer) = (Some(cancel_on_interrupt()), Some(progress_line()));
-        let options = Options { solver, threads, time_limit, memory_limit, first, split, rho, warm_start, cancel, observer, ..Options::default() };
+        let options = Options {
+            solver,
+            threads,
+            time_limit,
+            memory_limit,
+            first,
+            split,
+            rho,
+            warm_start,
+            cancel,
+            observer,
+            ..Options::default()
+        };
         let solution = crate::solve(&instance, &options);
         show_progress("");
         let solution = solution?;
@@ -91,7 +105,9 @@ fn write_text(out: &mut dyn Write, instance: &Instance, solution: &Solution) -> 
         writeln!(out, "{}  =  {}{off}", list("a", &found.a, &instance.a), list("b", &found.b, &instance.b))?;
     }
     let (a, b) = solution.unmatched(instance);
-    for (name, indices, units) in [("a", a, &instance.a), ("b", b, &instance.b)].into_iter().filter(|side| !side.1.is_empty()) {
+    for (name, indices, units) in
+        [("a", a, &instance.a), ("b", b, &instance.b)].into_iter().filter(|side| !side.1.is_empty())
+    {
         writeln!(out, "unmatched: {}", list(name, &indices, units))?;
     }
     let meaning = match solution.status {
@@ -101,8 +117,15 @@ fn write_text(out: &mut dyn Write, instance: &Instance, solution: &Solution) -> 
         Status::Limit => "time, memory or Ctrl-C ended the run, and more may be possible",
     };
     let score = solution.score();
-    let bound = solution.upper_bound.map_or(String::new(), |bound| format!(", upper bound {bound}, gap {}", bound.saturating_sub(score)));
+    let bound = solution
+        .upper_bound
+        .map_or(String::new(), |bound| format!(", upper bound {bound}, gap {}", bound.saturating_sub(score)));
     let backend = solution.backend.map_or(String::new(), |backend| format!(" on {backend}"));
-    let (matches, time) = (counted(solution.matches.len(), "match", "matches"), show_seconds(solution.elapsed.as_secs_f64()));
-    writeln!(out, "{}: {meaning}\nscore {score}{bound}; {matches} by {}{backend} in {time}", solution.status, solution.solver)
+    let (matches, time) =
+        (counted(solution.matches.len(), "match", "matches"), show_seconds(solution.elapsed.as_secs_f64()));
+    writeln!(
+        out,
+        "{}: {meaning}\nscore {score}{bound}; {matches} by {}{backend} in {time}",
+        solution.status, solution.solver
+    )
 }

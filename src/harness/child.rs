@@ -43,8 +43,10 @@ fn kill(child: &mut Child) {
 pub fn run(command: &mut Command, input: String, allowed: Duration, cancel: &AtomicBool) -> io::Result<Ending> {
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(command, 0);
-    let (started, mut child) = (Instant::now(), command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?);
-    let (stdin, stdout, stderr) = (child.stdin.take(), read_on_thread(child.stdout.take()), read_on_thread(child.stderr.take()));
+    let (started, mut child) =
+        (Instant::now(), command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?);
+    let (stdin, stdout, stderr) =
+        (child.stdin.take(), read_on_thread(child.stdout.take()), read_on_thread(child.stderr.take()));
     std::thread::spawn(move || stdin.map(|mut stdin| stdin.write_all(input.as_bytes())));
     let mut output = None;
     let status = loop {

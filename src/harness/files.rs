@@ -12,7 +12,8 @@ use crate::model::size::show_size;
 /// UTF-8, or whatever a byte order mark announces: Windows shells redirect into UTF-16.
 pub fn decode_text(bytes: Vec<u8>) -> Result<String> {
     match encoding_rs::Encoding::for_bom(&bytes) {
-        None => String::from_utf8(bytes).map_err(|error| anyhow!("byte {} is not UTF-8 text", error.utf8_error().valid_up_to())),
+        None => String::from_utf8(bytes)
+            .map_err(|error| anyhow!("byte {} is not UTF-8 text", error.utf8_error().valid_up_to())),
         Some((encoding, mark)) => {
             let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
             text.map(String::from).with_context(|| format!("not valid {}", encoding.name()))

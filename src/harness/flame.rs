@@ -18,10 +18,11 @@ pub struct Stacks(BTreeMap<Vec<String>, u64>);
 /// Without the crate's name, generic arguments and closure marks.
 fn readable(frame: &str) -> String {
     let frame = frame.replace("::_{{closure}}", "").replace("::{{closure}}", "").replace("ssmp::", "");
-    let frame = match frame.strip_prefix('<').and_then(|rest| Some((rest.split_once(" as ")?.0, rest.rsplit_once("::")?.1))) {
-        Some((own_type, method)) => format!("{own_type}::{method}"),
-        None => frame,
-    };
+    let frame =
+        match frame.strip_prefix('<').and_then(|rest| Some((rest.split_once(" as ")?.0, rest.rsplit_once("::")?.1))) {
+            Some((own_type, method)) => format!("{own_type}::{method}"),
+            None => frame,
+        };
     let mut depth = 0;
     let is_outside_generics = |letter: &char| {
         depth += i32::from(*letter == '<');
@@ -50,7 +51,10 @@ impl Stacks {
         for (stack, count) in self.0 {
             // Between our own frames lies only the plumbing of iterators and threads.
             let Some(last_own) = stack.iter().rposition(|frame| frame.contains("ssmp::")) else { continue };
-            let kept = stack.iter().enumerate().filter(|(depth, frame)| *depth > last_own || frame.trim_start_matches('<').starts_with("ssmp::"));
+            let kept = stack
+                .iter()
+                .enumerate()
+                .filter(|(depth, frame)| *depth > last_own || frame.trim_start_matches('<').starts_with("ssmp::"));
             let mut frames: Vec<String> = kept.map(|(_, frame)| readable(frame)).collect();
             frames.dedup();
             let root = frames.iter().position(|frame| ROOTS.contains(&frame.as_str()));
@@ -69,7 +73,11 @@ impl Stacks {
         for (frames, count) in helpers {
             let shared = |(stack, &count): (&Vec<String>, &u64)| {
                 let start = stack.iter().position(|frame| *frame == frames[0])?;
-                Some((stack[start..].iter().zip(&frames).take_while(|(x, y)| x == y).count(), count, stack[..start].to_vec()))
+                Some((
+                    stack[start..].iter().zip(&frames).take_while(|(x, y)| x == y).count(),
+                    count,
+                    stack[..start].to_vec(),
+                ))
             };
             let above = callers.iter().filter_map(shared).max().map_or(vec![ROOTS[0].into()], |best| best.2);
             *whole.entry([above, frames].concat()).or_default() += count;
@@ -84,7 +92,9 @@ impl Stacks {
     /// The functions with the most samples of their own.
     pub fn hottest(&self) -> String {
         let (mut own, total) = (BTreeMap::<&str, u64>::new(), self.0.values().sum::<u64>());
-        self.0.iter().for_each(|(stack, count)| *own.entry(stack.last().map_or("", String::as_str)).or_default() += count);
+        self.0
+            .iter()
+            .for_each(|(stack, count)| *own.entry(stack.last().map_or("", String::as_str)).or_default() += count);
         let mut ranked = Vec::from_iter(own);
         ranked.sort_by_key(|entry| std::cmp::Reverse(entry.1));
         let line = |(frame, count): &(&str, u64)| format!("\n{:5.1}%  {frame}", 100.0 * *count as f64 / total as f64);
@@ -98,7 +108,12 @@ pub fn draw(stacks: &Stacks, old: Option<&Stacks>, title: &str) -> Result<Vec<u8
     (options.title, options.hash) = (printable(title), true);
     if let Some(old) = old {
         let new = std::mem::take(&mut folded);
-        differential::from_readers(differential::Options { normalize: true, strip_hex: false }, old.folded().as_bytes(), &new[..], &mut folded)?;
+        differential::from_readers(
+            differential::Options { normalize: true, strip_hex: false },
+            old.folded().as_bytes(),
+            &new[..],
+            &mut folded,
+        )?;
         options.subtitle = Some("Red has a larger share than before, blue a smaller one".into());
     }
     flamegraph::from_reader(&mut options, &folded[..], &mut svg)?;

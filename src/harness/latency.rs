@@ -29,7 +29,12 @@ fn histogram(buckets: impl IntoIterator<Item = (u64, u64)>) -> Histogram<u64> {
 
 impl From<&Histogram<u64>> for Latency {
     fn from(histogram: &Histogram<u64>) -> Self {
-        Self { buckets: histogram.iter_recorded().map(|bucket| (bucket.value_iterated_to(), bucket.count_at_value())).collect() }
+        Self {
+            buckets: histogram
+                .iter_recorded()
+                .map(|bucket| (bucket.value_iterated_to(), bucket.count_at_value()))
+                .collect(),
+        }
     }
 }
 
@@ -88,8 +93,14 @@ impl TryFrom<String> for Latency {
     type Error = &'static str;
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
-        let decoded = BASE64_STANDARD.decode(text).ok().and_then(|bytes| Deserializer::new().deserialize::<u64, _>(&mut &bytes[..]).ok());
-        decoded.filter(|histogram| histogram.len() < LARGEST_COUNT).map(|histogram| Self::from(&histogram)).ok_or("a damaged histogram")
+        let decoded = BASE64_STANDARD
+            .decode(text)
+            .ok()
+            .and_then(|bytes| Deserializer::new().deserialize::<u64, _>(&mut &bytes[..]).ok());
+        decoded
+            .filter(|histogram| histogram.len() < LARGEST_COUNT)
+            .map(|histogram| Self::from(&histogram))
+            .ok_or("a damaged histogram")
     }
 }
 

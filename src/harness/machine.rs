@@ -25,7 +25,10 @@ pub struct Build {
 
 fn field_of(file: &str, name: &str) -> Option<String> {
     let text = std::fs::read_to_string(file).ok()?;
-    text.lines().filter_map(|line| line.split_once(':')).find(|(key, _)| key.trim() == name).map(|(_, value)| value.trim().into())
+    text.lines()
+        .filter_map(|line| line.split_once(':'))
+        .find(|(key, _)| key.trim() == name)
+        .map(|(_, value)| value.trim().into())
 }
 
 /// This process's most resident memory so far, in bytes; known on Linux only.
@@ -44,13 +47,22 @@ fn cpu_name() -> Option<String> {
 impl Machine {
     pub fn this() -> Self {
         let system = format!("{} {}", std::env::consts::OS, std::env::consts::ARCH);
-        Self { cpu: cpu_name().unwrap_or("unknown CPU".into()), cores: available_cores(), simd: Simd::best().name().into(), system }
+        Self {
+            cpu: cpu_name().unwrap_or("unknown CPU".into()),
+            cores: available_cores(),
+            simd: Simd::best().name().into(),
+            system,
+        }
     }
 }
 
 impl Build {
     pub fn this() -> Self {
-        let features = [("mimalloc", cfg!(feature = "mimalloc")), ("highs", cfg!(feature = "highs")), ("debug build", cfg!(debug_assertions))];
+        let features = [
+            ("mimalloc", cfg!(feature = "mimalloc")),
+            ("highs", cfg!(feature = "highs")),
+            ("debug build", cfg!(debug_assertions)),
+        ];
         Self {
             version: env!("CARGO_PKG_VERSION").into(),
             commit: env!("SSMP_COMMIT").into(),

@@ -39,24 +39,34 @@ impl Rig {
     pub fn of_this_binary(cancel: Arc<AtomicBool>) -> Result<Self> {
         // This path stays the same program even if a build replaces the file during a run.
         let pinned = Some(PathBuf::from(format!("/proc/{}/exe", std::process::id()))).filter(|path| path.exists());
-        Ok(Self { binary: pinned.map_or_else(std::env::current_exe, Ok).context("cannot find this program's file")?, cancel })
+        Ok(Self {
+            binary: pinned.map_or_else(std::env::current_exe, Ok).context("cannot find this program's file")?,
+            cancel,
+        })
     }
 
     /// Another build, which is tried at once.
     pub fn with_binary(&self, binary: &Path) -> Result<Self> {
-        let other = Self { binary: binary.canonicalize().unwrap_or_else(|_| binary.into()), cancel: self.cancel.clone() };
+        let other =
+            Self { binary: binary.canonicalize().unwrap_or_else(|_| binary.into()), cancel: self.cancel.clone() };
         let (input, sampling) = (Input::Instance(r#"{"a":[],"b":[]}"#.into()), Sampling::lasting(Some(0.0)));
-        let ending = other.ask_worker(input, &Settings::new("search", Some(1), 1.0), sampling).with_context(|| binary.display().to_string())?;
+        let ending = other
+            .ask_worker(input, &Settings::new("search", Some(1), 1.0), sampling)
+            .with_context(|| binary.display().to_string())?;
         match ending {
-            Ending::Output(bytes) if serde_json::from_slice::<Reply>(&bytes).is_ok_and(|reply| reply.protocol > 0) => Ok(other),
+            Ending::Output(bytes) if serde_json::from_slice::<Reply>(&bytes).is_ok_and(|reply| reply.protocol > 0) => {
+                Ok(other)
+            }
             _ => bail!("{}: it does not answer as an ssmp binary does", binary.display()),
         }
     }
 
     fn ask_worker(&self, input: Input, settings: &Settings, sampling: Sampling) -> Result<Ending> {
-        let request = serde_json::to_string(&Request { protocol: PROTOCOL, input, settings: settings.clone(), sampling })?;
+        let request =
+            serde_json::to_string(&Request { protocol: PROTOCOL, input, settings: settings.clone(), sampling })?;
         let allowed = Duration::from_secs_f64(2.0 * settings.time_limit + sampling.seconds + WORKER_GRACE);
-        child::run(Command::new(&self.binary).arg("worker"), request, allowed, &self.cancel).context("cannot start a worker")
+        child::run(Command::new(&self.binary).arg("worker"), request, allowed, &self.cancel)
+            .context("cannot start a worker")
     }
 
     /// `None` if Ctrl-C came first.
@@ -67,7 +77,9 @@ impl Rig {
         let ending = match (&case.external, input) {
             (Some((external, folder)), Input::Instance(json)) => {
                 let Settings { time_limit, threads, .. } = case.settings;
-                let fill = |word: &String| word.replace("{time_limit}", &time_limit.to_string()).replace("{threads}", &threads.to_string());
+                let fill = |word: &String| {
+                    word.replace("{time_limit}", &time_limit.to_string()).replace("{threads}", &threads.to_string())
+                };
                 let program = Some(folder.join(&external.command[0])).filter(|_| external.command[0].contains('/'));
                 let mut command = Command::new(program.unwrap_or_else(|| external.command[0].clone().into()));
                 command.args(external.command[1..].iter().map(fill)).current_dir(folder);
@@ -82,7 +94,11 @@ impl Rig {
             Ending::Cancelled => return Ok(None),
             Ending::TimedOut => Err((Outcome::Hang, format!("killed after {:.1} s", wall.as_secs_f64()))),
             Ending::Failed(cause) => Err((Outcome::Crash, cause)),
-            Ending::Output(bytes) => match if case.external.is_some() { external_reply(&bytes, wall) } else { serde_json::from_slice(&bytes) } {
+            Ending::Output(bytes) => match if case.external.is_some() {
+                external_reply(&bytes, wall)
+            } else {
+                serde_json::from_slice(&bytes)
+            } {
                 Ok(reply) => accept(reply, instance.as_deref(), &mut record).map_err(|cause| (Outcome::Invalid, cause)),
                 Err(error) => Err((Outcome::Invalid, format!("its output is not an answer: {error}"))),
             },

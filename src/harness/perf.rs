@@ -14,7 +14,15 @@ use super::worker::{PROTOCOL, RECONCILE, Request, Sampling, Settings};
 /// A prime, so that sampling does not fall into step with a loop.
 const HERTZ: u64 = 997;
 /// A timer needs no hardware counters. Unwinding from copies of the stack needs no frame pointers.
-const RECORD: [&str; 7] = ["record", "--quiet", "--event=cpu-clock:u", "--call-graph=dwarf,32768", "--no-buildid", "--no-buildid-cache", "--mmap-pages=128"];
+const RECORD: [&str; 7] = [
+    "record",
+    "--quiet",
+    "--event=cpu-clock:u",
+    "--call-graph=dwarf,32768",
+    "--no-buildid",
+    "--no-buildid-cache",
+    "--mmap-pages=128",
+];
 
 const MISSING: &str = "perf is not installed. It runs on Linux only. To install it:
   Debian:        sudo apt install linux-perf
@@ -29,7 +37,10 @@ Without perf, `ssmp bench --out RUN.json` still records the time of each phase."
 
 /// The stacks of solving, repeated for as long as the time limit.
 pub fn record(source: &Source, seed: u64, settings: &Settings) -> Result<Stacks> {
-    ensure!(matches!(source, Source::Ledger(_)) == (settings.solver == RECONCILE), "ledgers and --solver {RECONCILE} go together");
+    ensure!(
+        matches!(source, Source::Ledger(_)) == (settings.solver == RECONCILE),
+        "ledgers and --solver {RECONCILE} go together"
+    );
     if settings.solver != RECONCILE {
         settings.options()?.check()?;
     }
@@ -38,7 +49,14 @@ pub fn record(source: &Source, seed: u64, settings: &Settings) -> Result<Stacks>
     let folder = tempfile::tempdir().context("cannot make a temporary folder for perf's data")?;
     let data = folder.path().join("perf.data");
     let mut command = Command::new("perf");
-    command.args(RECORD).arg(format!("--freq={HERTZ}")).arg("--output").arg(&data).arg("--").arg(std::env::current_exe()?).arg("worker");
+    command
+        .args(RECORD)
+        .arg(format!("--freq={HERTZ}"))
+        .arg("--output")
+        .arg(&data)
+        .arg("--")
+        .arg(std::env::current_exe()?)
+        .arg("worker");
     let mut perf = match command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn() {
         Err(error) if error.kind() == ErrorKind::NotFound => bail!(MISSING),
         started => started.context("cannot start perf")?,
@@ -56,10 +74,12 @@ pub fn record(source: &Source, seed: u64, settings: &Settings) -> Result<Stacks>
 
     let mut command = Command::new("perf");
     command.args(["script", "--no-inline", "--fields=comm,tid,time,event,ip,sym,dso", "--input"]).arg(&data);
-    let mut script = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().context("cannot start perf script")?;
+    let mut script =
+        command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().context("cannot start perf script")?;
     let (mut options, mut folded) = (Options::default(), Vec::new());
     options.nthreads = 1;
-    Folder::from(options).collapse(BufReader::new(script.stdout.take().context("perf script has no output")?), &mut folded)?;
+    Folder::from(options)
+        .collapse(BufReader::new(script.stdout.take().context("perf script has no output")?), &mut folded)?;
     ensure!(script.wait()?.success(), "perf script could not read the recording");
     Stacks::parse(&String::from_utf8_lossy(&folded)).ok().and_then(Stacks::of_solving).context(
         "perf saw no stack inside a solver. Profile a binary with symbols (cargo build --profile profiling), \

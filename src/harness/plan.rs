@@ -52,7 +52,8 @@ impl Source {
     }
 
     pub fn file(path: &Path) -> Result<Self> {
-        let instance = Instance::from_json(&read_text(path, MAX_INSTANCE_BYTES)?).map_err(|error| error.at(path.display()))?;
+        let instance =
+            Instance::from_json(&read_text(path, MAX_INSTANCE_BYTES)?).map_err(|error| error.at(path.display()))?;
         Ok(Self::File(Arc::new(instance)))
     }
 
@@ -94,7 +95,8 @@ impl Plan {
     pub fn new(suite: &Suite, selection: &Selection) -> Result<Self> {
         let (mut cases, mut description) = (Vec::new(), String::new());
         for (index, benchmark) in selected_benchmarks(suite, &selection.solvers)? {
-            add_cases(suite, &benchmark, selection, &mut cases).with_context(|| format!("suite {}, benchmark {}", suite.name, index + 1))?;
+            add_cases(suite, &benchmark, selection, &mut cases)
+                .with_context(|| format!("suite {}, benchmark {}", suite.name, index + 1))?;
         }
         // Overrides can make cases of different benchmarks the same.
         let mut seen = BTreeMap::new();
@@ -112,7 +114,10 @@ impl Plan {
         }
         ensure!(!unique.is_empty(), "suite {}: no case is left to run; check --only and --solver", suite.name);
         let mut first_seen = BTreeMap::new();
-        unique.iter().enumerate().for_each(|(index, case)| _ = first_seen.entry(case.key.config.clone()).or_insert(index));
+        unique
+            .iter()
+            .enumerate()
+            .for_each(|(index, case)| _ = first_seen.entry(case.key.config.clone()).or_insert(index));
         unique.sort_by_key(|case| (first_seen[&case.key.config], case.seed));
         for case in &unique {
             let content = if let Source::File(instance) = &case.source { instance.to_json() } else { String::new() };
@@ -138,10 +143,16 @@ fn label(benchmark: &Benchmark, solver: &str) -> String {
 fn selected_benchmarks(suite: &Suite, wanted: &[String]) -> Result<Vec<(usize, Benchmark)>> {
     let (mut selected, mut missing) = (Vec::new(), wanted.iter().collect::<BTreeSet<_>>());
     for (index, benchmark) in suite.benchmarks.iter().enumerate() {
-        ensure!(!benchmark.solvers.is_empty(), "suite {}, benchmark {}: `solvers` is missing or empty", suite.name, index + 1);
+        ensure!(
+            !benchmark.solvers.is_empty(),
+            "suite {}, benchmark {}: `solvers` is missing or empty",
+            suite.name,
+            index + 1
+        );
         let mut benchmark = benchmark.clone();
         let solvers = std::mem::take(&mut benchmark.solvers).into_iter();
-        benchmark.solvers = solvers.filter(|solver| wanted.is_empty() || wanted.contains(&label(&benchmark, solver))).collect();
+        benchmark.solvers =
+            solvers.filter(|solver| wanted.is_empty() || wanted.contains(&label(&benchmark, solver))).collect();
         benchmark.solvers.iter().for_each(|solver| _ = missing.remove(&label(&benchmark, solver)));
         selected.push((index, benchmark));
     }
@@ -155,7 +166,8 @@ fn selected_benchmarks(suite: &Suite, wanted: &[String]) -> Result<Vec<(usize, B
 
 fn sources(suite: &Suite, benchmark: &Benchmark, selection: &Selection) -> Result<Vec<(String, Source)>> {
     ensure!(benchmark.configs.len() + benchmark.files.len() > 0, "it has neither `configs` nor `files`");
-    let (wanted, lengths) = (|name: &str| selection.only.as_ref().is_none_or(|only| only.is_match(name)), Regex::new(r"\d+x\d+")?);
+    let (wanted, lengths) =
+        (|name: &str| selection.only.as_ref().is_none_or(|only| only.is_match(name)), Regex::new(r"\d+x\d+")?);
     let mut sources = Vec::new();
     for config in benchmark.configs.iter().filter(|config| wanted(config)) {
         let resized = selection.sizes.iter().map(|size| lengths.replace(config, format!("{size}x{size}")).into_owned());
@@ -169,10 +181,19 @@ fn sources(suite: &Suite, benchmark: &Benchmark, selection: &Selection) -> Resul
     Ok(sources)
 }
 
-fn settings(suite: &Suite, benchmark: &Benchmark, selection: &Selection, solver: &str, threads: Option<usize>) -> Result<Settings> {
+fn settings(
+    suite: &Suite,
+    benchmark: &Benchmark,
+    selection: &Selection,
+    solver: &str,
+    threads: Option<usize>,
+) -> Result<Settings> {
     let stated = selection.time_limit.map(|limit| limit.as_secs_f64()).or(benchmark.time_limit).or(suite.time_limit);
     let time_limit = stated.unwrap_or(DEFAULT_TIME_LIMIT) * benchmark.time_factor.unwrap_or(1.0);
-    ensure!(time_limit > 0.0 && time_limit <= MAX_SECONDS, "the time limit must be above 0 and at most {MAX_SECONDS} seconds");
+    ensure!(
+        time_limit > 0.0 && time_limit <= MAX_SECONDS,
+        "the time limit must be above 0 and at most {MAX_SECONDS} seconds"
+    );
     ensure!(threads != Some(0), "threads must be at least 1");
     let settings = Settings {
         memory_limit: benchmark.memory_limit.as_deref().map(parse_size).transpose()?,
@@ -184,10 +205,15 @@ fn settings(suite: &Suite, benchmark: &Benchmark, selection: &Selection, solver:
         ..Settings::new(solver, threads, time_limit)
     };
     match suite.external.get(solver) {
-        Some(_) if solver.parse::<Solver>().is_ok() => bail!("the external solver {solver} needs a name that no built-in one has"),
+        Some(_) if solver.parse::<Solver>().is_ok() => {
+            bail!("the external solver {solver} needs a name that no built-in one has")
+        }
         Some(external) => {
             ensure!(!external.command.is_empty(), "the command of {solver} is empty");
-            ensure!(external.grace.is_none_or(|grace| (0.0..=MAX_SECONDS).contains(&grace)), "the grace of {solver} is out of range");
+            ensure!(
+                external.grace.is_none_or(|grace| (0.0..=MAX_SECONDS).contains(&grace)),
+                "the grace of {solver} is out of range"
+            );
         }
         None if solver == RECONCILE => {}
         None => settings.options()?.check()?,
@@ -203,9 +229,14 @@ fn add_cases(suite: &Suite, benchmark: &Benchmark, selection: &Selection, cases:
     for (config, source) in sources(suite, benchmark, selection)? {
         let drawn = selection.instances.or(benchmark.instances).or(suite.instances).unwrap_or(DEFAULT_INSTANCES);
         let instances = if matches!(source, Source::File(_)) { 1 } else { drawn };
-        for (solver, &threads) in benchmark.solvers.iter().flat_map(|solver| thread_counts.iter().map(move |threads| (solver, threads))) {
+        for (solver, &threads) in
+            benchmark.solvers.iter().flat_map(|solver| thread_counts.iter().map(move |threads| (solver, threads)))
+        {
             let is_ledger = matches!(source, Source::Ledger(_));
-            ensure!(is_ledger == (solver == RECONCILE), "{solver} cannot run on {config}: ledgers and {RECONCILE} go together");
+            ensure!(
+                is_ledger == (solver == RECONCILE),
+                "{solver} cannot run on {config}: ledgers and {RECONCILE} go together"
+            );
             ensure!(instances <= MAX_CASES - cases.len(), "more than {MAX_CASES} cases");
             let settings = settings(suite, benchmark, selection, solver, threads)?;
             let key = Key { config: config.clone(), solver: label(benchmark, solver), threads: settings.threads };
@@ -233,13 +264,16 @@ mod tests {
 
     #[test]
     fn every_built_in_suite_has_cases_and_paper_has_the_papers() {
-        assert!(super::super::suite::BUILT_IN.iter().all(|suite| !plan(suite.0, &Selection::default()).cases.is_empty()));
+        assert!(
+            super::super::suite::BUILT_IN.iter().all(|suite| !plan(suite.0, &Selection::default()).cases.is_empty())
+        );
         assert_eq!(plan("paper", &Selection::default()).cases.len(), 24 * 10 * 3);
     }
 
     #[test]
     fn a_solver_that_the_suite_lacks_runs_on_its_configurations() {
-        let selection = Selection { solvers: vec!["milp".into(), "dp".into()], instances: Some(1), ..Selection::default() };
+        let selection =
+            Selection { solvers: vec!["milp".into(), "dp".into()], instances: Some(1), ..Selection::default() };
         assert_eq!(plan("paper", &selection).cases.len(), 24 * 2);
     }
 }

@@ -19,7 +19,10 @@ pub struct Published {
 
 static ROWS: LazyLock<Vec<Published>> = LazyLock::new(|| {
     let table = include_str!("../../benches/suites/published.csv");
-    csv::Reader::from_reader(table.as_bytes()).deserialize().map(|row| row.expect("the built-in table is valid")).collect()
+    csv::Reader::from_reader(table.as_bytes())
+        .deserialize()
+        .map(|row| row.expect("the built-in table is valid"))
+        .collect()
 });
 
 /// The paper's figures for the same algorithm. Where it has two draws, the one with the higher score.

@@ -123,17 +123,30 @@ impl Run {
         })?;
         ensure!(value["format"] == FORMAT, "not a run file: it lacks \"format\": \"{FORMAT}\"");
         let version = value["version"].as_u64().context("the run file has no version")?;
-        ensure!(version <= VERSION, "a run file of version {version}, but this ssmp reads up to version {VERSION}; upgrade it");
+        ensure!(
+            version <= VERSION,
+            "a run file of version {version}, but this ssmp reads up to version {VERSION}; upgrade it"
+        );
         serde_json::from_str(text).context("the run file is damaged")
     }
 
     pub fn read(path: &Path) -> Result<Self> {
         let check = |run: Self| {
-            ensure!(run.records.len() == run.cases, "the run file holds {} of its {} cases", run.records.len(), run.cases);
-            ensure!(run.shard.is_none_or(|shard| (1..=shard.of).contains(&shard.index)), "the run file's shard is out of range");
+            ensure!(
+                run.records.len() == run.cases,
+                "the run file holds {} of its {} cases",
+                run.records.len(),
+                run.cases
+            );
+            ensure!(
+                run.shard.is_none_or(|shard| (1..=shard.of).contains(&shard.index)),
+                "the run file's shard is out of range"
+            );
             let mut seen = BTreeSet::new();
             let twice = run.records.iter().find(|record| !seen.insert((&record.key, record.seed)));
-            twice.map_or(Ok(()), |record| Err(anyhow!("the run file holds {}, seed {}, twice", record.key, record.seed)))?;
+            twice.map_or(Ok(()), |record| {
+                Err(anyhow!("the run file holds {}, seed {}, twice", record.key, record.seed))
+            })?;
             Ok(run)
         };
         Self::parse(&read_text(path, MAX_BYTES)?).and_then(check).with_context(|| path.display().to_string())
@@ -231,7 +244,11 @@ impl FromStr for Shard {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let shard = text.split_once('/').and_then(|(index, of)| Some(Self { index: index.parse().ok()?, of: of.parse().ok()? }));
-        shard.filter(|shard| (1..=shard.of).contains(&shard.index)).ok_or("expected K/N with K from 1 to N, such as 2/3")
+        let shard = text
+            .split_once('/')
+            .and_then(|(index, of)| Some(Self { index: index.parse().ok()?, of: of.parse().ok()? }));
+        shard
+            .filter(|shard| (1..=shard.of).contains(&shard.index))
+            .ok_or("expected K/N with K from 1 to N, such as 2/3")
     }
 }

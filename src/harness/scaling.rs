@@ -66,9 +66,14 @@ pub fn curves<'a>(summaries: &'a [Summary<'a>], cores: usize) -> Vec<Vec<Point<'
         group.sort_by_key(|summary| summary.key.threads);
         let serial = *group.first().filter(|first| first.key.threads == 1 && group.len() > 1)?;
         let point = |summary: &'a Summary<'a>| {
-            let times = |record: &Record| if record.rounds.is_empty() { Vec::from_iter(record.finished_in()) } else { record.rounds.clone() };
-            let pairs = serial.paired_with(summary).into_iter().flat_map(|(one, many)| times(one).into_iter().zip(times(many)));
-            let speed_up = Interval::of_trimmed_mean(&pairs.map(|(one, many)| (one / many).ln()).collect::<Vec<_>>(), RISK)?.map(f64::exp);
+            let times = |record: &Record| {
+                if record.rounds.is_empty() { Vec::from_iter(record.finished_in()) } else { record.rounds.clone() }
+            };
+            let pairs =
+                serial.paired_with(summary).into_iter().flat_map(|(one, many)| times(one).into_iter().zip(times(many)));
+            let speed_up =
+                Interval::of_trimmed_mean(&pairs.map(|(one, many)| (one / many).ln()).collect::<Vec<_>>(), RISK)?
+                    .map(f64::exp);
             Some(Point { summary, speed_up, oversubscribed: summary.key.threads > cores })
         };
         Some(group.into_iter().filter_map(point).collect::<Vec<_>>()).filter(|points| points.len() > 1)
@@ -78,7 +83,11 @@ pub fn curves<'a>(summaries: &'a [Summary<'a>], cores: usize) -> Vec<Vec<Point<'
 
 /// Amdahl's serial fraction, by least squares, from two or more counts above 1 that fit the cores.
 pub fn amdahl_fraction(points: &[(f64, f64)]) -> Option<f64> {
-    let terms: Vec<_> = points.iter().filter(|point| point.0 > 1.0).map(|&(threads, gain)| (1.0 - 1.0 / threads, 1.0 / gain - 1.0 / threads)).collect();
+    let terms: Vec<_> = points
+        .iter()
+        .filter(|point| point.0 > 1.0)
+        .map(|&(threads, gain)| (1.0 - 1.0 / threads, 1.0 / gain - 1.0 / threads))
+        .collect();
     let (xy, xx) = terms.iter().fold((0.0, 0.0), |(xy, xx), (x, y)| (xy + x * y, xx + x * x));
     (terms.len() >= 2).then(|| (xy / xx).clamp(0.0, 1.0))
 }
@@ -98,7 +107,9 @@ pub struct Growth {
 impl Growth {
     /// The exponential law and the power law, each with the share of the variance that it explains.
     pub fn laws(&self) -> Option<[(f64, f64); 2]> {
-        let fit = |x: fn(f64) -> f64| fit_line(&self.points.iter().map(|&(size, time)| (x(size), time.log2())).collect::<Vec<_>>());
+        let fit = |x: fn(f64) -> f64| {
+            fit_line(&self.points.iter().map(|&(size, time)| (x(size), time.log2())).collect::<Vec<_>>())
+        };
         Some([fit(|size| size)?, fit(f64::log2)?])
     }
 }
@@ -106,14 +117,15 @@ impl Growth {
 /// Sizes at which any instance did not finish are left out, since their mean would flatter.
 pub fn growths(summaries: &[Summary]) -> Vec<Growth> {
     let lengths = Regex::new(r"^(?:int|real|nomatch)-((\d{1,9})x(\d{1,9}))").expect("the pattern is valid");
-    let sized = summaries.iter().filter(|summary| summary.finished().count() == summary.records.len()).filter_map(|summary| {
-        let found = lengths.captures(&summary.key.config)?;
-        let size = found[2].parse::<f64>().ok()? + found[3].parse::<f64>().ok()?;
-        let key = Key { config: summary.key.config.replacen(&found[1], "MxN", 1), ..summary.key.clone() };
-        Some((key, (size, geometric_mean(summary.finished().filter_map(Record::finished_in))?)))
-    });
-    let growth = |(key, members): (Key, Vec<(Key, (f64, f64))>)| {
-        let mut points: Vec<_> = members.into_iter().map(|member| member.1).collect();
+    let sized =
+        summaries.iter().filter(|summary| summary.finished().count() == summary.records.len()).filter_map(|summary| {
+            let found = lengths.captures(&summary.key.config)?;
+            let size = found[2].parse::<f64>().ok()? + found[3].parse::<f64>().ok()?;
+            let key = Key { config: summary.key.config.replacen(&found[1], "MxN", 1), ..summary.key.clone() };
+            Some((key, (size, geometric_mean(summary.finished().filter_map(Record::finished_in))?)))
+        });
+    let growth = |(key, members): (Key, Vec<(Key, _)>)| {
+        let mut points: Vec<(f64, f64)> = members.into_iter().map(|member| member.1).collect();
         points.sort_by(|x, y| x.0.total_cmp(&y.0));
         (points.len() >= 3).then_some(Growth { key, points })
     };

@@ -35,7 +35,8 @@ pub struct Interval {
 impl Interval {
     /// Student's interval, which misses the truth with the chance `risk`.
     pub fn around(estimate: f64, standard_error: f64, freedom: usize, risk: f64) -> Self {
-        let reach = StudentsT::new(0.0, 1.0, freedom as f64).map_or(f64::INFINITY, |t| t.inverse_cdf(1.0 - risk / 2.0) * standard_error);
+        let reach = StudentsT::new(0.0, 1.0, freedom as f64)
+            .map_or(f64::INFINITY, |t| t.inverse_cdf(1.0 - risk / 2.0) * standard_error);
         Self { estimate, low: estimate - reach, high: estimate + reach }
     }
 
@@ -75,7 +76,8 @@ mod tests {
     fn the_interval_covers_the_truth_as_often_as_it_says_despite_outliers() {
         let mut random = Random::new(0);
         let mut noise = || (random.unit() + random.unit() - 1.0) * if random.below(10) == 0 { 50.0 } else { 1.0 };
-        let intervals: Vec<_> = (0..2000).map(|_| Interval::of_trimmed_mean(&[0; 30].map(|_| noise()), 0.05).unwrap()).collect();
+        let intervals: Vec<_> =
+            (0..2000).map(|_| Interval::of_trimmed_mean(&[0; 30].map(|_| noise()), 0.05).unwrap()).collect();
         let misses = intervals.iter().filter(|interval| interval.low > 0.0 || interval.high < 0.0).count();
         assert!((60..=140).contains(&misses), "{misses}");
         assert!(median(intervals.iter().map(|interval| interval.high - interval.low).collect()).unwrap() < 0.6);

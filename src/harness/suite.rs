@@ -84,8 +84,12 @@ impl Suite {
     }
 
     fn parse(text: &str, default_name: &str, folder: PathBuf) -> Result<Self> {
-        let version = text.parse::<toml::Table>()?.get("version").and_then(toml::Value::as_integer).unwrap_or(VERSION.into());
-        ensure!(version <= VERSION.into(), "a suite of version {version}, but this ssmp reads up to version {VERSION}; upgrade it");
+        let version =
+            text.parse::<toml::Table>()?.get("version").and_then(toml::Value::as_integer).unwrap_or(VERSION.into());
+        ensure!(
+            version <= VERSION.into(),
+            "a suite of version {version}, but this ssmp reads up to version {VERSION}; upgrade it"
+        );
         let suite: Self = toml::from_str(text)?;
         Ok(Self { name: if suite.name.is_empty() { default_name.into() } else { suite.name }, folder, ..suite })
     }

@@ -47,7 +47,9 @@ impl Settings {
     pub fn options(&self) -> Result<Options> {
         let defaults = Options::default();
         let paths = || Simd::available().into_iter().map(Simd::name).collect::<Vec<_>>().join(", ");
-        let simd = |name: &str| Simd::named(name).with_context(|| format!("this CPU has no SIMD path {name:?}, only {}", paths()));
+        let simd = |name: &str| {
+            Simd::named(name).with_context(|| format!("this CPU has no SIMD path {name:?}, only {}", paths()))
+        };
         Ok(Options {
             solver: self.solver.parse()?,
             threads: Some(self.threads),
@@ -81,7 +83,10 @@ impl Sampling {
 pub enum Input {
     /// As JSON text, so that every build solves the very same instance.
     Instance(String),
-    Ledger { config: String, seed: u64 },
+    Ledger {
+        config: String,
+        seed: u64,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -111,7 +116,8 @@ pub struct Reply {
 }
 
 pub fn serve(input: impl Read) -> Result<String> {
-    let request: Request = serde_json::from_str(&std::io::read_to_string(input)?).context("not a request of the harness")?;
+    let request: Request =
+        serde_json::from_str(&std::io::read_to_string(input)?).context("not a request of the harness")?;
     ensure!(request.protocol <= PROTOCOL, "protocol {} is newer than this ssmp", request.protocol);
     let mut reply = Reply { protocol: PROTOCOL, ..Reply::default() };
     let measured = match &request.input {
@@ -119,7 +125,9 @@ pub fn serve(input: impl Read) -> Result<String> {
         Input::Ledger { config, seed } => measure_ledger(config, *seed, &request, &mut reply),
     };
     match measured {
-        Err(error) if matches!(error.downcast_ref(), Some(Error::Verification(_))) => reply.invalid = Some(error.to_string()),
+        Err(error) if matches!(error.downcast_ref(), Some(Error::Verification(_))) => {
+            reply.invalid = Some(error.to_string())
+        }
         other => other?,
     }
     reply.peak_memory = peak_memory();
@@ -172,7 +180,10 @@ fn measure_solver(instance: &Instance, request: &Request, reply: &mut Reply) -> 
 }
 
 fn measure_ledger(config: &str, seed: u64, request: &Request, reply: &mut Reply) -> Result<()> {
-    let (ledger, options) = (config.parse::<LedgerConfig>()?.generate(seed), Settings { solver: "auto".into(), ..request.settings.clone() }.options()?);
+    let (ledger, options) = (
+        config.parse::<LedgerConfig>()?.generate(seed),
+        Settings { solver: "auto".into(), ..request.settings.clone() }.options()?,
+    );
     reply.nanoseconds = sample(request.sampling, || {
         let trial = ledger.reconcile(&options)?;
         let (status, score) = (trial.result.status, trial.result.score());

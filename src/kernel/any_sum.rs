@@ -11,7 +11,14 @@ use crate::model::limits::{Flow, Halt, Ticker};
 const LOG_WRITTEN_OUT: f64 = 22.0;
 
 /// Visits each multiset of `terms` whose sum is in `window`. Halts if they do not fit in `memory` bytes.
-pub fn for_each_sum(terms: &[Term], window: Window, memory: usize, simd: Simd, ticker: &mut Ticker, visit: &mut Visitor) -> Flow {
+pub fn for_each_sum(
+    terms: &[Term],
+    window: Window,
+    memory: usize,
+    simd: Simd,
+    ticker: &mut Ticker,
+    visit: &mut Visitor,
+) -> Flow {
     ticker.spend(terms.len() + 64)?;
     let reach = Window::reach(terms);
     match window.intersect(reach) {
@@ -21,7 +28,14 @@ pub fn for_each_sum(terms: &[Term], window: Window, memory: usize, simd: Simd, t
     }
 }
 
-fn meet<S: Sum>(terms: &[Term], window: Window, memory: usize, simd: Simd, ticker: &mut Ticker, visit: &mut Visitor) -> Flow {
+fn meet<S: Sum>(
+    terms: &[Term],
+    window: Window,
+    memory: usize,
+    simd: Simd,
+    ticker: &mut Ticker,
+    visit: &mut Visitor,
+) -> Flow {
     let (total, mut log_left) = (log_subsets(terms), 0.0);
     let fits_left = |term: &&Term| {
         let log = log_subsets([*term]);
@@ -34,7 +48,10 @@ fn meet<S: Sum>(terms: &[Term], window: Window, memory: usize, simd: Simd, ticke
     let (mut copies, mut subset) = (vec![0; terms.len()], Vec::new());
     let mut report = |copies: &[u32], ticker: &mut Ticker| {
         subset.clear();
-        copies.iter().zip(0..).for_each(|(&count, position)| subset.extend(std::iter::repeat_n(position, count as usize)));
+        copies
+            .iter()
+            .zip(0..)
+            .for_each(|(&count, position)| subset.extend(std::iter::repeat_n(position, count as usize)));
         ticker.spend(2 * copies.len())?;
         visit(&subset, ticker)
     };

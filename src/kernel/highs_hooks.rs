@@ -5,8 +5,8 @@ use std::ffi::{c_char, c_int, c_void};
 
 use highs::{Model, SolvedModel};
 use highs_sys::{
-    Highs_setCallback, Highs_startCallback, Highs_stopCallback, HighsCallbackDataIn, HighsCallbackDataOut, kHighsCallbackMipImprovingSolution,
-    kHighsCallbackMipInterrupt,
+    Highs_setCallback, Highs_startCallback, Highs_stopCallback, HighsCallbackDataIn, HighsCallbackDataOut,
+    kHighsCallbackMipImprovingSolution, kHighsCallbackMipInterrupt,
 };
 
 const EVENTS: [c_int; 2] = [kHighsCallbackMipImprovingSolution, kHighsCallbackMipInterrupt];
@@ -18,7 +18,13 @@ pub struct Hooks<'a> {
     pub bound: &'a (dyn Fn(f64) -> bool + Sync),
 }
 
-unsafe extern "C" fn relay(event: c_int, _: *const c_char, out: *const HighsCallbackDataOut, reply: *mut HighsCallbackDataIn, hooks: *mut c_void) {
+unsafe extern "C" fn relay(
+    event: c_int,
+    _: *const c_char,
+    out: *const HighsCallbackDataOut,
+    reply: *mut HighsCallbackDataIn,
+    hooks: *mut c_void,
+) {
     // SAFETY: `hooks` is the reference that `solve_with_hooks` holds throughout the solve. HiGHS passes
     // its own structures, valid for this call, or null.
     let (hooks, out, reply) = unsafe { (&*hooks.cast::<Hooks>(), out.as_ref(), reply.as_mut()) };

@@ -33,7 +33,13 @@ pub fn for_each_subset(
     let reach = Window::reach(terms);
     match window.intersect(reach) {
         None => Ok(()),
-        Some(window) if size == 0 => if window.contains(0) { visit(&[], ticker) } else { Ok(()) },
+        Some(window) if size == 0 => {
+            if window.contains(0) {
+                visit(&[], ticker)
+            } else {
+                Ok(())
+            }
+        }
         Some(_) if size > MAX_SIZE => Err(crate::model::limits::Halt),
         Some(window) if reach.is_narrow() => Items::<i64>::new(terms, size).search(size, window, memory, ticker, visit),
         Some(window) => Items::<i128>::new(terms, size).search(size, window, memory, ticker, visit),
@@ -65,7 +71,8 @@ struct Goal<S> {
 impl<S: Sum> Items<S> {
     fn new(terms: &[Term], size: usize) -> Self {
         let len = terms.iter().map(|term| size.min(term.count as usize)).sum();
-        let (mut values, mut term, mut copy) = (Vec::with_capacity(len), Vec::with_capacity(len), Vec::with_capacity(len));
+        let (mut values, mut term, mut copy) =
+            (Vec::with_capacity(len), Vec::with_capacity(len), Vec::with_capacity(len));
         let mut prefix = Vec::with_capacity(len + 1);
         let mut total = S::ZERO;
         for (position, &Term { value, count }) in terms.iter().enumerate() {
@@ -93,7 +100,15 @@ impl<S: Sum> Items<S> {
     }
 
     /// Calls `leaf(path, sum, last)` for each way to meet `goal` from `start` on. `path` lacks `last`.
-    fn extend<F>(&self, start: usize, sum: S, goal: Goal<S>, path: &mut Vec<u32>, ticker: &mut Ticker, leaf: &mut F) -> Flow
+    fn extend<F>(
+        &self,
+        start: usize,
+        sum: S,
+        goal: Goal<S>,
+        path: &mut Vec<u32>,
+        ticker: &mut Ticker,
+        leaf: &mut F,
+    ) -> Flow
     where
         F: FnMut(&[u32], S, usize, &mut Ticker) -> Flow,
     {
@@ -134,14 +149,17 @@ impl<S: Sum> Items<S> {
         }
         if size == 1 {
             let goal = Goal { count: 1, end: len, low, high };
-            return self.extend(0, S::ZERO, goal, &mut Vec::new(), ticker, &mut |_, _, i, ticker| visit(&[self.term[i]], ticker));
+            return self.extend(0, S::ZERO, goal, &mut Vec::new(), ticker, &mut |_, _, i, ticker| {
+                visit(&[self.term[i]], ticker)
+            });
         }
         let lower = (size / 2).min((64 / self.bits) as usize);
         let upper = size - lower;
         let capacity = (memory / SumIndex::<S>::BYTES_PER_ENTRY).clamp(16, MAX_INDEXED);
         let expected = (binomial(len, lower) / 2.0).min(capacity.min(1 << 12) as f64) as usize;
         let index = SumIndex::new(high - low, expected);
-        let mut join = Join { items: self, index, lower, upper, low, high, path: Vec::new(), subset: Vec::new(), visit };
+        let mut join =
+            Join { items: self, index, lower, upper, low, high, path: Vec::new(), subset: Vec::new(), visit };
         let mut path = Vec::new();
         let last_pivot = len - upper;
         for last in lower - 1..last_pivot {
@@ -159,8 +177,12 @@ impl<S: Sum> Items<S> {
                     join.index.insert(sum, packed << (self.bits * forced as u32 - 1) << 1 | tail);
                     ticker.spend(3)
                 };
-                let goal =
-                    Goal { count, end, low: low - self.sum_of(last_pivot, upper), high: high - self.sum_of(last + 1, upper) };
+                let goal = Goal {
+                    count,
+                    end,
+                    low: low - self.sum_of(last_pivot, upper),
+                    high: high - self.sum_of(last + 1, upper),
+                };
                 let sum = self.sum_of(end, forced);
                 if count > 0 {
                     self.extend(0, sum, goal, &mut path, ticker, &mut |path, sum, i, ticker| {
@@ -197,7 +219,9 @@ impl<S: Sum> Join<'_, '_, S> {
         if index.len() == 0 || items.copy[pivot] as usize > lower {
             return ticker.spend(1);
         }
-        let position = |packed: u64, from_end: usize| (packed >> (items.bits * from_end as u32) & ((1 << items.bits) - 1)) as usize;
+        let position = |packed: u64, from_end: usize| {
+            (packed >> (items.bits * from_end as u32) & ((1 << items.bits) - 1)) as usize
+        };
         let mut join = |path: &[u32], sum: S, last: usize, ticker: &mut Ticker| {
             let read = index.for_each(low - sum, |packed| {
                 if items.copy[pivot] > 0 && position(packed, 0) + 1 != pivot {

@@ -89,7 +89,9 @@ fn fill(rows: &mut [Vec<i16>], block: &[(u32, isize)], simd: Simd, ticker: &mut 
             simd.run(
                 #[inline(always)]
                 || {
-                    for (cell, (&without, &with)) in cells.iter_mut().zip(above[to + start..].iter().zip(&above[from + start..])) {
+                    for (cell, (&without, &with)) in
+                        cells.iter_mut().zip(above[to + start..].iter().zip(&above[from + start..]))
+                    {
                         *cell = without.max(with + 1);
                     }
                 },

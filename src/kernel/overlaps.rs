@@ -7,82 +7,110 @@ use super::simd::Simd;
 
 /// A set overlaps at most as many disjoint ones as it has elements, and four planes count to 15.
 pub const MAX_SET: usize = 15;
-
-const WORDS: usize = 8;
-const BLOCK: usize = 64 * WORDS;
-
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-struct Bits([u64; WORDS]);
+/// Rows are padded to whole runs of the widest vector loop, which spares its scalar tail.
+const PADDING: usize = 32;
 
 pub struct Overlaps {
     /// For each element, a row of the sets that hold it.
-    holders: Vec<Bits>,
-    planes: Vec<[Bits; 4]>,
+    holders: Vec<u64>,
+    planes: [Vec<u64>; 4],
+    scratch: Vec<u64>,
+    marked_words: Vec<u32>,
     simd: Simd,
 }
 
 impl Overlaps {
     pub fn new<'a>(elements: usize, sets: impl ExactSizeIterator<Item = &'a [u32]>, simd: Simd) -> Self {
-        let (len, blocks) = (sets.len(), sets.len().div_ceil(BLOCK));
-        let (mut holders, mut planes) = (vec![Bits::default(); elements * blocks], vec![[Bits::default(); 4]; blocks]);
-        let mark = |bits: &mut Bits, set: usize| bits.0[set % BLOCK / 64] |= 1 << (set % 64);
+        let (len, words) = (sets.len(), sets.len().div_ceil(64).next_multiple_of(PADDING));
+        let (mut holders, mut planes) = (vec![0; elements * words], [0; 4].map(|_| vec![0; words]));
         for (index, set) in sets.enumerate() {
-            set.iter().for_each(|&element| mark(&mut holders[element as usize * blocks + index / BLOCK], index));
+            set.iter().for_each(|&element| holders[element as usize * words + index / 64] |= 1 << (index % 64));
         }
         // The padding counts as overlapping 8, and is never listed.
-        (len..blocks * BLOCK).for_each(|index| mark(&mut planes[blocks - 1][3], index));
-        Self { holders, planes, simd }
+        (len..64 * words).for_each(|index| planes[3][index / 64] |= 1 << (index % 64));
+        Self { holders, planes, scratch: vec![0; words], marked_words: vec![0; words + 1], simd }
     }
 
     /// What one update or listing costs.
     pub fn steps(&self) -> usize {
-        2 * self.planes.len() + 8
+        self.scratch.len() / 3 + 16
     }
 
     /// Counts `set` as `chosen`, or as chosen no more.
     pub fn update(&mut self, set: &[u32], chosen: bool) {
-        let (blocks, borrow) = (self.planes.len(), if chosen { 0 } else { u64::MAX });
-        self.simd.run(
+        let Self {
+            ref holders,
+            planes: [ref mut ones, ref mut twos, ref mut fours, ref mut eights],
+            ref mut scratch,
+            simd,
+            ..
+        } = *self;
+        let (words, borrow) = (scratch.len(), if chosen { 0 } else { u64::MAX });
+        simd.run(
             #[inline(always)]
             || {
-                for (block, planes) in self.planes.iter_mut().enumerate() {
-                    let mut carry = [0; WORDS];
-                    for &element in set {
-                        let holders = self.holders[element as usize * blocks + block].0;
-                        carry = std::array::from_fn(|word| carry[word] | holders[word]);
-                    }
-                    for plane in planes {
-                        let old = plane.0;
-                        plane.0 = std::array::from_fn(|word| old[word] ^ carry[word]);
-                        carry = std::array::from_fn(|word| carry[word] & (old[word] ^ borrow));
-                    }
+                scratch.fill(0);
+                for three in set.chunks(3) {
+                    let row = |index: usize| &holders[three[index.min(three.len() - 1)] as usize * words..][..words];
+                    mark_holders(scratch, row(0), row(1), row(2));
                 }
+                count(scratch, borrow, ones, twos, fours, eights);
             },
         );
     }
 
     /// Lists the sets that overlap no chosen one, and those that overlap one. A chosen set overlaps itself.
-    pub fn list(&self, lists: &mut [Vec<u32>; 2]) {
+    pub fn list(&mut self, lists: &mut [Vec<u32>; 2]) {
+        let Self {
+            planes: [ref ones, ref twos, ref fours, ref eights],
+            scratch: ref mut few,
+            ref mut marked_words,
+            simd,
+            ..
+        } = *self;
         lists.iter_mut().for_each(Vec::clear);
-        self.simd.run(
+        simd.run(
             #[inline(always)]
             || {
-                for (block, [ones, twos, fours, eights]) in self.planes.iter().enumerate() {
-                    let few: [u64; WORDS] = std::array::from_fn(|word| !(twos.0[word] | fours.0[word] | eights.0[word]));
-                    let mut words = (0..WORDS).fold(0u32, |words, word| words | u32::from(few[word] != 0) << word);
-                    while words != 0 {
-                        let word = words.trailing_zeros() as usize;
-                        let mut bits = few[word];
-                        while bits != 0 {
-                            let bit = bits.trailing_zeros();
-                            lists[(ones.0[word] >> bit & 1) as usize].push((block * BLOCK + word * 64) as u32 + bit);
-                            bits &= bits - 1;
-                        }
-                        words &= words - 1;
+                for ((few, twos), (fours, eights)) in few.iter_mut().zip(twos).zip(fours.iter().zip(eights)) {
+                    *few = !(twos | fours | eights);
+                }
+                let mut marked = 0;
+                for (&bits, word) in few.iter().zip(0..) {
+                    marked_words[marked] = word;
+                    marked += usize::from(bits != 0);
+                }
+                for &word in &marked_words[..marked] {
+                    let mut bits = few[word as usize];
+                    while bits != 0 {
+                        let bit = bits.trailing_zeros();
+                        lists[(ones[word as usize] >> bit & 1) as usize].push(64 * word + bit);
+                        bits &= bits - 1;
                     }
                 }
             },
         );
+    }
+}
+
+#[inline(always)]
+fn mark_holders(marks: &mut [u64], first: &[u64], second: &[u64], third: &[u64]) {
+    for ((mark, first), (second, third)) in marks.iter_mut().zip(first).zip(second.iter().zip(third)) {
+        *mark |= first | second | third;
+    }
+}
+
+/// Adds 1 to the marked counts; with `borrow` all ones, takes 1 away.
+#[inline(always)]
+fn count(marks: &[u64], borrow: u64, ones: &mut [u64], twos: &mut [u64], fours: &mut [u64], eights: &mut [u64]) {
+    for ((&marks, ones), (twos, (fours, eights))) in
+        marks.iter().zip(ones).zip(twos.iter_mut().zip(fours.iter_mut().zip(eights)))
+    {
+        let to_twos = marks & (*ones ^ borrow);
+        let to_fours = to_twos & (*twos ^ borrow);
+        *eights ^= to_fours & (*fours ^ borrow);
+        *fours ^= to_fours;
+        *twos ^= to_twos;
+        *ones ^= marks;
     }
 }

@@ -60,7 +60,11 @@ impl<S: Sum> SumList<S> {
     pub fn decode(&self, position: u32, copies: &mut [u32]) {
         let mut pick = self.picks[position as usize];
         for (taken, term) in copies.iter_mut().zip(&self.terms) {
-            (*taken, pick) = if term.count == 1 { (pick & 1, pick >> 1) } else { (pick % (term.count + 1), pick / (term.count + 1)) };
+            (*taken, pick) = if term.count == 1 {
+                (pick & 1, pick >> 1)
+            } else {
+                (pick % (term.count + 1), pick / (term.count + 1))
+            };
         }
     }
 }

@@ -1,10 +1,10 @@
 //! Each kernel, on each SIMD path, against a naive oracle.
 
 use super::any_sum::for_each_sum;
-use super::longest_sum::LongestSum;
-use super::overlaps::Overlaps;
 use super::bit_rows::{BitRows, Row};
 use super::k_sum::for_each_subset;
+use super::longest_sum::LongestSum;
+use super::overlaps::Overlaps;
 use super::simd::Simd;
 use super::sum::{Sum, Term, Window};
 use super::windows::{Half, Meeting, Scratch};
@@ -16,7 +16,10 @@ fn draw_terms(random: &mut Random, most: usize, unit: i128) -> Vec<Term> {
     let bound = [3, 40, 5000][random.below(3)];
     let copies = 1 + random.below(2) * 2;
     let mut terms: Vec<Term> = (0..random.below(most + 1))
-        .map(|_| Term { value: i128::from(random.between(-bound, bound)) * unit, count: 1 + (random.below(3 * copies) / 4) as u32 })
+        .map(|_| Term {
+            value: i128::from(random.between(-bound, bound)) * unit,
+            count: 1 + (random.below(3 * copies) / 4) as u32,
+        })
         .collect();
     terms.sort_by_key(|term| term.value);
     terms
@@ -30,7 +33,8 @@ fn draw_window(random: &mut Random, unit: i128) -> Window {
 /// Every multiset, as its sum and the copies taken of each term.
 fn all_subsets(terms: &[Term]) -> Vec<(i128, Vec<u32>)> {
     terms.iter().fold(vec![(0, vec![])], |subsets, term| {
-        let extend = |(sum, taken): &(i128, Vec<u32>), n: u32| (sum + term.value * i128::from(n), [&taken[..], &[n]].concat());
+        let extend =
+            |(sum, taken): &(i128, Vec<u32>), n: u32| (sum + term.value * i128::from(n), [&taken[..], &[n]].concat());
         subsets.iter().flat_map(|subset| (0..=term.count).map(move |n| extend(subset, n))).collect()
     })
 }
@@ -43,12 +47,17 @@ fn k_sum_visits_each_subset_once() {
         let unit = [1, 1, 1 << 90][random.below(3)];
         let (terms, window) = (draw_terms(&mut random, 10, unit), draw_window(&mut random, unit));
         let memory = [0, 1 << 20][random.below(2)];
-        let mut expected: Vec<_> = all_subsets(&terms).into_iter().filter(|s| window.contains(s.0)).map(|s| s.1).collect();
+        let mut expected: Vec<_> =
+            all_subsets(&terms).into_iter().filter(|s| window.contains(s.0)).map(|s| s.1).collect();
         let mut found = Vec::new();
         for size in 0..=terms.iter().map(|term| term.count as usize).sum::<usize>() + 1 {
             for_each_subset(&terms, size, window, memory, &mut Ticker::unlimited(), &mut |subset, _| {
                 assert!(subset.len() == size && subset.is_sorted());
-                found.push((0..terms.len() as u32).map(|t| subset.iter().filter(|&&s| s == t).count() as u32).collect::<Vec<_>>());
+                found.push(
+                    (0..terms.len() as u32)
+                        .map(|t| subset.iter().filter(|&&s| s == t).count() as u32)
+                        .collect::<Vec<_>>(),
+                );
                 Ok(())
             })
             .unwrap();
@@ -68,11 +77,14 @@ fn check_windows<S: Sum>(seed: u64, unit: i128) -> usize {
     let right_subsets = all_subsets(&right);
     let mut expected = Vec::new();
     for (x, probe) in all_subsets(&left) {
-        expected.extend(right_subsets.iter().filter(|(y, _)| window.contains(x - y)).map(|(_, entry)| [&probe[..], entry].concat()));
+        expected.extend(
+            right_subsets.iter().filter(|(y, _)| window.contains(x - y)).map(|(_, entry)| [&probe[..], entry].concat()),
+        );
     }
     expected.sort();
     let ticker = &mut Ticker::unlimited();
-    let (probes, table) = (Half::<S>::new(&left, 1 << 20, ticker).unwrap(), Half::new(&right, 1 << 20, ticker).unwrap());
+    let (probes, table) =
+        (Half::<S>::new(&left, 1 << 20, ticker).unwrap(), Half::new(&right, 1 << 20, ticker).unwrap());
     let meeting = Meeting::new(&probes, &table, window);
     for simd in Simd::available() {
         let mut scratch = Scratch::with_batch([3, 1000][random.below(2)]);
@@ -107,7 +119,8 @@ fn bit_rows_equal_the_recurrence() {
     for (seed, simd) in (0..150).flat_map(|seed| Simd::available().into_iter().map(move |simd| (seed, simd))) {
         let mut random = Random::new(seed);
         let width = 1 + random.below(6000);
-        let weights: Vec<usize> = (0..random.below(12)).map(|_| random.below(40) * [1, 32, 67][random.below(3)]).collect();
+        let weights: Vec<usize> =
+            (0..random.below(12)).map(|_| random.below(40) * [1, 32, 67][random.below(3)]).collect();
         rows.build(&weights, width, simd, &mut Ticker::unlimited()).unwrap();
         let mut reachable = vec![false; width];
         reachable[0] = true;
@@ -174,8 +187,10 @@ fn overlaps_equal_a_recount() {
     let overlap = |x: &[u32], y: &[u32]| x.iter().any(|element| y.contains(element));
     for simd in Simd::available() {
         let mut random = Random::new(1);
-        let sets: Vec<Vec<u32>> = (0..1100).map(|_| (0..2 + random.below(9)).map(|_| random.below(90) as u32).collect()).collect();
-        let (mut overlaps, mut chosen) = (Overlaps::new(90, sets.iter().map(Vec::as_slice), simd), Vec::<&Vec<u32>>::new());
+        let sets: Vec<Vec<u32>> =
+            (0..1100).map(|_| (0..2 + random.below(9)).map(|_| random.below(90) as u32).collect()).collect();
+        let (mut overlaps, mut chosen) =
+            (Overlaps::new(90, sets.iter().map(Vec::as_slice), simd), Vec::<&Vec<u32>>::new());
         for _ in 0..100 {
             let set = &sets[random.below(sets.len())];
             chosen.extract_if(.., |other| overlap(set, other)).for_each(|other| overlaps.update(other, false));
@@ -184,7 +199,10 @@ fn overlaps_equal_a_recount() {
             let count = |index: u32| chosen.iter().filter(|other| overlap(&sets[index as usize], other)).count();
             let mut lists = Default::default();
             overlaps.list(&mut lists);
-            assert_eq!(lists, [0, 1].map(|wanted| (0..1100).filter(|&index| count(index) == wanted).collect::<Vec<_>>()));
+            assert_eq!(
+                lists,
+                [0, 1].map(|wanted| (0..1100).filter(|&index| count(index) == wanted).collect::<Vec<_>>())
+            );
         }
     }
 }

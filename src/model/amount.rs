@@ -54,8 +54,7 @@ impl Amount {
     /// Parses `text`, rounding half away from zero to `decimals` places where given.
     pub(crate) fn parse(text: &str, decimals: Option<u32>) -> Result<Self, Error> {
         let refuse = |cause: &str| Error::Input(format!("{} {cause}", quoted(text)));
-        let (negative, mut digits, mut scale) =
-            split(text.trim()).ok_or_else(|| refuse("is not a decimal number"))?;
+        let (negative, mut digits, mut scale) = split(text.trim()).ok_or_else(|| refuse("is not a decimal number"))?;
         let mut carry = 0;
         if let Some(decimals) = decimals.map(i64::from).filter(|&d| d < scale) {
             let kept = digits.len() as i64 - (scale - decimals);

@@ -15,8 +15,12 @@ const MODULUS: i64 = 64;
 
 #[derive(Clone, Copy, Debug)]
 enum Family {
-    Integer { bound: i64 },
-    Real { epsilon: Amount },
+    Integer {
+        bound: i64,
+    },
+    Real {
+        epsilon: Amount,
+    },
     /// 15 digits; every `a` is 1 and every `b` is 0 modulo 64.
     NoMatch,
 }
@@ -46,7 +50,8 @@ impl FromStr for Config {
         let family = match kind {
             Some("int") => {
                 let bound = number('g').ok_or_else(malformed)?.units_at(0).and_then(|g| i64::try_from(g).ok());
-                let bound = bound.filter(|&g| g > 0).ok_or_else(|| refuse("g must be a whole number from 1 to 9e18"))?;
+                let bound =
+                    bound.filter(|&g| g > 0).ok_or_else(|| refuse("g must be a whole number from 1 to 9e18"))?;
                 Family::Integer { bound }
             }
             Some("real") => Family::Real { epsilon: number('e').ok_or_else(malformed)? },
@@ -94,7 +99,10 @@ mod tests {
     fn seeds_name_the_same_instances_in_every_release() {
         for (config, json) in [
             ("int-2x3-g1e4", r#"{"a":["-5250","8647"],"b":["-378","-3232","1551"],"epsilon":"0"}"#),
-            ("real-1x2-e1e-4", r#"{"a":["4.0159168521383"],"b":["-60.4488590821605","90.5306456953328"],"epsilon":"0.0001000000000"}"#),
+            (
+                "real-1x2-e1e-4",
+                r#"{"a":["4.0159168521383"],"b":["-60.4488590821605","90.5306456953328"],"epsilon":"0.0001000000000"}"#,
+            ),
             ("nomatch-1x1", r#"{"a":["174823746908737"],"b":["884101443395456"],"epsilon":"0"}"#),
         ] {
             assert_eq!(generate(config, 7).unwrap().to_json(), json);
@@ -103,7 +111,17 @@ mod tests {
 
     #[test]
     fn malformed_names_are_refused() {
-        for name in ["", "int", "int-3x3", "int-3x3-g0", "int-3x3-g1.5", "real-3-e1", "real-3x3-e-1", "nomatch-64x1", "real-99999999x1-e1"] {
+        for name in [
+            "",
+            "int",
+            "int-3x3",
+            "int-3x3-g0",
+            "int-3x3-g1.5",
+            "real-3-e1",
+            "real-3x3-e-1",
+            "nomatch-64x1",
+            "real-99999999x1-e1",
+        ] {
             assert!(generate(name, 0).is_err(), "{name}");
         }
     }

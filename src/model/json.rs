@@ -62,7 +62,8 @@ impl Instance {
 
     /// The instance as one line of JSON, which [`Instance::from_json`] reads back.
     pub fn to_json(&self) -> String {
-        let list = |units: &[i128]| units.iter().map(|&x| format!("\"{}\"", self.amount(x))).collect::<Vec<_>>().join(",");
+        let list =
+            |units: &[i128]| units.iter().map(|&x| format!("\"{}\"", self.amount(x))).collect::<Vec<_>>().join(",");
         format!(r#"{{"a":[{}],"b":[{}],"epsilon":"{}"}}"#, list(&self.a), list(&self.b), self.epsilon())
     }
 }

@@ -36,7 +36,8 @@ mod tests {
 
     #[test]
     fn reads_binary_and_decimal_units() {
-        for (text, bytes) in [("2GiB", 2 << 30), ("1.5 GB", 1_500_000_000), ("512m", 512 << 20), ("77", 77), ("9B", 9)] {
+        for (text, bytes) in [("2GiB", 2 << 30), ("1.5 GB", 1_500_000_000), ("512m", 512 << 20), ("77", 77), ("9B", 9)]
+        {
             assert_eq!(parse_size(text), Ok(bytes));
         }
         for text in ["", "GiB", "-1", "2 giraffes", "1e30", "3é"] {

@@ -12,7 +12,8 @@ pub fn markup(text: &str) -> String {
 
 /// For a CSV cell that a spreadsheet must not run as a formula.
 pub fn spreadsheet_text(text: &str) -> String {
-    let is_formula = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+    let is_formula =
+        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
     format!("{}{text}", if is_formula { "'" } else { "" })
 }
 

@@ -44,7 +44,9 @@ fn check_matches<'a>(
             }
             for &i in indices {
                 match used[side].get_mut(i) {
-                    None => return reject(format!("match {k} names {name}[{i}], but {name} has {} amounts", list.len())),
+                    None => {
+                        return reject(format!("match {k} names {name}[{i}], but {name} has {} amounts", list.len()));
+                    }
                     Some(true) => return reject(format!("match {k} uses {name}[{i}] a second time")),
                     Some(flag) => *flag = true,
                 }

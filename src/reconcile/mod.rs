@@ -90,25 +90,44 @@ fn book(statements: [&Statement; 2], instance: &Instance, rules: &Rules) -> Book
             entries.push(Entry { value: if is_b { -units } else { units }, key, day, is_b, index: index as u32 });
         }
     }
-    Book::new(entries, rules.days, instance.epsilon, if let Tolerance::Relative(millionths) = rules.tolerance { millionths } else { 0 })
+    Book::new(
+        entries,
+        rules.days,
+        instance.epsilon,
+        if let Tolerance::Relative(millionths) = rules.tolerance { millionths } else { 0 },
+    )
 }
 
 /// Checks the matches against the files as read, without the matcher's help.
 fn verify(statements: [&Statement; 2], result: &Reconciliation, rules: &Rules) -> Result<(), Error> {
     let instance = &result.instance;
-    let loosened = Instance { epsilon: if let Tolerance::Relative(_) = rules.tolerance { i128::MAX } else { instance.epsilon }, ..instance.clone() };
+    let loosened = Instance {
+        epsilon: if let Tolerance::Relative(_) = rules.tolerance { i128::MAX } else { instance.epsilon },
+        ..instance.clone()
+    };
     crate::model::verify::verify_each(&loosened, result.matches.iter().map(|found| &found.rows))?;
     for (number, Judged { rows, .. }) in result.matches.iter().enumerate() {
-        let members = || rows.a.iter().map(|&index| (statements[0], index)).chain(rows.b.iter().map(|&index| (statements[1], index)));
+        let members = || {
+            rows.a.iter().map(|&index| (statements[0], index)).chain(rows.b.iter().map(|&index| (statements[1], index)))
+        };
         let days = || members().filter_map(|(statement, index)| statement.days[index]);
-        let [a, b] = [(&rows.a, &instance.a), (&rows.b, &instance.b)].map(|(indices, units)| indices.iter().map(|&index| units[index]).sum::<i128>());
+        let [a, b] = [(&rows.a, &instance.a), (&rows.b, &instance.b)]
+            .map(|(indices, units)| indices.iter().map(|&index| units[index]).sum::<i128>());
         let is_within = match rules.tolerance {
-            Tolerance::Relative(millionths) => (a - b).abs().saturating_mul(1_000_000) <= a.abs().max(b.abs()).saturating_mul(millionths),
+            Tolerance::Relative(millionths) => {
+                (a - b).abs().saturating_mul(1_000_000) <= a.abs().max(b.abs()).saturating_mul(millionths)
+            }
             Tolerance::Absolute(_) => true,
         };
-        let is_timely = rules.days.is_none_or(|limit| days().max().unwrap_or(0).abs_diff(days().min().unwrap_or(0)) <= limit);
-        if !is_within || !is_timely || members().any(|(statement, index)| normal_key(statement, index) != normal_key(statements[0], rows.a[0])) {
-            return Err(Error::Verification(format!("match {number} breaks the tolerance, the window of days or the key")));
+        let is_timely =
+            rules.days.is_none_or(|limit| days().max().unwrap_or(0).abs_diff(days().min().unwrap_or(0)) <= limit);
+        if !is_within
+            || !is_timely
+            || members().any(|(statement, index)| normal_key(statement, index) != normal_key(statements[0], rows.a[0]))
+        {
+            return Err(Error::Verification(format!(
+                "match {number} breaks the tolerance, the window of days or the key"
+            )));
         }
     }
     Ok(())
@@ -118,14 +137,20 @@ fn verify(statements: [&Statement; 2], result: &Reconciliation, rules: &Rules) -
 fn looks_mirrored(instance: &Instance) -> bool {
     let of_b: FxHashSet<i128> = instance.b.iter().copied().collect();
     let shared = |sign: i128| instance.a.iter().filter(|&&units| units != 0 && of_b.contains(&(sign * units))).count();
-    let sign = |units: &[i128]| units.first().map(|first| first.signum()).filter(|&sign| units.iter().all(|units| units.signum() == sign));
+    let sign = |units: &[i128]| {
+        units.first().map(|first| first.signum()).filter(|&sign| units.iter().all(|units| units.signum() == sign))
+    };
     shared(-1) > 2 * shared(1) || sign(&instance.a).zip(sign(&instance.b)).is_some_and(|(a, b)| a * b < 0)
 }
 
 fn instance(statements: [&Statement; 2], rules: &Rules) -> Result<Instance> {
     let [a, b] = [0, 1].map(|side| {
         let sign = if rules.negate[side] { -1 } else { 1 };
-        statements[side].amounts.iter().map(|amount| Amount::new(sign * amount.units(), amount.scale())).collect::<Vec<_>>()
+        statements[side]
+            .amounts
+            .iter()
+            .map(|amount| Amount::new(sign * amount.units(), amount.scale()))
+            .collect::<Vec<_>>()
     });
     let epsilon = if let Tolerance::Absolute(epsilon) = rules.tolerance { epsilon } else { Amount::ZERO };
     Instance::new(&a, &b, epsilon).context("the amounts cannot be compared exactly (transactions count from 0)")
@@ -137,9 +162,15 @@ pub fn reconcile(statements: [&Statement; 2], rules: &Rules, options: &Options) 
     let flip = if rules.negate.contains(&true) { "without --negate" } else { "--negate b" };
     let advice = looks_mirrored(&instance).then(|| format!("the signs of the two files look mirrored: try {flip}"));
     let (mut matches, status, upper_bound, gaps): (Vec<Judged>, _, _, _) = if rules.by_score {
-        ensure!(matches!(rules.tolerance, Tolerance::Absolute(_)), "--objective paper needs an absolute --epsilon, not a percentage");
+        ensure!(
+            matches!(rules.tolerance, Tolerance::Absolute(_)),
+            "--objective paper needs an absolute --epsilon, not a percentage"
+        );
         let solution = crate::solve(&instance, options)?;
-        let gaps = Vec::from_iter((solution.status == Status::Limit).then(|| "the time limit or Ctrl-C came before a proof; a higher score may exist".into()));
+        let gaps = Vec::from_iter(
+            (solution.status == Status::Limit)
+                .then(|| "the time limit or Ctrl-C came before a proof; a higher score may exist".into()),
+        );
         let unjudged = |rows| Judged { rows, trust: Trust::Unjudged, ambiguous: false, chance: None };
         (solution.matches.into_iter().map(unjudged).collect(), solution.status, solution.upper_bound, gaps)
     } else {
@@ -150,20 +181,37 @@ pub fn reconcile(statements: [&Statement; 2], rules: &Rules, options: &Options) 
     };
     matches.sort_unstable_by_key(|found| (found.trust, found.rows.a[0]));
     let elapsed = started.elapsed();
-    let result = Reconciliation { instance, matches, status, upper_bound, gaps, advice, elapsed, effort: context.effort(elapsed) };
+    let result = Reconciliation {
+        instance,
+        matches,
+        status,
+        upper_bound,
+        gaps,
+        advice,
+        elapsed,
+        effort: context.effort(elapsed),
+    };
     verify(statements, &result, rules)?;
     Ok(result)
 }
 
 fn judge(book: &Book, matching::Found { ids, ambiguous, chance }: matching::Found) -> Judged {
     let side = |is_b: bool| {
-        let mut indices: Vec<usize> = ids.iter().map(|&id| book.entry(id)).filter(|entry| entry.is_b == is_b).map(|entry| entry.index as usize).collect();
+        let mut indices: Vec<usize> = ids
+            .iter()
+            .map(|&id| book.entry(id))
+            .filter(|entry| entry.is_b == is_b)
+            .map(|entry| entry.index as usize)
+            .collect();
         indices.sort_unstable();
         indices
     };
-    let trust = match chance {
-        Some(chance) if chance <= if ids.len() == 2 { PAIR_COINCIDENCE } else { GROUP_COINCIDENCE } => if ambiguous { Trust::Ambiguous } else { Trust::Confident },
-        _ => Trust::Coincidence,
-    };
+    let trust =
+        match chance {
+            Some(chance) if chance <= if ids.len() == 2 { PAIR_COINCIDENCE } else { GROUP_COINCIDENCE } => {
+                if ambiguous { Trust::Ambiguous } else { Trust::Confident }
+            }
+            _ => Trust::Coincidence,
+        };
     Judged { rows: Match::new(side(false), side(true)), trust, ambiguous, chance }
 }

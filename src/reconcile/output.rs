@@ -41,7 +41,10 @@ impl Output<'_> {
     /// With the file's own signs and decimals.
     fn total_as_read(&self, side: usize) -> Amount {
         let units = self.units(side).iter().sum::<i128>() * if self.rules.negate[side] { -1 } else { 1 };
-        let (total, scale) = (self.result.instance.amount(units), self.statements[side].amounts.iter().map(|amount| amount.scale()).max().unwrap_or(0));
+        let (total, scale) = (
+            self.result.instance.amount(units),
+            self.statements[side].amounts.iter().map(|amount| amount.scale()).max().unwrap_or(0),
+        );
         total.units_at(scale).map_or(total, |units| Amount::new(units, scale))
     }
 
@@ -58,33 +61,75 @@ impl Output<'_> {
 
     /// Such as `6 transactions, total -47.32`, and then how the file was read.
     pub fn account_of_reading(&self, side: usize) -> String {
-        let (statement, flipped) = (self.statements[side], if self.rules.negate[side] { ", compared with its signs flipped" } else { "" });
+        let (statement, flipped) =
+            (self.statements[side], if self.rules.negate[side] { ", compared with its signs flipped" } else { "" });
         let transactions = counted(statement.amounts.len(), "transaction", "transactions");
-        let mut lines = vec![format!("{}: {}: {transactions}, total {}{flipped}", SIDES[side], self.names[side], self.total_as_read(side)), statement.reading.join("; ")];
-        let reasons = [(Skip::Title, "title"), (Skip::Header, "header"), (Skip::NoAmount, "no amount"), (Skip::TotalOrBalance, "total or balance"), (Skip::Footer, "footer")];
+        let mut lines = vec![
+            format!(
+                "{}: {}: {transactions}, total {}{flipped}",
+                SIDES[side],
+                self.names[side],
+                self.total_as_read(side)
+            ),
+            statement.reading.join("; "),
+        ];
+        let reasons = [
+            (Skip::Title, "title"),
+            (Skip::Header, "header"),
+            (Skip::NoAmount, "no amount"),
+            (Skip::TotalOrBalance, "total or balance"),
+            (Skip::Footer, "footer"),
+        ];
         let list = |&(reason, name): &(Skip, &str)| {
-            let rows: Vec<String> = statement.skipped.iter().filter(|skipped| skipped.0 == reason).map(|skipped| skipped.1.to_string()).collect();
-            let more = if rows.len() > SHOWN_ROWS { format!(" and {} more", rows.len() - SHOWN_ROWS) } else { String::new() };
+            let rows: Vec<String> = statement
+                .skipped
+                .iter()
+                .filter(|skipped| skipped.0 == reason)
+                .map(|skipped| skipped.1.to_string())
+                .collect();
+            let more =
+                if rows.len() > SHOWN_ROWS { format!(" and {} more", rows.len() - SHOWN_ROWS) } else { String::new() };
             (!rows.is_empty()).then(|| format!("{}{more} ({name})", rows[..rows.len().min(SHOWN_ROWS)].join(", ")))
         };
-        lines.extend((!statement.skipped.is_empty()).then(|| format!("other rows: {}", reasons.iter().filter_map(list).collect::<Vec<_>>().join("; "))));
+        lines.extend(
+            (!statement.skipped.is_empty())
+                .then(|| format!("other rows: {}", reasons.iter().filter_map(list).collect::<Vec<_>>().join("; "))),
+        );
         lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n   ")
     }
 
     /// What the user should know before relying on the result.
     pub fn warnings(&self) -> Vec<String> {
-        let of_files = (0..2).flat_map(|side| self.statements[side].warnings.iter().map(move |warning| format!("{}: {warning}", self.names[side])));
-        of_files.chain(self.result.advice.clone()).chain(self.result.gaps.iter().map(|gap| format!("not covered: {gap}"))).collect()
+        let of_files = (0..2).flat_map(|side| {
+            self.statements[side].warnings.iter().map(move |warning| format!("{}: {warning}", self.names[side]))
+        });
+        of_files
+            .chain(self.result.advice.clone())
+            .chain(self.result.gaps.iter().map(|gap| format!("not covered: {gap}")))
+            .collect()
     }
 
     pub fn text(&self, out: &mut dyn Write) -> io::Result<()> {
         let all = || (0..2).flat_map(|side| (0..self.units(side).len()).map(move |index| (side, index)));
-        let id_width = all().map(|(side, index)| self.statements[side].id(index).chars().count()).max().unwrap_or(0).min(SHOWN_TEXT);
-        let date_width = if self.statements.iter().any(|statement| statement.days.iter().any(Option::is_some)) { 10 } else { 0 };
+        let id_width = all()
+            .map(|(side, index)| self.statements[side].id(index).chars().count())
+            .max()
+            .unwrap_or(0)
+            .min(SHOWN_TEXT);
+        let date_width =
+            if self.statements.iter().any(|statement| statement.days.iter().any(Option::is_some)) { 10 } else { 0 };
         let line = |out: &mut dyn Write, label: &str, side: usize, index: usize| {
             let (statement, amount) = (self.statements[side], self.sum(side, [index]));
-            let (row, id, day) = (statement.row_number(index), printable(statement.id(index)), statement.days[index].map(date::show).unwrap_or_default());
-            let line = format!("{label:>4}  {} row {row:<5} {day:date_width$} {amount:>12}  {id:id_width$}  {:.SHOWN_TEXT$}", SIDES[side], printable(statement.text(index)));
+            let (row, id, day) = (
+                statement.row_number(index),
+                printable(statement.id(index)),
+                statement.days[index].map(date::show).unwrap_or_default(),
+            );
+            let line = format!(
+                "{label:>4}  {} row {row:<5} {day:date_width$} {amount:>12}  {id:id_width$}  {:.SHOWN_TEXT$}",
+                SIDES[side],
+                printable(statement.text(index))
+            );
             writeln!(out, "{}", line.trim_end())
         };
         writeln!(out, "{}\n{}", self.account_of_reading(0), self.account_of_reading(1))?;
@@ -96,11 +141,15 @@ impl Output<'_> {
                 for (side, indices) in [&found.rows.a, &found.rows.b].into_iter().enumerate() {
                     indices.iter().try_for_each(|&index| line(out, &std::mem::take(&mut label), side, index))?;
                 }
-                let difference = Some(found.rows.difference(&self.result.instance)).filter(|difference| difference.units() != 0);
+                let difference =
+                    Some(found.rows.difference(&self.result.instance)).filter(|difference| difference.units() != 0);
                 let remarks = [
                     difference.map(|difference| format!("off by {difference}")),
                     (found.ambiguous && found.trust == Trust::Coincidence).then(|| "ambiguous".into()),
-                    found.chance.filter(|_| found.trust == Trust::Coincidence).map(|chance| format!("chance alone gives about {} like it", significant(chance))),
+                    found
+                        .chance
+                        .filter(|_| found.trust == Trust::Coincidence)
+                        .map(|chance| format!("chance alone gives about {} like it", significant(chance))),
                 ];
                 let remarks: Vec<String> = remarks.into_iter().flatten().collect();
                 if !remarks.is_empty() {
@@ -113,11 +162,24 @@ impl Output<'_> {
             writeln!(out, "\nLeft in {} ({})", printable(&self.names[side]), unmatched[side].len())?;
             unmatched[side].iter().try_for_each(|&index| line(out, "", side, index))?;
         }
-        writeln!(out, "\n{:14} {:>7} {:>15} {:>7} {:>15} {:>15}", "Control totals", "a rows", "a total", "b rows", "b total", "a - b")?;
-        for (name, indices) in self.classes(&unmatched).into_iter().chain([("all", [0, 1].map(|side| (0..self.units(side).len()).collect()))]) {
+        writeln!(
+            out,
+            "\n{:14} {:>7} {:>15} {:>7} {:>15} {:>15}",
+            "Control totals", "a rows", "a total", "b rows", "b total", "a - b"
+        )?;
+        for (name, indices) in self
+            .classes(&unmatched)
+            .into_iter()
+            .chain([("all", [0, 1].map(|side| (0..self.units(side).len()).collect()))])
+        {
             let [a, b] = [0, 1].map(|side| self.sum(side, indices[side].iter().copied()));
             let difference = self.result.instance.amount(a.units() - b.units());
-            writeln!(out, "{name:14} {:>7} {a:>15} {:>7} {b:>15} {difference:>15}", indices[0].len(), indices[1].len())?;
+            writeln!(
+                out,
+                "{name:14} {:>7} {a:>15} {:>7} {b:>15} {difference:>15}",
+                indices[0].len(),
+                indices[1].len()
+            )?;
         }
         if self.result.status == Status::Limit {
             self.result.gaps.iter().try_for_each(|gap| writeln!(out, "\nNot covered: {gap}."))?;
@@ -127,7 +189,8 @@ impl Output<'_> {
 
     /// The transactions of each class that has any, and the unmatched ones.
     fn classes(&self, unmatched: &[Vec<usize>; 2]) -> Vec<(&'static str, [Vec<usize>; 2])> {
-        let classes = CLASSES.map(|(trust, name, _)| (name, [0, 1].map(|side| self.matched(side, Some(trust)).collect::<Vec<_>>())));
+        let classes = CLASSES
+            .map(|(trust, name, _)| (name, [0, 1].map(|side| self.matched(side, Some(trust)).collect::<Vec<_>>())));
         classes.into_iter().filter(|class| !class.1[0].is_empty()).chain([("unmatched", unmatched.clone())]).collect()
     }
 
@@ -151,14 +214,17 @@ impl Output<'_> {
             chance: Option<f64>,
         }
         fn rows<'a>(statements: [&'a Statement; 2], a: &'a [usize], b: &'a [usize]) -> Rows<'a> {
-            let [a_rows, b_rows] = [0, 1].map(|side| [a, b][side].iter().map(|&index| statements[side].row_number(index)).collect());
-            let [a_ids, b_ids] = [0, 1].map(|side| [a, b][side].iter().map(|&index| statements[side].id(index)).collect());
+            let [a_rows, b_rows] =
+                [0, 1].map(|side| [a, b][side].iter().map(|&index| statements[side].row_number(index)).collect());
+            let [a_ids, b_ids] =
+                [0, 1].map(|side| [a, b][side].iter().map(|&index| statements[side].id(index)).collect());
             Rows { a, b, a_rows, b_rows, a_ids, b_ids }
         }
         let (result, unmatched) = (self.result, [0, 1].map(|side| self.unmatched(side)));
         let input = |side: usize| {
             let statement = self.statements[side];
-            let skipped: Vec<_> = statement.skipped.iter().map(|(reason, row)| json!({"row": row, "reason": reason})).collect();
+            let skipped: Vec<_> =
+                statement.skipped.iter().map(|(reason, row)| json!({"row": row, "reason": reason})).collect();
             let total = self.total_as_read(side).to_string();
             json!({"file": self.names[side], "rows": statement.amounts.len(), "total": total, "negated": self.rules.negate[side], "reading": statement.reading, "skipped": skipped})
         };
@@ -174,32 +240,80 @@ impl Output<'_> {
         // The matches are streamed: as a tree of values, a million of them would fill gigabytes.
         write!(out, "{},\"matches\":[", head.to_string().strip_suffix('}').unwrap_or_default())?;
         for (number, found) in result.matches.iter().enumerate() {
-            let (difference, ambiguous) = (found.rows.difference(&result.instance).to_string(), (found.trust != Trust::Unjudged).then_some(found.ambiguous));
+            let (difference, ambiguous) = (
+                found.rows.difference(&result.instance).to_string(),
+                (found.trust != Trust::Unjudged).then_some(found.ambiguous),
+            );
             let chance = found.chance.and_then(|chance| format!("{chance:.1e}").parse().ok());
-            let found = Found { rows: rows(self.statements, &found.rows.a, &found.rows.b), difference, trust: found.trust, ambiguous, chance };
+            let found = Found {
+                rows: rows(self.statements, &found.rows.a, &found.rows.b),
+                difference,
+                trust: found.trust,
+                ambiguous,
+                chance,
+            };
             write!(out, "{}\n{}", if number > 0 { "," } else { "" }, serde_json::to_string(&found)?)?;
         }
-        writeln!(out, "],\n\"unmatched\":{}}}", serde_json::to_string(&rows(self.statements, &unmatched[0], &unmatched[1]))?)
+        writeln!(
+            out,
+            "],\n\"unmatched\":{}}}",
+            serde_json::to_string(&rows(self.statements, &unmatched[0], &unmatched[1]))?
+        )
     }
 
     pub fn csv(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut writer = csv::Writer::from_writer(out);
-        writer.write_record(["match", "trust", "side", "row", "date", "amount", "id", "key", "description", "difference", "chance"])?;
+        writer.write_record([
+            "match",
+            "trust",
+            "side",
+            "row",
+            "date",
+            "amount",
+            "id",
+            "key",
+            "description",
+            "difference",
+            "chance",
+        ])?;
         let mut line = |[number, trust, difference, chance]: [&str; 4], side: usize, index: usize| {
             let statement = self.statements[side];
-            let [id, key, text] = [statement.id(index), statement.key(index), statement.text(index)].map(spreadsheet_text);
-            let (row, day) = (statement.row_number(index).to_string(), statement.days[index].map(date::show).unwrap_or_default());
-            let written = writer.write_record([number, trust, SIDES[side], &row, &day, &self.sum(side, [index]).to_string(), &id, &key, &text, difference, chance]);
+            let [id, key, text] =
+                [statement.id(index), statement.key(index), statement.text(index)].map(spreadsheet_text);
+            let (row, day) =
+                (statement.row_number(index).to_string(), statement.days[index].map(date::show).unwrap_or_default());
+            let written = writer.write_record([
+                number,
+                trust,
+                SIDES[side],
+                &row,
+                &day,
+                &self.sum(side, [index]).to_string(),
+                &id,
+                &key,
+                &text,
+                difference,
+                chance,
+            ]);
             // Keeps the kind of the error, so that a closed pipe is still seen as one.
-            written.map_err(|error| if let csv::ErrorKind::Io(inner) = error.kind() { inner.kind().into() } else { io::Error::from(error) })
+            written.map_err(|error| {
+                if let csv::ErrorKind::Io(inner) = error.kind() { inner.kind().into() } else { io::Error::from(error) }
+            })
         };
         for (found, number) in self.result.matches.iter().zip(1usize..) {
-            let (difference, chance) = (found.rows.difference(&self.result.instance).to_string(), found.chance.map(significant).unwrap_or_default());
+            let (difference, chance) = (
+                found.rows.difference(&self.result.instance).to_string(),
+                found.chance.map(significant).unwrap_or_default(),
+            );
             for (side, indices) in [&found.rows.a, &found.rows.b].into_iter().enumerate() {
-                indices.iter().try_for_each(|&index| line([&number.to_string(), CLASSES[found.trust as usize].1, &difference, &chance], side, index))?;
+                indices.iter().try_for_each(|&index| {
+                    line([&number.to_string(), CLASSES[found.trust as usize].1, &difference, &chance], side, index)
+                })?;
             }
         }
-        (0..2).try_for_each(|side| self.unmatched(side).into_iter().try_for_each(|index| line(["", "unmatched", "", ""], side, index)))?;
+        (0..2).try_for_each(|side| {
+            self.unmatched(side).into_iter().try_for_each(|index| line(["", "unmatched", "", ""], side, index))
+        })?;
         writer.flush()
     }
 }

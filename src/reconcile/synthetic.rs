@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use super::matching::book::Tolerance;
-use super::read::{Hints, Statement, date};
+use super::read::{Hints, Statement, date, read_both};
 use super::{Reconciliation, Rules, Trust, reconcile};
 use crate::model::error::{Error, quoted};
 use crate::model::random::Random;
@@ -41,12 +41,17 @@ impl FromStr for LedgerConfig {
         let parse = || {
             let size = name.strip_prefix("ledger-")?;
             let (size, fee) = size.split_once("-e").unwrap_or((size, "0"));
-            let (days, events_per_day): (usize, usize) = size.split_once('x').and_then(|(days, events)| days.parse().ok().zip(events.parse().ok()))?;
-            let unbooked_fee = i64::try_from(fee.parse::<Amount>().ok()?.units_at(2)?).ok().filter(|fee| (0..1_000_000).contains(fee))?;
+            let (days, events_per_day): (usize, usize) =
+                size.split_once('x').and_then(|(days, events)| days.parse().ok().zip(events.parse().ok()))?;
+            let unbooked_fee = i64::try_from(fee.parse::<Amount>().ok()?.units_at(2)?)
+                .ok()
+                .filter(|fee| (0..1_000_000).contains(fee))?;
             let fits = days <= MAX_DAYS && (1..=MAX_EVENTS).contains(&days.checked_mul(events_per_day)?);
             fits.then(|| Self { name: name.into(), days, events_per_day, unbooked_fee })
         };
-        let expected = format!("expected a name like ledger-250x25 or ledger-250x25-e0.50, of at most {MAX_DAYS} days and {MAX_EVENTS} events");
+        let expected = format!(
+            "expected a name like ledger-250x25 or ledger-250x25-e0.50, of at most {MAX_DAYS} days and {MAX_EVENTS} events"
+        );
         parse().ok_or_else(|| Error::Input(format!("configuration {}: {expected}", quoted(name))))
     }
 }
@@ -77,7 +82,9 @@ impl LedgerConfig {
     /// One event's amounts at the bank and in the ledger.
     fn draw_event(&self, prices: &[i64], random: &mut Random) -> [Vec<i64>; 2] {
         let (amount, sign) = (cents(random), if random.below(100) < 55 { 1 } else { -1 });
-        let mut several = |least: i64, most: i64, sign: i64| (0..random.between(least, most)).map(|_| sign * cents(random)).collect::<Vec<_>>();
+        let mut several = |least: i64, most: i64, sign: i64| {
+            (0..random.between(least, most)).map(|_| sign * cents(random)).collect::<Vec<_>>()
+        };
         let (batch, parts) = (several(2, 5, 1), several(2, 3, sign));
         match random.below(100) {
             0..70 => [vec![sign * amount], vec![sign * amount]],
@@ -99,25 +106,41 @@ impl LedgerConfig {
 
     pub fn generate(&self, seed: u64) -> Ledger {
         let mut random = Random::named(&self.name, seed);
-        let prices: Vec<i64> = (0..RECURRING_PRICES).map(|_| (cents(&mut random) / 100 * 100) * if random.below(2) == 0 { 1 } else { -1 }).collect();
+        let prices: Vec<i64> = (0..RECURRING_PRICES)
+            .map(|_| (cents(&mut random) / 100 * 100) * if random.below(2) == 0 { 1 } else { -1 })
+            .collect();
         let (mut rows, mut sizes) = ([Vec::new(), Vec::new()], Vec::new());
         for event in 0..self.days * self.events_per_day {
-            let (day, [bank, ledger]) = (FIRST_DAY + (event / self.events_per_day) as i32, self.draw_event(&prices, &mut random));
+            let (day, [bank, ledger]) =
+                (FIRST_DAY + (event / self.events_per_day) as i32, self.draw_event(&prices, &mut random));
             sizes.push(if bank.is_empty() || ledger.is_empty() { 0 } else { (bank.len() + ledger.len()) as u8 });
             let spread = if ledger.len() > 1 { 2 } else { 1 };
-            rows[0].extend(bank.into_iter().map(|cents| (day + LAGS[random.below(LAGS.len())], random.bits() as u32, cents, event as u32)));
-            rows[1].extend(ledger.into_iter().map(|cents| (day - random.below(spread) as i32, random.bits() as u32, cents, event as u32)));
+            rows[0].extend(
+                bank.into_iter()
+                    .map(|cents| (day + LAGS[random.below(LAGS.len())], random.bits() as u32, cents, event as u32)),
+            );
+            rows[1].extend(
+                ledger
+                    .into_iter()
+                    .map(|cents| (day - random.below(spread) as i32, random.bits() as u32, cents, event as u32)),
+            );
         }
         // Within a day the order is random, and says nothing of the truth.
         rows.iter_mut().for_each(|rows| rows.sort_unstable());
         let files = [("B", &rows[0]), ("L", &rows[1])].map(|(prefix, rows)| {
             let mut text = String::from("Date,Reference,Amount\n");
             for (number, &(day, _, cents, _)) in rows.iter().enumerate() {
-                writeln!(text, "{},{prefix}{number},{}", date::show(day), Amount::new(cents.into(), 2)).expect("writing to a string cannot fail");
+                writeln!(text, "{},{prefix}{number},{}", date::show(day), Amount::new(cents.into(), 2))
+                    .expect("writing to a string cannot fail");
             }
             text
         });
-        Ledger { files, events: rows.map(|rows| rows.iter().map(|row| row.3).collect()), sizes, tolerance: Amount::new(self.unbooked_fee.into(), 2) }
+        Ledger {
+            files,
+            events: rows.map(|rows| rows.iter().map(|row| row.3).collect()),
+            sizes,
+            tolerance: Amount::new(self.unbooked_fee.into(), 2),
+        }
     }
 }
 
@@ -125,13 +148,26 @@ impl Ledger {
     /// Reads and matches the files as the command would, and counts the matches that are true.
     pub fn reconcile(&self, options: &Options) -> Result<Trial> {
         let (started, hints) = (Instant::now(), Hints { needs_dates: true, ..Hints::default() });
-        let [bank, ledger] = [0, 1].map(|side| Statement::read(self.files[side].as_bytes(), &hints));
-        let rules = Rules { tolerance: Tolerance::Absolute(self.tolerance), max_size: super::DEFAULT_MAX_SIZE, days: Some(WINDOW), negate: [false; 2], by_score: false };
-        let result = reconcile([&bank?, &ledger?], &rules, options)?;
+        let [bank, ledger] = read_both(options.threads, |side| Statement::read(self.files[side].as_bytes(), &hints))?;
+        let rules = Rules {
+            tolerance: Tolerance::Absolute(self.tolerance),
+            max_size: super::DEFAULT_MAX_SIZE,
+            days: Some(WINDOW),
+            negate: [false; 2],
+            by_score: false,
+        };
+        let result = reconcile([&bank, &ledger], &rules, options)?;
         let elapsed = started.elapsed();
 
         let is_true = |found: &&super::Judged| {
-            let events = || found.rows.a.iter().map(|&row| self.events[0][row]).chain(found.rows.b.iter().map(|&row| self.events[1][row]));
+            let events = || {
+                found
+                    .rows
+                    .a
+                    .iter()
+                    .map(|&row| self.events[0][row])
+                    .chain(found.rows.b.iter().map(|&row| self.events[1][row]))
+            };
             let event = self.events[0][found.rows.a[0]];
             events().all(|other| other == event) && events().count() == usize::from(self.sizes[event as usize])
         };
@@ -144,6 +180,10 @@ impl Ledger {
             ("confident", confident().count()),
             ("confident_true", confident().filter(is_true).count()),
         ];
-        Ok(Trial { counts: counts.into_iter().map(|(name, count)| (name.into(), count as u64)).collect(), result, elapsed })
+        Ok(Trial {
+            counts: counts.into_iter().map(|(name, count)| (name.into(), count as u64)).collect(),
+            result,
+            elapsed,
+        })
     }
 }

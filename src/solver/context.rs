@@ -25,8 +25,19 @@ pub enum Phase {
 }
 
 /// These names are keys in run files.
-const PHASES: [&str; 11] =
-    ["short", "tables", "sieve", "sort", "sweep", "backtrack", "construct", "exact", "relaxation", "improve", "backend"];
+const PHASES: [&str; 11] = [
+    "short",
+    "tables",
+    "sieve",
+    "sort",
+    "sweep",
+    "backtrack",
+    "construct",
+    "exact",
+    "relaxation",
+    "improve",
+    "backend",
+];
 
 #[derive(Clone, Copy)]
 pub enum Counter {

@@ -41,7 +41,12 @@ impl<'a, A, B, F: Fn(&[&A], &[&B]) -> bool> SubsetMatching<'a, A, B, F> {
         best.1
     }
 
-    fn for_each_match<T>(&self, a: &[usize], b: &[usize], visit: &mut dyn FnMut(Match) -> ControlFlow<T>) -> ControlFlow<T> {
+    fn for_each_match<T>(
+        &self,
+        a: &[usize],
+        b: &[usize],
+        visit: &mut dyn FnMut(Match) -> ControlFlow<T>,
+    ) -> ControlFlow<T> {
         for size in 2..=a.len() + b.len() {
             for from_a in size.saturating_sub(b.len()).max(1)..size.min(a.len() + 1) {
                 for_each_choice(a, from_a, &mut Vec::new(), &mut |left| {
@@ -86,10 +91,15 @@ fn for_each_choice<T>(
 
 fn for_each_packing(candidates: &[&Match], chosen: &mut Vec<Match>, visit: &mut dyn FnMut(&[Match])) {
     for (position, &next) in candidates.iter().enumerate() {
-        let disjoint = |other: &&Match| !other.a.iter().any(|i| next.a.contains(i)) && !other.b.iter().any(|i| next.b.contains(i));
+        let disjoint =
+            |other: &&Match| !other.a.iter().any(|i| next.a.contains(i)) && !other.b.iter().any(|i| next.b.contains(i));
         chosen.push(next.clone());
         visit(chosen);
-        for_each_packing(&candidates[position + 1..].iter().copied().filter(disjoint).collect::<Vec<_>>(), chosen, visit);
+        for_each_packing(
+            &candidates[position + 1..].iter().copied().filter(disjoint).collect::<Vec<_>>(),
+            chosen,
+            visit,
+        );
         chosen.pop();
     }
 }

@@ -70,7 +70,10 @@ pub(crate) fn run_greedy(lens: (usize, usize), first: bool, finder: &mut impl Fi
         };
         for (indices, flags) in [(&found.a, &mut free.a), (&found.b, &mut free.b)] {
             assert!(!indices.is_empty(), "the finder returned an empty subset");
-            assert!(indices.iter().all(|&i| flags.replace(i, false)), "the finder returned an element that is not free");
+            assert!(
+                indices.iter().all(|&i| flags.replace(i, false)),
+                "the finder returned an element that is not free"
+            );
         }
         matches.push(found);
         if first {

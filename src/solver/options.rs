@@ -55,7 +55,11 @@ impl FromStr for Solver {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         Self::ALL.into_iter().find(|solver| solver.name() == name).ok_or_else(|| {
-            Error::Input(format!("no solver is called {}; there are {}", quoted(name), Self::ALL.map(Self::name).join(", ")))
+            Error::Input(format!(
+                "no solver is called {}; there are {}",
+                quoted(name),
+                Self::ALL.map(Self::name).join(", ")
+            ))
         })
     }
 }

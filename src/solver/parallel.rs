@@ -110,9 +110,15 @@ impl Context<'_> {
     }
 
     /// Runs `work` on each item, on several threads if it is `heavy`.
-    pub fn for_each<I: Send>(&self, items: &mut [I], heavy: bool, work: impl Fn(&mut I, &mut Ticker) -> Flow + Sync) -> Flow {
+    pub fn for_each<I: Send>(
+        &self,
+        items: &mut [I],
+        heavy: bool,
+        work: impl Fn(&mut I, &mut Ticker) -> Flow + Sync,
+    ) -> Flow {
         let items: Vec<_> = items.iter_mut().map(Mutex::new).collect();
         let tasks = Tasks { count: items.len(), bytes_per_thread: 0, heavy };
-        self.first_in_order(tasks, |(), index, ticker| work(&mut lock(&items[index]), ticker).map(|()| None::<()>)).map(drop)
+        self.first_in_order(tasks, |(), index, ticker| work(&mut lock(&items[index]), ticker).map(|()| None::<()>))
+            .map(drop)
     }
 }

@@ -140,7 +140,11 @@ impl Pool {
 
     /// All elements, as positions.
     pub fn positions(&self) -> Vec<u32> {
-        self.terms.iter().zip(0..).flat_map(|(term, position)| std::iter::repeat_n(position, term.count as usize)).collect()
+        self.terms
+            .iter()
+            .zip(0..)
+            .flat_map(|(term, position)| std::iter::repeat_n(position, term.count as usize))
+            .collect()
     }
 }
 

@@ -98,7 +98,11 @@ impl<F: FnMut(&Pool) -> Flow<Vec<Group>>> FindMatch for PoolFinder<'_, F> {
             let problem = self.problem;
             let available = |side, i| if side == Side::A { free.has_a(i) } else { free.has_b(i) };
             let free_copies = |class: usize| {
-                problem.members(class as u32).iter().filter(|&&i| available(problem.pool.sides[class], i as usize)).count()
+                problem
+                    .members(class as u32)
+                    .iter()
+                    .filter(|&&i| available(problem.pool.sides[class], i as usize))
+                    .count()
             };
             let pool = problem.pool.with_counts(|class| free_copies(class) as u32).matchable();
             if pool.is_empty() {

@@ -108,9 +108,15 @@ fn optimal_solvers_equal_brute_force() {
     for (solver, seeds, most) in [(Solver::Auto, 1200, 12), (Solver::Milp, 120, 7)] {
         for seed in 0..seeds {
             let instance = draw(seed, most);
-            let solution = solve(&instance, &Options { warm_start: solver == Solver::Milp && seed % 2 == 0, ..options(solver) }).unwrap();
+            let solution =
+                solve(&instance, &Options { warm_start: solver == Solver::Milp && seed % 2 == 0, ..options(solver) })
+                    .unwrap();
             let expected = best_score(&instance);
-            assert_eq!((solution.status, solution.score(), solution.upper_bound), (Status::Optimal, expected, Some(expected)), "{solver}, seed {seed}");
+            assert_eq!(
+                (solution.status, solution.score(), solution.upper_bound),
+                (Status::Optimal, expected, Some(expected)),
+                "{solver}, seed {seed}"
+            );
         }
     }
 }
@@ -119,7 +125,8 @@ fn optimal_solvers_equal_brute_force() {
 fn first_decides_whether_a_match_exists() {
     for (seed, solver) in (0..80).flat_map(|seed| Solver::ALL.map(|solver| (seed, solver))) {
         let instance = draw(seed, 7);
-        let (solution, best) = (solve(&instance, &Options { first: true, ..options(solver) }).unwrap(), best_score(&instance));
+        let (solution, best) =
+            (solve(&instance, &Options { first: true, ..options(solver) }).unwrap(), best_score(&instance));
         let expected = if best > 0 { (Status::Found, 1) } else { (Status::Maximal, 0) };
         assert_eq!((solution.status, solution.matches.len()), expected, "{solver}, seed {seed}");
         assert!(solution.upper_bound.is_none_or(|bound| bound >= best));
@@ -164,7 +171,8 @@ fn a_warm_start_is_improved_on_and_never_lost() {
     assert_eq!([&options(Solver::Dp), &warm].map(|options| solve(&instance, options).unwrap().score()), [3, 4]);
 
     let large = generate("real-30x30-e1", 0).unwrap();
-    let [start, end] = [options(Solver::Dp), warm].map(|options| solve(&large, &Options { memory_limit: 2 << 20, ..options }).unwrap());
+    let [start, end] = [options(Solver::Dp), warm]
+        .map(|options| solve(&large, &Options { memory_limit: 2 << 20, ..options }).unwrap());
     assert_eq!((end.status, end.score()), (Status::Limit, start.score()));
 }
 
@@ -172,8 +180,13 @@ fn a_warm_start_is_improved_on_and_never_lost() {
 fn amounts_beyond_64_bits_and_lists_beyond_128_are_solved() {
     for seed in 0..60 {
         let narrow = draw(seed, 10);
-        let widen = |list: &[i128]| list.iter().map(|value| Amount::new(value * 10i128.pow(28) + i128::from(*value == 1), 0)).collect::<Vec<_>>();
-        let wide = Instance::new(&widen(&narrow.a), &widen(&narrow.b), Amount::new(narrow.epsilon * 10i128.pow(28), 0)).unwrap();
+        let widen = |list: &[i128]| {
+            list.iter()
+                .map(|value| Amount::new(value * 10i128.pow(28) + i128::from(*value == 1), 0))
+                .collect::<Vec<_>>()
+        };
+        let wide = Instance::new(&widen(&narrow.a), &widen(&narrow.b), Amount::new(narrow.epsilon * 10i128.pow(28), 0))
+            .unwrap();
         assert_eq!(solve(&wide, &options(Solver::Auto)).unwrap().score(), best_score(&wide), "seed {seed}");
         for solver in [Solver::Search, Solver::Dp] {
             assert_maximal(&wide, &solve(&wide, &options(solver)).unwrap(), &format!("{solver}, seed {seed}"));
@@ -187,9 +200,15 @@ fn amounts_beyond_64_bits_and_lists_beyond_128_are_solved() {
 
 #[test]
 fn a_finished_run_is_the_same_on_any_number_of_threads() {
-    for (config, solver) in [("real-40x40-e1e-4", Solver::Search), ("real-25x25-e1e-7", Solver::Search), ("real-20x20-e1e-7", Solver::Dp), ("real-25x25-e1", Solver::Auto)] {
+    for (config, solver) in [
+        ("real-40x40-e1e-4", Solver::Search),
+        ("real-25x25-e1e-7", Solver::Search),
+        ("real-20x20-e1e-7", Solver::Dp),
+        ("real-25x25-e1", Solver::Auto),
+    ] {
         let instance = generate(config, 1).unwrap();
-        let [one, two, five] = [1, 2, 5].map(|threads| solve(&instance, &Options { threads: Some(threads), ..options(solver) }).unwrap());
+        let [one, two, five] =
+            [1, 2, 5].map(|threads| solve(&instance, &Options { threads: Some(threads), ..options(solver) }).unwrap());
         assert!(one.status != Status::Limit && one.score() > 0, "{config}");
         assert!(one.matches == two.matches && one.matches == five.matches, "{config}");
     }

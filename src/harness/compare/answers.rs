@@ -25,7 +25,10 @@ pub fn regressions(pairs: &[Pair], risk: f64) -> Vec<String> {
     let mut seeds = BTreeMap::new();
     for (old, new) in pairs {
         // If the old build sometimes reaches the limit too, the case merely lies on the edge.
-        let on_edge = || new.status == Outcome::Limit && pairs.iter().any(|other| other.0.seed == old.seed && other.0.status == Outcome::Limit);
+        let on_edge = || {
+            new.status == Outcome::Limit
+                && pairs.iter().any(|other| other.0.seed == old.seed && other.0.status == Outcome::Limit)
+        };
         if let Some(cause) = worsening(old, new).filter(|_| !on_edge()) {
             seeds.entry(cause).or_insert(new.seed);
         }

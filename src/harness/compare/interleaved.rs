@@ -37,9 +37,18 @@ impl Trial<'_> {
 }
 
 /// `rigs` are the old and the new binary. Every instance is run at least once, whatever the `budget`.
-pub fn compare(plan: &Plan, rigs: [&Rig; 2], rules: Rules, budget: Duration, progress: &mut dyn FnMut(usize, usize, usize)) -> Result<Comparison> {
+pub fn compare(
+    plan: &Plan,
+    rigs: [&Rig; 2],
+    rules: Rules,
+    budget: Duration,
+    progress: &mut dyn FnMut(usize, usize, usize),
+) -> Result<Comparison> {
     let (started, mut random) = (Instant::now(), Random::named(&format!("{:?}", SystemTime::now()), 0));
-    let mut trials: Vec<Trial> = grouped(&plan.cases, |case| &case.key).into_iter().map(|(_, cases)| Trial { cases, measured: Vec::new() }).collect();
+    let mut trials: Vec<Trial> = grouped(&plan.cases, |case| &case.key)
+        .into_iter()
+        .map(|(_, cases)| Trial { cases, measured: Vec::new() })
+        .collect();
     // Bonferroni's correction, for every row and every look.
     let risk = RISK / (trials.len() * LOOKS) as f64;
     let mut open: Vec<usize> = (0..trials.len()).collect();
@@ -71,5 +80,9 @@ pub fn compare(plan: &Plan, rigs: [&Rig; 2], rules: Rules, budget: Duration, pro
         let cause = trial.measured.iter().find_map(|[old, _]| old.error.as_ref())?;
         Some(format!("the baseline failed on {}: {cause}", trial.cases[0].key))
     };
-    Ok(Comparison::new(trials.iter().map(|trial| trial.row(rules, risk)).collect(), rules, trials.iter().filter_map(failed).collect()))
+    Ok(Comparison::new(
+        trials.iter().map(|trial| trial.row(rules, risk)).collect(),
+        rules,
+        trials.iter().filter_map(failed).collect(),
+    ))
 }

@@ -78,20 +78,25 @@ fn percent(change: f64) -> String {
 impl Row {
     /// `log_change` is of the time; `risk` is this row's share of the whole.
     fn new(key: &Key, pairs: &[Pair], log_change: Option<Interval>, rules: Rules, risk: f64) -> Self {
-        let finished: Vec<Pair> = pairs.iter().copied().filter(|(old, new)| old.finished_in().and(new.finished_in()).is_some()).collect();
+        let finished: Vec<Pair> =
+            pairs.iter().copied().filter(|(old, new)| old.finished_in().and(new.finished_in()).is_some()).collect();
         let time_change = log_change.map(|change| change.map(f64::exp_m1));
         let (speed, mut regressions) = (rules.speed(time_change), answers::regressions(pairs, risk));
         if speed == Speed::Slower {
             regressions.push("slower".into());
         }
         // On more threads, the work that is abandoned depends on timing.
-        let steps = |record: &Record| record.effort.counters.get("steps").map(|&steps| steps.max(1) as f64).filter(|_| key.threads == 1);
-        let work_change = geometric_mean(finished.iter().filter_map(|(old, new)| Some(steps(new)? / steps(old)?))).map(|ratio| ratio - 1.0);
+        let steps = |record: &Record| {
+            record.effort.counters.get("steps").map(|&steps| steps.max(1) as f64).filter(|_| key.threads == 1)
+        };
+        let work_change = geometric_mean(finished.iter().filter_map(|(old, new)| Some(steps(new)? / steps(old)?)))
+            .map(|ratio| ratio - 1.0);
         // More but cheaper steps are a fair trade, if the time shows it.
         if work_change.is_some_and(|change| change > rules.threshold) && speed != Speed::Faster {
             regressions.push("more work".into());
         }
-        let memories: (Vec<f64>, Vec<f64>) = finished.iter().filter_map(|(old, new)| Some((old.peak_memory? as f64, new.peak_memory? as f64))).unzip();
+        let memories: (Vec<f64>, Vec<f64>) =
+            finished.iter().filter_map(|(old, new)| Some((old.peak_memory? as f64, new.peak_memory? as f64))).unzip();
         let memory = median(memories.0).zip(median(memories.1));
         if memory.is_some_and(|(old, new)| new - old > MEMORY_FLOOR.max(old * MEMORY_THRESHOLD.max(rules.threshold))) {
             regressions.push("more memory".into());
@@ -117,7 +122,10 @@ impl Row {
             Speed::Unclear => "unclear".into(),
             Speed::Same | Speed::Slower => "ok".into(),
         };
-        let interval = self.time_change.filter(|change| change.high.is_finite()).map(|change| format!("{} to {}", percent(change.low), percent(change.high)));
+        let interval = self
+            .time_change
+            .filter(|change| change.high.is_finite())
+            .map(|change| format!("{} to {}", percent(change.low), percent(change.high)));
         let optional = [
             self.old_seconds.map(show_seconds),
             self.new_seconds.map(show_seconds),
@@ -127,26 +135,49 @@ impl Row {
             self.memory_change.map(percent),
         ];
         let names = [self.key.config.clone(), self.key.solver.clone(), self.key.threads.to_string()];
-        names.into_iter().chain(optional.map(Option::unwrap_or_default)).chain([self.pairs.to_string(), verdict]).collect()
+        names
+            .into_iter()
+            .chain(optional.map(Option::unwrap_or_default))
+            .chain([self.pairs.to_string(), verdict])
+            .collect()
     }
 }
 
 impl Comparison {
     fn new(rows: Vec<Row>, rules: Rules, warnings: Vec<String>) -> Self {
-        Self { regressed: rows.iter().any(|row| !row.regressions.is_empty()), threshold: rules.threshold, warnings, rows }
+        Self {
+            regressed: rows.iter().any(|row| !row.regressions.is_empty()),
+            threshold: rules.threshold,
+            warnings,
+            rows,
+        }
     }
 
     pub fn markdown(&self) -> String {
         let (regressed, rest): (Vec<&Row>, Vec<&Row>) = self.rows.iter().partition(|row| !row.regressions.is_empty());
         let unclear = rest.iter().filter(|row| row.speed == Speed::Unclear && row.time_change.is_some()).count();
-        let verdict = if self.regressed { counted(regressed.len(), "regression", "regressions") } else { "No regression".into() };
-        let title = format!("{verdict} in {}", counted(self.rows.len(), "case", "cases")) + &if unclear > 0 { format!(", {unclear} unclear") } else { String::new() };
+        let verdict =
+            if self.regressed { counted(regressed.len(), "regression", "regressions") } else { "No regression".into() };
+        let title = format!("{verdict} in {}", counted(self.rows.len(), "case", "cases"))
+            + &if unclear > 0 { format!(", {unclear} unclear") } else { String::new() };
         let note = format!(
             "A case is slower if its whole interval lies above {}. All intervals hold together with {:.0}% confidence.",
             percent(self.threshold),
             100.0 * (1.0 - RISK)
         );
-        let headers = ["configuration", "solver", "threads", "old", "new", "time", "interval", "work", "memory", "pairs", "verdict"];
+        let headers = [
+            "configuration",
+            "solver",
+            "threads",
+            "old",
+            "new",
+            "time",
+            "interval",
+            "work",
+            "memory",
+            "pairs",
+            "verdict",
+        ];
         let table = Table::new(&title, &note, &headers, regressed.iter().chain(&rest).map(|row| row.cells()).collect());
         let warnings = self.warnings.iter().map(|warning| format!("\nWarning: {}.\n", markdown_text(warning)));
         table.iter().map(Table::markdown).chain(warnings).collect()

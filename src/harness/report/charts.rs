@@ -27,8 +27,12 @@ fn finished<'a>(group: &[&Summary<'a>]) -> Vec<&'a Record> {
 }
 
 fn percentiles(group: &[&Summary]) -> Vec<(f64, f64)> {
-    let latency = Latency::balanced(&finished(group).iter().filter_map(|record| record.histogram.as_ref()).collect::<Vec<_>>());
-    (0..=60).map(|step| 10f64.powf(f64::from(step) / 20.0)).filter_map(|odds| Some((odds, latency.quantile(1.0 - 1.0 / odds)?))).collect()
+    let latency =
+        Latency::balanced(&finished(group).iter().filter_map(|record| record.histogram.as_ref()).collect::<Vec<_>>());
+    (0..=60)
+        .map(|step| 10f64.powf(f64::from(step) / 20.0))
+        .filter_map(|odds| Some((odds, latency.quantile(1.0 - 1.0 / odds)?)))
+        .collect()
 }
 
 fn cactus(group: &[&Summary]) -> Vec<(f64, f64)> {
@@ -38,7 +42,12 @@ fn cactus(group: &[&Summary]) -> Vec<(f64, f64)> {
 }
 
 fn scores(group: &[&Summary]) -> Vec<(f64, f64)> {
-    group.iter().filter_map(|summary| published::lookup(&summary.key.config, &summary.key.solver)?.score_mean.zip(mean(&summary.scores()))).collect()
+    group
+        .iter()
+        .filter_map(|summary| {
+            published::lookup(&summary.key.config, &summary.key.solver)?.score_mean.zip(mean(&summary.scores()))
+        })
+        .collect()
 }
 
 pub fn plots(run: &Run) -> Vec<Plot> {
@@ -46,7 +55,9 @@ pub fn plots(run: &Run) -> Vec<Plot> {
     let varies_threads = summaries.iter().any(|summary| summary.key.threads != summaries[0].key.threads);
     let threads = |count: usize| if varies_threads { format!(", t{count}") } else { String::new() };
     let solvers = grouped(&summaries, |summary| summary.key.solver.clone() + &threads(summary.key.threads));
-    let by_solver = |points: fn(&[&Summary]) -> Vec<(f64, f64)>| solvers.iter().map(|(name, group)| Series { name: name.clone(), points: points(group) }).collect();
+    let by_solver = |points: fn(&[&Summary]) -> Vec<(f64, f64)>| {
+        solvers.iter().map(|(name, group)| Series { name: name.clone(), points: points(group) }).collect()
+    };
     let speed_ups = curves(&summaries, run.machine.cores).into_iter().map(|curve| Series {
         name: format!("{} {}", curve[0].summary.key.solver, curve[0].summary.key.config),
         points: curve.iter().map(|point| (point.threads(), point.speed_up.estimate)).collect(),
@@ -56,19 +67,45 @@ pub fn plots(run: &Run) -> Vec<Plot> {
         name: format!("{} {}{}", growth.key.solver, growth.key.config, threads(growth.key.threads)),
         points: growth.points,
     });
-    let odds = Axis { label: "percentile", logarithmic: true, show: |odds| format!("{}%", (1000.0 - 1000.0 / odds).round() / 10.0) };
-    let plot = |name, title: &str, axes, series: Vec<Series>| Plot { name, title: title.into(), axes, series, lines: true, diagonal: None };
+    let odds = Axis {
+        label: "percentile",
+        logarithmic: true,
+        show: |odds| format!("{}%", (1000.0 - 1000.0 / odds).round() / 10.0),
+    };
+    let plot = |name, title: &str, axes, series: Vec<Series>| Plot {
+        name,
+        title: title.into(),
+        axes,
+        series,
+        lines: true,
+        diagonal: None,
+    };
     let mut plots = vec![
         plot("latency", "Latency by percentile, of finished solves", [odds, time("time")], by_solver(percentiles)),
         Plot {
             lines: false,
             diagonal: Some("equal scores"),
-            ..plot("scores", "Mean score against the paper's, by configuration", [linear("the paper's score, on other draws"), linear("our score")], by_solver(scores))
+            ..plot(
+                "scores",
+                "Mean score against the paper's, by configuration",
+                [linear("the paper's score, on other draws"), linear("our score")],
+                by_solver(scores),
+            )
         },
-        plot("cactus", "Instances finished within a time", [linear("instances finished"), time("time for each")], by_solver(cactus)),
+        plot(
+            "cactus",
+            "Instances finished within a time",
+            [linear("instances finished"), time("time for each")],
+            by_solver(cactus),
+        ),
         Plot {
             diagonal: Some("ideal"),
-            ..plot("threads", &format!("Speed-up on {} cores", run.machine.cores), [linear("threads"), linear("speed-up")], speed_ups.collect())
+            ..plot(
+                "threads",
+                &format!("Speed-up on {} cores", run.machine.cores),
+                [linear("threads"), linear("speed-up")],
+                speed_ups.collect(),
+            )
         },
         plot("growth", "Time by size", [linear("elements of both lists"), time("time")], sizes.collect()),
     ];

@@ -46,8 +46,19 @@ pub fn text(run: &Run) -> String {
 
 /// `images` are the titles and file names of the plots.
 pub fn markdown(run: &Run, images: &[(String, String)]) -> String {
-    let link = |name: &str| name.bytes().map(|b| if b.is_ascii_alphanumeric() || b"-_.".contains(&b) { char::from(b).into() } else { format!("%{b:02X}") }).collect::<String>();
-    let images: String = images.iter().map(|(title, name)| format!("\n![{}]({})\n", markdown_text(title), link(name))).collect();
+    let link = |name: &str| {
+        name.bytes()
+            .map(|b| {
+                if b.is_ascii_alphanumeric() || b"-_.".contains(&b) {
+                    char::from(b).into()
+                } else {
+                    format!("%{b:02X}")
+                }
+            })
+            .collect::<String>()
+    };
+    let images: String =
+        images.iter().map(|(title, name)| format!("\n![{}]({})\n", markdown_text(title), link(name))).collect();
     let tables: String = all_tables(run, true).iter().map(|table| format!("\n{}", table.markdown())).collect();
     format!("# {}\n\n{}\n{images}{tables}", markdown_text(&title(run)), markdown_text(&origin(run)))
 }

@@ -44,11 +44,18 @@ impl Axis {
     /// Round values that enclose `values`, warped.
     fn ticks(&self, values: impl Iterator<Item = f64>) -> Vec<f64> {
         let start = if self.logarithmic { (f64::MAX, f64::MIN) } else { (0.0, 1.0) };
-        let (low, high) = values.map(|value| self.warp(value)).fold(start, |(low, high), value| (low.min(value), high.max(value)));
+        let (low, high) =
+            values.map(|value| self.warp(value)).fold(start, |(low, high), value| (low.min(value), high.max(value)));
         let unit = 10f64.powf(((high - low) / 7.0).max(1.0).log10().floor());
-        let step = [1.0, 2.0, 5.0].into_iter().map(|factor| factor * unit).find(|step| (high - low) / step <= 7.0).unwrap_or(10.0 * unit);
+        let step = [1.0, 2.0, 5.0]
+            .into_iter()
+            .map(|factor| factor * unit)
+            .find(|step| (high - low) / step <= 7.0)
+            .unwrap_or(10.0 * unit);
         let first = (low / step).floor();
-        (0..=(((high / step).ceil() - first) as usize).clamp(1, 10)).map(|index| (first + index as f64) * step).collect()
+        (0..=(((high / step).ceil() - first) as usize).clamp(1, 10))
+            .map(|index| (first + index as f64) * step)
+            .collect()
     }
 
     fn tick_text(&self, tick: f64) -> String {
@@ -74,33 +81,47 @@ impl Plot {
         let share = |ticks: &[f64], value: f64| (value - ticks[0]) / (ticks[ticks.len() - 1] - ticks[0]);
         let (x_at, y_at) = (|x| LEFT + (RIGHT - LEFT) * share(&xs, x), |y| BOTTOM - (BOTTOM - TOP) * share(&ys, y));
 
-        let mut body = format!("<text x=\"12\" y=\"22\" font-size=\"16\" font-weight=\"600\">{}</text>\n", markup(&self.title));
+        let mut body =
+            format!("<text x=\"12\" y=\"22\" font-size=\"16\" font-weight=\"600\">{}</text>\n", markup(&self.title));
         for &x in &xs {
-            body += &(line(&[(x_at(x), TOP), (x_at(x), BOTTOM)], "stroke=\"#e1e4e8\"") + &text(x_at(x), BOTTOM + 18.0, "middle", &self.axes[0].tick_text(x)));
+            body += &(line(&[(x_at(x), TOP), (x_at(x), BOTTOM)], "stroke=\"#e1e4e8\"")
+                + &text(x_at(x), BOTTOM + 18.0, "middle", &self.axes[0].tick_text(x)));
         }
         for &y in &ys {
-            body += &(line(&[(LEFT, y_at(y)), (RIGHT, y_at(y))], "stroke=\"#e1e4e8\"") + &text(LEFT - 6.0, y_at(y) + 4.0, "end", &self.axes[1].tick_text(y)));
+            body += &(line(&[(LEFT, y_at(y)), (RIGHT, y_at(y))], "stroke=\"#e1e4e8\"")
+                + &text(LEFT - 6.0, y_at(y) + 4.0, "end", &self.axes[1].tick_text(y)));
         }
         body += &text((LEFT + RIGHT) / 2.0, BOTTOM + 38.0, "middle", self.axes[0].label);
-        body += &format!("<g transform=\"rotate(-90)\">{}</g>\n", text(-(TOP + BOTTOM) / 2.0, 16.0, "middle", self.axes[1].label));
+        body += &format!(
+            "<g transform=\"rotate(-90)\">{}</g>\n",
+            text(-(TOP + BOTTOM) / 2.0, 16.0, "middle", self.axes[1].label)
+        );
         if let Some(label) = self.diagonal {
             let ends = [xs[0].max(ys[0]), xs[xs.len() - 1].min(ys[ys.len() - 1])].map(|end| (x_at(end), y_at(end)));
-            body += &(line(&ends, "stroke=\"#8c959f\" stroke-dasharray=\"3 3\"") + &text(RIGHT - 6.0, BOTTOM - 8.0, "end", &format!("dotted: {label}")));
+            body += &(line(&ends, "stroke=\"#8c959f\" stroke-dasharray=\"3 3\"")
+                + &text(RIGHT - 6.0, BOTTOM - 8.0, "end", &format!("dotted: {label}")));
         }
         let longest = self.series.iter().map(|series| series.name.chars().count()).max().unwrap_or(0);
         let columns = ((WIDTH - 24.0) as usize / (7 * longest + 44)).max(1);
         for (index, series) in self.series.iter().enumerate() {
             let (colour, dash) = (COLOURS[index % COLOURS.len()], DASHES[index / COLOURS.len() % DASHES.len()]);
             let style = format!("stroke=\"{colour}\" stroke-width=\"2\" stroke-dasharray=\"{dash}\"");
-            let placed: Vec<_> = series.points.iter().map(|&(x, y)| (x_at(self.axes[0].warp(x)), y_at(self.axes[1].warp(y)))).collect();
+            let placed: Vec<_> =
+                series.points.iter().map(|&(x, y)| (x_at(self.axes[0].warp(x)), y_at(self.axes[1].warp(y)))).collect();
             if self.lines {
                 body += &line(&placed, &style);
             }
             if !self.lines || placed.len() <= 12 {
-                body.extend(placed.iter().map(|(x, y)| format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3.5\" fill=\"{colour}\" opacity=\"0.8\"/>\n")));
+                body.extend(placed.iter().map(|(x, y)| {
+                    format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3.5\" fill=\"{colour}\" opacity=\"0.8\"/>\n")
+                }));
             }
-            let (x, y) = (12.0 + (index % columns) as f64 * (WIDTH - 24.0) / columns as f64, LEGEND_TOP + (index / columns) as f64 * LEGEND_LINE);
-            body += &(line(&[(x, y - 4.0), (x + 22.0, y - 4.0)], &style) + &text(x + 28.0, y, "start", &markup(&series.name)));
+            let (x, y) = (
+                12.0 + (index % columns) as f64 * (WIDTH - 24.0) / columns as f64,
+                LEGEND_TOP + (index / columns) as f64 * LEGEND_LINE,
+            );
+            body += &(line(&[(x, y - 4.0), (x + 22.0, y - 4.0)], &style)
+                + &text(x + 28.0, y, "start", &markup(&series.name)));
         }
         let height = LEGEND_TOP + self.series.len().div_ceil(columns) as f64 * LEGEND_LINE - 6.0;
         format!(

@@ -8,16 +8,27 @@ use crate::harness::table::Table;
 use crate::model::text::{show_seconds, significant};
 
 fn with_interval(value: Interval, show: fn(f64) -> String) -> String {
-    show(value.estimate) + &if value.high.is_finite() { format!(" ({} to {})", show(value.low), show(value.high)) } else { String::new() }
+    show(value.estimate)
+        + &if value.high.is_finite() {
+            format!(" ({} to {})", show(value.low), show(value.high))
+        } else {
+            String::new()
+        }
 }
 
 pub fn threads(summaries: &[Summary], cores: usize) -> Option<Table> {
     let lines = |curve: Vec<Point>| {
-        let fitted: Vec<_> = curve.iter().filter(|point| !point.oversubscribed).map(|point| (point.threads(), point.speed_up.estimate)).collect();
+        let fitted: Vec<_> = curve
+            .iter()
+            .filter(|point| !point.oversubscribed)
+            .map(|point| (point.threads(), point.speed_up.estimate))
+            .collect();
         let line = |point: &Point| {
             let cells = [
                 Some(with_interval(point.speed_up, |gain| format!("{gain:.2}"))),
-                Some(with_interval(point.speed_up.map(|gain| gain / point.threads()), |share| format!("{:.0}%", 100.0 * share))),
+                Some(with_interval(point.speed_up.map(|gain| gain / point.threads()), |share| {
+                    format!("{:.0}%", 100.0 * share)
+                })),
                 point.serial_fraction().map(|fraction| format!("{fraction:.3}")),
                 amdahl_fraction(&fitted).filter(|_| !point.oversubscribed).map(|fraction| format!("{fraction:.3}")),
                 point.oversubscribed.then(|| "oversubscribed".into()),
@@ -37,9 +48,13 @@ pub fn threads(summaries: &[Summary], cores: usize) -> Option<Table> {
 pub fn projections(summaries: &[Summary]) -> Option<Table> {
     let line = |summary: &Summary| {
         let work = mean(&summary.values(|record| record.finished_in().map(|_| record.effort.work_seconds)))?;
-        let span = mean(&summary.values(|record| record.finished_in().map(|_| record.effort.span_seconds))).filter(|&span| span > 0.0)?;
+        let span = mean(&summary.values(|record| record.finished_in().map(|_| record.effort.span_seconds)))
+            .filter(|&span| span > 0.0)?;
         let projected = [8.0, 64.0].map(|cores| format!("{:.1}", projected_speed_up(work, span, cores)));
-        Some(row(summary.key, [show_seconds(work), show_seconds(span), significant(work / span)].into_iter().chain(projected).map(Some)))
+        Some(row(
+            summary.key,
+            [show_seconds(work), show_seconds(span), significant(work / span)].into_iter().chain(projected).map(Some),
+        ))
     };
     let note = "Work and span are measured on one thread; the span is the serial time plus each parallel section's longest task. \
                 The speed-ups are a projection from them (Brent's bound), not a measurement: they ignore shared caches and memory.";
@@ -60,5 +75,10 @@ pub fn growth(summaries: &[Summary]) -> Option<Table> {
         Some(row(&growth.key, cells.map(Some)))
     };
     let note = "Least-squares fits of the logarithm of the time, where three or more sizes finished. n counts the elements of both lists.";
-    table("Growth with size", note, &["n", "exponential fit", "R²", "power fit", "R²"], growths(summaries).into_iter().filter_map(line))
+    table(
+        "Growth with size",
+        note,
+        &["n", "exponential fit", "R²", "power fit", "R²"],
+        growths(summaries).into_iter().filter_map(line),
+    )
 }

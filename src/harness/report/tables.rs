@@ -39,8 +39,11 @@ fn is_ledger(summary: &Summary) -> bool {
 
 pub fn results(summaries: &[Summary]) -> Option<Table> {
     let line = |summary: &Summary| {
-        let (scores, latency, paper) = (summary.scores(), summary.latency(), published::lookup(&summary.key.config, &summary.key.solver));
-        let paper_time = |paper: &Published| if paper.timed_out { Some("time-out".into()) } else { paper.seconds_mean.map(show_seconds) };
+        let (scores, latency, paper) =
+            (summary.scores(), summary.latency(), published::lookup(&summary.key.config, &summary.key.solver));
+        let paper_time = |paper: &Published| {
+            if paper.timed_out { Some("time-out".into()) } else { paper.seconds_mean.map(show_seconds) }
+        };
         let [p50, p90, p99, max] = [0.5, 0.9, 0.99, 1.0].map(|share| latency.quantile(share).map(show_seconds));
         let cells = [
             spread(mean(&scores), standard_deviation(&scores)),
@@ -61,11 +64,16 @@ pub fn results(summaries: &[Summary]) -> Option<Table> {
         row(summary.key, cells)
     };
     let shown = || summaries.iter().filter(|summary| !is_ledger(summary));
-    let limits = grouped(shown().flat_map(|summary| &summary.records), |record| record.time_limit.to_bits()).into_iter().map(|(limit, records)| {
-        let name = |record: &&&Record| record.key.solver.clone() + &record.backend.as_ref().map_or(String::new(), |backend| format!(" on {backend}"));
-        let solvers: Vec<String> = grouped(records, name).into_iter().map(|group| group.0).collect();
-        format!("{} s for {}", f64::from_bits(limit), solvers.join(", "))
-    });
+    let limits = grouped(shown().flat_map(|summary| &summary.records), |record| record.time_limit.to_bits())
+        .into_iter()
+        .map(|(limit, records)| {
+            let name = |record: &&&Record| {
+                record.key.solver.clone()
+                    + &record.backend.as_ref().map_or(String::new(), |backend| format!(" on {backend}"))
+            };
+            let solvers: Vec<String> = grouped(records, name).into_iter().map(|group| group.0).collect();
+            format!("{} s for {}", f64::from_bits(limit), solvers.join(", "))
+        });
     let cites_paper = shown().any(|summary| published::lookup(&summary.key.config, &summary.key.solver).is_some());
     let note = format!(
         "Scores are the mean ± standard deviation of all valid answers. Times are of finished solves only; those that reached a limit \
@@ -73,14 +81,33 @@ pub fn results(summaries: &[Summary]) -> Option<Table> {
         limits.collect::<Vec<_>>().join("; "),
         if cites_paper { published::NOTE } else { "" }
     );
-    let headers = ["score", "paper's", "proven", "gap", "time-outs", "failed", "p50", "p90", "p99", "max", "samples", "paper's time", "memory", "steps"];
+    let headers = [
+        "score",
+        "paper's",
+        "proven",
+        "gap",
+        "time-outs",
+        "failed",
+        "p50",
+        "p90",
+        "p99",
+        "max",
+        "samples",
+        "paper's time",
+        "memory",
+        "steps",
+    ];
     table("Results", note.trim_end(), &headers, shown().map(line))
 }
 
 pub fn ledgers(summaries: &[Summary]) -> Option<Table> {
     let line = |summary: &Summary| {
-        let total = |name: &str| summary.values(|record| record.quality.get(name).map(|&count| count as f64)).iter().sum::<f64>();
-        let share = |part: &str, whole: &str| (total(whole) > 0.0).then(|| format!("{:.1}%", 100.0 * total(part) / total(whole)));
+        let total = |name: &str| {
+            summary.values(|record| record.quality.get(name).map(|&count| count as f64)).iter().sum::<f64>()
+        };
+        let share = |part: &str, whole: &str| {
+            (total(whole) > 0.0).then(|| format!("{:.1}%", 100.0 * total(part) / total(whole)))
+        };
         let cells = [
             Some(format!("{:.0}", total("rows") / summary.records.len() as f64)),
             share("confident_true", "confident"),
@@ -95,24 +122,40 @@ pub fn ledgers(summaries: &[Summary]) -> Option<Table> {
     };
     let note = "A match is true if it holds exactly the rows of a planted one. Precision is the share of reported matches that are true, \
                 recall the share of planted matches that are reported. Times include reading both files' text.";
-    let headers = ["rows", "confident: precision", "confident: recall", "all: precision", "all: recall", "time-outs", "p50", "memory"];
+    let headers = [
+        "rows",
+        "confident: precision",
+        "confident: recall",
+        "all: precision",
+        "all: recall",
+        "time-outs",
+        "p50",
+        "memory",
+    ];
     table("Reconciliation", note, &headers, summaries.iter().filter(|summary| is_ledger(summary)).map(line))
 }
 
 pub fn baselines(summaries: &[Summary]) -> Option<Table> {
     let line = |summary: &Summary| {
         let name = summary.records[0].baseline.as_ref().filter(|&name| *name != summary.key.solver)?;
-        let candidates = summaries.iter().filter(|other| other.key.config == summary.key.config && other.key.solver == *name);
-        let pairs = summary.paired_with(candidates.min_by_key(|other| other.key.threads.abs_diff(summary.key.threads))?);
-        let timed: Vec<_> = pairs.iter().filter_map(|(own, other)| own.finished_in().zip(other.finished_in())).collect();
-        let leads: Vec<f64> = pairs.iter().map(|(own, other)| own.score.unwrap_or(0) as f64 - other.score.unwrap_or(0) as f64).collect();
+        let candidates =
+            summaries.iter().filter(|other| other.key.config == summary.key.config && other.key.solver == *name);
+        let pairs =
+            summary.paired_with(candidates.min_by_key(|other| other.key.threads.abs_diff(summary.key.threads))?);
+        let timed: Vec<_> =
+            pairs.iter().filter_map(|(own, other)| own.finished_in().zip(other.finished_in())).collect();
+        let leads: Vec<f64> =
+            pairs.iter().map(|(own, other)| own.score.unwrap_or(0) as f64 - other.score.unwrap_or(0) as f64).collect();
         let count = |order| leads.iter().filter(|lead| lead.total_cmp(&0.0) == order).count();
         // When the baseline reached this solver's final score, where this solver needed a second or more for it.
         let sooner: Vec<f64> = pairs
             .iter()
             .filter_map(|(own, other)| {
                 let score = own.score.filter(|&score| score > 0)?;
-                Some(own.reached(score).filter(|&seconds| seconds >= 1.0)? / other.reached(score).unwrap_or(f64::INFINITY))
+                Some(
+                    own.reached(score).filter(|&seconds| seconds >= 1.0)?
+                        / other.reached(score).unwrap_or(f64::INFINITY),
+                )
             })
             .collect();
         let has_traces = pairs.iter().any(|(_, other)| !other.trace.is_empty());
@@ -121,7 +164,12 @@ pub fn baselines(summaries: &[Summary]) -> Option<Table> {
             Some(name.clone()),
             geometric_mean(timed.iter().map(|(own, other)| other / own)).map(times),
             Some(format!("{}/{}", timed.len(), pairs.len())),
-            Some(format!("{} / {} / {}", count(std::cmp::Ordering::Greater), count(std::cmp::Ordering::Equal), count(std::cmp::Ordering::Less))),
+            Some(format!(
+                "{} / {} / {}",
+                count(std::cmp::Ordering::Greater),
+                count(std::cmp::Ordering::Equal),
+                count(std::cmp::Ordering::Less)
+            )),
             median(sooner.clone()).filter(|_| has_traces).map(times),
             sooner.into_iter().reduce(f64::min).filter(|_| has_traces).map(times),
         ];
@@ -129,20 +177,40 @@ pub fn baselines(summaries: &[Summary]) -> Option<Table> {
     };
     let note = "The speed-up is the geometric mean over the instances that both finished. Lead: how many times sooner the baseline reached \
                 the solver's final score, where the solver needed a second or more for it.";
-    let headers = ["baseline", "speed-up", "both finished", "higher / same / lower score", "baseline's median lead", "least lead"];
+    let headers = [
+        "baseline",
+        "speed-up",
+        "both finished",
+        "higher / same / lower score",
+        "baseline's median lead",
+        "least lead",
+    ];
     table("Against the baselines", note, &headers, summaries.iter().filter_map(line))
 }
 
 pub fn phases(summaries: &[Summary]) -> Option<Table> {
     let line = |summary: &Summary| {
         let mut seconds = BTreeMap::<&str, f64>::new();
-        summary.records.iter().flat_map(|record| &record.effort.phases).for_each(|(name, time)| *seconds.entry(name).or_default() += time);
+        summary
+            .records
+            .iter()
+            .flat_map(|record| &record.effort.phases)
+            .for_each(|(name, time)| *seconds.entry(name).or_default() += time);
         let (total, mut ranked) = (seconds.values().sum::<f64>(), Vec::from_iter(seconds));
         ranked.sort_by(|x, y| y.1.total_cmp(&x.1));
-        let shares: Vec<_> = ranked.iter().filter(|phase| phase.1 >= total / 100.0).map(|(name, time)| format!("{name} {:.0}%", 100.0 * time / total)).collect();
+        let shares: Vec<_> = ranked
+            .iter()
+            .filter(|phase| phase.1 >= total / 100.0)
+            .map(|(name, time)| format!("{name} {:.0}%", 100.0 * time / total))
+            .collect();
         (total > 0.0).then(|| row(summary.key, [Some(shares.join(", "))]))
     };
-    table("Phases", "Shares of the time in all phases, summed over threads and instances.", &["phases"], summaries.iter().filter_map(line))
+    table(
+        "Phases",
+        "Shares of the time in all phases, summed over threads and instances.",
+        &["phases"],
+        summaries.iter().filter_map(line),
+    )
 }
 
 pub fn failures(records: &[Record]) -> Option<Table> {
@@ -152,10 +220,20 @@ pub fn failures(records: &[Record]) -> Option<Table> {
         *known = if record.score > known.score { record } else { known };
     }
     let line = |record: &Record| {
-        let (best, claimed) = (best[&record.instance], if record.status == Outcome::Optimal { record.score } else { record.upper_bound });
+        let (best, claimed) =
+            (best[&record.instance], if record.status == Outcome::Optimal { record.score } else { record.upper_bound });
         let refuted = claimed.zip(best.score).filter(|(claimed, score)| claimed < score);
-        let refuted = refuted.map(|(claimed, score)| format!("it claims a bound of {claimed}, but {} scored {score}", best.key.solver));
-        Some(row(&record.key, [Some(record.seed.to_string()), Some(record.status.to_string()), Some(record.error.clone().or(refuted)?)]))
+        let refuted = refuted
+            .map(|(claimed, score)| format!("it claims a bound of {claimed}, but {} scored {score}", best.key.solver));
+        Some(row(
+            &record.key,
+            [Some(record.seed.to_string()), Some(record.status.to_string()), Some(record.error.clone().or(refuted)?)],
+        ))
     };
-    table("Failures", "Invalid answers, crashes and hangs have no score and no time.", &["seed", "status", "cause"], records.iter().filter_map(line))
+    table(
+        "Failures",
+        "Invalid answers, crashes and hangs have no score and no time.",
+        &["seed", "status", "cause"],
+        records.iter().filter_map(line),
+    )
 }

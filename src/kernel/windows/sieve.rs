@@ -94,7 +94,14 @@ impl<S: Sum> Half<S> {
 
 impl<S: Sum> Meeting<'_, S> {
     /// Reports every meeting pair whose table sum lies in `shard`, each once.
-    pub fn search(&self, shard: usize, simd: Simd, scratch: &mut Scratch<S>, ticker: &mut Ticker, hits: &mut Hits<S>) -> Flow {
+    pub fn search(
+        &self,
+        shard: usize,
+        simd: Simd,
+        scratch: &mut Scratch<S>,
+        ticker: &mut Ticker,
+        hits: &mut Hits<S>,
+    ) -> Flow {
         let Window { mut low, high } = self.shards[shard];
         let tolerance = self.difference.high - self.difference.low;
         let step = ((high - low) / self.windows_per_shard).max(tolerance) + 1;
@@ -156,7 +163,8 @@ impl<S: Sum> Meeting<'_, S> {
         }
 
         let inner = self.probes.inner.sums_with_sentinel();
-        let (first, last) = (S::narrow(window.low + self.difference.low), S::narrow(window.high + self.difference.high));
+        let (first, last) =
+            (S::narrow(window.low + self.difference.low), S::narrow(window.high + self.difference.high));
         scratch.probes.clear();
         for (position, &outer) in self.probes.outer.sums().iter().enumerate() {
             prefetch_run(inner, scratch.probe_runs.get(position + LOOKAHEAD).map(|run| run.end));
@@ -187,7 +195,14 @@ impl<S: Sum> Meeting<'_, S> {
 
     /// Finds the partners of the probes that passed the sieve, and drops those probes.
     #[inline(never)]
-    fn settle_probes(&self, cells: Cells<S>, simd: Simd, scratch: &mut Scratch<S>, ticker: &mut Ticker, hits: &mut Hits<S>) -> Flow {
+    fn settle_probes(
+        &self,
+        cells: Cells<S>,
+        simd: Simd,
+        scratch: &mut Scratch<S>,
+        ticker: &mut Ticker,
+        hits: &mut Hits<S>,
+    ) -> Flow {
         if scratch.probes.is_empty() {
             return Ok(());
         }
@@ -209,11 +224,16 @@ impl<S: Sum> Meeting<'_, S> {
                 for (position, &outer) in self.table.outer.sums().iter().enumerate() {
                     let (run, base) = (scratch.table_runs[position], outer - cells.origin);
                     for start in (run.start as usize..run.end as usize).step_by(STRIDE) {
-                        let (sums, marks) = (&inner[start..(run.end as usize).min(start + STRIDE)], &scratch.marks[1][..]);
+                        let (sums, marks) =
+                            (&inner[start..(run.end as usize).min(start + STRIDE)], &scratch.marks[1][..]);
                         for (i, &sum) in sums.iter().enumerate() {
                             let (word, bit) = cells.of(base + sum);
                             if marks[word] & bit != 0 {
-                                scratch.entries.push(Pick { sum: outer + sum, outer: position as u32, inner: (start + i) as u32 });
+                                scratch.entries.push(Pick {
+                                    sum: outer + sum,
+                                    outer: position as u32,
+                                    inner: (start + i) as u32,
+                                });
                             }
                         }
                         ticker.spend(sums.len())?;

@@ -20,8 +20,11 @@ impl FromStr for Tolerance {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let Some(percent) = text.strip_suffix('%') else { return text.parse().map(Self::Absolute) };
-        let millionths = percent.parse::<Amount>()?.units_at(4).filter(|millionths| (0..=MILLION / 2).contains(millionths));
-        millionths.map(Self::Relative).ok_or_else(|| Error::Input(format!("{} must be from 0% to 50%, with at most 4 decimals", quoted(text))))
+        let millionths =
+            percent.parse::<Amount>()?.units_at(4).filter(|millionths| (0..=MILLION / 2).contains(millionths));
+        millionths
+            .map(Self::Relative)
+            .ok_or_else(|| Error::Input(format!("{} must be from 0% to 50%, with at most 4 decimals", quoted(text))))
     }
 }
 
@@ -63,7 +66,12 @@ impl Book {
     /// `absolute` is in the entries' units.
     pub fn new(mut entries: Vec<Entry>, days: Option<u32>, absolute: i128, millionths: i128) -> Self {
         entries.sort_by_key(|entry| (entry.key, entry.day));
-        Self { entries, days: days.map_or(UNLIMITED_DAYS, |days| days.min(UNLIMITED_DAYS as u32) as i32), absolute, millionths }
+        Self {
+            entries,
+            days: days.map_or(UNLIMITED_DAYS, |days| days.min(UNLIMITED_DAYS as u32) as i32),
+            absolute,
+            millionths,
+        }
     }
 
     pub fn entry(&self, id: u32) -> &Entry {

@@ -6,9 +6,9 @@
 use std::collections::BTreeMap;
 
 use super::book::Book;
-use super::scope::{Scope, Shape};
+use super::scope::{Nearby, Shape, chance};
 use super::{Found, in_parallel};
-use crate::model::limits::Flow;
+use crate::model::limits::{Flow, Ticker};
 use crate::solver::context::Context;
 
 /// A mixed match that chance would give more often than this waits.
@@ -19,6 +19,8 @@ const FLOOD: usize = 4;
 /// One size's steps, shared among its anchors; but none gets fewer than `LEAST_STEPS`.
 const SIZE_STEPS: u64 = 2_000_000_000;
 const LEAST_STEPS: u64 = 100_000;
+/// Few enough that a busy day is shared among threads.
+const ANCHORS_PER_LIST: usize = 16;
 const FREE: u8 = u8::MAX;
 const TAKEN_LAST: u8 = FREE - 1;
 
@@ -34,7 +36,6 @@ pub struct Grouper<'a> {
     unsearched: BTreeMap<usize, Vec<u32>>,
 }
 
-#[derive(Default)]
 struct Finds {
     /// Each match, and whether it may be taken now.
     matches: Vec<(Vec<u32>, bool)>,
@@ -60,22 +61,41 @@ impl<'a> Grouper<'a> {
             let anchors = self.free_at(FREE);
             waiting.push((size, self.take_all(anchors, size, size as u8).map_err(|_| size)?));
         }
-        waiting.into_iter().try_for_each(|(size, anchors)| self.take_all(anchors, size, TAKEN_LAST).map(drop).map_err(|_| size))
+        waiting.iter_mut().for_each(|(_, anchors)| anchors.sort_unstable());
+        waiting
+            .into_iter()
+            .try_for_each(|(size, anchors)| self.take_all(anchors, size, TAKEN_LAST).map(drop).map_err(|_| size))
     }
 
-    fn search(&self, free: &[u32], anchor: u32, size: usize, is_last: bool, steps: u64, ticker: &mut crate::model::limits::Ticker) -> Flow<Finds> {
-        let (book, mut finds) = (self.book, Finds::default());
-        let (plain, all_plain) = Scope::new(book, free, anchor, Shape::Plain, size, ticker)?.matches(MOST_PLAIN, steps, ticker)?;
-        let (any, all) = Scope::new(book, free, anchor, Shape::Any, size, ticker)?.matches(if is_last { MOST_PLAIN } else { FLOOD }, steps, ticker)?;
-        finds.is_complete = all && all_plain;
-        finds.matches.extend(plain.into_iter().map(|ids| (ids, true)));
-        for ids in any {
-            let (shape, own_anchor) = Shape::of(book, &ids);
-            let is_due = shape == Shape::Plain || is_last || (all && Scope::new(book, free, own_anchor, shape, size, ticker)?.chance(&ids, ticker)? <= WAITS_ABOVE);
-            finds.matches.push((ids, is_due));
-        }
-        finds.matches.iter_mut().for_each(|found| found.0.sort_unstable());
-        Ok(finds)
+    /// The matches of each of `anchors`, which share a key and a day.
+    fn search(
+        &self,
+        free: &[u32],
+        anchors: &[u32],
+        size: usize,
+        is_last: bool,
+        steps: u64,
+        ticker: &mut Ticker,
+    ) -> Flow<Vec<Finds>> {
+        let (book, nearby) = (self.book, Nearby::new(self.book, free, anchors[0], ticker)?);
+        let search_from = |&anchor: &u32| {
+            let (plain, all_plain) = nearby.scope(anchor, Shape::Plain, size).matches(MOST_PLAIN, steps, ticker)?;
+            let (any, all) = nearby.scope(anchor, Shape::Any, size).matches(
+                if is_last { MOST_PLAIN } else { FLOOD },
+                steps,
+                ticker,
+            )?;
+            let mut matches: Vec<_> = plain.into_iter().map(|ids| (ids, true)).collect();
+            for ids in any {
+                let is_due = is_last
+                    || Shape::of(book, &ids).0 == Shape::Plain
+                    || (all && chance(book, free, &ids, ticker)? <= WAITS_ABOVE);
+                matches.push((ids, is_due));
+            }
+            matches.iter_mut().for_each(|found| found.0.sort_unstable());
+            Ok(Finds { matches, is_complete: all && all_plain })
+        };
+        anchors.iter().map(search_from).collect()
     }
 
     /// Takes matches of `size` until none is due. Returns the anchors of those that wait.
@@ -85,12 +105,19 @@ impl<'a> Grouper<'a> {
         let steps = (SIZE_STEPS / anchors.len().max(1) as u64).max(LEAST_STEPS);
         while !anchors.is_empty() {
             let free = self.free_at(FREE);
-            let finds = in_parallel(self.context, &anchors, |&anchor, ticker| self.search(&free, anchor, size, turn == TAKEN_LAST, steps, ticker))?;
+            let place = |id: &u32| (book.entry(*id).key, book.entry(*id).day);
+            let days: Vec<&[u32]> =
+                anchors.chunk_by(|x, y| place(x) == place(y)).flat_map(|day| day.chunks(ANCHORS_PER_LIST)).collect();
+            let finds = in_parallel(self.context, &days, |day, ticker| {
+                self.search(&free, day, size, turn == TAKEN_LAST, steps, ticker)
+            })?;
+            let finds: Vec<Finds> = finds.into_iter().flatten().collect();
             let mut matches: Vec<_> = finds.iter().flat_map(|finds| &finds.matches).collect();
             matches.sort_by_cached_key(|(ids, is_due)| {
                 let off = book.difference(ids).abs();
-                let distances: i64 = ids.iter().map(|&id| i64::from(book.span(&[id, Shape::of(book, ids).1]))).sum();
-                (off != 0, book.span(ids), off, Shape::of(book, ids).0, distances, ids.clone(), !is_due)
+                let (shape, anchor) = Shape::of(book, ids);
+                let distances: i64 = ids.iter().map(|&id| i64::from(book.span(&[id, anchor]))).sum();
+                (off != 0, book.span(ids), off, shape, distances, ids.clone(), !is_due)
             });
             matches.dedup_by_key(|found| &found.0);
             let mut seen = rustc_hash::FxHashSet::default();
@@ -105,7 +132,9 @@ impl<'a> Grouper<'a> {
             }
             // An anchor that lost its rows to others may have more matches than were listed.
             let mut again = Vec::new();
-            for (anchor, finds) in anchors.into_iter().zip(finds).filter(|(anchor, _)| self.taken[*anchor as usize] == FREE) {
+            for (anchor, finds) in
+                anchors.into_iter().zip(finds).filter(|(anchor, _)| self.taken[*anchor as usize] == FREE)
+            {
                 match finds.matches.iter().map(|found| found.1).max() {
                     Some(true) if !finds.is_complete => again.push(anchor),
                     Some(_) => waiting.push(anchor),
@@ -130,10 +159,7 @@ impl<'a> Grouper<'a> {
         self.groups.iter().for_each(|ids| by_size.entry(ids.len()).or_default().push(ids));
         let judge_size = |(size, groups): (usize, Vec<&Vec<u32>>)| {
             let free = self.free_at(size as u8);
-            let chances = in_parallel(self.context, &groups, |ids, ticker| {
-                let (shape, anchor) = Shape::of(self.book, ids);
-                Scope::new(self.book, &free, anchor, shape, size, ticker)?.chance(ids, ticker)
-            });
+            let chances = in_parallel(self.context, &groups, |ids, ticker| chance(self.book, &free, ids, ticker));
             let found = |(index, ids): (usize, &Vec<u32>)| Found {
                 ids: ids.clone(),
                 ambiguous: ids.iter().any(|&id| self.contested[id as usize] >> size & 1 == 1),

@@ -19,7 +19,7 @@ use partners::Partners;
 
 /// Sizes are bits of a word.
 pub const MAX_SIZE: usize = 32;
-const ITEMS_PER_TASK: usize = 64;
+const ITEMS_PER_TASK: usize = 4;
 
 pub struct Found {
     pub ids: Vec<u32>,
@@ -36,10 +36,16 @@ pub struct Matching {
 }
 
 /// `work` on each item, with the results in order.
-fn in_parallel<I: Sync, T: Send>(context: &Context, items: &[I], work: impl Fn(&I, &mut Ticker) -> Flow<T> + Sync) -> Flow<Vec<T>> {
+fn in_parallel<I: Sync, T: Send>(
+    context: &Context,
+    items: &[I],
+    work: impl Fn(&I, &mut Ticker) -> Flow<T> + Sync,
+) -> Flow<Vec<T>> {
     let mut tasks: Vec<_> = items.chunks(ITEMS_PER_TASK).map(|chunk| (chunk, Vec::new())).collect();
     context.for_each(&mut tasks, false, |(chunk, results), ticker| {
-        context.timed(Phase::Short, || chunk.iter().try_for_each(|item| work(item, ticker).map(|result| results.push(result))))
+        context.timed(Phase::Short, || {
+            chunk.iter().try_for_each(|item| work(item, ticker).map(|result| results.push(result)))
+        })
     })?;
     Ok(tasks.into_iter().flat_map(|task| task.1).collect())
 }
@@ -63,8 +69,17 @@ pub fn find(book: &Book, max_size: usize, context: &Context) -> Matching {
     };
     let mut gaps: Vec<String> = grouper.gaps().map(too_many).collect();
     let judged = grouper.judge();
-    gaps.extend(stopped_at.map(|size| format!("the time limit or Ctrl-C ended the search at matches of {size} rows; those and longer ones may be missing")));
-    gaps.extend(judged.iter().any(|found| found.chance.is_none()).then(|| "no time was left to judge the longer matches, which all count as likely coincidences".into()));
+    gaps.extend(stopped_at.map(|size| {
+        format!(
+            "the time limit or Ctrl-C ended the search at matches of {size} rows; those and longer ones may be missing"
+        )
+    }));
+    gaps.extend(
+        judged
+            .iter()
+            .any(|found| found.chance.is_none())
+            .then(|| "no time was left to judge the longer matches, which all count as likely coincidences".into()),
+    );
     found.extend(judged);
     Matching { found, gaps }
 }

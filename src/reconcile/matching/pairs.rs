@@ -68,12 +68,22 @@ impl<'a> Pairing<'a> {
     /// `partners` are the entries of `b`.
     pub fn new(partners: &'a Partners<'a>) -> Self {
         let (count, slots) = (partners.slots.len(), vec![NONE; partners.book.entries.len()]);
-        Self { partners, owners: vec![NONE; count], slots, prices: vec![0; count], reached: vec![(i64::MAX, NONE); count] }
+        Self {
+            partners,
+            owners: vec![NONE; count],
+            slots,
+            prices: vec![0; count],
+            reached: vec![(i64::MAX, NONE); count],
+        }
     }
 
     /// Each pair's entries of `a` and of `b`; valid also after a halt.
     pub fn pairs(&self) -> impl Iterator<Item = [u32; 2]> {
-        self.owners.iter().zip(&self.partners.slots).filter(|(owner, _)| **owner != NONE).map(|(&owner, slot)| [owner, slot.id])
+        self.owners
+            .iter()
+            .zip(&self.partners.slots)
+            .filter(|(owner, _)| **owner != NONE)
+            .map(|(&owner, slot)| [owner, slot.id])
     }
 
     pub fn run(&mut self, ticker: &mut Ticker) -> Flow {
@@ -90,7 +100,11 @@ impl<'a> Pairing<'a> {
     fn cost(&self, id: u32, slot: usize) -> i64 {
         let (book, ids) = (self.partners.book, [id, self.partners.slots[slot].id]);
         let (days, off) = (i64::from(book.span(&ids)), book.difference(&ids).abs());
-        let inexact = if off == 0 { 0 } else { INEXACT + (100.0 * off as f64 / book.radius(book.entry(id).value.abs()) as f64) as i64 };
+        let inexact = if off == 0 {
+            0
+        } else {
+            INEXACT + (100.0 * off as f64 / book.radius(book.entry(id).value.abs()) as f64) as i64
+        };
         inexact + days.min(900) * days.min(900) + days
     }
 
@@ -113,7 +127,9 @@ impl<'a> Pairing<'a> {
         while let Some((id, base)) = next.take() {
             for range in partners.ranges(id) {
                 steps += range.len() + 1;
-                for slot in range.filter(|&slot| partners.fits(id, slot)).take(if steps > PATH_STEPS { 0 } else { usize::MAX }) {
+                for slot in
+                    range.filter(|&slot| partners.fits(id, slot)).take(if steps > PATH_STEPS { 0 } else { usize::MAX })
+                {
                     let distance = base + self.cost(id, slot) + self.prices[slot];
                     if distance < self.reached[slot].0 {
                         self.reached[slot] = (distance, id);
@@ -122,7 +138,9 @@ impl<'a> Pairing<'a> {
                     }
                 }
             }
-            while let Some(Reverse((distance, is_owned, slot))) = heap.pop().filter(|top| top.0.0 < end.0 && steps <= PATH_STEPS) {
+            while let Some(Reverse((distance, is_owned, slot))) =
+                heap.pop().filter(|top| top.0.0 < end.0 && steps <= PATH_STEPS)
+            {
                 if distance > self.reached[slot].0 {
                     continue;
                 }

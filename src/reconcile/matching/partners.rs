@@ -53,13 +53,17 @@ impl<'a> Partners<'a> {
         let (entry, days) = (*self.book.entry(id), self.book.days);
         let radius = self.book.radius(entry.value.abs());
         self.periods_near(id).map(move |range| {
-            let first_from = |bound: (i128, i32)| range.start + self.slots[range.clone()].partition_point(|slot| (slot.amount, slot.day) < bound);
-            first_from((entry.amount() - radius, entry.day - days))..first_from((entry.amount() + radius, entry.day + days + 1))
+            let first_from = |bound: (i128, i32)| {
+                range.start + self.slots[range.clone()].partition_point(|slot| (slot.amount, slot.day) < bound)
+            };
+            first_from((entry.amount() - radius, entry.day - days))
+                ..first_from((entry.amount() + radius, entry.day + days + 1))
         })
     }
 
     pub fn fits(&self, id: u32, slot: usize) -> bool {
-        (self.slots[slot].day - self.book.entry(id).day).abs() <= self.book.days && self.book.balances(&[id, self.slots[slot].id])
+        (self.slots[slot].day - self.book.entry(id).day).abs() <= self.book.days
+            && self.book.balances(&[id, self.slots[slot].id])
     }
 
     pub fn of(&self, id: u32) -> impl Iterator<Item = usize> {
@@ -72,13 +76,27 @@ impl<'a> Partners<'a> {
         let (amount, unit) = (entry.amount(), roundness([entry.value, other.value].into_iter()));
         let density = |range: Range<usize>| {
             let slots = &self.slots[range];
-            let (below, above) = (&slots[..slots.partition_point(|slot| slot.amount < amount)], &slots[slots.partition_point(|slot| slot.amount <= amount)..]);
+            let (below, above) = (
+                &slots[..slots.partition_point(|slot| slot.amount < amount)],
+                &slots[slots.partition_point(|slot| slot.amount <= amount)..],
+            );
             let distance = |slot: Option<&Slot>| slot.map_or(i128::MAX, |slot| (slot.amount - amount).abs());
-            let reach = distance(below.iter().rev().nth(NEIGHBOURS)).min(distance(above.get(NEIGHBOURS))).min(amount.abs() / 2).max(4 * unit);
-            let near = below.iter().rev().take(NEIGHBOURS).chain(above.iter().take(NEIGHBOURS)).filter(|slot| distance(Some(slot)) <= reach);
-            let counted = near.filter(|slot| slot.id != partner && (slot.day - entry.day).abs() <= self.book.days && is_multiple(slot.amount, unit));
+            let reach = distance(below.iter().rev().nth(NEIGHBOURS))
+                .min(distance(above.get(NEIGHBOURS)))
+                .min(amount.abs() / 2)
+                .max(4 * unit);
+            let near = below
+                .iter()
+                .rev()
+                .take(NEIGHBOURS)
+                .chain(above.iter().take(NEIGHBOURS))
+                .filter(|slot| distance(Some(slot)) <= reach);
+            let counted = near.filter(|slot| {
+                slot.id != partner && (slot.day - entry.day).abs() <= self.book.days && is_multiple(slot.amount, unit)
+            });
             counted.count() as f64 * unit as f64 / (2.0 * reach as f64)
         };
-        self.periods_near(id).map(density).sum::<f64>() * (1.0 + 2.0 * (entry.value + other.value).abs() as f64 / unit as f64)
+        self.periods_near(id).map(density).sum::<f64>()
+            * (1.0 + 2.0 * (entry.value + other.value).abs() as f64 / unit as f64)
     }
 }

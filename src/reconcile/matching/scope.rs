@@ -1,6 +1,6 @@
 //! The entries that can join one anchor in a match, and the search among them.
 
-use super::book::{Book, is_multiple, roundness};
+use super::book::{Book, Entry, is_multiple, roundness};
 use crate::kernel::k_sum::for_each_subset;
 use crate::kernel::sum::{Term, Window};
 use crate::model::limits::{Flow, Halt, Ticker};
@@ -24,21 +24,58 @@ pub enum Shape {
 impl Shape {
     /// The narrowest shape of a match, and its anchor.
     pub fn of(book: &Book, ids: &[u32]) -> (Self, u32) {
-        let is_alone = |&id: &u32| ids.iter().filter(|&&other| book.entry(other).is_b == book.entry(id).is_b).count() == 1;
+        let is_alone =
+            |&id: &u32| ids.iter().filter(|&&other| book.entry(other).is_b == book.entry(id).is_b).count() == 1;
         match ids.iter().copied().find(is_alone) {
-            Some(single) if ids.iter().all(|&id| id == single || Self::Plain.admits(book, single, id)) => (Self::Plain, single),
+            Some(single)
+                if ids.iter().all(|&id| {
+                    id == single || Self::Plain.admits(&(*book.entry(single), single), &(*book.entry(id), id))
+                }) =>
+            {
+                (Self::Plain, single)
+            }
             Some(single) => (Self::Netted, single),
             None => (Self::Any, ids.iter().copied().min().unwrap_or(0)),
         }
     }
 
-    fn admits(self, book: &Book, anchor: u32, id: u32) -> bool {
-        let (own, other) = (book.entry(anchor), book.entry(id));
+    fn admits(self, (own, anchor): &(Entry, u32), (other, id): &(Entry, u32)) -> bool {
         match self {
             Self::Plain => own.is_b != other.is_b && own.value.signum() == -other.value.signum(),
             Self::Netted => own.is_b != other.is_b,
             Self::Any => id > anchor,
         }
+    }
+}
+
+/// The free entries around one key and day, which all anchors of that day share.
+pub struct Nearby<'a> {
+    book: &'a Book,
+    /// By value; equal ones by file, and then nearest first.
+    entries: Vec<(Entry, u32)>,
+}
+
+impl<'a> Nearby<'a> {
+    /// `free` is ascending.
+    pub fn new(book: &'a Book, free: &[u32], anchor: u32, ticker: &mut Ticker) -> Flow<Self> {
+        let (near, day) = (&free[book.near(free, anchor)], book.entry(anchor).day);
+        ticker.spend(16 * near.len() + 32)?;
+        let mut entries: Vec<_> = near.iter().map(|&id| (*book.entry(id), id)).collect();
+        entries.sort_unstable_by_key(|(entry, id)| (entry.value, entry.is_b, (entry.day - day).abs(), *id));
+        Ok(Self { book, entries })
+    }
+
+    /// For matches of `size` entries. Of equal amounts, the nearest few are enough for a match and an alternative.
+    pub fn scope(&self, anchor: u32, shape: Shape, size: usize) -> Scope<'a> {
+        let (own, mut ids) = ((*self.book.entry(anchor), anchor), Vec::with_capacity(self.entries.len()));
+        let (mut last, mut equal) = (None, 0);
+        for (entry, id) in self.entries.iter().filter(|other| shape.admits(&own, other)) {
+            equal = if last.replace((entry.value, entry.is_b)) == last { equal + 1 } else { 0 };
+            if equal < size {
+                ids.push(*id);
+            }
+        }
+        Scope { book: self.book, anchor, shape, size, ids }
     }
 }
 
@@ -51,23 +88,21 @@ pub struct Scope<'a> {
     ids: Vec<u32>,
 }
 
-impl<'a> Scope<'a> {
-    /// For matches of `size` entries, from the ascending `free` ones.
-    pub fn new(book: &'a Book, free: &[u32], anchor: u32, shape: Shape, size: usize, ticker: &mut Ticker) -> Flow<Self> {
-        let near = &free[book.near(free, anchor)];
-        ticker.spend(8 * near.len() + 32)?;
-        let (own, mut ids) = (book.entry(anchor), near.iter().copied().filter(|&id| shape.admits(book, anchor, id)).collect::<Vec<_>>());
-        ids.sort_unstable_by_key(|&id| (book.entry(id).value, book.entry(id).is_b, (book.entry(id).day - own.day).abs(), id));
-        // Of equal amounts, the nearest few are enough for a match and for an alternative to it.
-        let is_equal = |&x: &u32, &y: &u32| (book.entry(x).value, book.entry(x).is_b) == (book.entry(y).value, book.entry(y).is_b);
-        let ids = ids.chunk_by(is_equal).flat_map(|equal| equal.iter().copied().take(size)).collect();
-        Ok(Self { book, anchor, shape, size, ids })
-    }
+/// The chance of the match `ids` among the ascending `free` entries.
+pub fn chance(book: &Book, free: &[u32], ids: &[u32], ticker: &mut Ticker) -> Flow<f64> {
+    let (shape, anchor) = Shape::of(book, ids);
+    Nearby::new(book, free, anchor, ticker)?.scope(anchor, shape, ids.len()).chance(ids, ticker)
+}
 
+impl Scope<'_> {
     /// Shows `visit` each set that is at most `radius` off and keeps the other rules, until it returns `false`.
     fn for_each(&self, radius: i128, ticker: &mut Ticker, mut visit: impl FnMut(&[u32]) -> bool) -> Flow {
+        if self.ids.len() + 1 < self.size {
+            return ticker.spend(16);
+        }
         let terms: Vec<Term> = self.ids.iter().map(|&id| Term { value: self.book.entry(id).value, count: 1 }).collect();
-        let (window, mut ids) = (Window::around(-self.book.entry(self.anchor).value, radius), Vec::with_capacity(self.size));
+        let (window, mut ids) =
+            (Window::around(-self.book.entry(self.anchor).value, radius), Vec::with_capacity(self.size));
         for_each_subset(&terms, self.size - 1, window, INDEX_BYTES, ticker, &mut |subset, _| {
             ids.clear();
             ids.extend(subset.iter().map(|&position| self.ids[position as usize]).chain([self.anchor]));
@@ -78,7 +113,11 @@ impl<'a> Scope<'a> {
     /// Up to `most` matches, and whether they are all.
     pub fn matches(&self, most: usize, steps: u64, ticker: &mut Ticker) -> Flow<(Vec<Vec<u32>>, bool)> {
         let magnitude = |&id: &u32| self.book.entry(id).value.abs();
-        let others = if self.shape == Shape::Any { self.ids.iter().map(magnitude).max().unwrap_or(0) * (self.size as i128 / 2) } else { 0 };
+        let others = if self.shape == Shape::Any {
+            self.ids.iter().map(magnitude).max().unwrap_or(0) * (self.size as i128 / 2)
+        } else {
+            0
+        };
         let (radius, mut found) = (self.book.radius(magnitude(&self.anchor) + others), Vec::new());
         // Exact matches first, so that a flood of inexact ones cannot hide them.
         let finished = ticker.within(steps, |ticker| {
@@ -98,7 +137,7 @@ impl<'a> Scope<'a> {
     ///
     /// Sums that miss by a little are as dense as sums that hit, and are surely chance: so they are
     /// counted, in a window that widens until there are enough.
-    pub fn chance(mut self, ids: &[u32], ticker: &mut Ticker) -> Flow<f64> {
+    fn chance(mut self, ids: &[u32], ticker: &mut Ticker) -> Flow<f64> {
         let book = self.book;
         let values = ids.iter().map(|&id| book.entry(id).value);
         let (unit, off) = (roundness(values.clone()), book.difference(ids).abs());
@@ -114,11 +153,15 @@ impl<'a> Scope<'a> {
             let finished = ticker.within(CHANCE_STEPS, |ticker| self.for_each(reach * unit, ticker, counts))?.is_some();
             let seen = misses as f64 / (2 * reach + 1) as f64;
             match (finished, density) {
-                (true, _) if misses < ENOUGH_MISSES && reach < widest => (reach, density) = (widest.min(reach * 6), Some(seen)),
+                (true, _) if misses < ENOUGH_MISSES && reach < widest => {
+                    (reach, density) = (widest.min(reach * 6), Some(seen))
+                }
                 (false, None) if misses == MOST_MISSES && reach > 4 => reach /= 8,
                 // Too many sets to go through: then chance is surely at work.
                 (false, None) => return Ok(seen.max(1.0)),
-                (_, earlier) => return Ok(seen.max(earlier.filter(|_| !finished).unwrap_or(0.0)) * (1 + 2 * (off / unit)) as f64),
+                (_, earlier) => {
+                    return Ok(seen.max(earlier.filter(|_| !finished).unwrap_or(0.0)) * (1 + 2 * (off / unit)) as f64);
+                }
             }
         }
     }

@@ -38,7 +38,8 @@ pub struct Columns {
 
 /// The columns whose names fit `role` best.
 fn best_named<'a>(layout: &'a Layout, role: Role, is_fit: impl Fn(&Column) -> bool) -> Vec<&'a Column<'a>> {
-    let named = || layout.columns.iter().filter(|column| column.role.is_some_and(|own| own.0 == role) && is_fit(column));
+    let named =
+        || layout.columns.iter().filter(|column| column.role.is_some_and(|own| own.0 == role) && is_fit(column));
     let best = named().filter_map(|column| Some(column.role?.1)).min();
     named().filter(|column| column.role.map(|own| own.1) == best).collect()
 }
@@ -46,9 +47,12 @@ fn best_named<'a>(layout: &'a Layout, role: Role, is_fit: impl Fn(&Column) -> bo
 /// Whether `balance` changes from row to row by `amount`, in either direction of time.
 fn is_running_balance(layout: &Layout, balance: usize, amount: usize) -> bool {
     [DecimalMark::Point, DecimalMark::Comma].into_iter().any(|mark| {
-        let units = |cell: &str| Written::of(cell)?.read(mark)?.0.units_at(8).filter(|units| units.unsigned_abs() < 1 << 100);
-        let rows: Vec<_> = layout.body().take(200).filter_map(|row| units(row.cell(balance)).zip(units(row.cell(amount)))).collect();
-        let follows = |later: usize| rows.windows(2).filter(|pair| (pair[1].0 - pair[0].0).abs() == pair[later].1.abs()).count();
+        let units =
+            |cell: &str| Written::of(cell)?.read(mark)?.0.units_at(8).filter(|units| units.unsigned_abs() < 1 << 100);
+        let rows: Vec<_> =
+            layout.body().take(200).filter_map(|row| units(row.cell(balance)).zip(units(row.cell(amount)))).collect();
+        let follows =
+            |later: usize| rows.windows(2).filter(|pair| (pair[1].0 - pair[0].0).abs() == pair[later].1.abs()).count();
         let varies = rows.iter().any(|row| row.1.abs() != rows[0].1.abs());
         rows.len() > 2 && varies && 10 * follows(0).max(follows(1)) >= 9 * (rows.len() - 1)
     })
@@ -57,7 +61,8 @@ fn is_running_balance(layout: &Layout, balance: usize, amount: usize) -> bool {
 fn detect_money(layout: &Layout, hints: &Hints, taken: &[Option<usize>]) -> Result<Money> {
     let is_free = |column: &Column| !taken.contains(&Some(column.index));
     let may_be_money = |column: &Column| is_free(column) && (column.holds_amounts() || column.sample.is_empty());
-    let [amounts, debits, credits] = [Role::Amount, Role::Debit, Role::Credit].map(|role| best_named(layout, role, may_be_money));
+    let [amounts, debits, credits] =
+        [Role::Amount, Role::Debit, Role::Credit].map(|role| best_named(layout, role, may_be_money));
     let is_clear = |column: &Column| column.role.is_some_and(|role| role.1 < 2);
     match (&amounts[..], &debits[..], &credits[..]) {
         (_, [debit], [credit]) if debit.sample.len() + credit.sample.len() > 0 || amounts.is_empty() => {
@@ -70,16 +75,25 @@ fn detect_money(layout: &Layout, hints: &Hints, taken: &[Option<usize>]) -> Resu
     if let [amount] = best_named(layout, Role::Amount, |column| is_free(column) && is_clear(column))[..] {
         return Ok(Money::One(amount.index));
     }
-    let is_named_otherwise = |column: &Column| column.role.is_some_and(|role| !matches!(role.0, Role::Amount | Role::Debit | Role::Credit));
+    let is_named_otherwise =
+        |column: &Column| column.role.is_some_and(|role| !matches!(role.0, Role::Amount | Role::Debit | Role::Credit));
     let numeric = || layout.columns.iter().filter(|column| is_free(column) && column.holds_amounts());
     let mut candidates: Vec<&Column> = numeric().filter(|column| !is_named_otherwise(column)).collect();
     if let [first, second] = candidates[..] {
-        candidates.retain(|column| !is_running_balance(layout, column.index, first.index + second.index - column.index));
+        candidates
+            .retain(|column| !is_running_balance(layout, column.index, first.index + second.index - column.index));
     }
-    let advice = format!("name it with {}, or two with {} and {}", hints.flag("amount"), hints.flag("debit"), hints.flag("credit"));
+    let advice = format!(
+        "name it with {}, or two with {} and {}",
+        hints.flag("amount"),
+        hints.flag("debit"),
+        hints.flag("credit")
+    );
     match candidates[..] {
         [only] => Ok(Money::One(only.index)),
-        [] if numeric().count() == 0 => bail!("no column holds amounts, among {}; {advice}", describe(layout.columns.iter())),
+        [] if numeric().count() == 0 => {
+            bail!("no column holds amounts, among {}; {advice}", describe(layout.columns.iter()))
+        }
         [] => bail!("no column is clearly the amount, among {}; {advice}", describe(numeric())),
         _ => bail!("the amount could be {}; {advice}", describe(candidates.into_iter())),
     }
@@ -90,13 +104,20 @@ fn detect_sign(layout: &Layout, amount: usize, hints: &Hints) -> Result<Option<u
     let is_negative = |cell: &str| Written::of(cell).is_some_and(|written| written.is_negative());
     let mut found = None;
     for column in layout.columns.iter().filter(|column| column.index != amount) {
-        let cells: Vec<&str> = layout.body().take(300).filter(|row| Written::of(row.cell(amount)).is_some()).map(|row| row.cell(column.index)).collect();
+        let cells: Vec<&str> = layout
+            .body()
+            .take(300)
+            .filter(|row| Written::of(row.cell(amount)).is_some())
+            .map(|row| row.cell(column.index))
+            .collect();
         let count = |debit: bool| cells.iter().filter(|cell| is_debit(cell) == Some(debit)).count();
         let is_named = column.role.is_some_and(|role| role.0 == Role::Sign);
         // A lone letter or dash may mean anything.
         let is_spelt_out = cells.iter().any(|cell| cell.len() > 2 && is_debit(cell).is_some());
         let (debits, credits) = (count(true), count(false));
-        if !(is_named || is_spelt_out || debits.min(credits) > 0) || (2 * (debits + credits) <= cells.len() && !is_named) {
+        if !(is_named || is_spelt_out || debits.min(credits) > 0)
+            || (2 * (debits + credits) <= cells.len() && !is_named)
+        {
             continue;
         }
         if layout.body().any(|row| is_negative(row.cell(amount))) {
@@ -104,7 +125,11 @@ fn detect_sign(layout: &Layout, amount: usize, hints: &Hints) -> Result<Option<u
         }
         let flag = hints.flag("sign");
         if let Some(odd) = cells.iter().find(|cell| !cell.is_empty() && is_debit(cell).is_none()) {
-            bail!("{} seems to give the sign, but {} is neither debit nor credit; {flag} {NONE} ignores it", column.title(), quoted(odd));
+            bail!(
+                "{} seems to give the sign, but {} is neither debit nor credit; {flag} {NONE} ignores it",
+                column.title(),
+                quoted(odd)
+            );
         }
         if let Some(other) = found.replace(column) {
             bail!("the sign could be {}; name it with {flag}", describe([other, column].into_iter()));
@@ -117,38 +142,71 @@ impl Columns {
     pub fn choose(layout: &Layout, hints: &Hints) -> Result<Self> {
         // `Some(None)` where the user has said that there is none.
         let stated = |wanted: &Option<String>, name: &str| {
-            let find = |wanted: &str| if wanted == NONE { Ok(None) } else { layout.find(wanted, &hints.flag(name)).map(Some) };
+            let find =
+                |wanted: &str| if wanted == NONE { Ok(None) } else { layout.find(wanted, &hints.flag(name)).map(Some) };
             wanted.as_deref().map(find).transpose()
         };
         let first = |columns: Vec<&Column>| columns.first().map(|column| column.index);
-        let (amount, debit, credit) = (stated(&hints.amount, "amount")?.flatten(), stated(&hints.debit, "debit")?.flatten(), stated(&hints.credit, "credit")?.flatten());
-        let (sign, id, key) = (stated(&hints.sign, "sign")?, stated(&hints.id, "id")?, stated(&hints.key, "key")?.flatten());
+        let (amount, debit, credit) = (
+            stated(&hints.amount, "amount")?.flatten(),
+            stated(&hints.debit, "debit")?.flatten(),
+            stated(&hints.credit, "credit")?.flatten(),
+        );
+        let (sign, id, key) =
+            (stated(&hints.sign, "sign")?, stated(&hints.id, "id")?, stated(&hints.key, "key")?.flatten());
 
         let is_free = |column: &Column| ![amount, debit, credit, id.flatten(), key].contains(&Some(column.index));
-        let holds_day_counts = |column: &Column| column.sample.first().is_some_and(|cell| super::date::readings_in_date_column(cell) != [None; 3]);
+        let holds_day_counts = |column: &Column| {
+            column.sample.first().is_some_and(|cell| super::date::readings_in_date_column(cell) != [None; 3])
+        };
         let date = stated(&hints.date, "date")?.unwrap_or_else(|| {
-            let named = first(best_named(layout, Role::Date, |column| is_free(column) && (column.holds_dates() || holds_day_counts(column))));
-            named.or_else(|| layout.columns.iter().position(|column| is_free(column) && column.role.is_none() && column.holds_dates()))
+            let named = first(best_named(layout, Role::Date, |column| {
+                is_free(column) && (column.holds_dates() || holds_day_counts(column))
+            }));
+            named.or_else(|| {
+                layout
+                    .columns
+                    .iter()
+                    .position(|column| is_free(column) && column.role.is_none() && column.holds_dates())
+            })
         });
         let money = match (amount, debit, credit) {
             (Some(amount), None, None) => Money::One(amount),
             (None, Some(debit), Some(credit)) if debit != credit => Money::DebitAndCredit(debit, credit),
             (None, None, None) => detect_money(layout, hints, &[date, sign.flatten(), id.flatten(), key])?,
-            _ => bail!("give either {}, or both {} and {} as two columns", hints.flag("amount"), hints.flag("debit"), hints.flag("credit")),
+            _ => bail!(
+                "give either {}, or both {} and {} as two columns",
+                hints.flag("amount"),
+                hints.flag("debit"),
+                hints.flag("credit")
+            ),
         };
         let sign = match money {
             Money::One(amount) => sign.map_or_else(|| detect_sign(layout, amount, hints), Ok)?,
             Money::DebitAndCredit(..) => {
-                ensure!(sign.flatten().is_none(), "{} goes with one amount column, not with debit and credit", hints.flag("sign"));
+                ensure!(
+                    sign.flatten().is_none(),
+                    "{} goes with one amount column, not with debit and credit",
+                    hints.flag("sign")
+                );
                 None
             }
         };
 
-        let is_unused = |column: &Column| !column.sample.is_empty() && !money.columns().contains(&column.index) && ![date, sign].contains(&Some(column.index));
+        let is_unused = |column: &Column| {
+            !column.sample.is_empty()
+                && !money.columns().contains(&column.index)
+                && ![date, sign].contains(&Some(column.index))
+        };
         let id = id.unwrap_or_else(|| first(best_named(layout, Role::Id, is_unused)));
-        let prose = layout.columns.iter().filter(|column| is_unused(column) && Some(column.index) != id && !column.holds_amounts() && !column.holds_dates());
-        let wordiest = prose.max_by_key(|column| column.sample.iter().map(|cell| cell.len()).sum::<usize>()).map(|column| column.index);
-        let text = first(best_named(layout, Role::Text, |column| is_unused(column) && Some(column.index) != id)).or(wordiest);
+        let prose = layout.columns.iter().filter(|column| {
+            is_unused(column) && Some(column.index) != id && !column.holds_amounts() && !column.holds_dates()
+        });
+        let wordiest = prose
+            .max_by_key(|column| column.sample.iter().map(|cell| cell.len()).sum::<usize>())
+            .map(|column| column.index);
+        let text =
+            first(best_named(layout, Role::Text, |column| is_unused(column) && Some(column.index) != id)).or(wordiest);
         Ok(Self { money, sign, date, id, key, text, currency: first(best_named(layout, Role::Currency, is_unused)) })
     }
 }

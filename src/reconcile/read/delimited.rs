@@ -17,7 +17,8 @@ const SAMPLE_ROWS: usize = 200;
 
 fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, &'static Encoding)> {
     let sample = &bytes[..bytes.len().min(SAMPLE_BYTES)];
-    let mostly_zero = |offset: usize| 4 * sample.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count() > sample.len();
+    let mostly_zero =
+        |offset: usize| 4 * sample.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count() > sample.len();
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| match (mostly_zero(0), mostly_zero(1)) {
         (false, true) => (UTF_16LE, 0),
         (true, false) => (UTF_16BE, 0),
@@ -39,7 +40,9 @@ fn detect_separator(text: &str) -> u8 {
     // In a list such as 12,50 the comma parts nothing, unless a header has one too.
     let whole = String::from_utf8_lossy(sample);
     let lines = || whole.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty()).take(SAMPLE_ROWS);
-    let is_separated = |line: &str| SEPARATORS.iter().any(|separator| line.as_bytes().contains(&separator.0)) && !money::is_amount(line);
+    let is_separated = |line: &str| {
+        SEPARATORS.iter().any(|separator| line.as_bytes().contains(&separator.0)) && !money::is_amount(line)
+    };
     if !lines().any(is_separated) {
         return NO_SEPARATOR;
     }
@@ -47,7 +50,10 @@ fn detect_separator(text: &str) -> u8 {
         let records = reader(sample, separator).into_records().take(SAMPLE_ROWS).flatten();
         let is_value = |cell: &&str| money::is_amount(cell.trim()) || date::is_date(cell.trim());
         // Splitting at a decimal comma makes two values of one, so a row counts once for having any.
-        records.filter(|record| record.len() > 1).map(|record| record.iter().filter(is_value).count()).fold((0, 0), |(rows, cells), count| (rows + count.min(1), cells + count))
+        records
+            .filter(|record| record.len() > 1)
+            .map(|record| record.iter().filter(is_value).count())
+            .fold((0, 0), |(rows, cells), count| (rows + count.min(1), cells + count))
     };
     SEPARATORS.iter().rev().max_by_key(|separator| values(separator.0)).map_or(b',', |separator| separator.0)
 }
@@ -62,11 +68,19 @@ pub fn read(bytes: &[u8], given: Option<u8>) -> Result<Grid> {
     };
     let text = &text[if hinted.is_some() { 5 } else { 0 }..];
     let (separator, mut grid) = (given.or(hinted).unwrap_or_else(|| detect_separator(text)), Grid::default());
-    let name = SEPARATORS.iter().find(|known| known.0 == separator).map_or(format!("{:?}", char::from(separator)), |known| known.1.into());
-    grid.description = format!("{}, {}", encoding.name(), if separator == NO_SEPARATOR { "one value a line".into() } else { format!("separated by {name}") });
+    let name = SEPARATORS
+        .iter()
+        .find(|known| known.0 == separator)
+        .map_or(format!("{:?}", char::from(separator)), |known| known.1.into());
+    grid.description = format!(
+        "{}, {}",
+        encoding.name(),
+        if separator == NO_SEPARATOR { "one value a line".into() } else { format!("separated by {name}") }
+    );
     grid.separator = Some(separator);
 
-    let (mut reader, mut record, bytes) = (reader(text.as_bytes(), separator), csv::StringRecord::new(), text.as_bytes());
+    let (mut reader, mut record, bytes) =
+        (reader(text.as_bytes(), separator), csv::StringRecord::new(), text.as_bytes());
     let line_end = if text.contains('\n') { b'\n' } else { b'\r' };
     let (mut line, mut counted) = (1, 0);
     loop {
@@ -86,6 +100,7 @@ pub fn read(bytes: &[u8], given: Option<u8>) -> Result<Grid> {
 
 /// Quotes after a space, and the `="007"` that keeps a spreadsheet from reformatting, are not content.
 fn unquoted(cell: &str) -> &str {
-    let inner = cell.trim_start_matches([' ', '=']).strip_prefix('"').and_then(|rest| rest.trim_end().strip_suffix('"'));
+    let inner =
+        cell.trim_start_matches([' ', '=']).strip_prefix('"').and_then(|rest| rest.trim_end().strip_suffix('"'));
     inner.filter(|inner| !inner.contains('"')).unwrap_or(cell)
 }

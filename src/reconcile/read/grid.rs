@@ -45,11 +45,16 @@ impl Grid {
 
     pub fn push_cell(&mut self, row: u32, text: &str, typed: bool) -> Result<()> {
         let column = self.open_row_width() + 1;
-        ensure!(text.len() <= MAX_CELL_BYTES, "row {row}, column {column}: a cell of more than 128 KiB; is a closing quote missing?");
+        ensure!(
+            text.len() <= MAX_CELL_BYTES,
+            "row {row}, column {column}: a cell of more than 128 KiB; is a closing quote missing?"
+        );
         ensure!(column <= MAX_COLUMNS, "row {row}: more than {MAX_COLUMNS} columns");
         ensure!(self.cell_ends.len() < MAX_CELLS, "more than {MAX_CELLS} cells");
         ensure!(self.text.len() as u64 <= MAX_FILE_BYTES, "more than 1 GiB of text");
-        self.text += text.trim_matches(|letter: char| letter.is_whitespace() || "\u{feff}\u{200b}\u{1a}".contains(letter));
+        self.text += text.trim_matches(|letter: char| {
+            letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\u{1a}')
+        });
         self.cell_ends.push(self.text.len() as u32);
         self.typed.push(typed);
         Ok(())
@@ -67,17 +72,23 @@ impl Grid {
         Ok(())
     }
 
-    pub fn len(&self) -> usize {
+    pub fn row_count(&self) -> usize {
         self.rows.len()
     }
 
     pub fn row(&self, index: usize) -> Row<'_> {
         let first = index.checked_sub(1).map_or(0, |before| self.rows[before].1 as usize);
-        Row { grid: self, number: self.rows[index].0, index: index as u32, first, width: self.rows[index].1 as usize - first }
+        Row {
+            grid: self,
+            number: self.rows[index].0,
+            index: index as u32,
+            first,
+            width: self.rows[index].1 as usize - first,
+        }
     }
 
     pub fn rows_from(&self, start: usize) -> impl Iterator<Item = Row<'_>> + Clone {
-        (start..self.len()).map(|index| self.row(index))
+        (start..self.row_count()).map(|index| self.row(index))
     }
 }
 

@@ -32,7 +32,11 @@ impl Column<'_> {
     }
 
     pub fn title(&self) -> String {
-        format!("column {}{}", self.index + 1, if self.name.is_empty() { String::new() } else { format!(" {}", quoted(self.name)) })
+        format!(
+            "column {}{}",
+            self.index + 1,
+            if self.name.is_empty() { String::new() } else { format!(" {}", quoted(self.name)) }
+        )
     }
 }
 
@@ -56,9 +60,15 @@ fn named_header(grid: &Grid, asked: &[&str]) -> Option<usize> {
         let roles: Vec<Role> = row.filled().filter_map(|cell| Some(names::role(cell)?.0)).collect();
         let asked = row.filled().filter(|cell| asked.iter().any(|name| plain_words(name) == plain_words(cell))).count();
         let names_amount = roles.iter().any(|role| matches!(role, Role::Amount | Role::Debit | Role::Credit));
-        (values(row) == 0 && (asked > 0 || names_amount || roles.len() > 1)).then_some((asked, roles.len(), row.filled().count()))
+        (values(row) == 0 && (asked > 0 || names_amount || roles.len() > 1)).then_some((
+            asked,
+            roles.len(),
+            row.filled().count(),
+        ))
     };
-    let (_, index) = (0..grid.len().min(HEAD_ROWS)).filter_map(|index| Some((names(grid.row(index))?, std::cmp::Reverse(index)))).max()?;
+    let (_, index) = (0..grid.row_count().min(HEAD_ROWS))
+        .filter_map(|index| Some((names(grid.row(index))?, std::cmp::Reverse(index))))
+        .max()?;
     // A title or a continuation row may use such words too, but fills fewer cells than the rows below it.
     let below = grid.rows_from(index.0 + 1).take(HEAD_ROWS).map(|row| row.filled().count()).max().unwrap_or(0);
     (2 * grid.row(index.0).filled().count() > below).then_some(index.0)
@@ -82,13 +92,17 @@ impl<'a> Layout<'a> {
                 let is_dated = 2 * head().filter(|&row| has_date(row)).count() > head().count();
                 let is_data = |row: Row| row.filled().any(money::is_amount) && (!is_dated || has_date(row));
                 let Some(start) = grid.rows_from(0).position(is_data) else {
-                    bail!(if grid.len() == 0 { "it is empty" } else { "no cell holds an amount" });
+                    bail!(if grid.row_count() == 0 { "it is empty" } else { "no cell holds an amount" });
                 };
-                let is_header = |row: &Row| values(*row) == 0 && 2 * row.filled().count() > grid.row(start).filled().count();
+                let is_header =
+                    |row: &Row| values(*row) == 0 && 2 * row.filled().count() > grid.row(start).filled().count();
                 (start.checked_sub(1).map(|index| grid.row(index)).filter(is_header), start)
             }
         };
-        let width = header.map_or_else(|| most_common(grid.rows_from(start).take(SAMPLE).map(|row| row.width)), |header| header.width);
+        let width = header.map_or_else(
+            || most_common(grid.rows_from(start).take(SAMPLE).map(|row| row.width)),
+            |header| header.width,
+        );
         let widest = grid.rows_from(start).map(|row| row.width).fold(width, usize::max);
         let column = |index: usize| {
             let name = header.map_or("", |header| header.cell(index));
@@ -114,13 +128,17 @@ impl<'a> Layout<'a> {
 
     /// The column with this header, or with this number from 1.
     pub fn find(&self, wanted: &str, flag: &str) -> Result<usize> {
-        let named = |is_same: &dyn Fn(&str) -> bool| self.columns.iter().filter(|column| !column.name.is_empty() && is_same(column.name)).collect::<Vec<_>>();
+        let named = |is_same: &dyn Fn(&str) -> bool| {
+            self.columns.iter().filter(|column| !column.name.is_empty() && is_same(column.name)).collect::<Vec<_>>()
+        };
         let exact = named(&|name| name == wanted);
         let found = if exact.is_empty() { named(&|name| plain_words(name) == plain_words(wanted)) } else { exact };
         match (&found[..], wanted.parse::<usize>()) {
             ([column], _) => Ok(column.index),
             ([], Ok(number)) if (1..=self.columns.len()).contains(&number) => Ok(number - 1),
-            ([], _) => bail!("{flag} {}: there is no such column, only {}", quoted(wanted), describe(self.columns.iter())),
+            ([], _) => {
+                bail!("{flag} {}: there is no such column, only {}", quoted(wanted), describe(self.columns.iter()))
+            }
             _ => bail!("{flag} {} fits {}; give its number", quoted(wanted), describe(found.into_iter())),
         }
     }
@@ -128,6 +146,8 @@ impl<'a> Layout<'a> {
 
 /// Columns with an example of each, for a message.
 pub fn describe<'a>(columns: impl Iterator<Item = &'a Column<'a>>) -> String {
-    let one = |column: &Column| column.title() + &column.sample.first().map_or(String::new(), |cell| format!(" (such as {})", quoted(cell)));
+    let one = |column: &Column| {
+        column.title() + &column.sample.first().map_or(String::new(), |cell| format!(" (such as {})", quoted(cell)))
+    };
     columns.take(30).map(one).collect::<Vec<_>>().join(", ")
 }

@@ -62,11 +62,19 @@ pub struct Statement {
     pub skipped: Vec<(rows::Skip, u32)>,
 }
 
+/// Both files, side by side unless `threads` is 1.
+pub fn read_both(threads: Option<usize>, read: impl Fn(usize) -> Result<Statement> + Sync) -> Result<[Statement; 2]> {
+    let (a, b) = if threads == Some(1) { (read(0), read(1)) } else { rayon::join(|| read(0), || read(1)) };
+    Ok([a?, b?])
+}
+
 impl Statement {
     pub fn read(bytes: &[u8], hints: &Hints) -> Result<Self> {
         let grid = match bytes {
             [b'P', b'K', 3, 4, ..] => workbook::read(bytes, hints.sheet.as_deref(), &hints.flag("sheet"))?,
-            [0xD0, 0xCF, 0x11, 0xE0, ..] => bail!("an old xls workbook, or one with a password; save it as xlsx or CSV"),
+            [0xD0, 0xCF, 0x11, 0xE0, ..] => {
+                bail!("an old xls workbook, or one with a password; save it as xlsx or CSV")
+            }
             [b'%', b'P', b'D', b'F', ..] => bail!("a PDF; export the transactions as CSV or xlsx"),
             _ => delimited::read(bytes, hints.separator)?,
         };
@@ -74,7 +82,13 @@ impl Statement {
         let layout = Layout::new(&grid, &asked.into_iter().filter_map(Option::as_deref).collect::<Vec<_>>())?;
         let columns = Columns::choose(&layout, hints)?;
         let rows::Sorted { transactions, skipped } = rows::sort(&layout, &columns)?;
-        let mut values = Values { layout: &layout, rows: &transactions, hints, reading: vec![grid.description.clone()], warnings: Vec::new() };
+        let mut values = Values {
+            layout: &layout,
+            rows: &transactions,
+            hints,
+            reading: vec![grid.description.clone()],
+            warnings: Vec::new(),
+        };
         let (amounts, days) = (values.amounts(&columns)?, values.days(columns.date)?);
         let Values { mut reading, warnings, .. } = values;
         for (name, column) in [("id", columns.id), ("key", columns.key)] {

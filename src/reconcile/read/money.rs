@@ -60,7 +60,9 @@ impl<'a> Trimmings<'a> {
                         "cr" | "credit" => self.pluses += 1,
                         "d" | "s" if is_after => self.minuses += 1,
                         "c" | "h" if is_after => self.pluses += 1,
-                        word if CURRENCY_WORDS.split_whitespace().any(|known| known == word) => self.currency = &text[..length],
+                        word if CURRENCY_WORDS.split_whitespace().any(|known| known == word) => {
+                            self.currency = &text[..length]
+                        }
                         _ => return None,
                     }
                     length += usize::from(text[length..].starts_with('.'));
@@ -74,6 +76,14 @@ impl<'a> Trimmings<'a> {
 
 impl<'a> Written<'a> {
     pub fn of(text: &'a str) -> Option<Self> {
+        // Most cells have nothing around their digits but perhaps a minus.
+        let bare = text.strip_prefix('-').unwrap_or(text);
+        if bare.len() < LONGEST
+            && bare.as_bytes().last().is_some_and(u8::is_ascii_digit)
+            && bare.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b','))
+        {
+            return Some(Self { number: bare, exponent: 0, negative: bare.len() < text.len(), currency: "" });
+        }
         let is_digit = |letter: char| letter.is_ascii_digit();
         let (mut start, end) = (text.find(is_digit).filter(|_| text.len() <= LONGEST)?, text.rfind(is_digit)? + 1);
         // The mark of $.23 belongs to the number; that of Fr.23 does not.
@@ -103,12 +113,15 @@ impl<'a> Written<'a> {
 
     /// The amount, if the number is well formed with this `mark`, and whether float noise was rounded away.
     pub fn read(&self, mark: DecimalMark) -> Option<(Amount, bool)> {
-        let (whole, fraction) = self.number.split_once(if mark == DecimalMark::Point { '.' } else { ',' }).unwrap_or((self.number, ""));
+        let place = self.number.bytes().position(|byte| byte == if mark == DecimalMark::Point { b'.' } else { b',' });
+        let (whole, fraction) =
+            place.map_or((self.number, ""), |place| (&self.number[..place], &self.number[place + 1..]));
         if !is_grouped_well(whole) || !fraction.bytes().all(|byte| byte.is_ascii_digit()) || self.number.is_empty() {
             return None;
         }
         let mut digits = whole.bytes().chain(fraction.bytes()).filter(u8::is_ascii_digit);
-        let mut units = digits.try_fold(0i128, |units, digit| units.checked_mul(10)?.checked_add((digit - b'0').into()))?;
+        let mut units = digits
+            .try_fold(0i128, |units, digit| (units < 10i128.pow(37)).then(|| units * 10 + i128::from(digit - b'0')))?;
         let mut scale = fraction.len() as i32 - self.exponent;
         if scale < 0 {
             (units, scale) = (units.checked_mul(10i128.checked_pow(-scale as u32)?)?, 0);
@@ -122,6 +135,9 @@ impl<'a> Written<'a> {
 /// Digits alone, or in threes with one kind of separator; the Indian 12,34,567 too.
 fn is_grouped_well(whole: &str) -> bool {
     let Some(separator) = whole.chars().find(|letter| !letter.is_ascii_digit()) else { return true };
+    if whole.len() < 5 || !whole.as_bytes()[whole.len() - 3..].iter().all(u8::is_ascii_digit) {
+        return false;
+    }
     let groups: Vec<&str> = whole.split(separator).collect();
     let (first, middle, last) = (groups[0], &groups[1..groups.len() - 1], groups[groups.len() - 1]);
     GROUPING.contains(separator)
@@ -129,7 +145,8 @@ fn is_grouped_well(whole: &str) -> bool {
         && (1..=3).contains(&first.len())
         && !first.starts_with('0')
         && last.len() == 3
-        && (middle.iter().all(|group| group.len() == 3) || (separator == ',' && first.len() < 3 && middle.iter().all(|group| group.len() == 2)))
+        && (middle.iter().all(|group| group.len() == 3)
+            || (separator == ',' && first.len() < 3 && middle.iter().all(|group| group.len() == 2)))
 }
 
 /// 0.30000000000000004 as 0.3: a float's 15 to 17 digits, with a long run of zeros or nines near their end.
@@ -147,12 +164,14 @@ fn without_noise(units: i128, scale: u32) -> Option<(i128, u32)> {
 }
 
 pub fn is_amount(text: &str) -> bool {
-    Written::of(text).is_some_and(|written| written.read(DecimalMark::Point).or_else(|| written.read(DecimalMark::Comma)).is_some())
+    Written::of(text)
+        .is_some_and(|written| written.read(DecimalMark::Point).or_else(|| written.read(DecimalMark::Comma)).is_some())
 }
 
 /// Empty, or the dash that stands for nothing.
 pub fn is_blank(text: &str) -> bool {
-    text.chars().all(|letter| MINUS.contains(letter) || CURRENCY_SIGNS.contains(letter) || is_space(letter))
+    !text.bytes().any(|byte| byte.is_ascii_digit())
+        && text.chars().all(|letter| MINUS.contains(letter) || CURRENCY_SIGNS.contains(letter) || is_space(letter))
 }
 
 #[cfg(test)]
@@ -171,16 +190,36 @@ mod tests {
             let (digits, scale) = (1 + random.below(14) as u32, random.below(5) as u32);
             let (units, negative) = (random.between(0, 10i64.pow(digits) - 1), random.below(2) == 0);
             let mut pick = |choices: &[&'static str]| choices[random.below(choices.len())];
-            let (mark, sign) = if pick(&[".", ","]) == "." { (DecimalMark::Point, ".") } else { (DecimalMark::Comma, ",") };
+            let (mark, sign) =
+                if pick(&[".", ","]) == "." { (DecimalMark::Point, ".") } else { (DecimalMark::Comma, ",") };
             let grouping = pick(&["", if sign == "." { "," } else { "." }, " ", "\u{a0}", "\u{202f}", "'", "’"]);
             let plain = Amount::new(units.into(), scale).to_string();
-            let (whole, fraction) = plain.split_once('.').map_or((&plain[..], String::new()), |(whole, rest)| (whole, format!("{sign}{rest}")));
-            let groups: Vec<_> = whole.as_bytes().rchunks(3).rev().map(|group| std::str::from_utf8(group).unwrap()).collect();
+            let (whole, fraction) = plain
+                .split_once('.')
+                .map_or((&plain[..], String::new()), |(whole, rest)| (whole, format!("{sign}{rest}")));
+            let groups: Vec<_> =
+                whole.as_bytes().rchunks(3).rev().map(|group| std::str::from_utf8(group).unwrap()).collect();
             let currency = pick(&["#", "$#", "# €", "£ #", "EUR #", "# kr.", "Fr. #", "R$#", "#zł"]);
-            let signed = if negative { pick(&["-#", "−#", "#-", "(#)", "# DR", "- #", "#Dr"]) } else { pick(&["#", "+#", "# CR"]) };
-            let style = if pick(&["inside", "outside"]) == "inside" { currency.replace('#', signed) } else { signed.replace('#', currency) };
-            let text = style.replace('#', &(groups.join(grouping) + &fraction)).replace("Drzł", "Dr zł").replace("Rzł", "R zł").replace("złDr", "zł Dr");
-            assert_eq!(read(&text, mark), Some(Amount::new(if negative { -units } else { units }.into(), scale)), "{text}");
+            let signed = if negative {
+                pick(&["-#", "−#", "#-", "(#)", "# DR", "- #", "#Dr"])
+            } else {
+                pick(&["#", "+#", "# CR"])
+            };
+            let style = if pick(&["inside", "outside"]) == "inside" {
+                currency.replace('#', signed)
+            } else {
+                signed.replace('#', currency)
+            };
+            let text = style
+                .replace('#', &(groups.join(grouping) + &fraction))
+                .replace("Drzł", "Dr zł")
+                .replace("Rzł", "R zł")
+                .replace("złDr", "zł Dr");
+            assert_eq!(
+                read(&text, mark),
+                Some(Amount::new(if negative { -units } else { units }.into(), scale)),
+                "{text}"
+            );
         }
     }
 
@@ -204,7 +243,21 @@ mod tests {
 
     #[test]
     fn refuses_what_only_looks_like_an_amount() {
-        for text in ["INV-001", "2024-01-02", "1.2.2024", "12,34,5", "1,23.4", "--5", "(5", "-5 CR", "5%", "12:30", "1 2", "e5", "1e999"] {
+        for text in [
+            "INV-001",
+            "2024-01-02",
+            "1.2.2024",
+            "12,34,5",
+            "1,23.4",
+            "--5",
+            "(5",
+            "-5 CR",
+            "5%",
+            "12:30",
+            "1 2",
+            "e5",
+            "1e999",
+        ] {
             assert!(!is_amount(text), "{text}");
         }
     }

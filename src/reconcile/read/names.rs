@@ -21,8 +21,14 @@ const ROLES: [(Role, &str); 9] = [
         Role::Date,
         "date|datum|fecha|data|dato|buchungstag|buchungsdatum|*datum|*dato|*date|posted|booked|bokforingsdag|bogfort|day|timestamp|wertstellung|valutatag",
     ),
-    (Role::Sign, "debit credit|credit debit|dr cr|cr dr|d c|c d|dc|drcr|af bij|soll haben|s h|sign|sens|signo|segno|vorzeichen|indicator|direction"),
-    (Role::Id, "id|reference|ref|referenz|referencia|riferimento|*referentie|*nummer|volgnr|number|numero|no|nr|num|beleg|kenmerk|code"),
+    (
+        Role::Sign,
+        "debit credit|credit debit|dr cr|cr dr|d c|c d|dc|drcr|af bij|soll haben|s h|sign|sens|signo|segno|vorzeichen|indicator|direction",
+    ),
+    (
+        Role::Id,
+        "id|reference|ref|referenz|referencia|riferimento|*referentie|*nummer|volgnr|number|numero|no|nr|num|beleg|kenmerk|code",
+    ),
     (
         Role::Debit,
         "debit|debits|dr|withdrawal|withdrawals|paid out|money out|out|outflow|spent|soll|belastung|ausgang|ausgaben|debe|cargo|cargos|debito|dare|\
@@ -61,8 +67,17 @@ const CARRIED: &str = "opening balance|closing balance|beginning balance|startin
 
 /// Lower case, without accents, and with single spaces between words.
 pub fn plain_words(text: &str) -> String {
-    const ACCENTED: [(&str, char); 9] =
-        [("àáâãäåą", 'a'), ("çć", 'c'), ("èéêëę", 'e'), ("ìíîï", 'i'), ("ñń", 'n'), ("òóôõöø", 'o'), ("ùúûü", 'u'), ("żź", 'z'), ("ł", 'l')];
+    const ACCENTED: [(&str, char); 9] = [
+        ("àáâãäåą", 'a'),
+        ("çć", 'c'),
+        ("èéêëę", 'e'),
+        ("ìíîï", 'i'),
+        ("ñń", 'n'),
+        ("òóôõöø", 'o'),
+        ("ùúûü", 'u'),
+        ("żź", 'z'),
+        ("ł", 'l'),
+    ];
     let plain = |letter: char| match letter {
         _ if !letter.is_alphanumeric() => ' ',
         _ if letter.is_ascii() => letter,
@@ -75,7 +90,9 @@ pub fn plain_words(text: &str) -> String {
 /// The place of the first of `phrases` that `words` contain.
 fn rank(words: &str, phrases: &str) -> Option<usize> {
     let padded = format!(" {words} ");
-    phrases.split('|').position(|phrase| padded.contains(&phrase.strip_prefix('*').map_or_else(|| format!(" {phrase} "), |end| format!("{end} "))))
+    phrases.split('|').position(|phrase| {
+        padded.contains(&phrase.strip_prefix('*').map_or_else(|| format!(" {phrase} "), |end| format!("{end} ")))
+    })
 }
 
 fn is_one_of(words: &str, phrases: &str) -> bool {
@@ -89,9 +106,12 @@ pub fn role(header: &str) -> Option<(Role, usize)> {
     let words = plain_words(header);
     let fit = |&(role, phrases): &(Role, &str)| {
         let place = rank(&name, phrases)?;
-        let is_vague = role == Role::Amount && Some(place) >= phrases.split('|').position(|phrase| phrase == FIRST_VAGUE_AMOUNT);
-        let is_secondary = role == Role::Date && rank(&words, "value|due|valeur|valor|valuta|valutadatum|rentedatum|wertstellung").is_some();
-        let is_foreign = role == Role::Id && rank(&words, "account|customer|client|card|phone|kontonummer|kundennummer|rekeningnummer").is_some();
+        let is_vague =
+            role == Role::Amount && Some(place) >= phrases.split('|').position(|phrase| phrase == FIRST_VAGUE_AMOUNT);
+        let is_secondary = role == Role::Date
+            && rank(&words, "value|due|valeur|valor|valuta|valutadatum|rentedatum|wertstellung").is_some();
+        let is_foreign = role == Role::Id
+            && rank(&words, "account|customer|client|card|phone|kontonummer|kundennummer|rekeningnummer").is_some();
         let is_qualified = !is_one_of(&name, phrases);
         let tier = if is_vague { 2 } else { usize::from(is_qualified) + 2 * usize::from(is_secondary) };
         (!is_foreign).then_some((role, if role == Role::Amount { tier } else { 100 * tier + place }))
@@ -104,7 +124,10 @@ pub fn is_debit(cell: &str) -> Option<bool> {
     match (cell, plain_words(cell)) {
         ("-" | "−" | "-1", _) => Some(true),
         ("+" | "+1", _) => Some(false),
-        (_, words) => [(DEBITS, true), (CREDITS, false)].into_iter().find(|(phrases, _)| is_one_of(&words, phrases)).map(|entry| entry.1),
+        (_, words) => [(DEBITS, true), (CREDITS, false)]
+            .into_iter()
+            .find(|(phrases, _)| is_one_of(&words, phrases))
+            .map(|entry| entry.1),
     }
 }
 
@@ -123,7 +146,8 @@ pub enum Label {
 pub fn label(cell: &str) -> Label {
     // Most cells are ruled out without being normalised.
     static HINT: std::sync::LazyLock<regex::Regex> = std::sync::LazyLock::new(|| {
-        regex::Regex::new("(?i-u)tota|sum|somme|gesamt|razem|i alt|balance|s[ao]ld|kontostand|count|anzahl|forward").expect("the pattern is valid")
+        regex::Regex::new("(?i-u)tota|sum|somme|gesamt|razem|i alt|balance|s[ao]ld|kontostand|count|anzahl|forward")
+            .expect("the pattern is valid")
     });
     if !HINT.is_match(cell) {
         return Label::None;

@@ -38,7 +38,8 @@ const SUM_SCALE: u32 = 8;
 
 fn units(row: Row, column: usize) -> [i128; 2] {
     let written = Written::of(row.cell(column));
-    let read = |mark| written?.read(if row.is_typed(column) { DecimalMark::Point } else { mark })?.0.units_at(SUM_SCALE);
+    let read =
+        |mark| written?.read(if row.is_typed(column) { DecimalMark::Point } else { mark })?.0.units_at(SUM_SCALE);
     [DecimalMark::Point, DecimalMark::Comma].map(|mark| read(mark).unwrap_or(0))
 }
 
@@ -52,7 +53,9 @@ impl Sums {
     }
 
     fn are_stated_in(&self, row: Row, money: &[usize]) -> bool {
-        let is_stated = |(sums, &column): (&[i128; 2], &usize)| units(row, column).iter().zip(sums).any(|(units, sum)| units == sum && *sum != 0);
+        let is_stated = |(sums, &column): (&[i128; 2], &usize)| {
+            units(row, column).iter().zip(sums).any(|(units, sum)| units == sum && *sum != 0)
+        };
         self.rows > 1 && self.by_column.iter().zip(money).any(is_stated)
     }
 }
@@ -76,10 +79,19 @@ impl Sorter<'_> {
     /// An unclosed quote swallows the rows after it.
     fn check_quotes(&self, row: Row) -> Result<()> {
         let Some(separator) = self.layout.grid.separator.map(char::from) else { return Ok(()) };
-        for line in row.cells().filter(|cell| cell.contains(['\n', '\r'])).flat_map(|cell| cell.split(['\n', '\r']).skip(1)) {
+        for line in
+            row.cells().filter(|cell| cell.contains(['\n', '\r'])).flat_map(|cell| cell.split(['\n', '\r']).skip(1))
+        {
             let cell = |column: usize| line.split(separator).nth(column).unwrap_or_default().trim_matches([' ', '"']);
-            let is_row = self.columns.date.map_or_else(|| self.money.iter().any(|&column| is_amount(cell(column))), |column| date::is_date(cell(column)));
-            ensure!(!is_row || line.split(separator).count() <= self.money[0], "row {}: a quote is not closed, and swallows the rows after it", row.number);
+            let is_row = self.columns.date.map_or_else(
+                || self.money.iter().any(|&column| is_amount(cell(column))),
+                |column| date::is_date(cell(column)),
+            );
+            ensure!(
+                !is_row || line.split(separator).count() <= self.money[0],
+                "row {}: a quote is not closed, and swallows the rows after it",
+                row.number
+            );
         }
         Ok(())
     }
@@ -91,7 +103,10 @@ impl Sorter<'_> {
             let is_shifted = is_amount(row.cell(last + 1)) || (!self.has_amount(row) && row.filled().any(is_amount));
             let (number, width, usual) = (row.number, row.width, self.layout.width);
             let is_padding = row.cells().skip(usual).all(str::is_empty);
-            ensure!(!is_shifted || is_padding, "row {number}: {width} cells where others have {usual}; a cell that holds {separator:?} needs quotes");
+            ensure!(
+                !is_shifted || is_padding,
+                "row {number}: {width} cells where others have {usual}; a cell that holds {separator:?} needs quotes"
+            );
         }
         Ok(())
     }
@@ -104,7 +119,10 @@ impl Sorter<'_> {
             return Some(Skip::NoAmount);
         }
         let adds_up = || sums.iter().any(|sums| sums.are_stated_in(row, &self.money));
-        let is_bare = || row.filled().all(is_amount) && row.filled().count() < self.layout.body().next().map_or(0, |first| first.filled().count());
+        let is_bare = || {
+            row.filled().all(is_amount)
+                && row.filled().count() < self.layout.body().next().map_or(0, |first| first.filled().count())
+        };
         let is_summary = match (row.cells().map(label).max().unwrap_or(Label::None), self.has_date(row)) {
             (Label::Carried, _) | (Label::Total, None | Some(false)) | (Label::Mentions, Some(false)) => true,
             // A shop may be called Total, so with a date the sum must prove it.
@@ -119,7 +137,9 @@ impl Sorter<'_> {
 
 /// Prose rather than a mistyped amount.
 fn is_prose(cell: &str) -> bool {
-    cell.chars().filter(|letter| letter.is_alphabetic()).count() > cell.chars().filter(char::is_ascii_digit).count().max(3) && !cell.starts_with('#')
+    cell.chars().filter(|letter| letter.is_alphabetic()).count()
+        > cell.chars().filter(char::is_ascii_digit).count().max(3)
+        && !cell.starts_with('#')
 }
 
 pub fn sort<'a>(layout: &'a Layout<'a>, columns: &'a Columns) -> Result<Sorted<'a>> {
@@ -127,38 +147,61 @@ pub fn sort<'a>(layout: &'a Layout<'a>, columns: &'a Columns) -> Result<Sorted<'
     let mut sorted = Sorted { transactions: Vec::new(), skipped: Vec::new() };
     for row in grid.rows_from(0).take(layout.start) {
         sorter.check_quotes(row)?;
-        let cell = sorter.money.iter().map(|&column| row.cell(column)).find(|cell| !cell.is_empty()).unwrap_or_default();
+        let cell =
+            sorter.money.iter().map(|&column| row.cell(column)).find(|cell| !cell.is_empty()).unwrap_or_default();
         let is_labelled = row.cells().any(|cell| label(cell) > Label::None);
-        let is_mistyped = cell.contains(|letter: char| letter.is_ascii_digit()) && !is_prose(cell) && !date::is_date(cell) && !is_amount(cell);
+        let is_mistyped = cell.contains(|letter: char| letter.is_ascii_digit())
+            && !is_prose(cell)
+            && !date::is_date(cell)
+            && !is_amount(cell);
         let is_transaction = match sorter.has_date(row) {
             Some(has_date) => has_date && (is_mistyped || is_amount(cell)),
             None => is_mistyped && row.number + 1 == layout.body().next().map_or(0, |first| first.number),
         };
         // Without a header, nothing says that a first row with a bad date is a title.
         let lacks_date_only = layout.header.is_none() && is_amount(cell) && row.width == layout.width;
-        ensure!(is_labelled || !(is_transaction || lacks_date_only), "row {} is above the table, but looks like a transaction of {}", row.number, quoted(cell));
-        sorted.skipped.push((if layout.header.is_some_and(|header| header.number == row.number) { Skip::Header } else { Skip::Title }, row.number));
+        ensure!(
+            is_labelled || !(is_transaction || lacks_date_only),
+            "row {} is above the table, but looks like a transaction of {}",
+            row.number,
+            quoted(cell)
+        );
+        sorted.skipped.push((
+            if layout.header.is_some_and(|header| header.number == row.number) { Skip::Header } else { Skip::Title },
+            row.number,
+        ));
     }
 
-    let last = (layout.start..grid.len()).rev().find(|&index| sorter.has_amount(grid.row(index)));
+    let last = (layout.start..grid.row_count()).rev().find(|&index| sorter.has_amount(grid.row(index)));
     // Of all transactions, and of those since the last subtotal.
     let mut sums = <[Sums; 2]>::default();
     for (row, index) in layout.body().zip(layout.start..) {
         sorter.check_quotes(row)?;
         sorter.check_width(row)?;
-        let unreadable = sorter.money.iter().copied().find(|&column| !is_blank(row.cell(column)) && !is_amount(row.cell(column)));
-        let is_footer = |column: usize| Some(index) > last && sorter.has_date(row).map_or(row.filled().count() == 1 && is_prose(row.cell(column)), |has| !has);
+        let unreadable =
+            sorter.money.iter().copied().find(|&column| !is_blank(row.cell(column)) && !is_amount(row.cell(column)));
+        let is_footer = |column: usize| {
+            Some(index) > last
+                && sorter.has_date(row).map_or(row.filled().count() == 1 && is_prose(row.cell(column)), |has| !has)
+        };
         match (sorter.reason_to_skip(row, &sums, Some(index) == last), unreadable) {
             (Some(Skip::TotalOrBalance), _) => {
                 sums[1] = Sums::default();
                 sorted.skipped.push((Skip::TotalOrBalance, row.number));
             }
-            (Some(Skip::NoAmount), _) if sorter.has_date(row) == Some(true) && row.width <= sorter.money[0] && grid.separator.is_some() => {
+            (Some(Skip::NoAmount), _)
+                if sorter.has_date(row) == Some(true) && row.width <= sorter.money[0] && grid.separator.is_some() =>
+            {
                 bail!("row {} ends before its amount; is the file cut short?", row.number);
             }
             (Some(reason), _) => sorted.skipped.push((reason, row.number)),
             (None, Some(column)) if is_footer(column) => sorted.skipped.push((Skip::Footer, row.number)),
-            (None, Some(column)) => bail!("row {}, {}: {} is not an amount", row.number, layout.columns[column].title(), quoted(row.cell(column))),
+            (None, Some(column)) => bail!(
+                "row {}, {}: {} is not an amount",
+                row.number,
+                layout.columns[column].title(),
+                quoted(row.cell(column))
+            ),
             (None, None) => {
                 sums.iter_mut().for_each(|sums| sums.add(row, &sorter.money));
                 sorted.transactions.push(row);

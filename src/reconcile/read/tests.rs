@@ -34,12 +34,20 @@ const FORMS: [&str; 14] = [
 #[test]
 fn every_form_in_every_encoding_reads_the_same() {
     for (number, form) in FORMS.iter().enumerate() {
-        
-        let utf16 = |order: fn(u16) -> [u8; 2], mark: &str| mark.encode_utf16().chain(form.encode_utf16()).flat_map(order).collect::<Vec<u8>>();
+        let utf16 = |order: fn(u16) -> [u8; 2], mark: &str| {
+            mark.encode_utf16().chain(form.encode_utf16()).flat_map(order).collect::<Vec<u8>>()
+        };
         let legacy = encoding_rs::WINDOWS_1252.encode(&form.replace('−', "-")).0.into_owned();
-        for bytes in [form.as_bytes().to_vec(), format!("\u{feff}{form}").into_bytes(), utf16(u16::to_le_bytes, "\u{feff}"), utf16(u16::to_be_bytes, ""), legacy] {
+        for bytes in [
+            form.as_bytes().to_vec(),
+            format!("\u{feff}{form}").into_bytes(),
+            utf16(u16::to_le_bytes, "\u{feff}"),
+            utf16(u16::to_be_bytes, ""),
+            legacy,
+        ] {
             let date = (number == 8).then(|| "When".into());
-            let statement = read_with(&bytes, Hints { date, ..Hints::default() }).unwrap_or_else(|error| panic!("{form}: {error}"));
+            let statement =
+                read_with(&bytes, Hints { date, ..Hints::default() }).unwrap_or_else(|error| panic!("{form}: {error}"));
             assert_eq!(statement.amounts.clone(), parsed("-1200.50 30 -7.25"), "{form}");
             let days: Vec<_> = statement.days.iter().flatten().map(|&day| date::show(day)).collect();
             assert_eq!(days, ["2024-03-05", "2024-03-14", "2024-03-20"][..if number < 11 { 3 } else { 0 }], "{form}");
@@ -62,7 +70,10 @@ fn a_plain_list_keeps_a_last_amount_that_equals_the_sum() {
 #[test]
 fn doubts_and_damage_are_refused_with_the_cause() {
     for (text, cause) in [
-        ("x,1.50,7.10\ny,2.50,3.30\n", "column 2 (such as \"1.50\"), column 3 (such as \"7.10\"); name it with --a-amount"),
+        (
+            "x,1.50,7.10\ny,2.50,3.30\n",
+            "column 2 (such as \"1.50\"), column 3 (such as \"7.10\"); name it with --a-amount",
+        ),
         ("Net,Gross\n1.50,7.10\n", "column 1 \"Net\""),
         ("Amount\n\"1,234\"\n500\n", "--a-decimal-mark comma"),
         ("Amount;x\n1.50;a\n2,50;b\n", "row 3, column 1 \"Amount\": \"2,50\" does not fit"),
@@ -80,9 +91,11 @@ fn doubts_and_damage_are_refused_with_the_cause() {
         ("", "empty"),
         ("\0\0\0\0", "not text"),
         (&format!("Amount,Text\n5,{}\n", "x".repeat(200_000)), "more than 128 KiB"),
-        (&",".repeat(20_000), "columns"),
+        (&"1,".repeat(20_000), "columns"),
     ] {
-        let message = read_with(text.as_bytes(), Hints { needs_dates: true, ..Hints::default() }).err().unwrap_or_else(|| panic!("read: {text}"));
+        let message = read_with(text.as_bytes(), Hints { needs_dates: true, ..Hints::default() })
+            .err()
+            .unwrap_or_else(|| panic!("read: {text}"));
         assert!(message.contains(cause), "{text:.80}: {message}");
     }
 }
@@ -92,7 +105,14 @@ fn workbook(second_sheet: bool) -> Vec<u8> {
     let sheet = workbook.add_worksheet();
     sheet.write(0, 1, "Statement").unwrap().write_row(2, 1, ["Date", "Amount"]).unwrap();
     for (row, amount) in [(3, 1.234), (4, 0.1 + 0.2)] {
-        sheet.write_with_format(row, 1, ExcelDateTime::from_ymd(2024, 3, 5).unwrap(), &Format::new().set_num_format("dd/mm/yyyy")).unwrap();
+        sheet
+            .write_with_format(
+                row,
+                1,
+                ExcelDateTime::from_ymd(2024, 3, 5).unwrap(),
+                &Format::new().set_num_format("dd/mm/yyyy"),
+            )
+            .unwrap();
         sheet.write(row, 2, amount).unwrap();
     }
     sheet.write_row(5, 1, ["2024-03-06", "7,50"]).unwrap();
@@ -108,7 +128,10 @@ fn a_workbook_keeps_its_numbers_and_dates() {
     assert_eq!((statement.amounts.clone(), statement.row_number(0)), (parsed("1.234 0.3 7.5"), 4));
     assert_eq!(statement.days[0].map(date::show).unwrap(), "2024-03-05");
     assert!(read_with(&workbook(true), Hints::default()).err().unwrap().contains("--a-sheet"));
-    assert_eq!(read_with(&workbook(true), Hints { sheet: Some("2".into()), ..Hints::default() }).unwrap().amounts, parsed("9"));
+    assert_eq!(
+        read_with(&workbook(true), Hints { sheet: Some("2".into()), ..Hints::default() }).unwrap().amounts,
+        parsed("9")
+    );
 }
 
 #[test]
@@ -135,7 +158,9 @@ fn arbitrary_bytes_never_panic() {
                 _ => bytes.swap(place, other),
             }
         }
-        read += usize::from(read_with(&bytes, Hints::default()).is_ok_and(|statement| statement.amounts.len() == statement.days.len()));
+        read += usize::from(
+            read_with(&bytes, Hints::default()).is_ok_and(|statement| statement.amounts.len() == statement.days.len()),
+        );
     }
     assert!((200..3800).contains(&read), "{read}");
 }

@@ -47,34 +47,50 @@ impl Values<'_> {
             match (written.read(DecimalMark::Point), written.read(DecimalMark::Comma)) {
                 (Some(_), None) => return Ok(DecimalMark::Point),
                 (None, Some(_)) => return Ok(DecimalMark::Comma),
-                (Some(point), Some(comma)) if point != comma => doubtful = doubtful.or(Some((row, column, point.0, comma.0))),
+                (Some(point), Some(comma)) if point != comma => {
+                    doubtful = doubtful.or(Some((row, column, point.0, comma.0)))
+                }
                 _ => {}
             }
         }
         let Some((row, column, point, comma)) = doubtful else { return Ok(DecimalMark::Point) };
         let flag = self.hints.flag("decimal-mark");
-        bail!("{} is {point} with {flag} point, or {comma} with {flag} comma, and no other cell settles it", self.place(row, column))
+        bail!(
+            "{} is {point} with {flag} point, or {comma} with {flag} comma, and no other cell settles it",
+            self.place(row, column)
+        )
     }
 
     /// Blank cells are zero.
-    fn column_amounts(&mut self, column: usize, mark: DecimalMark, currencies: &mut BTreeSet<String>) -> Result<Vec<Amount>> {
+    fn column_amounts(
+        &mut self,
+        column: usize,
+        mark: DecimalMark,
+        currencies: &mut BTreeSet<String>,
+    ) -> Result<Vec<Amount>> {
         let (mut amounts, mut noisy, mut currency) = (Vec::with_capacity(self.rows.len()), 0, "");
         for &row in self.rows {
             let Some(written) = Written::of(row.cell(column)) else {
                 amounts.push(Amount::ZERO);
                 continue;
             };
-            let (amount, was_noisy) = written.read(if row.is_typed(column) { DecimalMark::Point } else { mark }).with_context(|| {
-                let mark = if mark == DecimalMark::Point { "point" } else { "comma" };
-                format!("{} does not fit the column's decimal {mark}; mend it, or set {}", self.place(row, column), self.hints.flag("decimal-mark"))
-            })?;
+            let (amount, was_noisy) =
+                written.read(if row.is_typed(column) { DecimalMark::Point } else { mark }).with_context(|| {
+                    let mark = if mark == DecimalMark::Point { "point" } else { "comma" };
+                    format!(
+                        "{} does not fit the column's decimal {mark}; mend it, or set {}",
+                        self.place(row, column),
+                        self.hints.flag("decimal-mark")
+                    )
+                })?;
             if std::mem::replace(&mut currency, written.currency) != written.currency && !currency.is_empty() {
                 currencies.insert(currency.into());
             }
             noisy += usize::from(was_noisy);
             amounts.push(amount);
         }
-        self.reading.extend((noisy > 0).then(|| format!("float noise rounded away in {}", counted(noisy, "cell", "cells"))));
+        self.reading
+            .extend((noisy > 0).then(|| format!("float noise rounded away in {}", counted(noisy, "cell", "cells"))));
         Ok(amounts)
     }
 
@@ -87,12 +103,23 @@ impl Values<'_> {
                 self.column_amounts(column, mark, &mut currencies)?
             }
             Money::DebitAndCredit(debit, credit) => {
-                self.reading.push(format!("amount: credit in {} less debit in {}{with_mark}", self.title(credit), self.title(debit)));
-                let [debits, credits] = [debit, credit].map(|column| self.column_amounts(column, mark, &mut currencies).map(|own| self.unsigned(column, own)));
+                self.reading.push(format!(
+                    "amount: credit in {} less debit in {}{with_mark}",
+                    self.title(credit),
+                    self.title(debit)
+                ));
+                let [debits, credits] = [debit, credit].map(|column| {
+                    self.column_amounts(column, mark, &mut currencies).map(|own| self.unsigned(column, own))
+                });
                 let net = |((debit, credit), row): ((Amount, Amount), &Row)| {
                     let scale = debit.scale().max(credit.scale());
-                    let units = credit.units_at(scale).zip(debit.units_at(scale)).and_then(|(credit, debit)| credit.checked_sub(debit));
-                    units.map(|units| Amount::new(units, scale)).with_context(|| format!("row {}: the amounts have too many digits", row.number))
+                    let units = credit
+                        .units_at(scale)
+                        .zip(debit.units_at(scale))
+                        .and_then(|(credit, debit)| credit.checked_sub(debit));
+                    units
+                        .map(|units| Amount::new(units, scale))
+                        .with_context(|| format!("row {}: the amounts have too many digits", row.number))
                 };
                 debits?.into_iter().zip(credits?).zip(self.rows).map(net).collect::<Result<_>>()?
             }
@@ -100,10 +127,15 @@ impl Values<'_> {
         if let Some(column) = columns.sign {
             self.apply_signs(column, &mut amounts)?;
         }
-        let in_column: BTreeSet<&str> = columns.currency.iter().flat_map(|&column| self.rows.iter().map(move |row| row.cell(column))).collect();
+        let in_column: BTreeSet<&str> =
+            columns.currency.iter().flat_map(|&column| self.rows.iter().map(move |row| row.cell(column))).collect();
         for currencies in [currencies.iter().map(String::as_str).collect(), in_column] {
             let named: Vec<_> = currencies.into_iter().filter(|name| !name.is_empty()).take(8).map(quoted).collect();
-            self.warnings.extend((named.len() > 1).then(|| format!("it mixes the currencies {}, which are compared as plain numbers", named.join(", "))));
+            self.warnings.extend(
+                (named.len() > 1).then(|| {
+                    format!("it mixes the currencies {}, which are compared as plain numbers", named.join(", "))
+                }),
+            );
         }
         Ok(amounts)
     }
@@ -119,10 +151,17 @@ impl Values<'_> {
 
     fn apply_signs(&mut self, column: usize, amounts: &mut [Amount]) -> Result<()> {
         self.reading.push(format!("sign: {}", self.title(column)));
-        let read = |&row: &Row| is_debit(row.cell(column)).with_context(|| format!("{} says neither debit nor credit", self.place(row, column)));
+        let read = |&row: &Row| {
+            is_debit(row.cell(column))
+                .with_context(|| format!("{} says neither debit nor credit", self.place(row, column)))
+        };
         let debits = self.rows.iter().map(read).collect::<Result<Vec<bool>>>()?;
         let has_signs = amounts.iter().zip(&debits).all(|(amount, &debit)| !debit || amount.units() <= 0);
-        amounts.iter_mut().zip(debits).filter(|entry| entry.1 && !has_signs).for_each(|(amount, _)| *amount = negated(*amount));
+        amounts
+            .iter_mut()
+            .zip(debits)
+            .filter(|entry| entry.1 && !has_signs)
+            .for_each(|(amount, _)| *amount = negated(*amount));
         Ok(())
     }
 
@@ -130,42 +169,72 @@ impl Values<'_> {
     pub fn days(&mut self, column: Option<usize>) -> Result<Vec<Option<i32>>> {
         let (none, required) = (vec![None; self.rows.len()], self.hints.needs_dates);
         let Some(column) = column else {
-            return if required && !self.rows.is_empty() { bail!("--days needs dates, but no column holds any; name it with {}", self.hints.flag("date")) } else { Ok(none) };
+            return if required && !self.rows.is_empty() {
+                bail!("--days needs dates, but no column holds any; name it with {}", self.hints.flag("date"))
+            } else {
+                Ok(none)
+            };
         };
-        let (mut orders, flag) = (self.hints.date_order.map_or(ORDERS.to_vec(), |order| vec![order]), self.hints.flag("date-order"));
+        let (mut orders, flag) =
+            (self.hints.date_order.map_or(ORDERS.to_vec(), |order| vec![order]), self.hints.flag("date-order"));
         let (mut readings, mut undated) = (Vec::with_capacity(self.rows.len()), Vec::new());
         for &row in self.rows {
             let own = readings_in_date_column(row.cell(column));
             if row.cell(column).is_empty() && !required {
                 undated.push(row.number);
             } else if own == [None; 3] {
-                bail!("{} is not a date{}", self.place(row, column), if required { String::new() } else { format!("; {} none ignores dates", self.hints.flag("date")) });
+                bail!(
+                    "{} is not a date{}",
+                    self.place(row, column),
+                    if required { String::new() } else { format!("; {} none ignores dates", self.hints.flag("date")) }
+                );
             } else if orders.iter().all(|&order| own[order as usize].is_none()) {
-                bail!("{} does not have day, month and year in the column's order; mend it, or set {flag}", self.place(row, column));
+                bail!(
+                    "{} does not have day, month and year in the column's order; mend it, or set {flag}",
+                    self.place(row, column)
+                );
             } else {
                 orders.retain(|&order| own[order as usize].is_some());
             }
             readings.push(own);
         }
-        self.warnings.extend(undated.first().map(|first| format!("no date in {}, from row {first} on", counted(undated.len(), "transaction", "transactions"))));
+        self.warnings.extend(undated.first().map(|first| {
+            format!("no date in {}, from row {first} on", counted(undated.len(), "transaction", "transactions"))
+        }));
         // By custom, dates with dots start with the day, and short ones with slashes do not start with the year.
-        let all_hold = |mark: char| self.rows.iter().all(|row| row.cell(column).is_empty() || row.cell(column).contains(mark));
+        let all_hold =
+            |mark: char| self.rows.iter().all(|row| row.cell(column).is_empty() || row.cell(column).contains(mark));
         if orders.contains(&DateOrder::Dmy) && all_hold('.') {
             orders.truncate(1);
         } else if orders.len() > 1 && all_hold('/') {
             orders.retain(|&order| order != DateOrder::Ymd);
         }
-        let differs = |own: &[Option<i32>; 3]| orders.iter().any(|&order| own[order as usize] != own[orders[0] as usize]);
+        let differs =
+            |own: &[Option<i32>; 3]| orders.iter().any(|&order| own[order as usize] != own[orders[0] as usize]);
         if let Some(index) = readings.iter().position(differs) {
-            let option = |&order: &DateOrder| Some(format!("{} with {flag} {}", super::date::show(readings[index][order as usize]?), format!("{order:?}").to_lowercase()));
-            let doubt = format!("{} is {}", self.place(self.rows[index], column), orders.iter().filter_map(option).collect::<Vec<_>>().join(", or "));
+            let option = |&order: &DateOrder| {
+                Some(format!(
+                    "{} with {flag} {}",
+                    super::date::show(readings[index][order as usize]?),
+                    format!("{order:?}").to_lowercase()
+                ))
+            };
+            let doubt = format!(
+                "{} is {}",
+                self.place(self.rows[index], column),
+                orders.iter().filter_map(option).collect::<Vec<_>>().join(", or ")
+            );
             if required {
                 bail!(doubt);
             }
             self.warnings.push(format!("dates are not used: {doubt}"));
             return Ok(none);
         }
-        let order = if readings.iter().any(|own| own[0] != own[1]) { [", day first", ", month first", ", year first"][orders[0] as usize] } else { "" };
+        let order = if readings.iter().any(|own| own[0] != own[1]) {
+            [", day first", ", month first", ", year first"][orders[0] as usize]
+        } else {
+            ""
+        };
         self.reading.push(format!("date: {}{order}", self.title(column)));
         Ok(readings.into_iter().map(|own| own[orders[0] as usize]).collect())
     }

@@ -22,7 +22,10 @@ fn check_expansion(bytes: &[u8]) -> Result<()> {
     for index in 0..archive.len() {
         let part = archive.by_index(index)?;
         let stated = part.size();
-        ensure!(std::io::copy(&mut part.take(stated + 1), &mut std::io::sink())? <= stated, "a part expands beyond its stated size");
+        ensure!(
+            std::io::copy(&mut part.take(stated + 1), &mut std::io::sink())? <= stated,
+            "a part expands beyond its stated size"
+        );
     }
     Ok(())
 }
@@ -50,7 +53,10 @@ fn read_sheet(workbook: &mut Workbook, name: &str) -> Result<Grid> {
             DataRef::Error(error) => (error.to_string(), false),
         };
         let (row, column) = (cell.get_position().0.saturating_add(1), cell.get_position().1 as usize);
-        ensure!(row > open_row || (row == open_row && column >= grid.open_row_width()), "row {row}: its cells are out of order");
+        ensure!(
+            row > open_row || (row == open_row && column >= grid.open_row_width()),
+            "row {row}: its cells are out of order"
+        );
         if row > open_row {
             grid.end_row(std::mem::replace(&mut open_row, row))?;
         }
@@ -65,18 +71,25 @@ fn read_sheet(workbook: &mut Workbook, name: &str) -> Result<Grid> {
 /// `wanted` is a sheet's name, or its number from 1.
 pub fn read(bytes: &[u8], wanted: Option<&str>, flag: &str) -> Result<Grid> {
     check_expansion(bytes).context("not a usable xlsx workbook")?;
-    let mut workbook: Workbook = Xlsx::new(Cursor::new(bytes)).context("a zip file, but no xlsx workbook; save it as xlsx or CSV")?;
+    let mut workbook: Workbook =
+        Xlsx::new(Cursor::new(bytes)).context("a zip file, but no xlsx workbook; save it as xlsx or CSV")?;
     let sheets = workbook.sheets_metadata().to_vec();
     let names = || sheets.iter().map(|sheet| quoted(&sheet.name)).collect::<Vec<_>>().join(", ");
     if let Some(wanted) = wanted {
         let by_number = || sheets.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
         let sheet = sheets.iter().find(|sheet| sheet.name.eq_ignore_ascii_case(wanted)).or_else(by_number);
-        return read_sheet(&mut workbook, &sheet.with_context(|| format!("no sheet is called {}; there are {}", quoted(wanted), names()))?.name);
+        return read_sheet(
+            &mut workbook,
+            &sheet.with_context(|| format!("no sheet is called {}; there are {}", quoted(wanted), names()))?.name,
+        );
     }
     let mut only = None;
-    for sheet in sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == calamine::SheetType::WorkSheet) {
+    for sheet in sheets
+        .iter()
+        .filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == calamine::SheetType::WorkSheet)
+    {
         let grid = read_sheet(&mut workbook, &sheet.name)?;
-        if grid.len() > 0 && only.replace(grid).is_some() {
+        if grid.row_count() > 0 && only.replace(grid).is_some() {
             bail!("several sheets have content; choose among {} with {flag}", names());
         }
     }

@@ -23,20 +23,53 @@ const NONE: u32 = u32::MAX;
 const LARGEST_REST: usize = 44;
 const FINISH_STEPS: u64 = 2_000_000;
 /// Moves of a lane's first run; each later run is half as long again.
-const FIRST_RUN: f64 = 4000.0;
+const FIRST_RUN: f64 = 8000.0;
 const MOVES_PER_STEP: u64 = 64;
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+/// At a run's start and end, in matches.
+const TEMPERATURES: (f64, f64) = (0.045, 0.025);
+/// Of the promise from which rests are tried: its start, its floor, and its change for each step.
+const FIRST_THRESHOLD: f64 = -10.0;
+const LEAST_THRESHOLD: f64 = -24.0;
+const THRESHOLD_RATE: f64 = 1e-6;
 
 /// What all annealing lanes share.
 pub struct Ground<'a> {
-    pub pool: &'a Pool,
-    pub catalog: &'a Catalog,
-    /// Unmatched sets to choose from, as positions; not empty.
-    pub leftovers: Vec<Vec<u32>>,
-    pub means: Means,
+    pool: &'a Pool,
+    catalog: &'a Catalog,
+    /// Unmatched sets to choose from, as positions, each with the points that it is likely to cost.
+    leftovers: Vec<(Vec<u32>, f64)>,
+    means: Means,
+}
+
+impl<'a> Ground<'a> {
+    /// `None` if there is nothing to anneal.
+    pub fn new(pool: &'a Pool, catalog: &'a Catalog, leftovers: Vec<Vec<u32>>, means: Means) -> Option<Self> {
+        let mut uses = vec![0.0; pool.terms.len()];
+        for size in 2..=catalog.known() {
+            let share = 0.25 / (catalog.count_up_to(size) as f64 / 8.0 + 1.0);
+            catalog.of_size(size).flatten().for_each(|&position| uses[position as usize] += share);
+        }
+        // Its own elements, the rare short matches that it blocks, and the imbalance that the matches must absorb.
+        let priced = |set: Vec<u32>| {
+            let drift = (pool.total() - pool.sum_at(&set)) as f64 / (pool.epsilon + 1) as f64;
+            let cost = set.iter().map(|&position| 1.0 + uses[position as usize]).sum::<f64>()
+                + 0.2 * drift * drift / Self::matches(pool, catalog);
+            (set, cost)
+        };
+        let leftovers: Vec<_> = leftovers.into_iter().map(priced).collect();
+        (!leftovers.is_empty() && catalog.count_up_to(MAX_SET) > 0).then_some(Self { pool, catalog, leftovers, means })
+    }
+
+    /// Roughly how many a solution has.
+    fn matches(pool: &Pool, catalog: &Catalog) -> f64 {
+        pool.len() as f64 / catalog.known() as f64
+    }
+
+    /// A cheap set, but now and then a dearer one: the costs are only guesses.
+    fn draw_leftover(&self, random: &mut Random) -> &[u32] {
+        let drawn = self.leftovers.iter().map(|(set, cost)| (set, cost + 0.15 * (-random.unit().ln()).ln()));
+        drawn.min_by(|x, y| x.1.total_cmp(&y.1)).map_or(&[], |best| best.0)
+    }
 }
 
 /// The catalog's matches over single elements, without the unmatched set.
@@ -91,11 +124,18 @@ struct Run {
     drift: i128,
     hash: u64,
     moves: u64,
+    /// The rest must end within tolerance, so each unit of its sum costs this much.
+    pull: f64,
     /// The packing of the highest worth, as its worth and owners.
     best: (f64, Vec<u32>),
 }
 
 impl Run {
+    fn strain(&self, drift: i128) -> f64 {
+        // The narrow conversion is one instruction.
+        self.pull * i64::try_from(drift).map_or(1e30, |drift| drift as f64).abs()
+    }
+
     fn toggle(&mut self, set: u32, chosen: bool) {
         let members = self.sets.get(set);
         for &element in members {
@@ -114,7 +154,10 @@ impl Run {
         let id = |element: &u32| self.sets.elements[*element as usize].0;
         let leads = |&(&set, element): &(&u32, u32)| set != NONE && self.sets.get(set)[0] == element;
         let groups = owners.iter().zip(0..).filter(leads).map(|(&set, _)| self.sets.get(set).iter().map(id).collect());
-        (groups.collect(), owners.iter().zip(0..).filter(|(set, _)| **set == NONE).map(|(_, element)| id(&element)).collect())
+        (
+            groups.collect(),
+            owners.iter().zip(0..).filter(|(set, _)| **set == NONE).map(|(_, element)| id(&element)).collect(),
+        )
     }
 }
 
@@ -131,58 +174,77 @@ pub struct Annealer<'a> {
     threshold: f64,
     tried: FxHashSet<u64>,
     random: Random,
-    knobs: [f64; 6],
 }
 
 impl<'a> Annealer<'a> {
     pub fn new(ground: &'a Ground<'a>, seed: u64) -> Self {
         let pool = ground.pool;
-        let variance = pool.terms.iter().map(|term| (term.value as f64).powi(2) * f64::from(term.count)).sum::<f64>() / pool.len() as f64;
-        let log_chance = ((2 * pool.epsilon + 1) as f64 / (std::f64::consts::TAU * variance + 1.0).sqrt()).min(0.5).ln();
-        // Among the last 40 or so elements, a match needs about this many for every factor e of its odds.
-        let price = 1.0 / (-log_chance * knob("PRICE", 0.55)).max(ground.catalog.known() as f64 + 1.0);
-        let random = Random::named("anneal", seed);
-        let knobs = [knob("HOT", 0.08), knob("COLD", 0.04), knob("DRIFT", 0.01), knob("SHARE", 1.0), knob("GROW", 1.5), knob("TABU", 1.0)];
-        Self { ground, run: None, length: knob("FIRST", FIRST_RUN), lists: Default::default(), log_chance, price, threshold: -10.0, tried: FxHashSet::default(), random, knobs }
+        let variance = pool.terms.iter().map(|term| (term.value as f64).powi(2) * f64::from(term.count)).sum::<f64>()
+            / pool.len() as f64;
+        let log_chance =
+            ((2 * pool.epsilon + 1) as f64 / (std::f64::consts::TAU * variance + 1.0).sqrt()).min(0.5).ln();
+        // The longest listed matches are worth next to nothing, which keeps the rest large enough to move in.
+        let price = 1.0 / (ground.catalog.known() as f64 + 0.25);
+        let (random, tried) = (Random::named("anneal", seed), FxHashSet::default());
+        Self {
+            ground,
+            run: None,
+            length: FIRST_RUN,
+            lists: Default::default(),
+            log_chance,
+            price,
+            threshold: FIRST_THRESHOLD,
+            tried,
+            random,
+        }
     }
 
     fn start(&mut self, ticker: &mut Ticker) -> Flow<Run> {
-        let Ground { pool, leftovers, means, .. } = self.ground;
-        // They are sorted, best first.
-        let leftover = &leftovers[(self.random.unit().powi(3) * leftovers.len() as f64) as usize];
+        let Ground { pool, catalog, means, .. } = self.ground;
+        let leftover = self.ground.draw_leftover(&mut self.random);
         let sets = Sets::new(self.ground, leftover, &mut self.random);
         let rest = sets.elements.len();
         ticker.spend(8 * sets.members.len() + rest)?;
         let overlaps = Overlaps::new(rest, (0..sets.sums.len() as u32).map(|set| sets.get(set)), means.simd);
         let (owners, drift) = (vec![NONE; rest], pool.total() - pool.sum_at(leftover));
         self.tried.clear();
-        Ok(Run { sets, overlaps, best: (f64::MIN, owners.clone()), owners, chosen: 0, rest, drift, hash: 0, moves: 0 })
-    }
-
-    /// The rest must end within tolerance, so its sum is pulled towards zero.
-    fn strain(&self, drift: i128) -> f64 {
-        self.knobs[2] * (drift as i64 as f64 / (self.ground.pool.epsilon as i64 as f64 + 1.0)).abs()
+        // Matches must lean one way to absorb the imbalance, and the pull has to outweigh their entropy.
+        let epsilon = (pool.epsilon + 1) as f64;
+        let pull =
+            TEMPERATURES.0 * (0.04 + 5.0 * drift.abs() as f64 / epsilon / Ground::matches(pool, catalog)) / epsilon;
+        Ok(Run {
+            pull,
+            sets,
+            overlaps,
+            best: (f64::MIN, owners.clone()),
+            owners,
+            chosen: 0,
+            rest,
+            drift,
+            hash: 0,
+            moves: 0,
+        })
     }
 
     /// Makes one move. Returns the proposals that it took.
     fn shift(&mut self, run: &mut Run) -> usize {
-        let temperature = self.knobs[0] + (self.knobs[1] - self.knobs[0]) * run.moves as f64 / self.length;
+        let temperature = TEMPERATURES.0 + (TEMPERATURES.1 - TEMPERATURES.0) * run.moves as f64 / self.length;
         run.moves += 1;
         run.overlaps.list(&mut self.lists);
         let [free, blocked] = &self.lists;
-        if !free.is_empty() && (blocked.is_empty() || self.random.unit() < 0.5 * self.knobs[5]) {
+        if !free.is_empty() && (blocked.is_empty() || self.random.unit() < 0.5) {
             let draws = [0; 3].map(|_| free[self.random.below(free.len())]);
             // Sets are numbered shortest first.
             run.toggle(draws.into_iter().min().unwrap_or(free[0]), true);
             return 3;
         }
         let worth = |set: u32| (1.0 - self.price * run.sets.get(set).len() as f64, run.sets.sums[set as usize]);
-        let strain = self.strain(run.drift);
+        let strain = run.strain(run.drift);
         for proposals in 1..=4 * blocked.len() {
             let set = blocked[self.random.below(blocked.len())];
             let old = run.sets.get(set).iter().map(|&element| run.owners[element as usize]).min().unwrap_or(set);
             let (lost, gained) = (worth(old), if old == set { (0.0, 0) } else { worth(set) });
-            let change = gained.0 - lost.0 + strain - self.strain(run.drift + lost.1 - gained.1);
+            let change = gained.0 - lost.0 + strain - run.strain(run.drift + lost.1 - gained.1);
             if change >= 0.0 || self.random.unit() < (change / temperature).exp() {
                 run.toggle(old, false);
                 if old != set {
@@ -205,7 +267,9 @@ impl<'a> Annealer<'a> {
 
     fn try_rest(&mut self, run: &Run, standing: &mut Standing, ticker: &mut Ticker) -> Flow {
         let need = (standing.score + 1).saturating_sub(run.owners.len() + run.chosen).max(1);
-        let possible = run.rest <= LARGEST_REST && 2 * need <= run.rest && run.drift.abs() <= self.ground.pool.epsilon * need as i128;
+        let possible = run.rest <= LARGEST_REST
+            && 2 * need <= run.rest
+            && run.drift.abs() <= self.ground.pool.epsilon * need as i128;
         if !possible || self.promise(run, need) < self.threshold || !self.tried.insert(run.hash) {
             return Ok(());
         }
@@ -216,7 +280,7 @@ impl<'a> Annealer<'a> {
         let cut = exact::improve(&self.ground.pool.only([&rest]), floor, FINISH_STEPS, self.ground.means, 1, ticker)?;
         groups.extend_from_slice(&cut.groups);
         standing.offer(groups);
-        self.threshold += (ticker.steps() - before) as f64 * 1e-6;
+        self.threshold += (ticker.steps() - before) as f64 * THRESHOLD_RATE;
         Ok(())
     }
 
@@ -225,7 +289,8 @@ impl<'a> Annealer<'a> {
         let (mut groups, _) = run.groups(&run.best.1);
         let rest = self.ground.pool.without(&groups).matchable();
         let mut cut = Standing::new(0, Counts::new(&rest).bound(&rest));
-        Builder { steps: FINISH_STEPS / 8, means: self.ground.means, random: &mut self.random }.build(&rest, &mut cut, ticker)?;
+        Builder { steps: FINISH_STEPS / 8, means: self.ground.means, random: &mut self.random }
+            .build(&rest, &mut cut, ticker)?;
         groups.extend_from_slice(&cut.groups);
         standing.offer(groups);
         Ok(())
@@ -238,11 +303,12 @@ impl Method for Annealer<'_> {
     fn step(&mut self, standing: &mut Standing, ticker: &mut Ticker) -> Flow<bool> {
         let mut run = self.run.take().map_or_else(|| self.start(ticker), Ok)?;
         for _ in 0..MOVES_PER_STEP {
-            let steps = 10 * self.shift(&mut run) + 3 * run.overlaps.steps() + self.lists[0].len() + self.lists[1].len();
+            let steps =
+                10 * self.shift(&mut run) + 3 * run.overlaps.steps() + self.lists[0].len() + self.lists[1].len();
             ticker.spend(steps)?;
-            self.threshold = (self.threshold - steps as f64 * 1e-6 * self.knobs[3]).max(-24.0);
+            self.threshold = (self.threshold - steps as f64 * THRESHOLD_RATE).max(LEAST_THRESHOLD);
             self.try_rest(&run, standing, ticker)?;
-            let worth = run.chosen as f64 + self.price * run.rest as f64 - self.strain(run.drift);
+            let worth = run.chosen as f64 + self.price * run.rest as f64 - run.strain(run.drift);
             if worth > run.best.0 {
                 run.best.0 = worth;
                 run.best.1.copy_from_slice(&run.owners);
@@ -251,8 +317,7 @@ impl Method for Annealer<'_> {
         if (run.moves as f64) < self.length {
             self.run = Some(run);
         } else {
-            if knob("TRACE", 0.0) > 0.0 { eprintln!("run {} worth {:.2} chosen {} rest {} thr {:.1} lists {} tried {} score {}", run.moves, run.best.0, run.chosen, run.rest, self.threshold, self.lists[1].len(), self.tried.len(), standing.score); }
-            self.length *= self.knobs[4];
+            self.length *= 1.5;
             self.conclude(&run, standing, ticker)?;
         }
         Ok(true)

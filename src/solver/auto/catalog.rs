@@ -1,5 +1,7 @@
 //! Every match of a pool up to some size.
 
+use std::ops::RangeInclusive;
+
 use super::lane::Means;
 use crate::kernel::k_sum::for_each_subset;
 use crate::model::limits::{Flow, Halt, Ticker};
@@ -35,11 +37,21 @@ impl Catalog {
         (2..=size.min(self.known())).map(|size| self.of_size(size).len()).sum()
     }
 
-    /// Adds whole sizes for as long as `steps` last and no more than `most` matches are listed.
-    pub fn grow(&mut self, pool: &Pool, most: usize, steps: u64, means: Means, ticker: &mut Ticker) -> Flow {
-        let most = most.min(means.memory / (8 * LONGEST));
+    /// Adds whole sizes while `steps` last, until the number of matches reaches `wanted`; never past its end.
+    pub fn grow(
+        &mut self,
+        pool: &Pool,
+        wanted: RangeInclusive<usize>,
+        steps: u64,
+        means: Means,
+        ticker: &mut Ticker,
+    ) -> Flow {
+        let most = (*wanted.end()).min(means.memory / (8 * LONGEST));
         let flow = ticker.within(steps, |ticker| {
             for size in self.known() + 1..=LONGEST.min(pool.len()) {
+                if self.count_up_to(size) >= *wanted.start() {
+                    break;
+                }
                 let (mut found, room) = (Vec::new(), most.saturating_sub(self.count_up_to(size)) * size);
                 for_each_subset(&pool.terms, size, pool.tolerance(), means.memory, ticker, &mut |subset, _| {
                     if pool.spans_both_sides(subset) {

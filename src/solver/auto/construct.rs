@@ -1,13 +1,14 @@
 //! Quick solutions: set the imbalance aside, so that the rest is one match, and cut that into many.
 
 use super::core_fill;
-use super::lane::Means;
+use super::lane::{Means, Method};
 use super::leftover::Leftovers;
 use super::standing::Standing;
 use crate::kernel::k_sum::{MAX_SIZE, for_each_subset};
 use crate::kernel::sum::Window;
 use crate::model::limits::{Flow, Halt, Ticker};
 use crate::model::random::Random;
+use crate::solver::context::Phase;
 use crate::solver::pool::{Group, Pool, Side, take_copies};
 use crate::solver::search::short::{ShortMatches, pairs};
 
@@ -28,7 +29,9 @@ impl Builder<'_> {
             let mut groups = Vec::new();
             let flow = match short_first {
                 false => self.balance_and_cut(pool, &mut groups, ticker),
-                true => self.take_short(pool, &mut groups, ticker).and_then(|rest| self.balance_and_cut(&rest, &mut groups, ticker)),
+                true => self
+                    .take_short(pool, &mut groups, ticker)
+                    .and_then(|rest| self.balance_and_cut(&rest, &mut groups, ticker)),
             };
             // Whatever a limit interrupts, `groups` are disjoint matches.
             standing.offer(groups);
@@ -42,7 +45,9 @@ impl Builder<'_> {
 
     fn take_short(&mut self, pool: &Pool, groups: &mut Vec<Group>, ticker: &mut Ticker) -> Flow<Pool> {
         let (mut short, mut rest) = (ShortMatches::default(), pool.clone());
-        while let Some(found) = short.next(&rest, self.allowance(&rest), self.means.memory, ticker)?.filter(|found| !found.is_empty()) {
+        while let Some(found) =
+            short.next(&rest, self.allowance(&rest), self.means.memory, ticker)?.filter(|found| !found.is_empty())
+        {
             rest = rest.without(&found).matchable();
             groups.extend(found);
         }
@@ -58,8 +63,7 @@ impl Builder<'_> {
             return Ok(());
         }
         let mut leftovers = Leftovers::new(pool, 1, self.means);
-        leftovers.prove(self.steps, ticker)?;
-        leftovers.guess(self.steps, self.random, ticker)?;
+        leftovers.find(self.steps, self.random, ticker)?;
         let Some(set) = leftovers.sets.get(self.random.below(leftovers.sets.len())) else { return Ok(()) };
         let mut whole = pool.without([&pool.group_at(set)]);
         let flow = self.cut_short(&mut whole, groups, ticker).and_then(|()| self.cut_long(&mut whole, groups, ticker));
@@ -94,7 +98,13 @@ impl Builder<'_> {
     }
 
     /// Takes candidates for as long as one leaves a match behind. Those that spare the scarcer list go first.
-    fn cut_off(&mut self, whole: &mut Pool, mut candidates: Vec<&[u32]>, groups: &mut Vec<Group>, ticker: &mut Ticker) -> Flow {
+    fn cut_off(
+        &mut self,
+        whole: &mut Pool,
+        mut candidates: Vec<&[u32]>,
+        groups: &mut Vec<Group>,
+        ticker: &mut Ticker,
+    ) -> Flow {
         let (mut counts, mut total, mut lens) = (whole.counts(), whole.total(), whole.side_lens());
         self.random.shuffle(&mut candidates);
         if let Some(scarce) = (0..2).find(|&side| 3 * lens[side] < 2 * lens[1 - side]) {
@@ -105,7 +115,11 @@ impl Builder<'_> {
             let before = groups.len();
             for subset in &candidates {
                 let (sum, taken) = (whole.sum_at(subset), whole.side_lens_at(subset));
-                while (total - sum).abs() <= whole.epsilon && taken[0] < lens[0] && taken[1] < lens[1] && take_copies(&mut counts, subset) {
+                while (total - sum).abs() <= whole.epsilon
+                    && taken[0] < lens[0]
+                    && taken[1] < lens[1]
+                    && take_copies(&mut counts, subset)
+                {
                     total -= sum;
                     lens = [lens[0] - taken[0], lens[1] - taken[1]];
                     groups.push(whole.group_at(subset));
@@ -135,10 +149,37 @@ impl Builder<'_> {
             let [own, rest] = [0, whole.total()].map(|centre| Window::around(centre - value(single), whole.epsilon));
             let Some(window) = own.intersect(rest) else { return Ok(()) };
             let found = core_fill::find(whole, &others, window, self.steps, self.means, self.random, ticker)?;
-            let Some(partners) = found.filter(|partners| (1..others.len()).contains(&partners.len())) else { return Ok(()) };
+            let Some(partners) = found.filter(|partners| (1..others.len()).contains(&partners.len())) else {
+                return Ok(());
+            };
             let group = whole.group_at(&[&partners[..], &[single]].concat());
             *whole = whole.without([&group]);
             groups.push(group);
         }
+    }
+}
+
+/// Builds again and again with four times the steps: with very wide amounts, even one match takes many.
+pub struct Rebuilder<'a> {
+    pool: &'a Pool,
+    steps: u64,
+    means: Means,
+    random: Random,
+}
+
+impl<'a> Rebuilder<'a> {
+    pub fn new(pool: &'a Pool, means: Means, seed: u64) -> Self {
+        Self { pool, steps: 1 << (20 + seed % 2), means, random: Random::named("rebuild", seed) }
+    }
+}
+
+impl Method for Rebuilder<'_> {
+    const PHASE: Phase = Phase::Construct;
+
+    fn step(&mut self, standing: &mut Standing, ticker: &mut Ticker) -> Flow<bool> {
+        let steps = self.steps;
+        self.steps = (4 * steps).min(1 << 34);
+        ticker.spend(64 * self.pool.len())?;
+        Builder { steps, means: self.means, random: &mut self.random }.build(self.pool, standing, ticker).map(|()| true)
     }
 }

@@ -4,15 +4,19 @@ use super::core_fill;
 use super::lane::Means;
 use crate::kernel::k_sum::for_each_subset;
 use crate::kernel::longest_sum::LongestSum;
-use crate::kernel::sum::Window;
+use crate::kernel::sum::{Term, Window};
 use crate::model::limits::{Flow, Halt, Ticker};
 use crate::model::random::Random;
-use crate::solver::pool::{Pool, take_copies};
+use crate::solver::pool::{Pool, Side, take_copies};
 
 /// Sets collected for the caller to choose from.
 const WANTED: usize = 48;
 /// Sizes tried above the least one that is not refuted, before any size will do.
 const EXTRA_SIZES: usize = 3;
+/// A list is very short if the other is this many times as long.
+const SCARCE: usize = 8;
+/// Without any unmatched set there is no solution, so the last method gets this many times the steps.
+const LAST_RESORT: u64 = 8;
 
 /// The sums that the unmatched set of a solution with `matches` matches can have.
 pub fn window(pool: &Pool, matches: usize) -> Window {
@@ -62,10 +66,17 @@ impl<'a> Leftovers<'a> {
         !self.sets.is_empty() || self.least + 2 > self.pool.len()
     }
 
+    /// The smallest sets if `steps` suffice, and else small ones.
+    pub fn find(&mut self, steps: u64, random: &mut Random, ticker: &mut Ticker) -> Flow {
+        self.prove(steps, ticker)?;
+        self.guess(steps, random, ticker)
+    }
+
     /// Raises `least` until it meets a set, or `steps` are spent.
     pub fn prove(&mut self, steps: u64, ticker: &mut Ticker) -> Flow {
         let radius = (self.window.high - self.window.low) / 2;
-        let table = LongestSum::new(&self.pool.terms, radius, 4 * self.means.memory).filter(|table| table.steps() <= 32 * steps);
+        let table = LongestSum::new(&self.pool.terms, radius, 4 * self.means.memory)
+            .filter(|table| table.steps() <= 32 * steps);
         ticker.within(table.as_ref().map_or(steps, |table| steps.min(table.steps())), |ticker| {
             while !self.is_settled() {
                 self.complete(&[], self.least, ticker)?;
@@ -84,9 +95,20 @@ impl<'a> Leftovers<'a> {
     }
 
     /// Finds small sets without proof: takes the most useful elements, and searches for the last few.
-    pub fn guess(&mut self, steps: u64, random: &mut Random, ticker: &mut Ticker) -> Flow {
-        let order = by_usefulness(self.pool, self.window);
-        for size in (self.least..=self.least + EXTRA_SIZES).filter(|size| size + 2 <= order.len()) {
+    fn guess(&mut self, steps: u64, random: &mut Random, ticker: &mut Ticker) -> Flow {
+        let mut order = by_usefulness(self.pool, self.window);
+        // Each list must keep an element, and a very short list is worth keeping whole.
+        let lens = self.pool.side_lens();
+        for side in [Side::A, Side::B] {
+            let is_own = |position: &u32| self.pool.sides[*position as usize] == side;
+            match order.iter().rposition(is_own) {
+                _ if SCARCE * lens[side as usize] < lens[1 - side as usize] => {
+                    order.retain(|position| !is_own(position))
+                }
+                last => drop(last.map(|last| order.remove(last))),
+            }
+        }
+        for size in (self.least..=self.least + EXTRA_SIZES).filter(|size| *size <= order.len()) {
             for searched in [2, 3, 4, 6, 8].into_iter().filter(|&searched| searched < size) {
                 if self.is_settled() {
                     return Ok(());
@@ -98,8 +120,9 @@ impl<'a> Leftovers<'a> {
             }
         }
         if !self.is_settled() {
-            let found = core_fill::find(self.pool, &order, self.window, steps, self.means, random, ticker)?;
-            self.sets.extend(found.filter(|set| leaves_both_sides(self.pool, set)));
+            let found =
+                core_fill::find(self.pool, &order, self.window, LAST_RESORT * steps, self.means, random, ticker)?;
+            self.sets.extend(found);
         }
         Ok(())
     }
@@ -109,7 +132,7 @@ impl<'a> Leftovers<'a> {
         let Self { pool, window, means, ref mut sets, .. } = *self;
         let mut counts = pool.counts();
         take_copies(&mut counts, taken);
-        let terms: Vec<_> = pool.terms.iter().zip(counts).map(|(term, count)| crate::kernel::sum::Term { count, ..*term }).collect();
+        let terms: Vec<_> = pool.terms.iter().zip(counts).map(|(term, count)| Term { count, ..*term }).collect();
         let (rest, sum) = (pool.len() - taken.len(), pool.sum_at(taken));
         // Where most elements are left over, the matched ones are the shorter search.
         let inverted = taken.is_empty() && 2 * size > rest;
@@ -129,7 +152,7 @@ impl<'a> Leftovers<'a> {
     }
 }
 
-pub fn leaves_both_sides(pool: &Pool, positions: &[u32]) -> bool {
+fn leaves_both_sides(pool: &Pool, positions: &[u32]) -> bool {
     pool.side_lens_at(positions).into_iter().zip(pool.side_lens()).all(|(taken, all)| taken < all)
 }
 

@@ -116,17 +116,16 @@ impl Auto<'_> {
 
     fn bound(&mut self) -> Flow {
         let Self { pool, context, means, ref mut counts, ref mut standing, ref mut catalog, .. } = *self;
-        context.serial(Phase::Short, |ticker| catalog.grow(pool, FIRST_CATALOG, BUILD_STEPS, means, ticker))?;
+        context.serial(Phase::Short, |ticker| {
+            catalog.grow(pool, FIRST_CATALOG..=FIRST_CATALOG, BUILD_STEPS, means, ticker)
+        })?;
         counts.tighten(pool, catalog);
         standing.tighten(counts.bound(pool));
         if standing.gap() == 0 {
             return Ok(());
         }
         let mut leftovers = Leftovers::new(pool, counts.most_matches, means);
-        context.serial(Phase::Construct, |ticker| {
-            leftovers.prove(LEFTOVER_STEPS, ticker)?;
-            leftovers.guess(LEFTOVER_STEPS, &mut Random::new(0), ticker)
-        })?;
+        context.serial(Phase::Construct, |ticker| leftovers.find(LEFTOVER_STEPS, &mut Random::new(0), ticker))?;
         counts.least_unmatched = counts.least_unmatched.max(leftovers.least);
         counts.tighten(pool, catalog);
         standing.tighten(counts.bound(pool));

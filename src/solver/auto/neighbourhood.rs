@@ -38,7 +38,11 @@ impl<'a> Neighbourhood<'a> {
         let (mut released, mut held) = (Vec::new(), 0);
         for _ in 0..size {
             let draws = [0, 1].map(|_| self.random.below(self.groups.len()));
-            let Some(index) = draws.into_iter().filter(|_| !self.groups.is_empty()).max_by_key(|&i| self.groups[i].len()) else { break };
+            let Some(index) =
+                draws.into_iter().filter(|_| !self.groups.is_empty()).max_by_key(|&i| self.groups[i].len())
+            else {
+                break;
+            };
             if held < size && held + self.groups[index].len() <= size.saturating_add(overshoot) {
                 held += self.groups[index].len();
                 released.push(self.groups.swap_remove(index));
@@ -72,7 +76,9 @@ impl Method for Neighbourhood<'_> {
         let result = if rebuilds {
             let steps = REBUILD_STEPS << (self.tries / REBUILD_PERIOD).trailing_zeros().min(MOST_DOUBLINGS);
             let mut result = Standing::new(floor, Counts::new(&part).bound(&part));
-            Builder { steps, means: self.means, random: &mut self.random }.build(&part, &mut result, ticker).map(|()| result)
+            Builder { steps, means: self.means, random: &mut self.random }
+                .build(&part, &mut result, ticker)
+                .map(|()| result)
         } else {
             exact::improve(&part, floor, EXACT_STEPS, self.means, self.random.bits(), ticker)
         };

@@ -115,7 +115,8 @@ impl<'a, T: Tree> Proof<'a, T> {
     /// Up to `width` lanes, made by giving the oldest open nodes stacks of their own.
     pub fn lanes(&mut self, width: usize) -> impl Iterator<Item = &mut dyn Turn> {
         while self.walks.len() < width
-            && let Some(deepest) = self.walks.iter_mut().map(|lane| &mut lane.method.stack).max_by_key(|stack| stack.len())
+            && let Some(deepest) =
+                self.walks.iter_mut().map(|lane| &mut lane.method.stack).max_by_key(|stack| stack.len())
             && deepest.len() > 1
         {
             let oldest = deepest.remove(0);

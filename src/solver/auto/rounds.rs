@@ -1,21 +1,25 @@
 //! The long haul: which methods get how many lanes in each round.
 
-use super::anneal::{Annealer, Ground, knob};
+use super::anneal::{Annealer, Ground};
+use super::catalog::Catalog;
+use super::construct::Rebuilder;
 use super::exact::masks::Masks;
 use super::exact::{Exact, sparse};
 use super::lane::{Lane, Turn, run_round};
+use super::leftover::Leftovers;
 use super::neighbourhood::Neighbourhood;
 use super::proof::Proof;
 use super::relaxation::{Diver, Relaxation};
-use super::{Auto, report};
+use super::{Auto, LEFTOVER_STEPS, report};
 use crate::kernel::sum::log_subsets;
-use crate::model::limits::Flow;
+use crate::model::limits::{Flow, Ticker};
+use crate::model::random::Random;
 use crate::solver::context::{Counter, Phase};
-use crate::solver::pool::Pool;
 
 /// Matches listed for the relaxation, and for annealing, and the steps that listing them may take.
 const RELAXED_MATCHES: usize = 12_000;
 const ANNEALED_MATCHES: usize = 60_000;
+const MATCHES_PER_CLASS: usize = 6;
 const CATALOG_STEPS: u64 = 30_000_000;
 /// Steps in which a proof may pass easy targets between two rounds.
 const DESCENT_STEPS: u64 = 200_000;
@@ -43,42 +47,52 @@ impl Auto<'_> {
         self.catalog.count_up_to(4) >= self.pool.terms.len() || 2 * self.pool.len() >= 3 * self.pool.terms.len()
     }
 
-    /// Sorts the unmatched sets, first those that block few short matches and leave a rest that nearly balances.
-    fn rank_leftovers(&mut self) {
-        let pool: &Pool = self.pool;
-        let mut uses = vec![0.0; pool.terms.len()];
-        for size in 2..=self.catalog.known() {
-            let share = 0.25 / (self.catalog.count_up_to(size) as f64 / 8.0 + 1.0).sqrt().powi(2);
-            self.catalog.of_size(size).flatten().for_each(|&position| uses[position as usize] += share);
-        }
-        let cost = |set: &Vec<u32>| {
-            let drift = (pool.total() - pool.sum_at(set)).abs() as f64 / (pool.epsilon + 1) as f64;
-            set.iter().map(|&position| uses[position as usize]).sum::<f64>() + 0.4 * drift * drift / self.counts.most_matches as f64
+    /// Lists the matches that the main method needs, and says whether that is the relaxation.
+    fn list_matches(&mut self) -> Flow<bool> {
+        let Self { pool, context, means, .. } = *self;
+        let grow = |catalog: &mut Catalog, wanted| {
+            context.serial(Phase::Short, |ticker| catalog.grow(pool, wanted, CATALOG_STEPS, means, ticker))
         };
-        self.leftovers.sort_by(|x, y| cost(x).total_cmp(&cost(y)));
+        let enough = MATCHES_PER_CLASS * pool.terms.len();
+        grow(&mut self.catalog, enough..=RELAXED_MATCHES)?;
+        let relaxes = Relaxation::fits(pool, means) && self.is_dense();
+        grow(
+            &mut self.catalog,
+            if relaxes {
+                RELAXED_MATCHES / 20..=RELAXED_MATCHES
+            } else {
+                enough..=ANNEALED_MATCHES.min(means.memory / pool.len())
+            },
+        )?;
+        Ok(relaxes)
+    }
+
+    /// The smallest unmatched sets may need every match to lean one way, so some that balance by themselves are added.
+    fn add_balanced_leftovers(&mut self) -> Flow {
+        let mut balanced = Leftovers::new(self.pool, self.counts.most_matches.isqrt(), self.means);
+        self.context.serial(Phase::Construct, |ticker| balanced.find(LEFTOVER_STEPS, &mut Random::new(1), ticker))?;
+        self.leftovers.append(&mut balanced.sets);
+        Ok(())
     }
 
     pub(super) fn run_rounds(&mut self) -> Flow {
         let Self { pool, context, means, .. } = *self;
-        let relaxed = knob("RELAXED", RELAXED_MATCHES as f64) as usize;
-        let grow = |auto: &mut Self, most| context.serial(Phase::Short, |ticker| auto.catalog.grow(pool, most, CATALOG_STEPS, means, ticker));
-        grow(self, relaxed)?;
-        let relaxes = Relaxation::fits(pool, means) && self.is_dense();
+        let relaxes = self.list_matches()?;
         if !relaxes {
-            grow(self, (knob("ANNEALED", ANNEALED_MATCHES as f64) as usize).min(means.memory / pool.len()))?;
-            self.rank_leftovers();
+            self.add_balanced_leftovers()?;
         }
         let Self { ref mut counts, ref mut standing, ref catalog, ref mut leftovers, .. } = *self;
         counts.tighten(pool, catalog);
         standing.tighten(counts.bound(pool));
-        let relax = |ticker: &mut crate::model::limits::Ticker| Relaxation::new(pool, catalog, *counts, means, standing, ticker);
+        let relax = |ticker: &mut Ticker| Relaxation::new(pool, catalog, *counts, means, standing, ticker);
         let relaxation = relaxes.then(|| context.serial(Phase::Relaxation, relax)).transpose()?;
         let exact = context.serial(Phase::Exact, |ticker| Exact::new(pool, *counts, means, 1, ticker))?;
-        let ground = Ground { pool, catalog, leftovers: std::mem::take(leftovers), means };
-        let anneals = !relaxes && !ground.leftovers.is_empty() && catalog.count_up_to(usize::MAX) > 0;
+        let ground = (!relaxes).then(|| Ground::new(pool, catalog, std::mem::take(leftovers), means)).flatten();
 
-        let (mut exact_proof, mut relaxed_proof) = (exact.as_ref().map(Proof::new), relaxation.as_ref().map(Proof::new));
-        let (mut divers, mut annealers, mut neighbourhoods) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut exact_proof, mut relaxed_proof) =
+            (exact.as_ref().map(Proof::new), relaxation.as_ref().map(Proof::new));
+        let (mut divers, mut annealers, mut neighbourhoods, mut rebuilders) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         // Each of up to four methods may have this many lanes, which seldom use half of their memory.
         let widest = (context.limits.memory / means.memory.max(1) / 2).clamp(1, MAX_WIDTH);
         for round in 0.. {
@@ -92,7 +106,8 @@ impl Auto<'_> {
             }
             if round == LISTING_ROUND
                 && standing.gap() > 0
-                && let Some(masks) = Masks::new(pool).filter(|_| log_subsets(&pool.terms) <= LOG_LISTABLE && sparse::is_sparse(pool))
+                && let Some(masks) =
+                    Masks::new(pool).filter(|_| log_subsets(&pool.terms) <= LOG_LISTABLE && sparse::is_sparse(pool))
             {
                 sparse::solve_in_parallel(pool, &masks, 10 * CATALOG_STEPS, standing, context)?;
             }
@@ -110,10 +125,14 @@ impl Auto<'_> {
             if let Some(relaxation) = &relaxation {
                 turns.extend(lanes(&mut divers, width / 2, |seed| Diver::new(relaxation, seed)));
             }
-            if anneals {
-                turns.extend(lanes(&mut annealers, if exact_leads { width / 2 } else { width }, |seed| Annealer::new(&ground, seed)));
+            if let Some(ground) = &ground {
+                turns.extend(lanes(&mut annealers, if exact_leads { width / 2 } else { width }, |seed| {
+                    Annealer::new(ground, seed)
+                }));
             }
-            let wandering = if relaxes { width / 2 } else if anneals && standing.gap() < pool.len() / 16 { minor } else { width };
+            let is_far = standing.gap() > pool.len() / 16;
+            turns.extend(lanes(&mut rebuilders, if is_far { 2 } else { 0 }, |seed| Rebuilder::new(pool, means, seed)));
+            let wandering = if standing.score == 0 || (ground.is_some() && !is_far) { minor } else { width / 2 };
             turns.extend(lanes(&mut neighbourhoods, wandering, |seed| Neighbourhood::new(pool, means, seed)));
             run_round(turns, standing, context)?;
             context.count(Counter::Rounds, 1);

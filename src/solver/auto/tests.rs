@@ -24,12 +24,17 @@ fn share_solved(needs_proof: bool, method: impl Fn(&Pool, Means, &mut Standing, 
     for seed in 0..500 {
         let instance = draw(seed, 12);
         let (problem, best) = (Problem::new(&instance), optimum(&instance.a, &instance.b, instance.epsilon) as usize);
-        let (pool, means) = (problem.pool.matchable(), Means { memory: 1 << 24, simd: paths[seed as usize % paths.len()] });
+        let (pool, means) =
+            (problem.pool.matchable(), Means { memory: 1 << 24, simd: paths[seed as usize % paths.len()] });
         let mut standing = Standing::new(0, Counts::new(&pool).bound(&pool));
         if standing.gap() > 0 {
             let _ = method(&pool, means, &mut standing, &mut Ticker::unlimited());
         }
-        assert_eq!(crate::verify(&instance, &problem.assign(&standing.groups, |_, _| true)), Ok(standing.score as u64), "seed {seed}");
+        assert_eq!(
+            crate::verify(&instance, &problem.assign(&standing.groups, |_, _| true)),
+            Ok(standing.score as u64),
+            "seed {seed}"
+        );
         assert!(standing.bound >= best, "seed {seed}: the bound {} is below {best}", standing.bound);
         solved += usize::from(standing.score == best && (!needs_proof || standing.gap() == 0));
     }
@@ -38,7 +43,7 @@ fn share_solved(needs_proof: bool, method: impl Fn(&Pool, Means, &mut Standing, 
 
 fn catalog(pool: &Pool, most: usize, means: Means) -> Catalog {
     let mut catalog = Catalog::new();
-    catalog.grow(pool, most, u64::MAX, means, &mut Ticker::unlimited()).unwrap();
+    catalog.grow(pool, most..=most, u64::MAX, means, &mut Ticker::unlimited()).unwrap();
     catalog
 }
 
@@ -53,14 +58,23 @@ fn the_exact_search_proves_the_optimum() {
 
 #[test]
 fn packing_all_matches_proves_the_optimum_where_they_are_few() {
-    assert!(share_solved(true, |pool, means, standing, ticker| sparse::solve(pool, &Masks::new(pool).unwrap(), means, standing, ticker)) > 0.6);
+    assert!(
+        share_solved(true, |pool, means, standing, ticker| sparse::solve(
+            pool,
+            &Masks::new(pool).unwrap(),
+            means,
+            standing,
+            ticker
+        )) > 0.6
+    );
 }
 
 #[test]
 fn the_relaxation_proves_the_optimum_from_any_catalog() {
     for most in [0, 3, 20, 5000] {
         let share = share_solved(true, |pool, means, standing, ticker| {
-            let relaxation = Relaxation::new(pool, &catalog(pool, most, means), Counts::new(pool), means, standing, ticker)?;
+            let relaxation =
+                Relaxation::new(pool, &catalog(pool, most, means), Counts::new(pool), means, standing, ticker)?;
             Proof::new(&relaxation).descend(standing, u64::MAX, ticker)
         });
         assert_eq!(share, 1.0, "at most {most} matches");
@@ -90,9 +104,9 @@ fn local_searches_nearly_always_reach_the_optimum() {
     let annealing = share_solved(false, |pool, means, standing, ticker| {
         let (mut leftovers, catalog) = (Leftovers::new(pool, 1, means), catalog(pool, 100, means));
         leftovers.prove(100_000, ticker)?;
-        let ground = anneal::Ground { pool, catalog: &catalog, leftovers: leftovers.sets, means };
+        let Some(ground) = anneal::Ground::new(pool, &catalog, leftovers.sets, means) else { return Ok(()) };
         let mut search = anneal::Annealer::new(&ground, 0);
-        (0..10 * ground.leftovers.len().min(1)).try_for_each(|_| search.step(standing, ticker).map(drop))
+        (0..10).try_for_each(|_| search.step(standing, ticker).map(drop))
     });
     assert!(wandering > 0.95 && annealing > 0.6, "{wandering}, {annealing}");
 }

@@ -53,7 +53,14 @@ impl<'a> Backtrack<'a> {
             ticker.spend(1)?;
             let live = wanted & self.table.row(self.rows).bits(column);
             if live != 0 {
-                return Ok(Some(Node { tally: self.half.base, column, live, rows: self.rows as u32, depth: 0, used: false }));
+                return Ok(Some(Node {
+                    tally: self.half.base,
+                    column,
+                    live,
+                    rows: self.rows as u32,
+                    depth: 0,
+                    used: false,
+                }));
             }
         }
         Ok(None)
@@ -80,7 +87,14 @@ impl<'a> Backtrack<'a> {
                 let without = Node { live, rows: step.class_start, used: false, ..node };
                 let column = node.column - weight;
                 let live = node.live & self.table.row(row as usize).bits(column);
-                let with = Node { tally: node.tally + step.change, column, live, rows: row, depth: node.depth + 1, used: true };
+                let with = Node {
+                    tally: node.tally + step.change,
+                    column,
+                    live,
+                    rows: row,
+                    depth: node.depth + 1,
+                    used: true,
+                };
                 let (first, second) = if weight > 0 { (with, without) } else { (without, with) };
                 node = match (first.live != 0, second.live != 0) {
                     (false, false) => continue 'subsets,
@@ -102,6 +116,13 @@ impl<'a> Backtrack<'a> {
         while self.next(ticker)?.expect("the same descent has returned this tally before") != tally {}
         let mut used = vec![false; self.half.steps.len()];
         self.path.iter().for_each(|&row| used[row as usize] = true);
-        Ok(self.half.steps.iter().zip(used).filter(|(step, used)| step.removes != *used).map(|(step, _)| step.position).collect())
+        Ok(self
+            .half
+            .steps
+            .iter()
+            .zip(used)
+            .filter(|(step, used)| step.removes != *used)
+            .map(|(step, _)| step.position)
+            .collect())
     }
 }

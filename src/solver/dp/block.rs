@@ -54,7 +54,17 @@ impl<'a> Block<'a> {
 
     pub fn new(layout: &'a Layout, tables: &'a [BitRows; 2], rows: [usize; 2], memory: usize) -> Self {
         let [left, right] = [0, 1].map(|half| Backtrack::new(&layout.halves[half], &tables[half], rows[half]));
-        Self { layout, tables, left, right, lefts: Vec::new(), batch: Self::batch(memory), one_sided: 0, shortest: None, compared: 0 }
+        Self {
+            layout,
+            tables,
+            left,
+            right,
+            lefts: Vec::new(),
+            batch: Self::batch(memory),
+            one_sided: 0,
+            shortest: None,
+            compared: 0,
+        }
     }
 
     pub fn search(&mut self, columns: Range<i64>, ticker: &mut Ticker) -> Flow<Option<Verdict>> {
@@ -72,7 +82,10 @@ impl<'a> Block<'a> {
             let right = match spread {
                 Some(spread) => {
                     let wanted = (0..=spread).fold(0, |wanted, step| wanted | u128::from(live) << step);
-                    Roots { columns: column + nearest..column + farthest + 64, masks: [wanted as u64, (wanted >> 64) as u64] }
+                    Roots {
+                        columns: column + nearest..column + farthest + 64,
+                        masks: [wanted as u64, (wanted >> 64) as u64],
+                    }
                 }
                 None => {
                     let end = (column + farthest + 64).min(64 * right_row.0.len() as i64);
@@ -81,7 +94,8 @@ impl<'a> Block<'a> {
             };
             let flow = self.join(&left, &right, ticker);
             if let Some([left_tally, right_tally]) = self.shortest {
-                let halves = [self.left.recover(&left, left_tally, ticker)?, self.right.recover(&right, right_tally, ticker)?];
+                let halves =
+                    [self.left.recover(&left, left_tally, ticker)?, self.right.recover(&right, right_tally, ticker)?];
                 return Ok(Some(Verdict::Match(halves.concat())));
             }
             if self.is_flooded() {
@@ -128,7 +142,8 @@ impl<'a> Block<'a> {
         for _ in 0..most {
             let Some(tally) = self.right.next(ticker)? else { break };
             if index.may_hold(-tally.sum - epsilon) {
-                let read = index.for_each(-tally.sum - epsilon, |position| self.consider([self.lefts[position as usize], tally]))?;
+                let read = index
+                    .for_each(-tally.sum - epsilon, |position| self.consider([self.lefts[position as usize], tally]))?;
                 ticker.spend(read)?;
             }
             self.count_compared()?;

@@ -65,9 +65,14 @@ fn scan(layout: &Layout, tables: &mut [BitRows; 2], context: &Context) -> Flow<O
             *tables = Default::default();
         }
         let [left, right] = tables;
-        context.for_each(&mut [(0, left), (1, right)], words[0].min(words[1]) > HEAVY_TABLE, |(half, table), ticker| {
-            context.timed(Phase::Tables, || table.build(weights[*half], widths[*half], context.options.simd, ticker))
-        })?;
+        context.for_each(
+            &mut [(0, left), (1, right)],
+            words[0].min(words[1]) > HEAVY_TABLE,
+            |(half, table), ticker| {
+                context
+                    .timed(Phase::Tables, || table.build(weights[*half], widths[*half], context.options.simd, ticker))
+            },
+        )?;
 
         let step = 64 * ((to - from) / (64 * BLOCKS_PER_STAGE)).max(if from == columns.start { 4 } else { 8 });
         let count = ((to - from) as usize).div_ceil(step as usize);

@@ -25,14 +25,17 @@ impl Scale {
     pub fn from_rho(rho: Amount, instance: &Instance, unit: i128) -> Result<Self, Error> {
         let total = (instance.a.iter().chain(&instance.b).map(|value| value.abs()).sum::<i128>() / unit).max(1);
         let build = || {
-            let (numerator, denominator) = (rho.units().checked_mul(unit)?, 10i128.checked_pow(rho.scale() + instance.scale)?);
+            let (numerator, denominator) =
+                (rho.units().checked_mul(unit)?, 10i128.checked_pow(rho.scale() + instance.scale)?);
             let common = gcd(numerator, denominator);
             let scale = Self { numerator: numerator / common, denominator: denominator / common };
             // Room for the tolerance and the rounding errors, each as large as the total at most.
             let fits = total.checked_mul(scale.numerator)?.checked_mul(4)?.checked_add(scale.denominator)?;
             (fits / scale.denominator < 1 << 58).then_some(scale)
         };
-        build().ok_or_else(|| Error::Input(format!("rho {rho} needs more digits than fit with these amounts; choose one nearer to 1")))
+        build().ok_or_else(|| {
+            Error::Input(format!("rho {rho} needs more digits than fit with these amounts; choose one nearer to 1"))
+        })
     }
 
     /// No finer than the amounts, the tolerance or the number of subsets can use, and within `memory` bytes.

@@ -23,7 +23,12 @@ impl From<Row> for Constraint {
         let shift = bit_length(largest).saturating_sub(COEFFICIENT_BITS);
         // Rounding down lowers the sum of any subset.
         let scaled = |units: i128| (sign * units).div_euclid(unit) >> shift;
-        let terms: Vec<_> = row.terms.iter().map(|&(variable, units)| (variable, scaled(units) as f64)).filter(|term| term.1 != 0.0).collect();
+        let terms: Vec<_> = row
+            .terms
+            .iter()
+            .map(|&(variable, units)| (variable, scaled(units) as f64))
+            .filter(|term| term.1 != 0.0)
+            .collect();
         let limit = scaled(row.limit).min((terms.len() as i128) << COEFFICIENT_BITS) as f64;
         Self { terms, limit: limit + if row.in_units { 0.5 } else { 0.0 } }
     }

@@ -22,14 +22,19 @@ impl<'a> LpFile<'a> {
         let program = Program::new(instance);
         match program.variables() {
             0 => Err(Error::Input("a list is empty, so the program has no variables".into())),
-            count if count > MAX_VARIABLES => Err(Error::Input(format!("the program has {count} variables; at most {MAX_VARIABLES} are exported"))),
+            count if count > MAX_VARIABLES => {
+                Err(Error::Input(format!("the program has {count} variables; at most {MAX_VARIABLES} are exported")))
+            }
             _ => Ok(Self { instance, program }),
         }
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let variables = 0..self.program.variables();
-        writeln!(out, "\\ Subset sum matching. w_i_k: a[i] is in match k. v_j_k: b[j] is in match k. m_k: match k exists.")?;
+        writeln!(
+            out,
+            "\\ Subset sum matching. w_i_k: a[i] is in match k. v_j_k: b[j] is in match k. m_k: match k exists."
+        )?;
         write!(out, "Maximize\n score:")?;
         self.write_sum(out, variables.clone().map(|variable| (variable, Amount::from(1))))?;
         writeln!(out, "\nSubject To")?;
@@ -47,7 +52,8 @@ impl<'a> LpFile<'a> {
     fn write_sum(&self, out: &mut dyn Write, terms: impl Iterator<Item = (usize, Amount)>) -> io::Result<()> {
         for (index, (variable, factor)) in terms.enumerate() {
             let wrap = if index > 0 && index % TERMS_PER_LINE == 0 { "\n " } else { "" };
-            let (sign, size) = (if factor.units() < 0 { '-' } else { '+' }, Amount::new(factor.units().abs(), factor.scale()));
+            let (sign, size) =
+                (if factor.units() < 0 { '-' } else { '+' }, Amount::new(factor.units().abs(), factor.scale()));
             write!(out, "{wrap} {sign} {size} {}", self.program.name(variable))?;
         }
         Ok(())

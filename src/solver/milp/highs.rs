@@ -12,7 +12,10 @@ pub fn run(task: &Task, listen: &Listener) {
     let mut problem = RowProblem::new();
     let columns: Vec<_> = task.costs.iter().map(|&cost| problem.add_integer_column(cost, 0..=1)).collect();
     for constraint in &task.constraints {
-        problem.add_row(..=constraint.limit, constraint.terms.iter().map(|&(variable, factor)| (columns[variable], factor)));
+        problem.add_row(
+            ..=constraint.limit,
+            constraint.terms.iter().map(|&(variable, factor)| (columns[variable], factor)),
+        );
     }
     let Ok(mut model) = problem.try_optimise(Sense::Maximise) else { return };
     model.make_quiet();
@@ -21,8 +24,12 @@ pub fn run(task: &Task, listen: &Listener) {
     model.set_option("mip_rel_gap", 0.0);
     // Without a start it only takes longer.
     let _ = model.try_set_solution(Some(&task.start), None, None, None);
-    let hooks = Hooks { solution: &|values| drop(listen(Event::Solution(values.to_vec()))), bound: &|bound| listen(Event::Bound(bound)) };
-    if let Some(solved) = solve_with_hooks(model, &hooks).filter(|solved| solved.status() == HighsModelStatus::Optimal) {
+    let hooks = Hooks {
+        solution: &|values| drop(listen(Event::Solution(values.to_vec()))),
+        bound: &|bound| listen(Event::Bound(bound)),
+    };
+    if let Some(solved) = solve_with_hooks(model, &hooks).filter(|solved| solved.status() == HighsModelStatus::Optimal)
+    {
         listen(Event::Solution(solved.get_solution().columns().to_vec()));
         listen(Event::Bound(solved.objective_value()));
     }

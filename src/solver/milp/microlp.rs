@@ -15,7 +15,8 @@ pub fn run(task: &Task, listen: &Listener) {
     let mut problem = Problem::new(OptimizationDirection::Maximize);
     let variables: Vec<_> = task.costs.iter().map(|&cost| problem.add_binary_var(cost)).collect();
     for constraint in &task.constraints {
-        let sum: LinearExpr = constraint.terms.iter().map(|&(variable, factor)| (variables[variable], factor)).collect();
+        let sum: LinearExpr =
+            constraint.terms.iter().map(|&(variable, factor)| (variables[variable], factor)).collect();
         problem.add_constraint(sum, ComparisonOp::Le, constraint.limit);
     }
     let mut options = SolveOptions::default();

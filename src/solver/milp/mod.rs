@@ -14,6 +14,10 @@ use std::time::Duration;
 
 use crossbeam::channel::{Receiver, RecvTimeoutError, bounded};
 
+#[cfg(feature = "highs")]
+use self::highs as built_in;
+#[cfg(not(feature = "highs"))]
+use self::microlp as built_in;
 use super::context::{Context, Counter, Phase};
 use super::options::Options;
 use super::problem::Problem;
@@ -21,10 +25,6 @@ use super::{Outcome, dp};
 use crate::model::error::Error;
 use crate::model::solution::{Match, Status};
 use backend::{Constraint, Event, Task};
-#[cfg(feature = "highs")]
-use self::highs as built_in;
-#[cfg(not(feature = "highs"))]
-use self::microlp as built_in;
 use program::Program;
 
 pub const BACKEND: &str = built_in::NAME;
@@ -67,7 +67,11 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Result<Outcome, Err
         (false, _) if bound == score(&search.best) => Status::Optimal,
         _ => Status::Limit,
     };
-    Ok(Outcome { matches: search.best, status, upper_bound: Some(if first && bound > 0 { trivial_bound } else { bound }) })
+    Ok(Outcome {
+        matches: search.best,
+        status,
+        upper_bound: Some(if first && bound > 0 { trivial_bound } else { bound }),
+    })
 }
 
 impl Search {
@@ -83,7 +87,8 @@ impl Search {
             let cuts = false_matches.iter().flat_map(|found| program.rows_against(found));
             let rows = program.rows().chain(program.symmetry_rows()).chain(cuts);
             let constraints = rows.map(Constraint::from).filter(|constraint| !constraint.terms.is_empty()).collect();
-            let task = Task { costs: vec![1.0; program.variables()], constraints, start: program.encode(&best), threads };
+            let task =
+                Task { costs: vec![1.0; program.variables()], constraints, start: program.encode(&best), threads };
             let listen = |event| sender.send(event).is_ok();
             if listen(Event::Bound(f64::INFINITY)) {
                 built_in::run(&task, &listen);
@@ -103,7 +108,8 @@ impl Search {
                     self.bound = self.bound.min(if whole < 3 { 0 } else { whole });
                 }
                 Ok(Event::Solution(values)) => {
-                    let (valid, invalid): (Vec<_>, Vec<_>) = self.program.decode(&values).into_iter().partition(|found| self.program.is_match(found));
+                    let (valid, invalid): (Vec<_>, Vec<_>) =
+                        self.program.decode(&values).into_iter().partition(|found| self.program.is_match(found));
                     if score(&valid) > score(&self.best) {
                         self.best = valid;
                     }

@@ -40,7 +40,12 @@ pub struct Program {
 impl Program {
     pub fn new(instance: &Instance) -> Self {
         let values = instance.a.iter().copied().chain(instance.b.iter().map(|value| -value)).collect();
-        Self { values, a_len: instance.a.len(), epsilon: instance.epsilon, slots: instance.a.len().min(instance.b.len()) }
+        Self {
+            values,
+            a_len: instance.a.len(),
+            epsilon: instance.epsilon,
+            slots: instance.a.len().min(instance.b.len()),
+        }
     }
 
     pub fn variables(&self) -> usize {
@@ -69,15 +74,21 @@ impl Program {
 
     pub fn rows(&self) -> impl Iterator<Item = Row> + '_ {
         let elements = 0..self.values.len();
-        let once = elements.clone().map(|element| Row::counting((0..self.slots).map(|slot| (self.holds(slot, element), 1)), Relation::AtMost, 1));
+        let once = elements.clone().map(|element| {
+            Row::counting((0..self.slots).map(|slot| (self.holds(slot, element), 1)), Relation::AtMost, 1)
+        });
         let of_slot = move |slot: usize| {
-            let sum: Vec<_> = elements.clone().map(|element| (self.holds(slot, element), self.values[element])).collect();
+            let sum: Vec<_> =
+                elements.clone().map(|element| (self.holds(slot, element), self.values[element])).collect();
             let balanced = [(Relation::AtMost, self.epsilon), (Relation::AtLeast, -self.epsilon)]
                 .map(|(relation, limit)| Row { terms: sum.clone(), relation, limit, in_units: true });
             let used = (self.is_used(slot), -1);
-            let from_each_list = [0..self.a_len, self.a_len..self.values.len()]
-                .map(|list| Row::counting(list.map(|element| (self.holds(slot, element), 1)).chain([used]), Relation::AtLeast, 0));
-            let only_if_used = elements.clone().map(move |element| Row::counting([(self.holds(slot, element), 1), used], Relation::AtMost, 0));
+            let from_each_list = [0..self.a_len, self.a_len..self.values.len()].map(|list| {
+                Row::counting(list.map(|element| (self.holds(slot, element), 1)).chain([used]), Relation::AtLeast, 0)
+            });
+            let only_if_used = elements
+                .clone()
+                .map(move |element| Row::counting([(self.holds(slot, element), 1), used], Relation::AtMost, 0));
             balanced.into_iter().chain(from_each_list).chain(only_if_used)
         };
         (0..self.slots).flat_map(of_slot).chain(once).filter(|row| !row.terms.is_empty())
@@ -106,7 +117,9 @@ impl Program {
     }
 
     pub fn is_match(&self, found: &Match) -> bool {
-        !found.a.is_empty() && !found.b.is_empty() && self.elements(found).map(|element| self.values[element]).sum::<i128>().abs() <= self.epsilon
+        !found.a.is_empty()
+            && !found.b.is_empty()
+            && self.elements(found).map(|element| self.values[element]).sum::<i128>().abs() <= self.epsilon
     }
 
     /// The variables' values for `matches`, in the order that the symmetry rows ask for.
@@ -124,10 +137,15 @@ impl Program {
     pub fn decode(&self, values: &[f64]) -> Vec<Match> {
         let mut taken = vec![false; self.values.len()];
         let of_slot = |slot: &[f64]| {
-            let held = (0..self.values.len()).filter(|&element| slot[element] > 0.5 && !std::mem::replace(&mut taken[element], true));
+            let held = (0..self.values.len())
+                .filter(|&element| slot[element] > 0.5 && !std::mem::replace(&mut taken[element], true));
             let (a, b): (Vec<_>, Vec<_>) = held.partition(|&element| element < self.a_len);
             Match::new(a, b.into_iter().map(|element| element - self.a_len).collect())
         };
-        values.chunks_exact(self.values.len() + 1).map(of_slot).filter(|found| found.a.len() + found.b.len() > 0).collect()
+        values
+            .chunks_exact(self.values.len() + 1)
+            .map(of_slot)
+            .filter(|found| found.a.len() + found.b.len() > 0)
+            .collect()
     }
 }

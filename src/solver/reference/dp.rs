@@ -78,7 +78,9 @@ impl Table {
                 let reached = element.weight.clamp(start, end);
                 cells[start..reached].copy_from_slice(&above[start..reached]);
                 let shifted = &above[reached.saturating_sub(element.weight)..];
-                for (cell, (&without, &with)) in cells[reached..end].iter_mut().zip(above[reached..].iter().zip(shifted)) {
+                for (cell, (&without, &with)) in
+                    cells[reached..end].iter_mut().zip(above[reached..].iter().zip(shifted))
+                {
                     *cell = without | with;
                 }
                 ticker.spend((end - start) / 16 + 1)?;
@@ -142,7 +144,12 @@ impl Finder<'_> {
             let (column, error) = scale.round(value);
             rounded |= error != 0;
             magnitude += value.abs();
-            tables[usize::from(column < 0)].elements.push(Element { index, in_a, value, weight: column.unsigned_abs() as usize });
+            tables[usize::from(column < 0)].elements.push(Element {
+                index,
+                in_a,
+                value,
+                weight: column.unsigned_abs() as usize,
+            });
         }
         let count = tables[0].elements.len() + tables[1].elements.len();
         let scaled = (instance.epsilon.min(magnitude) * scale.numerator / scale.denominator) as usize;
@@ -161,7 +168,8 @@ impl Finder<'_> {
                 for start in (0..width - e).step_by(CHUNK) {
                     let end = (width - e).min(start + CHUNK);
                     ticker.spend(end - start)?;
-                    let pairs = rows[0][start + offsets[0]..end + offsets[0]].iter().zip(&rows[1][start + offsets[1]..]);
+                    let pairs =
+                        rows[0][start + offsets[0]..end + offsets[0]].iter().zip(&rows[1][start + offsets[1]..]);
                     for (i, _) in pairs.enumerate().filter(|(_, (left, right))| **left & **right) {
                         for half in 0..2 {
                             tables[half].collect(start + i + offsets[half], &mut subsets[half], spare / 2, ticker)?;
@@ -184,7 +192,9 @@ fn first_valid(tables: &[Table; 2], subsets: &[Subsets; 2], epsilon: i128, ticke
             ticker.spend(left.len() + right.len())?;
             let mut found = Match::new(Vec::new(), Vec::new());
             for (half, members) in [left, right].into_iter().enumerate() {
-                for element in subsets[half].members[members.clone()].iter().map(|&row| tables[half].elements[row as usize]) {
+                for element in
+                    subsets[half].members[members.clone()].iter().map(|&row| tables[half].elements[row as usize])
+                {
                     if element.in_a { &mut found.a } else { &mut found.b }.push(element.index);
                 }
             }

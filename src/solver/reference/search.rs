@@ -33,7 +33,8 @@ impl FindMatch for Finder<'_> {
             return Finding::None;
         }
         let total = a.iter().chain(&b).map(|element| element.1.abs()).sum::<i128>() + self.instance.epsilon;
-        let found = if total < 1 << 60 { self.search::<i64>(shorter, longer) } else { self.search::<i128>(shorter, longer) };
+        let found =
+            if total < 1 << 60 { self.search::<i64>(shorter, longer) } else { self.search::<i128>(shorter, longer) };
         super::finding(found.map(|found| found.map(|found| if swapped { Match::new(found.b, found.a) } else { found })))
     }
 }

@@ -49,7 +49,9 @@ impl<'a> Division<'a> {
         let capacity = log_half_capacity(memory);
         let mut order: Vec<u32> = (0..pool.terms.len() as u32).collect();
         // Small amounts go into the halves first: they make sums dense, and the excess can centre them.
-        order.sort_by_key(|&position| (pool.sides[position as usize] != shorter, pool.terms[position as usize].value.abs()));
+        order.sort_by_key(|&position| {
+            (pool.sides[position as usize] != shorter, pool.terms[position as usize].value.abs())
+        });
         let balanced = log_subsets(&pool.terms) / 2.0;
         let (mut parts, mut excess, mut logs) = ([Part::new(), Part::new()], Part::new(), [0.0; 2]);
         let mut to_probes = split.unwrap_or(0) as u32;
@@ -113,13 +115,18 @@ fn push_copies(positions: &mut Vec<u32>, part: &Part, copies: &[u32]) {
 
 /// One match of `pool`, or proof that there is none.
 pub fn find(pool: &Pool, context: &Context) -> Flow<Option<Group>> {
-    let found = visit_matches(pool, context, |shortest: &mut (usize, Option<Vec<u32>>), positions| {
-        if shortest.1.as_ref().is_none_or(|known| positions.len() < known.len()) {
-            shortest.1 = Some(positions.to_vec());
-        }
-        shortest.0 += 1;
-        shortest.0 < COMPARED
-    }, |shortest, _| shortest.1)?;
+    let found = visit_matches(
+        pool,
+        context,
+        |shortest: &mut (usize, Option<Vec<u32>>), positions| {
+            if shortest.1.as_ref().is_none_or(|known| positions.len() < known.len()) {
+                shortest.1 = Some(positions.to_vec());
+            }
+            shortest.0 += 1;
+            shortest.0 < COMPARED
+        },
+        |shortest, _| shortest.1,
+    )?;
     Ok(found.map(|positions| pool.group_at(&positions)))
 }
 

@@ -67,7 +67,8 @@ pub fn pairs(pool: &Pool) -> Vec<Group> {
 /// match needs one of its elements; then small amounts, so that few large ones carry the imbalance.
 fn choose(pool: &Pool, mut candidates: Vec<&[u32]>) -> Vec<Group> {
     let [a, b] = pool.side_lens();
-    let scarce = [(a, b, Side::A), (b, a, Side::B)].into_iter().find(|(own, other, _)| 3 * own < 2 * other).map(|found| found.2);
+    let scarce =
+        [(a, b, Side::A), (b, a, Side::B)].into_iter().find(|(own, other, _)| 3 * own < 2 * other).map(|found| found.2);
     candidates.sort_by_cached_key(|subset| {
         let spent = subset.iter().filter(|&&position| Some(pool.sides[position as usize]) == scarce).count();
         (spent, subset.iter().map(|&position| pool.terms[position as usize].value.abs()).sum::<i128>())

@@ -21,7 +21,10 @@ fn steps_for_all(elements: usize, found: f64) -> f64 {
 
 /// Rough steps for listing the matches of `elements` above the size `known`, up to `longest`.
 pub fn steps_for_sizes(elements: usize, known: usize, longest: usize) -> f64 {
-    (known + 1..=longest).map(|size| steps_for_size(elements, size)).sum::<f64>().min(2.0 * steps_for_all(elements, 0.0))
+    (known + 1..=longest)
+        .map(|size| steps_for_size(elements, size))
+        .sum::<f64>()
+        .min(2.0 * steps_for_all(elements, 0.0))
 }
 
 impl Exact {
@@ -49,7 +52,9 @@ impl Exact {
         }
         flow?;
         // Another order finds another of several equally good solutions.
-        found.sort_unstable_by_key(|&mask| (len(mask), ((mask as u64 ^ (mask >> 64) as u64) ^ self.seed).wrapping_mul(self.seed | 1)));
+        found.sort_unstable_by_key(|&mask| {
+            (len(mask), ((mask as u64 ^ (mask >> 64) as u64) ^ self.seed).wrapping_mul(self.seed | 1))
+        });
         node.matches.append(&mut found);
         node.known = known;
         Ok(true)
@@ -75,11 +80,15 @@ impl Exact {
         // Near the extremes the search by size prunes far better than any estimate says, so it gets a try.
         let steps = 4.0 * steps_for_all(len(node.free), 2.0 * expected_matches(&terms.terms, node.slack(self.epsilon)));
         let finished = ticker.within(steps as u64, |ticker| {
-            for_each_subset(&terms.terms, size, window, memory, ticker, &mut |subset, ticker| visit(&mut found, subset, ticker))
+            for_each_subset(&terms.terms, size, window, memory, ticker, &mut |subset, ticker| {
+                visit(&mut found, subset, ticker)
+            })
         })?;
         if finished.is_none() && found.len() < most {
             found.clear();
-            let flow = for_each_sum(&terms.terms, window, memory, self.means.simd, ticker, &mut |subset, ticker| visit(&mut found, subset, ticker));
+            let flow = for_each_sum(&terms.terms, window, memory, self.means.simd, ticker, &mut |subset, ticker| {
+                visit(&mut found, subset, ticker)
+            });
             if found.len() < most {
                 flow?;
             }

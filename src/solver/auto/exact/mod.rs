@@ -54,7 +54,20 @@ impl Exact {
     fn root(&self, need: usize, spare: usize) -> Node {
         let (free, matches, known) = (self.masks.all, self.shared.clone(), self.known);
         let sum = self.masks.sum(free);
-        Node { free, sum, need, spare, chosen: Vec::new(), matches, next: 0, known, leftovers: None, work: 0, tried: 0, rent: 0 }
+        Node {
+            free,
+            sum,
+            need,
+            spare,
+            chosen: Vec::new(),
+            matches,
+            next: 0,
+            known,
+            leftovers: None,
+            work: 0,
+            tried: 0,
+            rent: 0,
+        }
     }
 
     /// The last match is all that one unmatched set leaves.
@@ -95,7 +108,8 @@ impl Exact {
         }
         if let Some(leftovers) = &mut node.leftovers {
             let steps = |elements| steps_for_sizes(elements, node.known, longest.max(node.known + 1));
-            let apart = leftovers.len() == 1 || (lists && leftovers.len() as f64 * steps(elements - node.spare) < steps(elements));
+            let apart = leftovers.len() == 1
+                || (lists && leftovers.len() as f64 * steps(elements - node.spare) < steps(elements));
             if let Some((unmatched, _)) = leftovers.pop_if(|_| apart) {
                 return Ok(node.child(unmatched, false, &self.masks, self.epsilon).map_or(Move::Stay, Move::Open));
             }

@@ -55,8 +55,13 @@ impl Node {
             let size = len(*rest.first()?);
             let tier = rest.split_off(..rest.partition_point(|&mask| len(mask) == size))?;
             reached = tier.iter().fold(reached, |reached, mask| reached | mask);
-            let repeatable = if masks.repeated == 0 { 0 } else { tier.iter().filter(|&mask| mask & !masks.repeated == 0).count() };
-            Some(Tier { size, reach: len(masks.whole_classes(reached) & self.free), most: tier.len() + repeatable * self.need })
+            let repeatable =
+                if masks.repeated == 0 { 0 } else { tier.iter().filter(|&mask| mask & !masks.repeated == 0).count() };
+            Some(Tier {
+                size,
+                reach: len(masks.whole_classes(reached) & self.free),
+                most: tier.len() + repeatable * self.need,
+            })
         });
         most_matches(tiers, self.known, self.room()) >= self.need
     }
@@ -84,7 +89,8 @@ impl Node {
         if child.spare > 0
             && let Some(leftovers) = &self.leftovers
         {
-            let possible = leftovers.iter().copied().filter(|(mask, sum)| mask & gone == 0 && (child.sum - sum).abs() <= slack);
+            let possible =
+                leftovers.iter().copied().filter(|(mask, sum)| mask & gone == 0 && (child.sum - sum).abs() <= slack);
             child.leftovers = Some(Some(possible.collect::<Vec<_>>()).filter(|possible| !possible.is_empty())?);
         }
         if child.need > 1 {

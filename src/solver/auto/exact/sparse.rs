@@ -62,10 +62,14 @@ pub fn solve_in_parallel(pool: &Pool, masks: &Masks, steps: u64, standing: &mut 
     });
     let matches = std::mem::take(&mut *lock(&all));
     match overflowed {
-        Ok(None) => context.serial(Phase::Exact, |ticker| ticker.within(steps, |ticker| pack_all(masks, matches, standing, ticker))).map(drop),
+        Ok(None) => context
+            .serial(Phase::Exact, |ticker| ticker.within(steps, |ticker| pack_all(masks, matches, standing, ticker)))
+            .map(drop),
         Ok(Some(())) => Ok(()),
         Err(Halt) => {
-            standing.offer(matches.into_iter().max_by_key(|&mask| len(mask)).map(|mask| masks.group(mask)).into_iter().collect());
+            standing.offer(
+                matches.into_iter().max_by_key(|&mask| len(mask)).map(|mask| masks.group(mask)).into_iter().collect(),
+            );
             Err(Halt)
         }
     }
@@ -80,7 +84,14 @@ fn pack_all(masks: &Masks, mut matches: Vec<Mask>, standing: &mut Standing, tick
 }
 
 /// Tries every way to add `candidates`, which are within `free` and shortest first, to `chosen`.
-fn pack(masks: &Masks, free: Mask, candidates: &[Mask], chosen: &mut Vec<Mask>, standing: &mut Standing, ticker: &mut Ticker) -> Flow {
+fn pack(
+    masks: &Masks,
+    free: Mask,
+    candidates: &[Mask],
+    chosen: &mut Vec<Mask>,
+    standing: &mut Standing,
+    ticker: &mut Ticker,
+) -> Flow {
     let score = len(masks.all) - len(free) + chosen.len();
     if score > standing.score {
         standing.offer(chosen.iter().map(|&mask| masks.group(mask)).collect());

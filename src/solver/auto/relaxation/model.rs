@@ -59,12 +59,23 @@ impl Model {
         let largest = pool.terms.iter().map(|term| term.value.abs()).fold(pool.epsilon, i128::max);
         let bits = bit_length(largest);
         let scaled = |value: i128| {
-            let units = if bits > COEFFICIENT_BITS { value >> (bits - COEFFICIENT_BITS) } else { value << (COEFFICIENT_BITS - bits) };
+            let units = if bits > COEFFICIENT_BITS {
+                value >> (bits - COEFFICIENT_BITS)
+            } else {
+                value << (COEFFICIENT_BITS - bits)
+            };
             units as f32 / (1 << COEFFICIENT_BITS) as f32
         };
         add(Role::Total, 0, ((counts.least_unmatched as i32).min(elements), elements), &[(unmatched, -1.0)]);
         let (least, tolerance) = (size as f32 + 1.0, scaled(-pool.epsilon));
-        let pooled = [(enough, least), (in_use, -elements as f32), (of_a, 1.0), (of_b, 1.0), (not_above, tolerance), (not_below, tolerance)];
+        let pooled = [
+            (enough, least),
+            (in_use, -elements as f32),
+            (of_a, 1.0),
+            (of_b, 1.0),
+            (not_above, tolerance),
+            (not_below, tolerance),
+        ];
         add(Role::Total, 1, (0, elements / (size as i32 + 1)), &pooled);
         for row in [enough, in_use, of_a, of_b, not_above, not_below] {
             add(Role::Slack, 0, (0, elements * (elements + 2)), &[(row, 1.0)]);
@@ -72,7 +83,14 @@ impl Model {
         for ((term, &side), row) in pool.terms.iter().zip(&pool.sides).zip(0..) {
             add(Role::Unmatched, 0, (0, term.count as i32), &[(row, 1.0), (unmatched, 1.0)]);
             let (up, down) = (scaled(term.value), scaled(-term.value));
-            let entries = [(row, 1.0), (enough, -1.0), (in_use, 1.0), ([of_a, of_b][side as usize], -1.0), (not_above, up), (not_below, down)];
+            let entries = [
+                (row, 1.0),
+                (enough, -1.0),
+                (in_use, 1.0),
+                ([of_a, of_b][side as usize], -1.0),
+                (not_above, up),
+                (not_below, down),
+            ];
             add(Role::Pooled, 1, (0, term.count as i32), &entries);
         }
         for subset in catalog.up_to(size) {
@@ -92,7 +110,11 @@ impl Model {
     /// The product of a column with one number for each row.
     #[inline(always)]
     pub fn dot(&self, column: u32, by_row: &[f64]) -> f64 {
-        self.entries(column).iter().map(|&(row, coefficient)| by_row[row as usize] * f64::from(coefficient)).sum()
+        let mut sum = 0.0;
+        for &(row, coefficient) in self.entries(column) {
+            sum += by_row[row as usize] * f64::from(coefficient);
+        }
+        sum
     }
 
     /// The positions of a match's column.

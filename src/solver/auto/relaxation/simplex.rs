@@ -2,7 +2,7 @@
 //!
 //! Its floats only propose multipliers. What they prove is recomputed in integers: see `certificate`.
 
-use super::model::Model;
+use super::model::{Column, Model, Role};
 use crate::kernel::simd::Simd;
 use crate::model::limits::{Flow, Ticker};
 
@@ -11,6 +11,9 @@ const LEAST_PIVOT: f64 = 1e-7;
 /// Reduced costs may be this far on the wrong side, which lets the ratio test prefer large pivots.
 const COST_TOLERANCE: f64 = 1e-9;
 const LANES: usize = 8;
+/// Above the number of rows, and a power of two, so that a masked index needs no check.
+const ROW_SLOTS: usize = 512;
+const NO_ROW: u16 = ROW_SLOTS as u16 - 1;
 /// The column of a variable that only fills a row of the first basis, and must end at 0.
 pub const ARTIFICIAL: u32 = u32::MAX;
 
@@ -23,6 +26,8 @@ pub struct Variable {
     pub direction: f32,
     /// The value in the basis, the reduced cost outside it.
     pub number: f64,
+    /// For a column of up to four ones: their rows, padded with `NO_ROW`. This spares pricing a look-up.
+    ones: [u16; 4],
 }
 
 impl Variable {
@@ -55,12 +60,25 @@ pub struct Simplex {
 
 impl Simplex {
     pub fn new(model: &Model, multipliers: Vec<f64>) -> Self {
-        let variable = |(column, index): (&super::model::Column, u32)| {
-            Variable { column: index, low: column.bounds.0, high: column.bounds.1, direction: 1.0, number: 0.0 }
+        let variable = |(column, index): (&Column, u32)| {
+            let mut ones = [NO_ROW; 4];
+            if column.role == Role::Match && column.cost <= 5 {
+                ones.iter_mut().zip(model.positions(index)).for_each(|(one, row)| *one = row as u16);
+            }
+            Variable { column: index, low: column.bounds.0, high: column.bounds.1, direction: 1.0, number: 0.0, ones }
         };
-        let (nonbasic, width) = (model.columns.iter().zip(0..).map(variable).collect(), multipliers.len().next_multiple_of(LANES));
-        let mut simplex =
-            Self { basic: Vec::new(), nonbasic, fixed: Vec::new(), multipliers, objective: 0.0, inverse: Vec::new(), width, weights: Vec::new() };
+        let (nonbasic, width) =
+            (model.columns.iter().zip(0..).map(variable).collect(), multipliers.len().next_multiple_of(LANES));
+        let mut simplex = Self {
+            basic: Vec::new(),
+            nonbasic,
+            fixed: Vec::new(),
+            multipliers,
+            objective: 0.0,
+            inverse: Vec::new(),
+            width,
+            weights: Vec::new(),
+        };
         simplex.restart(model);
         simplex
     }
@@ -79,11 +97,22 @@ impl Simplex {
         }
         let mut residual: Vec<f64> = model.right_side.iter().map(|&side| side.into()).collect();
         self.objective = residual.iter().zip(&self.multipliers).map(|(side, multiplier)| side * multiplier).sum();
-        for (column, value) in self.nonbasic.iter().map(|variable| (variable.column, variable.bound_value())).chain(self.fixed.iter().copied()) {
+        for (column, value) in self
+            .nonbasic
+            .iter()
+            .map(|variable| (variable.column, variable.bound_value()))
+            .chain(self.fixed.iter().copied())
+        {
             self.objective += reduced(column) * f64::from(value);
-            model.entries(column).iter().for_each(|&(row, coefficient)| residual[row as usize] -= f64::from(coefficient) * f64::from(value));
+            model
+                .entries(column)
+                .iter()
+                .for_each(|&(row, coefficient)| residual[row as usize] -= f64::from(coefficient) * f64::from(value));
         }
-        self.basic = residual.into_iter().map(|number| Variable { column: ARTIFICIAL, low: 0, high: 0, direction: 1.0, number }).collect();
+        self.basic = residual
+            .into_iter()
+            .map(|number| Variable { column: ARTIFICIAL, low: 0, high: 0, direction: 1.0, number, ones: [NO_ROW; 4] })
+            .collect();
         self.inverse = vec![0.0; rows * self.width];
         (0..rows).for_each(|row| self.inverse[row * self.width + row] = 1.0);
         self.weights = vec![1.0; rows];
@@ -96,7 +125,8 @@ impl Simplex {
 
     /// Narrows the bounds of `column`.
     pub fn restrict(&mut self, model: &Model, column: u32, low: i32, high: i32) {
-        let narrow = |variable: &mut Variable| (variable.low, variable.high) = (variable.low.max(low), variable.high.min(high));
+        let narrow =
+            |variable: &mut Variable| (variable.low, variable.high) = (variable.low.max(low), variable.high.min(high));
         if let Some(variable) = self.basic.iter_mut().find(|variable| variable.column == column) {
             narrow(variable);
         } else if let Some(variable) = self.nonbasic.iter_mut().find(|variable| variable.column == column) {
@@ -112,31 +142,43 @@ impl Simplex {
 
     /// Each column's value and lower bound, where either is above 0.
     pub fn values(&self) -> impl Iterator<Item = (u32, f64, i32)> {
-        let basic = self.basic.iter().filter(|variable| variable.column != ARTIFICIAL).map(|v| (v.column, v.number, v.low));
-        let nonbasic = self.nonbasic.iter().map(|variable| (variable.column, variable.bound_value().into(), variable.low));
-        basic.chain(nonbasic).chain(self.fixed.iter().map(|&(column, value)| (column, value.into(), value))).filter(|entry| entry.1 > TOLERANCE)
+        let basic =
+            self.basic.iter().filter(|variable| variable.column != ARTIFICIAL).map(|v| (v.column, v.number, v.low));
+        let nonbasic =
+            self.nonbasic.iter().map(|variable| (variable.column, variable.bound_value().into(), variable.low));
+        basic
+            .chain(nonbasic)
+            .chain(self.fixed.iter().map(|&(column, value)| (column, value.into(), value)))
+            .filter(|entry| entry.1 > TOLERANCE)
     }
 
     /// Pivots at most `pivots` times, or until the objective falls below `cutoff`.
-    pub fn solve(&mut self, model: &Model, cutoff: f64, pivots: usize, simd: Simd, ticker: &mut Ticker) -> Flow<Progress> {
-        let (mut alphas, mut pivot_row) = (Vec::new(), vec![0.0; self.width]);
+    pub fn solve(
+        &mut self,
+        model: &Model,
+        cutoff: f64,
+        pivots: usize,
+        simd: Simd,
+        ticker: &mut Ticker,
+    ) -> Flow<Progress> {
+        let (mut alphas, mut pivot_row) = (vec![0.0; self.nonbasic.len()], [0.0; ROW_SLOTS]);
         for _ in 0..pivots {
             if self.objective < cutoff - 10.0 * TOLERANCE {
                 return Ok(Progress::CutOff(self.multipliers.clone()));
             }
             let Some((row, excess)) = self.leaving() else { return Ok(Progress::Optimal) };
-            ticker.spend(4 * self.nonbasic.len() + self.inverse.len() / 12 + 200)?;
-            pivot_row.copy_from_slice(&self.inverse[row * self.width..][..self.width]);
-            alphas.clear();
-            alphas.extend(self.nonbasic.iter().map(|variable| model.dot(variable.column, &pivot_row)));
-            let Some(entering) = self.entering(&alphas, excess.signum()) else {
+            ticker.spend(2 * self.nonbasic.len() + self.inverse.len() / 8 + 200)?;
+            pivot_row[..self.width].copy_from_slice(&self.inverse[row * self.width..][..self.width]);
+            let Some(entering) = self.entering(model, &pivot_row, excess.signum(), &mut alphas) else {
                 // Infeasible: the objective falls without end along this row.
                 let step = (cutoff - 1.0 - self.objective) / excess;
-                return Ok(Progress::CutOff(self.multipliers.iter().zip(&pivot_row).map(|(old, ray)| old + step * ray).collect()));
+                return Ok(Progress::CutOff(
+                    self.multipliers.iter().zip(&pivot_row).map(|(old, ray)| old + step * ray).collect(),
+                ));
             };
             simd.run(
                 #[inline(always)]
-                || self.pivot(model, (row, excess), entering, &alphas, &mut pivot_row),
+                || self.pivot(model, (row, excess), entering, &alphas, &mut pivot_row[..self.width]),
             );
         }
         Ok(Progress::Unfinished)
@@ -146,7 +188,10 @@ impl Simplex {
     pub fn is_accurate(&mut self, model: &Model) -> bool {
         let mut residual: Vec<f64> = model.right_side.iter().map(|&side| side.into()).collect();
         for (column, value, _) in self.values() {
-            model.entries(column).iter().for_each(|&(row, coefficient)| residual[row as usize] -= f64::from(coefficient) * value);
+            model
+                .entries(column)
+                .iter()
+                .for_each(|&(row, coefficient)| residual[row as usize] -= f64::from(coefficient) * value);
         }
         let accurate = residual.iter().all(|error| error.abs() < 1e-2);
         if !accurate {
@@ -167,22 +212,38 @@ impl Simplex {
         worst
     }
 
-    /// Harris's ratio test.
-    fn entering(&self, alphas: &[f64], sign: f64) -> Option<usize> {
+    /// Fills `alphas` with the pivot row's products, and picks the entering variable by Harris's ratio test.
+    fn entering(&self, model: &Model, pivot_row: &[f64; ROW_SLOTS], sign: f64, alphas: &mut [f64]) -> Option<usize> {
         let (mut reach, mut near) = (f64::MAX / 1e30, Vec::new());
         for (index, (variable, alpha)) in self.nonbasic.iter().zip(alphas).enumerate() {
+            let entry = |one: usize| pivot_row[usize::from(variable.ones[one]) % ROW_SLOTS];
+            *alpha = match variable.ones[0] {
+                NO_ROW => model.dot(variable.column, pivot_row),
+                _ => (entry(0) + entry(1)) + (entry(2) + entry(3)),
+            };
             let direction = f64::from(variable.direction);
-            let (slope, room) = (direction * sign * alpha, -direction * variable.number);
-            if (slope > LEAST_PIVOT) & (room <= reach * slope) && variable.low < variable.high {
+            let (slope, room) = (direction * sign * *alpha, -direction * variable.number);
+            // One rare test first: the sign of the slope alone is a coin toss for the branch predictor.
+            if room.max(COST_TOLERANCE) <= reach * slope && slope > LEAST_PIVOT && variable.low < variable.high {
                 reach = reach.min((room.max(0.0) + COST_TOLERANCE) / slope);
                 near.push((index, slope, room));
             }
         }
-        near.into_iter().filter(|&(_, slope, room)| room <= reach * slope).max_by(|x, y| x.1.total_cmp(&y.1)).map(|entry| entry.0)
+        near.into_iter()
+            .filter(|&(_, slope, room)| room <= reach * slope)
+            .max_by(|x, y| x.1.total_cmp(&y.1))
+            .map(|entry| entry.0)
     }
 
     #[inline(always)]
-    fn pivot(&mut self, model: &Model, (row, excess): (usize, f64), index: usize, alphas: &[f64], pivot_row: &mut [f64]) {
+    fn pivot(
+        &mut self,
+        model: &Model,
+        (row, excess): (usize, f64),
+        index: usize,
+        alphas: &[f64],
+        pivot_row: &mut [f64],
+    ) {
         let (entering, alpha) = (self.nonbasic[index], alphas[index]);
         let (dual_step, primal_step) = (entering.number / alpha, excess / alpha);
         self.nonbasic.iter_mut().zip(alphas).for_each(|(variable, alpha)| variable.number -= dual_step * alpha);
@@ -198,9 +259,13 @@ impl Simplex {
             } else if factor.abs() > 1e-12 {
                 self.basic[other].number -= primal_step * factor;
                 let mut squares = [0.0; LANES];
-                for (entries, pivots) in entries.as_chunks_mut::<LANES>().0.iter_mut().zip(pivot_row.as_chunks::<LANES>().0) {
-                    *entries = std::array::from_fn(|lane| entries[lane] - factor * pivots[lane]);
-                    squares = std::array::from_fn(|lane| squares[lane] + entries[lane] * entries[lane]);
+                for (entries, pivots) in
+                    entries.as_chunks_mut::<LANES>().0.iter_mut().zip(pivot_row.as_chunks::<LANES>().0)
+                {
+                    for lane in 0..LANES {
+                        entries[lane] -= factor * pivots[lane];
+                        squares[lane] += entries[lane] * entries[lane];
+                    }
                 }
                 self.weights[other] = squares.iter().sum();
             }

@@ -1,0 +1,73 @@
+//! The commands, run as a user runs them.
+
+mod harness;
+mod readme;
+mod reconcile;
+mod solve;
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+const BINARY: &str = env!("CARGO_BIN_EXE_ssmp");
+
+/// A scratch folder with copies of the examples and the fixtures.
+struct Folder(TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        for (from, to) in [("examples", "examples"), ("tests/fixtures", "fixtures")] {
+            std::fs::create_dir(folder.path(to)).unwrap();
+            for file in std::fs::read_dir(PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(from)).unwrap().flatten() {
+                std::fs::copy(file.path(), folder.path(to).join(file.file_name())).unwrap();
+            }
+        }
+        folder
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(BINARY);
+        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command
+    }
+
+    /// Standard output and standard error, given that the exit status is `status`.
+    #[track_caller]
+    fn expect(&self, status: i32, arguments: &str) -> (String, String) {
+        let output = self.command(arguments).output().unwrap();
+        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert_eq!(output.status.code(), Some(status), "ssmp {arguments}\n{stdout}\n{stderr}");
+        (stdout, stderr)
+    }
+
+    #[track_caller]
+    fn run(&self, arguments: &str) -> String {
+        self.expect(0, arguments).0
+    }
+
+    #[track_caller]
+    fn json(&self, arguments: &str) -> Value {
+        serde_json::from_str(&self.run(arguments)).unwrap()
+    }
+
+    #[track_caller]
+    fn refuses(&self, arguments: &str, cause: &str) {
+        let (stdout, stderr) = self.expect(2, arguments);
+        assert!(stdout.is_empty() && stderr.contains(cause), "ssmp {arguments}: expected {cause:?} in\n{stderr}");
+    }
+}

@@ -1,0 +1,89 @@
+//! `solve`, `verify`, `generate` and `export`.
+
+use serde_json::json;
+
+use super::Folder;
+
+#[test]
+fn an_answer_has_the_promised_fields_and_verifies() {
+    let folder = Folder::new();
+    let answer = folder.json("solve fixtures/instance-v1.json --format json");
+    assert_eq!(answer["matches"], json!([{"a": [0], "b": [0, 1, 2], "difference": "0.0000"}]));
+    assert_eq!(
+        [&answer["status"], &answer["score"], &answer["upper_bound"]],
+        [&json!("optimal"), &json!(5), &json!(5)]
+    );
+    assert_eq!(answer["unmatched"], json!({"a": [1, 2], "b": []}));
+    assert!(answer["seconds"].is_f64());
+    assert!(folder.json("solve fixtures/instance-v1.json --format json --solver dp")["upper_bound"].is_null());
+    assert!(folder.json("solve fixtures/instance-v1.json --format json --solver milp")["backend"].is_string());
+
+    folder.write("right.json", answer.to_string());
+    folder.write("wrong.json", answer.to_string().replace("[0,1,2]", "[0,1]"));
+    assert!(folder.run("verify fixtures/instance-v1.json right.json").contains("score 5"));
+    assert!(
+        folder
+            .expect(1, "verify fixtures/instance-v1.json wrong.json")
+            .1
+            .contains("wrong.json: the sums of match 0 differ by 1.5")
+    );
+}
+
+#[test]
+fn bad_input_names_the_file_the_place_and_the_way_out() {
+    let folder = Folder::new();
+    folder.write("wide.json", r#"{"a": [1e20, 1e-20], "b": [1e20]}"#);
+    folder.write("cut.json", r#"{"a": [1, 2"#);
+    for (arguments, cause) in [
+        ("solve absent.json", "absent.json"),
+        ("solve cut.json", "cut.json: EOF while parsing a list at line 1"),
+        ("solve wide.json", "wide.json: a[0]: at the 20 decimal places"),
+        ("solve examples/instance.json --epsilon -1", "cannot be negative"),
+        ("solve examples/instance.json --solver best", "there are auto, search"),
+        ("solve examples/instance.json --threads 0", "threads must be"),
+        ("solve examples/instance.json --time-limit nan", "seconds"),
+        ("solve examples/instance.json --memory-limit lots", "such as 512MiB"),
+        ("solve examples/instance.json --rho 10", "a setting of dp"),
+        ("solve examples/instance.json --solver search --split 9", "only 3 amounts"),
+        ("generate int-10", "expected a name like"),
+        ("generate int-1x1-g1 --out no/folder.json", "there is no folder no"),
+    ] {
+        folder.refuses(arguments, cause);
+    }
+    assert_eq!(folder.json("solve wide.json --decimals 2 --format json")["score"], 4);
+}
+
+#[test]
+fn the_exported_program_has_exact_decimals() {
+    let program = Folder::new().run("export examples/instance.json --format lp");
+    assert!(
+        program.contains(" c0: + 5.4 w_0_0 - 2.0 w_1_0 + 17.0 w_2_0 - 1.1 v_0_0\n  - 2.8 v_1_0 - 1.5 v_2_0 <= 0.1\n"),
+        "{program}"
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn ctrl_c_returns_the_answer_so_far() {
+    use rustix::process::{Pid, Signal, kill_process};
+    let folder = Folder::new();
+    folder.run("generate nomatch-45x45 --out hard.json");
+    let child = folder
+        .command("solve hard.json --solver search --format json --time-limit 600")
+        .stdout(std::process::Stdio::piped())
+        .spawn()
+        .unwrap();
+    let has_handler = || {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        status
+            .lines()
+            .filter_map(|line| line.strip_prefix("SigCgt:"))
+            .any(|mask| u64::from_str_radix(mask.trim(), 16).unwrap() & 2 != 0)
+    };
+    while !has_handler() {
+        std::thread::yield_now();
+    }
+    kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success() && output.stdout.starts_with(br#"{"status":"limit""#));
+}
