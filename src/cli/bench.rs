@@ -15,6 +15,7 @@ use crate::harness::plan::Plan;
 use crate::harness::report;
 use crate::harness::run_file::{Outcome, Run, Shard};
 use crate::harness::suite::Suite;
+use crate::harness::summary::refutations;
 
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -65,12 +66,9 @@ impl Bench {
     }
 }
 
-/// Prints the tables. The run has failed if an answer was invalid.
+/// Prints the tables. The run has failed if an answer was invalid, or a bound false.
 pub fn print_run(run: &Run) -> Result<ExitCode> {
     print(&report::text(run))?;
-    Ok(if run.records.iter().any(|record| record.status == Outcome::Invalid) {
-        FAILED.into()
-    } else {
-        ExitCode::SUCCESS
-    })
+    let is_invalid = run.records.iter().any(|record| record.status == Outcome::Invalid);
+    Ok(if is_invalid || !refutations(&run.records).is_empty() { FAILED.into() } else { ExitCode::SUCCESS })
 }

@@ -71,7 +71,7 @@ impl Compare {
     pub fn run(self) -> Result<ExitCode> {
         let rules = Rules { threshold: self.threshold / 100.0 };
         let comparison = match self.baseline {
-            None => stored::compare(&Run::read(&self.runs[0])?, &Run::read(&self.runs[1])?, rules),
+            None => stored::compare(&Run::read(&self.runs[0])?, &Run::read(&self.runs[1])?, rules)?,
             Some(baseline) => {
                 let plan = Plan::new(&Suite::load(&self.suite)?, &self.filter.selection(Vec::from_iter(self.threads)))?;
                 let (new, mut progress) = (Rig::of_this_binary(cancel_on_interrupt())?, Progress::default());

@@ -1,11 +1,11 @@
 //! The terminal: Ctrl-C, the progress line, and where results go.
 
 use std::io::{self, IsTerminal, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
 use crate::harness::files::{decode_text, read_text, write_atomically};
 use crate::model::text::printable;
@@ -14,7 +14,7 @@ use crate::model::text::printable;
 const MAX_INPUT: u64 = 1 << 30;
 const INTERRUPTED: i32 = 130;
 
-/// A flag that the first Ctrl-C sets. The second ends the process.
+/// A flag that the first Ctrl-C or SIGTERM sets. The second ends the process.
 pub fn cancel_on_interrupt() -> Arc<AtomicBool> {
     let flag = Arc::new(AtomicBool::new(false));
     let shared = flag.clone();
@@ -77,6 +77,14 @@ pub fn read_input(path: &Path) -> Result<String> {
         bail!("standard input: more than the limit of 1 GiB");
     }
     decode_text(bytes).context("standard input")
+}
+
+/// Refuses an `out` that is one of the command's own `inputs`.
+pub fn check_not_input(out: &Path, inputs: &[&PathBuf]) -> Result<()> {
+    let is_out =
+        |input: &&PathBuf| input.canonicalize().is_ok_and(|input| out.canonicalize().is_ok_and(|out| out == input));
+    ensure!(!inputs.iter().any(is_out), "{}: --out would overwrite an input", out.display());
+    Ok(())
 }
 
 /// Writes a result to `out`, or else to standard output. A reader that has left is no error.

@@ -7,7 +7,7 @@ use anyhow::Result;
 use clap::{Args, ValueEnum};
 
 use super::arguments::InstanceFile;
-use super::console::emit;
+use super::console::{check_not_input, emit};
 use crate::solver::milp::export::LpFile;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -31,6 +31,7 @@ pub struct Export {
 
 impl Export {
     pub fn run(self) -> Result<ExitCode> {
+        self.out.iter().try_for_each(|out| check_not_input(out, &[&self.instance.path]))?;
         let (instance, Format::Lp) = (self.instance.read()?, self.format);
         let program = LpFile::new(&instance)?;
         emit(self.out.as_deref(), |out| program.write(out)).map(|()| ExitCode::SUCCESS)

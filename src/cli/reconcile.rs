@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
 
 use super::arguments::seconds;
-use super::console::{cancel_on_interrupt, emit, note, show_progress};
+use super::console::{cancel_on_interrupt, check_not_input, emit, note, show_progress};
 use super::file_hints::FileHints;
 use super::solve::progress_line;
 use crate::Options;
@@ -97,10 +97,7 @@ impl Reconcile {
             "--objective paper knows no --days, --key or --max-size"
         );
         if let Some(out) = &self.out {
-            let is_input = paths
-                .iter()
-                .any(|path| path.canonicalize().is_ok_and(|path| out.canonicalize().is_ok_and(|out| out == path)));
-            ensure!(!is_input, "{}: --out would overwrite an input", out.display());
+            check_not_input(out, &paths)?;
             check_writable(out)?;
         }
         let names = paths.map(|path| path.display().to_string());

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 
-use super::console::{emit, note};
+use super::console::{check_not_input, emit, note};
 use crate::harness::report::{self, exports};
 use crate::harness::run_file::Run;
 
@@ -48,6 +48,7 @@ pub struct Report {
 
 impl Report {
     pub fn run(self) -> Result<ExitCode> {
+        self.out.iter().try_for_each(|out| check_not_input(out, &[&self.run]))?;
         let run = Run::read(&self.run)?;
         let text = match self.format {
             Format::Markdown => report::markdown(&run, &self.write_plots(&run)?),

@@ -12,6 +12,14 @@ const ROOTS: [&str; 2] = ["solver::solve", "reconcile::reconcile"];
 /// The frames that hand tasks to threads.
 const DISPATCH: &str = "solver::parallel";
 
+/// Frames that only run what their caller gave them; a SIMD kernel's time thus counts as its caller's.
+const WRAPPERS: [&str; 4] = [
+    "kernel::simd",
+    "model::limits::Ticker::within",
+    "solver::context::Context::timed",
+    "solver::context::Context::serial",
+];
+
 /// Samples for each stack, outermost frame first.
 pub struct Stacks(BTreeMap<Vec<String>, u64>);
 
@@ -60,7 +68,9 @@ impl Stacks {
             let root = frames.iter().position(|frame| ROOTS.contains(&frame.as_str()));
             let is_helper = frames.first().is_some_and(|frame| frame.starts_with(DISPATCH));
             frames.drain(..root.unwrap_or(0));
-            frames.retain(|frame| !frame.starts_with(DISPATCH));
+            frames.retain(|frame| {
+                !frame.starts_with(DISPATCH) && !WRAPPERS.iter().any(|wrapper| frame.starts_with(wrapper))
+            });
             frames.dedup();
             match root {
                 Some(_) if frames.iter().any(|frame| frame.starts_with("model::verify")) => {}

@@ -50,8 +50,9 @@ impl Latency {
 
     /// As many samples as `parts` have, but each part with an equal share: quick instances are repeated more often.
     pub fn balanced(parts: &[&Self]) -> Self {
-        let share = parts.iter().map(|part| part.samples()).sum::<u64>().div_ceil(parts.len().max(1) as u64);
-        let resampled = parts.iter().flat_map(|part| {
+        let (all, count) = (parts.iter().map(|part| part.samples()).sum::<u64>(), parts.len() as u64);
+        let resampled = parts.iter().zip(0..).flat_map(|(part, index)| {
+            let share = all / count + u64::from(index < all % count);
             let (total, mut seen, mut given) = (part.samples(), 0, 0);
             part.buckets.iter().map(move |&(value, count)| {
                 seen += count;
@@ -70,9 +71,9 @@ impl Latency {
         self.buckets.iter().map(|bucket| bucket.1).sum()
     }
 
-    /// The time that this share of the samples does not exceed, in seconds.
+    /// In seconds. The rank is rounded to the nearest, as in HdrHistogram's C and Python versions.
     pub fn quantile(&self, share: f64) -> Option<f64> {
-        let (rank, mut seen) = (((share * self.samples() as f64).ceil() as u64).max(1), 0);
+        let (rank, mut seen) = (((share * self.samples() as f64).round() as u64).max(1), 0);
         let reaches_rank = |bucket: &&(u64, u64)| {
             seen += bucket.1;
             seen >= rank

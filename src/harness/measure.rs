@@ -113,7 +113,8 @@ impl Rig {
 /// The command's own `seconds` leave out its start-up, and count unless they exceed the wall time.
 fn external_reply(bytes: &[u8], wall: Duration) -> serde_json::Result<Reply> {
     let (answer, extras): (Answer, Extras) = (serde_json::from_slice(bytes)?, serde_json::from_slice(bytes)?);
-    let stated = answer.seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let stated =
+        answer.seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).filter(|stated| !stated.is_zero());
     let nanoseconds = vec![stated.map_or(wall, |stated| stated.min(wall)).as_nanos() as u64];
     Ok(Reply { nanoseconds, answer: Some(answer), trace: extras.trace, ..Reply::default() })
 }
@@ -126,6 +127,9 @@ fn accept(reply: Reply, instance: Option<&Instance>, record: &mut Record) -> Res
     };
     record.status = answer.status.map_or(Outcome::Answered, Outcome::from);
     record.set_latency(Latency::of(&reply.nanoseconds));
+    if record.seconds.is_some_and(|seconds| seconds > record.time_limit * 1.1 + 0.1) {
+        record.status = Outcome::Limit;
+    }
     (record.upper_bound, record.backend, record.peak_memory) = (answer.upper_bound, answer.backend, reply.peak_memory);
     (record.effort, record.trace, record.quality) = (reply.effort, reply.trace, reply.quality);
     Ok(())

@@ -17,6 +17,6 @@ pub mod run_file;
 pub mod scaling;
 mod statistics;
 pub mod suite;
-mod summary;
+pub mod summary;
 mod table;
 pub mod worker;

@@ -149,6 +149,16 @@ fn selected_benchmarks(suite: &Suite, wanted: &[String]) -> Result<Vec<(usize, B
             suite.name,
             index + 1
         );
+        let is_run = |name: &String| {
+            suite.benchmarks.iter().any(|other| other.solvers.iter().any(|solver| label(other, solver) == *name))
+        };
+        if let Some(baseline) = benchmark.baseline.as_ref().filter(|name| !is_run(name)) {
+            bail!(
+                "suite {}, benchmark {}: the baseline {baseline:?} is none of the suite's solvers",
+                suite.name,
+                index + 1
+            );
+        }
         let mut benchmark = benchmark.clone();
         let solvers = std::mem::take(&mut benchmark.solvers).into_iter();
         benchmark.solvers =
@@ -156,9 +166,18 @@ fn selected_benchmarks(suite: &Suite, wanted: &[String]) -> Result<Vec<(usize, B
         benchmark.solvers.iter().for_each(|solver| _ = missing.remove(&label(&benchmark, solver)));
         selected.push((index, benchmark));
     }
-    for (index, Benchmark { configs, files, instances, .. }) in suite.benchmarks.iter().cloned().enumerate() {
+    let (mut configs, mut files) = (BTreeSet::new(), BTreeSet::new());
+    for (index, mut benchmark) in suite.benchmarks.iter().cloned().enumerate() {
+        // An input's first benchmark gives the threads and limits, but not the settings of its own solvers.
+        benchmark.configs.retain(|config| configs.insert(config.clone()));
+        benchmark.files.retain(|file| files.insert(file.clone()));
         let solvers = missing.iter().map(|&solver| solver.clone()).collect();
-        selected.push((index, Benchmark { configs, files, instances, solvers, ..Benchmark::default() }));
+        if benchmark.configs.len() + benchmark.files.len() > 0 {
+            selected.push((
+                index,
+                Benchmark { solvers, variant: None, split: None, rho: None, warm_start: false, ..benchmark },
+            ));
+        }
     }
     selected.retain(|entry| !entry.1.solvers.is_empty());
     Ok(selected)

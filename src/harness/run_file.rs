@@ -131,6 +131,8 @@ impl Run {
     }
 
     pub fn read(path: &Path) -> Result<Self> {
+        let unfinished = path.extension().is_some_and(|extension| extension == "partial");
+        ensure!(!unfinished, "{}: an unfinished run; finish it with `ssmp bench --resume`", path.display());
         let check = |run: Self| {
             ensure!(
                 run.records.len() == run.cases,
@@ -192,6 +194,10 @@ impl Record {
     /// The median time, unless a limit or a failure ended the solve.
     pub fn finished_in(&self) -> Option<f64> {
         self.seconds.filter(|&seconds| self.status.is_finished() && seconds > 0.0)
+    }
+
+    pub fn claimed_bound(&self) -> Option<u64> {
+        if self.status == Outcome::Optimal { self.score } else { self.upper_bound }
     }
 
     /// When the score first reached `score`.

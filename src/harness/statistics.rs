@@ -24,6 +24,21 @@ pub fn geometric_mean(values: impl Iterator<Item = f64>) -> Option<f64> {
     mean(&values.map(f64::ln).collect::<Vec<_>>()).map(f64::exp)
 }
 
+/// With its standard error and its degrees of freedom.
+fn trimmed_mean(values: &[f64]) -> Option<(f64, f64, usize)> {
+    let mut sorted = values.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    let cut = sorted.len() / TRIM_EVERY;
+    let kept = &sorted[cut..sorted.len() - cut];
+    let estimate = mean(kept)?;
+    let winsorised: Vec<f64> = sorted.iter().map(|value| value.max(kept[0]).min(kept[kept.len() - 1])).collect();
+    Some((
+        estimate,
+        standard_deviation(&winsorised).unwrap_or(0.0) * (sorted.len() as f64).sqrt() / kept.len() as f64,
+        kept.len() - 1,
+    ))
+}
+
 /// An estimate with its confidence interval, which is infinite where there are too few samples.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Interval {
@@ -42,14 +57,17 @@ impl Interval {
 
     /// The 20% trimmed mean, with the interval of Tukey and McLaughlin.
     pub fn of_trimmed_mean(values: &[f64], risk: f64) -> Option<Self> {
-        let mut sorted = values.to_vec();
-        sorted.sort_by(f64::total_cmp);
-        let cut = sorted.len() / TRIM_EVERY;
-        let kept = &sorted[cut..sorted.len() - cut];
-        let estimate = mean(kept)?;
-        let winsorised: Vec<f64> = sorted.iter().map(|value| value.max(kept[0]).min(kept[kept.len() - 1])).collect();
-        let error = standard_deviation(&winsorised).unwrap_or(0.0) * (sorted.len() as f64).sqrt() / kept.len() as f64;
-        Some(Self::around(estimate, error, kept.len() - 1, risk))
+        Self::of_strata(&[values], risk)
+    }
+
+    /// The mean of each stratum's trimmed mean, so that a stratum that differs is no outlier.
+    pub fn of_strata(strata: &[&[f64]], risk: f64) -> Option<Self> {
+        let trimmed: Vec<_> = strata.iter().filter_map(|values| trimmed_mean(values)).collect();
+        let estimate = mean(&trimmed.iter().map(|stratum| stratum.0).collect::<Vec<_>>())?;
+        let error = trimmed.iter().map(|stratum| stratum.1.powi(2)).sum::<f64>().sqrt() / trimmed.len() as f64;
+        let freedom =
+            trimmed.iter().map(|stratum| Some(stratum.2).filter(|&freedom| freedom > 0)).sum::<Option<usize>>();
+        Some(Self::around(estimate, error, freedom.unwrap_or(0), risk))
     }
 
     /// `change` must be increasing.
@@ -81,6 +99,12 @@ mod tests {
         let misses = intervals.iter().filter(|interval| interval.low > 0.0 || interval.high < 0.0).count();
         assert!((60..=140).contains(&misses), "{misses}");
         assert!(median(intervals.iter().map(|interval| interval.high - interval.low).collect()).unwrap() < 0.6);
+    }
+
+    #[test]
+    fn one_slow_stratum_of_five_is_not_trimmed_away() {
+        let (same, slower) = ([0.01, 0.0, -0.01, 0.0, 0.02], [2.0, 2.01, 1.99, 2.0, 2.02]);
+        assert!(Interval::of_strata(&[&same, &same, &same, &same, &slower], 0.05).unwrap().low > 0.35);
     }
 
     #[test]

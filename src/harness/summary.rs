@@ -71,3 +71,14 @@ impl<'a> Summary<'a> {
         self.records.iter().filter_map(|&record| Some((record, *by_seed.get(&record.seed)?))).collect()
     }
 }
+
+/// Each record whose bound another solver's verified score exceeds, with that other record.
+pub fn refutations(records: &[Record]) -> Vec<(&Record, &Record)> {
+    let mut refuted = Vec::new();
+    for (_, rivals) in grouped(records, |record| &record.instance) {
+        let Some(&best) = rivals.iter().max_by_key(|record| record.score) else { continue };
+        let is_false = |record: &&Record| record.claimed_bound().is_some_and(|bound| Some(bound) < best.score);
+        refuted.extend(rivals.into_iter().filter(is_false).map(|record| (record, best)));
+    }
+    refuted
+}

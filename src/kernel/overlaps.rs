@@ -20,6 +20,10 @@ pub struct Overlaps {
 }
 
 impl Overlaps {
+    pub fn bytes(elements: usize, sets: usize) -> usize {
+        elements * sets.div_ceil(64).next_multiple_of(PADDING) * 8
+    }
+
     pub fn new<'a>(elements: usize, sets: impl ExactSizeIterator<Item = &'a [u32]>, simd: Simd) -> Self {
         let (len, words) = (sets.len(), sets.len().div_ceil(64).next_multiple_of(PADDING));
         let (mut holders, mut planes) = (vec![0; elements * words], [0; 4].map(|_| vec![0; words]));

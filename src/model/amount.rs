@@ -24,7 +24,11 @@ impl Amount {
     pub const ZERO: Self = Self::new(0, 0);
 
     /// The amount `units` / 10^`scale`: `Amount::new(1250, 2)` is 12.50.
+    ///
+    /// # Panics
+    /// If `scale` is above 400.
     pub const fn new(units: i128, scale: u32) -> Self {
+        assert!(scale as i64 <= MAX_SCALE, "an amount has at most 400 decimal places");
         Self { units, scale }
     }
 

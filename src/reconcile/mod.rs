@@ -177,7 +177,11 @@ pub fn reconcile(statements: [&Statement; 2], rules: &Rules, options: &Options) 
         let book = book(statements, &instance, rules);
         let matching::Matching { found, gaps } = matching::find(&book, rules.max_size, &context);
         let status = if gaps.is_empty() { Status::Maximal } else { Status::Limit };
-        (found.into_iter().map(|found| judge(&book, found)).collect(), status, None, gaps)
+        let pairs = found.iter().filter(|found| found.ids.len() == 2).count();
+        // The more rows have a partner, the less a pair needs chance to explain it.
+        let paired = pairs as f64 / instance.a.len().max(instance.b.len()).max(1) as f64;
+        let pair_limit = PAIR_COINCIDENCE.max(paired.powi(4));
+        (found.into_iter().map(|found| judge(&book, found, pair_limit)).collect(), status, None, gaps)
     };
     matches.sort_unstable_by_key(|found| (found.trust, found.rows.a[0]));
     let elapsed = started.elapsed();
@@ -195,7 +199,7 @@ pub fn reconcile(statements: [&Statement; 2], rules: &Rules, options: &Options) 
     Ok(result)
 }
 
-fn judge(book: &Book, matching::Found { ids, ambiguous, chance }: matching::Found) -> Judged {
+fn judge(book: &Book, matching::Found { ids, ambiguous, chance }: matching::Found, pair_limit: f64) -> Judged {
     let side = |is_b: bool| {
         let mut indices: Vec<usize> = ids
             .iter()
@@ -206,12 +210,15 @@ fn judge(book: &Book, matching::Found { ids, ambiguous, chance }: matching::Foun
         indices.sort_unstable();
         indices
     };
-    let trust =
-        match chance {
-            Some(chance) if chance <= if ids.len() == 2 { PAIR_COINCIDENCE } else { GROUP_COINCIDENCE } => {
-                if ambiguous { Trust::Ambiguous } else { Trust::Confident }
+    let trust = match chance {
+        Some(chance) if chance <= if ids.len() == 2 { pair_limit } else { GROUP_COINCIDENCE } => {
+            if ambiguous {
+                Trust::Ambiguous
+            } else {
+                Trust::Confident
             }
-            _ => Trust::Coincidence,
-        };
+        }
+        _ => Trust::Coincidence,
+    };
     Judged { rows: Match::new(side(false), side(true)), trust, ambiguous, chance }
 }

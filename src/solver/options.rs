@@ -81,7 +81,8 @@ pub struct Options {
     pub solver: Solver,
     /// Threads, the caller's included; by default one a core.
     pub threads: Option<usize>,
-    /// By default 10 s for [`Solver::Auto`], and the paper's 90 s for the others.
+    /// `None` is the solver's default: 10 s for [`Solver::Auto`], and the paper's 90 s for the others.
+    /// For no limit, give [`Duration::MAX`].
     pub time_limit: Option<Duration>,
     /// Bytes that the solver may allocate; 2 GiB by default.
     pub memory_limit: usize,

@@ -83,6 +83,7 @@ fn damaged_run_files_and_suites_get_their_cause() {
         ("instances = 4", "version = 2", "a suite of version 2"),
         ("\"auto\"", "\"atuo\"", "benchmark 1: no solver is called \"atuo\""),
         ("real-8x8-e1", "real-8x8", "configuration \"real-8x8\""),
+        ("threads = [1]", "baseline = \"serch\"", "none of the suite's solvers"),
         ("instances = 4", "time_limit = -1", "the time limit must be"),
     ] {
         folder.write("bad.toml", SUITE.replace(old, new));
@@ -177,6 +178,15 @@ fn stored_runs_are_gated_on_time_work_memory_and_answers() {
         );
     }
     assert!(gate(&|record| record["seconds"] = json!(record["seconds"].as_f64().unwrap() * 1.1)).contains("slower"));
+    assert!(
+        gate(&|record| record["seconds"] =
+            json!(record["seconds"].as_f64().unwrap() * if record["seed"] == 0 { 100.0 } else { 1.0 }))
+        .contains("many times slower (seed 0)")
+    );
+    let at_limit = folder.read("old.json").replace("\"maximal\"", "\"limit\"");
+    folder.write("limit.json", &at_limit);
+    folder.write("zero.json", at_limit.replacen("\"score\":", "\"score\":0,\"was\":", 1));
+    assert!(folder.expect(1, "compare limit.json zero.json").0.contains("much lower score"));
     folder.write("moved.json", folder.read("old.json").replace("\"cpu\":\"", "\"cpu\":\"another "));
     assert!(folder.expect(0, "compare old.json moved.json").1.contains("warning: the machines differ"));
 }
@@ -202,6 +212,12 @@ fn external_solvers_are_verified_and_their_failures_recorded() {
     assert!(folder.expect(1, "bench peers.toml --out run.json").0.contains("exit status: 3; broken"));
     let statuses: Vec<_> = outcomes(&folder, "run.json").iter().map(|outcome| outcome[4].clone()).collect();
     assert_eq!(statuses, ["optimal", "invalid", "crash", "hang"]);
+
+    folder.run("bench peers.toml --solver crasher --out crashed.json");
+    folder.refuses("compare crashed.json crashed.json", "no case has an answer");
+    let boaster = r#"external.boaster.command = ["echo", '{"upper_bound": 0, "matches": []}']"#;
+    folder.write("boast.toml", format!("{boaster}\n{}", SUITE.replace("\"auto\"", "\"boaster\"")));
+    assert!(folder.expect(1, "bench boast.toml --instances 1").0.contains("claims a bound of 0, but search scored"));
 }
 
 #[cfg(unix)]

@@ -63,6 +63,16 @@ fn mirrored_signs_and_a_search_cut_short_are_pointed_out() {
 }
 
 #[test]
+fn identical_lists_of_round_amounts_are_no_coincidence() {
+    let folder = Folder::new();
+    folder.write("a.txt", "100\n200\n300\n400\n500\n");
+    assert_eq!(
+        folder.json("reconcile a.txt a.txt --epsilon 0,05 --format json")["totals"]["confident"]["a"]["rows"],
+        5
+    );
+}
+
+#[test]
 fn text_that_looks_like_a_formula_stays_text() {
     let folder = Folder::new();
     folder.write("a.csv", "Id,Description,Amount\n@home,=1+1,-5.25\n");

@@ -6,6 +6,10 @@ use super::Pair;
 use crate::harness::run_file::{Outcome, Record};
 use crate::harness::statistics::Interval;
 
+use crate::harness::summary::grouped;
+
+const COLLAPSE: f64 = 0.9;
+
 /// A finished solve always gives the same answer, so one worse answer is proof.
 fn worsening(old: &Record, new: &Record) -> Option<&'static str> {
     Some(match new.status {
@@ -13,6 +17,9 @@ fn worsening(old: &Record, new: &Record) -> Option<&'static str> {
         _ if old.status.is_failure() => return None,
         Outcome::Crash => "crash",
         Outcome::Hang => "hang",
+        _ if new.claimed_bound().is_some_and(|bound| Some(bound) < old.score) && old.status == Outcome::Limit => {
+            "false bound"
+        }
         _ if old.status == Outcome::Limit => return None,
         Outcome::Limit => "new time-out",
         _ if new.score < old.score => "lower score",
@@ -31,6 +38,16 @@ pub fn regressions(pairs: &[Pair], risk: f64) -> Vec<String> {
         };
         if let Some(cause) = worsening(old, new).filter(|_| !on_edge()) {
             seeds.entry(cause).or_insert(new.seed);
+        }
+    }
+    // At a limit, even the best of a seed's new scores must not be far below the worst of its old ones.
+    for (seed, own) in grouped(pairs, |pair| pair.0.seed) {
+        let (old, new) =
+            (own.iter().filter_map(|pair| pair.0.score).min(), own.iter().filter_map(|pair| pair.1.score).max());
+        if own.iter().any(|pair| pair.0.status == Outcome::Limit)
+            && old.zip(new).is_some_and(|(old, new)| (new as f64) < COLLAPSE * old as f64)
+        {
+            seeds.entry("much lower score").or_insert(seed);
         }
     }
     let mut causes: Vec<String> = seeds.into_iter().map(|(cause, seed)| format!("{cause} (seed {seed})")).collect();

@@ -15,8 +15,8 @@ use crate::harness::summary::grouped;
 use crate::harness::worker::Sampling;
 use crate::model::random::Random;
 
-/// Pairs of each row at the first look. Each further look doubles them, for the rows that are still unclear.
-const FIRST_PAIRS: usize = 16;
+/// Pairs of each instance, and at least of each row, at the first look. Each further look doubles them, for the rows that are still unclear.
+const FIRST_PAIRS: (usize, usize) = (5, 20);
 const LOOKS: usize = 7;
 /// Short, so that both halves of a pair meet the same machine.
 const SAMPLING: Sampling = Sampling { seconds: 0.004, most: 100 };
@@ -31,8 +31,13 @@ impl Trial<'_> {
         let pairs: Vec<Pair> = self.measured.iter().map(|[old, new]| (old, new)).collect();
         // Noise only ever adds time, so a process's best sample is its truest.
         let best = |record: &Record| record.finished_in().and(record.histogram.as_ref()?.quantile(0.0));
-        let changes: Vec<f64> = pairs.iter().filter_map(|(old, new)| Some((best(new)? / best(old)?).ln())).collect();
-        Row::new(&self.cases[0].key, &pairs, Interval::of_trimmed_mean(&changes, risk), rules, risk)
+        let change = |(old, new): &&Pair| Some((best(new)? / best(old)?).ln());
+        let by_seed: Vec<Vec<f64>> = grouped(&pairs, |pair| pair.0.seed)
+            .iter()
+            .map(|(_, own)| own.iter().filter_map(change).collect())
+            .collect();
+        let strata: Vec<&[f64]> = by_seed.iter().map(Vec::as_slice).collect();
+        Row::new(&self.cases[0].key, &pairs, Interval::of_strata(&strata, risk), rules, risk)
     }
 }
 
@@ -65,8 +70,12 @@ pub fn compare(
                 pair.rotate_left(first);
                 measured.push(pair);
             }
-            let wanted = if started.elapsed() < budget { FIRST_PAIRS << look } else { 0 };
-            waiting.retain(|&index| trials[index].measured.len() < wanted.max(trials[index].cases.len()));
+            let has_time = started.elapsed() < budget;
+            waiting.retain(|&index| {
+                let instances = trials[index].cases.len();
+                trials[index].measured.len()
+                    < if has_time { (FIRST_PAIRS.0 * instances).max(FIRST_PAIRS.1) << look } else { instances }
+            });
         }
         open.retain(|&index| {
             let row = trials[index].row(rules, risk);
@@ -76,13 +85,5 @@ pub fn compare(
             break;
         }
     }
-    let failed = |trial: &Trial| {
-        let cause = trial.measured.iter().find_map(|[old, _]| old.error.as_ref())?;
-        Some(format!("the baseline failed on {}: {cause}", trial.cases[0].key))
-    };
-    Ok(Comparison::new(
-        trials.iter().map(|trial| trial.row(rules, risk)).collect(),
-        rules,
-        trials.iter().filter_map(failed).collect(),
-    ))
+    Comparison::new(trials.iter().map(|trial| trial.row(rules, risk)).collect(), rules, Vec::new())
 }

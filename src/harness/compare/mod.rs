@@ -4,10 +4,11 @@ mod answers;
 pub mod interleaved;
 pub mod stored;
 
+use anyhow::{Result, ensure};
 use serde::Serialize;
 
 use super::run_file::{Key, Record};
-use super::statistics::{Interval, geometric_mean, median};
+use super::statistics::{Interval, geometric_mean, mean, median};
 use super::table::{Table, markdown_text};
 use crate::model::text::{counted, show_seconds};
 
@@ -53,7 +54,12 @@ pub struct Row {
     key: Key,
     pairs: usize,
     old_seconds: Option<f64>,
+    /// The old time, changed by the estimate.
     new_seconds: Option<f64>,
+    old_score: Option<f64>,
+    new_score: Option<f64>,
+    /// Why an instance failed in both.
+    failure: Option<String>,
     /// Relative, as are the other changes: 0.1 is 10% more.
     time_change: Option<Interval>,
     speed: Speed,
@@ -101,11 +107,18 @@ impl Row {
         if memory.is_some_and(|(old, new)| new - old > MEMORY_FLOOR.max(old * MEMORY_THRESHOLD.max(rules.threshold))) {
             regressions.push("more memory".into());
         }
+        let old_seconds = geometric_mean(finished.iter().filter_map(|pair| pair.0.seconds));
+        let score = |of: for<'a> fn(&Pair<'a>) -> &'a Record| {
+            mean(&pairs.iter().filter_map(|pair| Some(of(pair).score? as f64)).collect::<Vec<_>>())
+        };
         Self {
             key: key.clone(),
             pairs: pairs.len(),
-            old_seconds: geometric_mean(finished.iter().filter_map(|pair| pair.0.seconds)),
-            new_seconds: geometric_mean(finished.iter().filter_map(|pair| pair.1.seconds)),
+            old_seconds,
+            new_seconds: old_seconds.zip(time_change).map(|(old, change)| old * (1.0 + change.estimate)),
+            old_score: score(|pair| pair.0),
+            new_score: score(|pair| pair.1),
+            failure: pairs.iter().find_map(|(old, new)| old.error.as_ref().and(new.error.clone())),
             time_change,
             speed,
             work_change,
@@ -117,6 +130,7 @@ impl Row {
     fn cells(&self) -> Vec<String> {
         let verdict = match self.speed {
             _ if !self.regressions.is_empty() => format!("REGRESSION: {}", self.regressions.join("; ")),
+            _ if self.failure.is_some() => "failed in both".into(),
             _ if self.time_change.is_none() => "not timed".into(),
             Speed::Faster => "faster".into(),
             Speed::Unclear => "unclear".into(),
@@ -133,6 +147,10 @@ impl Row {
             interval,
             self.work_change.map(percent),
             self.memory_change.map(percent),
+            self.old_score
+                .zip(self.new_score)
+                .filter(|(old, new)| old != new)
+                .map(|(old, new)| format!("{old:.1} to {new:.1}")),
         ];
         let names = [self.key.config.clone(), self.key.solver.clone(), self.key.threads.to_string()];
         names
@@ -144,13 +162,17 @@ impl Row {
 }
 
 impl Comparison {
-    fn new(rows: Vec<Row>, rules: Rules, warnings: Vec<String>) -> Self {
-        Self {
-            regressed: rows.iter().any(|row| !row.regressions.is_empty()),
-            threshold: rules.threshold,
-            warnings,
-            rows,
-        }
+    fn new(rows: Vec<Row>, rules: Rules, mut warnings: Vec<String>) -> Result<Self> {
+        let regressed = rows.iter().any(|row| !row.regressions.is_empty());
+        warnings.extend(
+            rows.iter().filter_map(|row| Some(format!("{} failed in both: {}", row.key, row.failure.as_ref()?))),
+        );
+        ensure!(
+            regressed || rows.iter().any(|row| row.new_score.is_some()),
+            "no case has an answer to compare. {}",
+            warnings.join("; ")
+        );
+        Ok(Self { regressed, threshold: rules.threshold, warnings, rows })
     }
 
     pub fn markdown(&self) -> String {
@@ -175,6 +197,7 @@ impl Comparison {
             "interval",
             "work",
             "memory",
+            "score",
             "pairs",
             "verdict",
         ];

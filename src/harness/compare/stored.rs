@@ -1,18 +1,22 @@
 //! Two stored runs. They were not interleaved, so a change in the machine shows as a change in the code.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+
+use anyhow::Result;
 
 use super::{Comparison, Pair, RISK, Row, Rules};
 use crate::harness::run_file::{Key, Record, Run};
-use crate::harness::statistics::Interval;
-use crate::harness::summary::summarise;
+use crate::harness::statistics::{Interval, standard_deviation};
+use crate::harness::summary::{refutations, summarise};
 
-/// With fewer instances, the interval comes from the spread of each one's samples instead.
+/// With fewer instances, their spread says too little, and each is taken to be at least this noisy.
 const ENOUGH_INSTANCES: usize = 5;
-/// A median's standard error, for each unit of the quartiles' distance, from one sample.
-const ERROR_PER_SPREAD: f64 = 0.93;
+const ASSUMED_NOISE: f64 = 0.1;
+const ASSUMED_FREEDOM: usize = 10;
+/// One instance that is this many times slower is no noise, though the trimmed mean would ignore it.
+const CLIFF: f64 = 5.0;
 
-pub fn compare(old: &Run, new: &Run, rules: Rules) -> Comparison {
+pub fn compare(old: &Run, new: &Run, rules: Rules) -> Result<Comparison> {
     let (before, after) = (summarise(&old.records), summarise(&new.records));
     let mut warnings = Vec::new();
     let mut warn = |what: &str, old: String, new: String| {
@@ -21,7 +25,7 @@ pub fn compare(old: &Run, new: &Run, rules: Rules) -> Comparison {
     warn("the machines", old.machine.to_string(), new.machine.to_string());
     warn("the suites", old.suite.clone(), new.suite.clone());
     let distinct = |run: &Run, of: fn(&Record) -> String| {
-        Vec::from_iter(run.records.iter().map(of).collect::<std::collections::BTreeSet<_>>()).join(" and ")
+        Vec::from_iter(run.records.iter().map(of).collect::<BTreeSet<_>>()).join(" and ")
     };
     warn(
         "the threads",
@@ -52,6 +56,13 @@ pub fn compare(old: &Run, new: &Run, rules: Rules) -> Comparison {
         let mut pairs = other.map_or(Vec::new(), |other| summary.paired_with(other));
         pairs.retain(|(old, new)| old.instance == new.instance);
         let mut row = Row::new(summary.key, &pairs, log_change(&pairs, risk), rules, risk);
+        let is_cliff = |(old, new): &&Pair| {
+            old.finished_in()
+                .zip(new.finished_in())
+                .is_some_and(|(old, new)| new > CLIFF.max(1.0 + rules.threshold) * old)
+        };
+        row.regressions
+            .extend(pairs.iter().find(is_cliff).map(|pair| format!("many times slower (seed {})", pair.0.seed)));
         if pairs.len() < summary.records.len() {
             row.regressions.push(format!(
                 "missing {} of {} instances",
@@ -67,30 +78,21 @@ pub fn compare(old: &Run, new: &Run, rules: Rules) -> Comparison {
         let row = Row::new(summary.key, &summary.paired_with(summary), None, rules, risk);
         rows.extend((!row.regressions.is_empty()).then_some(row));
     }
+    for (record, _) in refutations(&new.records) {
+        let row = rows.iter_mut().find(|row| row.key == record.key && row.regressions.is_empty());
+        row.into_iter().for_each(|row| row.regressions.push(format!("false bound (seed {})", record.seed)));
+    }
     Comparison::new(rows, rules, warnings)
 }
 
 fn log_change(pairs: &[Pair], risk: f64) -> Option<Interval> {
-    let timed: Vec<_> = pairs
-        .iter()
-        .filter_map(|&(old, new)| Some(((new.finished_in()? / old.finished_in()?).ln(), [old, new])))
-        .collect();
-    let changes: Vec<f64> = timed.iter().map(|pair| pair.0).collect();
+    let changes: Vec<f64> =
+        pairs.iter().filter_map(|(old, new)| Some((new.finished_in()? / old.finished_in()?).ln())).collect();
     let across = Interval::of_trimmed_mean(&changes, risk)?;
-    let records = || timed.iter().flat_map(|pair| pair.1);
-    let freedom = records().map(|record| record.samples.saturating_sub(1) as usize).min()?;
-    if changes.len() >= ENOUGH_INSTANCES || freedom < changes.len() {
-        return Some(across);
-    }
-    let variance = |record: &Record| {
-        let latency = record.histogram.as_ref()?;
-        Some(
-            (ERROR_PER_SPREAD * (latency.quantile(0.75)? / latency.quantile(0.25)?).ln()).powi(2)
-                / record.samples as f64,
-        )
-    };
-    let within = records().filter_map(variance).sum::<f64>().sqrt() / changes.len() as f64;
-    let between =
-        crate::harness::statistics::standard_deviation(&changes).unwrap_or(0.0) / (changes.len() as f64).sqrt();
-    Some(Interval::around(across.estimate, within.max(between), freedom, risk))
+    let error = standard_deviation(&changes).unwrap_or(0.0).max(ASSUMED_NOISE) / (changes.len() as f64).sqrt();
+    Some(if changes.len() >= ENOUGH_INSTANCES {
+        across
+    } else {
+        Interval::around(across.estimate, error, ASSUMED_FREEDOM, risk)
+    })
 }

@@ -84,6 +84,7 @@ fn measures(summary: &Summary) -> Value {
     let others = [
         ("score", mean(&summary.scores())),
         ("time-outs", Some(summary.count(Outcome::Limit) as f64)),
+        ("failures", Some(summary.records.iter().filter(|record| record.status.is_failure()).count() as f64)),
         ("peak-memory", summary.peak_memory().map(|bytes| bytes as f64)),
         ("steps", summary.median_counter("steps")),
     ];

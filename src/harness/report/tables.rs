@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::harness::published::{self, Published};
 use crate::harness::run_file::{Key, Outcome, Record};
 use crate::harness::statistics::{geometric_mean, mean, median, standard_deviation};
-use crate::harness::summary::{Summary, grouped};
+use crate::harness::summary::{Summary, grouped, refutations};
 use crate::harness::table::Table;
 use crate::model::size::show_size;
 use crate::model::text::{show_seconds, significant};
@@ -76,7 +76,7 @@ pub fn results(summaries: &[Summary]) -> Option<Table> {
         });
     let cites_paper = shown().any(|summary| published::lookup(&summary.key.config, &summary.key.solver).is_some());
     let note = format!(
-        "Scores are the mean ± standard deviation of all valid answers. Times are of finished solves only; those that reached a limit \
+        "Scores are the mean ± standard deviation of all valid answers. Times are of finished solves only; those that reached a time or memory limit \
          are counted as time-outs. Limits: {}. {}",
         limits.collect::<Vec<_>>().join("; "),
         if cites_paper { published::NOTE } else { "" }
@@ -214,26 +214,14 @@ pub fn phases(summaries: &[Summary]) -> Option<Table> {
 }
 
 pub fn failures(records: &[Record]) -> Option<Table> {
-    let mut best = BTreeMap::new();
-    for record in records {
-        let known = best.entry(&record.instance).or_insert(record);
-        *known = if record.score > known.score { record } else { known };
-    }
-    let line = |record: &Record| {
-        let (best, claimed) =
-            (best[&record.instance], if record.status == Outcome::Optimal { record.score } else { record.upper_bound });
-        let refuted = claimed.zip(best.score).filter(|(claimed, score)| claimed < score);
-        let refuted = refuted
-            .map(|(claimed, score)| format!("it claims a bound of {claimed}, but {} scored {score}", best.key.solver));
-        Some(row(
-            &record.key,
-            [Some(record.seed.to_string()), Some(record.status.to_string()), Some(record.error.clone().or(refuted)?)],
-        ))
+    let failed = records.iter().filter_map(|record| Some((record, record.error.clone()?)));
+    let refuted = refutations(records).into_iter().map(|(record, best)| {
+        let (bound, score) = (record.claimed_bound().unwrap_or(0), best.score.unwrap_or(0));
+        (record, format!("it claims a bound of {bound}, but {} scored {score}", best.key.solver))
+    });
+    let line = |(record, cause): (&Record, String)| {
+        row(&record.key, [record.seed.to_string(), record.status.to_string(), cause].map(Some))
     };
-    table(
-        "Failures",
-        "Invalid answers, crashes and hangs have no score and no time.",
-        &["seed", "status", "cause"],
-        records.iter().filter_map(line),
-    )
+    let note = "Invalid answers, crashes and hangs have no score and no time.";
+    table("Failures", note, &["seed", "status", "cause"], failed.chain(refuted).map(line))
 }

@@ -19,6 +19,9 @@ impl FromStr for Tolerance {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
+        // A comma before one or two digits can only be a decimal one.
+        let has_comma = text.trim_end_matches('%').rsplit_once(',').is_some_and(|(_, decimals)| decimals.len() < 3);
+        let text = &if has_comma { text.replace(',', ".") } else { text.into() };
         let Some(percent) = text.strip_suffix('%') else { return text.parse().map(Self::Absolute) };
         let millionths =
             percent.parse::<Amount>()?.units_at(4).filter(|millionths| (0..=MILLION / 2).contains(millionths));
@@ -97,10 +100,13 @@ impl Book {
         ids.iter().any(|&id| self.entry(id).is_b != self.entry(ids[0]).is_b) && self.span(ids) <= self.days
     }
 
+    /// Entries of one file that cancel each other, such as a bounced payment, explain nothing in the other.
     pub fn balances(&self, ids: &[u32]) -> bool {
         let mut sums = [0i128; 2];
         ids.iter().map(|&id| self.entry(id)).for_each(|entry| sums[usize::from(entry.is_b)] += entry.value);
-        (sums[0] + sums[1]).abs() <= self.absolute + share(sums[0].abs().max(sums[1].abs()), self.millionths, MILLION)
+        (ids.len() == 2 || !sums.contains(&0))
+            && (sums[0] + sums[1]).abs()
+                <= self.absolute + share(sums[0].abs().max(sums[1].abs()), self.millionths, MILLION)
     }
 
     /// The part of the ascending `ids` that has `anchor`'s key and lies within the window before or after it.

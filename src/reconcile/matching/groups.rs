@@ -106,8 +106,10 @@ impl<'a> Grouper<'a> {
         while !anchors.is_empty() {
             let free = self.free_at(FREE);
             let place = |id: &u32| (book.entry(*id).key, book.entry(*id).day);
-            let days: Vec<&[u32]> =
-                anchors.chunk_by(|x, y| place(x) == place(y)).flat_map(|day| day.chunks(ANCHORS_PER_LIST)).collect();
+            let days: Vec<&[u32]> = anchors
+                .chunk_by(|x, y| place(x) == place(y))
+                .flat_map(|day| day.chunks(ANCHORS_PER_LIST.max(day.len() / 64)))
+                .collect();
             let finds = in_parallel(self.context, &days, |day, ticker| {
                 self.search(&free, day, size, turn == TAKEN_LAST, steps, ticker)
             })?;
@@ -136,8 +138,8 @@ impl<'a> Grouper<'a> {
                 anchors.into_iter().zip(finds).filter(|(anchor, _)| self.taken[*anchor as usize] == FREE)
             {
                 match finds.matches.iter().map(|found| found.1).max() {
-                    Some(true) if !finds.is_complete => again.push(anchor),
-                    Some(_) => waiting.push(anchor),
+                    Some(true) => again.push(anchor),
+                    Some(false) => waiting.push(anchor),
                     None if !finds.is_complete => self.unsearched.entry(size).or_default().push(anchor),
                     None => {}
                 }

@@ -59,7 +59,11 @@ pub fn find(book: &Book, max_size: usize, context: &Context) -> Matching {
         ambiguous: of_b.of(a).nth(1).is_some() || of_a.of(b).nth(1).is_some(),
         chance: Some(of_b.chance(a, b)),
     };
-    let mut found: Vec<Found> = context.timed(Phase::Sweep, || pairing.pairs().map(judge).collect());
+    let pairs: Vec<[u32; 2]> = pairing.pairs().collect();
+    let judge_all = |pairs: &[[u32; 2]]| pairs.iter().copied().map(judge).collect::<Vec<_>>();
+    // This work spends no steps, so no limit can halt it.
+    let judged = in_parallel(context, &pairs.chunks(256).collect::<Vec<_>>(), |pairs, _| Ok(judge_all(pairs)));
+    let mut found: Vec<Found> = judged.into_iter().flatten().flatten().collect();
 
     let mut grouper = Grouper::new(book, pairing.pairs().flatten(), context);
     let stopped_at = paired.map_err(|_| 2).and_then(|()| grouper.run(max_size)).err();

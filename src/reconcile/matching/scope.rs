@@ -1,9 +1,12 @@
 //! The entries that can join one anchor in a match, and the search among them.
 
+use std::ops::Range;
+
 use super::book::{Book, Entry, is_multiple, roundness};
 use crate::kernel::k_sum::for_each_subset;
 use crate::kernel::sum::{Term, Window};
 use crate::model::limits::{Flow, Halt, Ticker};
+use crate::model::random::Random;
 
 const INDEX_BYTES: usize = 32 << 20;
 /// Near misses that suffice to judge a chance, and the most that are counted.
@@ -26,14 +29,11 @@ impl Shape {
     pub fn of(book: &Book, ids: &[u32]) -> (Self, u32) {
         let is_alone =
             |&id: &u32| ids.iter().filter(|&&other| book.entry(other).is_b == book.entry(id).is_b).count() == 1;
+        let placed = |id: u32| (*book.entry(id), id);
+        let is_plain =
+            |single: u32| ids.iter().all(|&id| id == single || Self::Plain.admits(&placed(single), &placed(id)));
         match ids.iter().copied().find(is_alone) {
-            Some(single)
-                if ids.iter().all(|&id| {
-                    id == single || Self::Plain.admits(&(*book.entry(single), single), &(*book.entry(id), id))
-                }) =>
-            {
-                (Self::Plain, single)
-            }
+            Some(single) if is_plain(single) => (Self::Plain, single),
             Some(single) => (Self::Netted, single),
             None => (Self::Any, ids.iter().copied().min().unwrap_or(0)),
         }
@@ -53,6 +53,8 @@ pub struct Nearby<'a> {
     book: &'a Book,
     /// By value; equal ones by file, and then nearest first.
     entries: Vec<(Entry, u32)>,
+    /// Runs of entries that differ in nothing but their place.
+    twins: Vec<Range<usize>>,
 }
 
 impl<'a> Nearby<'a> {
@@ -60,20 +62,32 @@ impl<'a> Nearby<'a> {
     pub fn new(book: &'a Book, free: &[u32], anchor: u32, ticker: &mut Ticker) -> Flow<Self> {
         let (near, day) = (&free[book.near(free, anchor)], book.entry(anchor).day);
         ticker.spend(16 * near.len() + 32)?;
+        let kind = |(entry, _): &(Entry, u32)| (entry.value, entry.is_b, (entry.day - day).abs(), entry.day);
         let mut entries: Vec<_> = near.iter().map(|&id| (*book.entry(id), id)).collect();
-        entries.sort_unstable_by_key(|(entry, id)| (entry.value, entry.is_b, (entry.day - day).abs(), *id));
-        Ok(Self { book, entries })
+        entries.sort_unstable_by_key(|entry| (kind(entry), entry.1));
+        let mut end = 0;
+        let place = |run: &[(Entry, u32)]| {
+            end += run.len();
+            end - run.len()..end
+        };
+        let twins = entries.chunk_by(|x, y| kind(x) == kind(y)).map(place).collect();
+        Ok(Self { book, entries, twins })
     }
 
     /// For matches of `size` entries. Of equal amounts, the nearest few are enough for a match and an alternative.
     pub fn scope(&self, anchor: u32, shape: Shape, size: usize) -> Scope<'a> {
-        let (own, mut ids) = ((*self.book.entry(anchor), anchor), Vec::with_capacity(self.entries.len()));
-        let (mut last, mut equal) = (None, 0);
-        for (entry, id) in self.entries.iter().filter(|other| shape.admits(&own, other)) {
-            equal = if last.replace((entry.value, entry.is_b)) == last { equal + 1 } else { 0 };
-            if equal < size {
-                ids.push(*id);
+        let (own, mut ids) = ((*self.book.entry(anchor), anchor), Vec::with_capacity(self.twins.len()));
+        let (mut amount, mut wanted) = (None, 0);
+        for twins in self.twins.iter().map(|range| &self.entries[range.clone()]) {
+            if amount.replace((twins[0].0.value, twins[0].0.is_b)) != amount {
+                wanted = size;
             }
+            let twins = &twins[twins.partition_point(|twin| !shape.admits(&own, twin))..];
+            // Anchors start at different twins, or they would all compete for the first few.
+            let start =
+                if twins.len() > wanted { Random::new(anchor.into()).below(twins.len() - wanted + 1) } else { 0 };
+            ids.extend(twins[start..].iter().take(wanted).map(|twin| twin.1));
+            wanted = wanted.saturating_sub(twins.len());
         }
         Scope { book: self.book, anchor, shape, size, ids }
     }

@@ -77,7 +77,7 @@ fn pairs_are_most_and_closest_and_no_match_is_left() {
         }
         longer += found.len() - best.0;
     }
-    assert!(longer > 200, "{longer}");
+    assert!(longer > 150, "{longer}");
 }
 
 #[test]
@@ -109,4 +109,26 @@ fn the_chances_add_up_to_about_the_coincidences_among_unrelated_amounts() {
     // Anchors with a higher chance are likelier to have a match, so their mean is a little above that of all.
     let ratio = chances.iter().sum::<f64>() / chances.len() as f64 * 6000.0 / chances.len() as f64;
     assert!((0.8..2.5).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn repeated_amounts_all_get_their_shortest_matches() {
+    for count in [3, 100, 2000] {
+        let entries = [(9800, false, count), (4900, true, 2 * count)]
+            .into_iter()
+            .flat_map(|(amount, is_b, count)| vec![entry(amount, 0, 0, is_b); count]);
+        let Matching { found, gaps } = run(&Book::new(entries.collect(), None, 0, 0), 6);
+        assert!(
+            gaps.is_empty()
+                && found.len() == count
+                && found.iter().all(|found| found.ids.len() == 3 && found.ambiguous)
+        );
+    }
+}
+
+#[test]
+fn entries_that_cancel_within_each_file_are_no_match() {
+    let entries =
+        [(5510, false), (-5510, false), (2033, true), (-2033, true)].map(|(amount, is_b)| entry(amount, 0, 0, is_b));
+    assert!(run(&Book::new(entries.to_vec(), None, 0, 0), 6).found.is_empty());
 }

@@ -5,7 +5,7 @@ use anyhow::{Result, bail, ensure};
 use super::Hints;
 use super::layout::{Column, Layout, describe};
 use super::money::{DecimalMark, Written};
-use super::names::{Role, is_debit};
+use super::names::{Role, is_debit, mentions_sign};
 use crate::model::error::quoted;
 
 /// For a column flag: this file has no such column.
@@ -63,15 +63,20 @@ fn detect_money(layout: &Layout, hints: &Hints, taken: &[Option<usize>]) -> Resu
     let may_be_money = |column: &Column| is_free(column) && (column.holds_amounts() || column.sample.is_empty());
     let [amounts, debits, credits] =
         [Role::Amount, Role::Debit, Role::Credit].map(|role| best_named(layout, role, may_be_money));
-    let is_clear = |column: &Column| column.role.is_some_and(|role| role.1 < 2);
+    let is_clear = |column: &Column| column.role.is_some_and(|role| role.1 == 0);
+    let is_filled = |cell: &str| cell.contains(|letter| ('1'..='9').contains(&letter));
+    // Filled together, they are the accounts of a journal entry.
+    let are_accounts = |debit: usize, credit: usize| {
+        let rows = || layout.body().take(200);
+        2 * rows().filter(|row| is_filled(row.cell(debit)) && is_filled(row.cell(credit))).count() > rows().count()
+    };
     match (&amounts[..], &debits[..], &credits[..]) {
-        (_, [debit], [credit]) if debit.sample.len() + credit.sample.len() > 0 || amounts.is_empty() => {
-            return Ok(Money::DebitAndCredit(debit.index, credit.index));
-        }
-        ([amount], ..) if is_clear(amount) => return Ok(Money::One(amount.index)),
+        ([_, ..], [debit], [credit])
+            if debit.sample.len() + credit.sample.len() == 0 || are_accounts(debit.index, credit.index) => {}
+        (_, [debit], [credit]) => return Ok(Money::DebitAndCredit(debit.index, credit.index)),
         _ => {}
     }
-    // With a clear name but unreadable cells, the first of those is the thing to report.
+    // Even if its cells are unreadable: the first of those is then the thing to report.
     if let [amount] = best_named(layout, Role::Amount, |column| is_free(column) && is_clear(column))[..] {
         return Ok(Money::One(amount.index));
     }
@@ -91,6 +96,8 @@ fn detect_money(layout: &Layout, hints: &Hints, taken: &[Option<usize>]) -> Resu
     );
     match candidates[..] {
         [only] => Ok(Money::One(only.index)),
+        // A file without transactions.
+        [] if amounts.len() == 1 => Ok(Money::One(amounts[0].index)),
         [] if numeric().count() == 0 => {
             bail!("no column holds amounts, among {}; {advice}", describe(layout.columns.iter()))
         }
@@ -99,28 +106,38 @@ fn detect_money(layout: &Layout, hints: &Hints, taken: &[Option<usize>]) -> Resu
     }
 }
 
+/// Whether a class of amounts is written with minus signs, rather than holding a few reversals.
+pub fn is_written_negative(negatives: impl Iterator<Item = bool>) -> bool {
+    negatives.map(|is_negative| if is_negative { 1 } else { -1 }).sum::<i64>() > 0
+}
+
 /// A column of debit and credit words gives the sign, unless the amounts have their own.
 fn detect_sign(layout: &Layout, amount: usize, hints: &Hints) -> Result<Option<usize>> {
-    let is_negative = |cell: &str| Written::of(cell).is_some_and(|written| written.is_negative());
     let mut found = None;
-    for column in layout.columns.iter().filter(|column| column.index != amount) {
-        let cells: Vec<&str> = layout
-            .body()
-            .take(300)
-            .filter(|row| Written::of(row.cell(amount)).is_some())
-            .map(|row| row.cell(column.index))
-            .collect();
-        let count = |debit: bool| cells.iter().filter(|cell| is_debit(cell) == Some(debit)).count();
+    let rows: Vec<_> =
+        layout.body().filter_map(|row| Some((row, Written::of(row.cell(amount))?.is_negative()))).take(300).collect();
+    for column in layout
+        .columns
+        .iter()
+        .filter(|column| column.index != amount && column.role.is_none_or(|role| role.0 != Role::Other))
+    {
+        let cells: Vec<&str> = rows.iter().map(|(row, _)| row.cell(column.index)).collect();
+        let debits: Vec<Option<bool>> = cells.iter().map(|cell| is_debit(cell)).collect();
         let is_named = column.role.is_some_and(|role| role.0 == Role::Sign);
         // A lone letter or dash may mean anything.
-        let is_spelt_out = cells.iter().any(|cell| cell.len() > 2 && is_debit(cell).is_some());
-        let (debits, credits) = (count(true), count(false));
-        if !(is_named || is_spelt_out || debits.min(credits) > 0)
-            || (2 * (debits + credits) <= cells.len() && !is_named)
-        {
+        let is_clear = cells.iter().zip(&debits).any(|(cell, debit)| cell.len() > 2 && debit.is_some())
+            || (debits.contains(&Some(true)) && debits.contains(&Some(false)));
+        let telling = cells.iter().zip(&debits).filter(|(cell, debit)| debit.is_some() || mentions_sign(cell)).count();
+        if !(is_named || (is_clear && 2 * telling > cells.len())) {
             continue;
         }
-        if layout.body().any(|row| is_negative(row.cell(amount))) {
+        let signs = || debits.iter().zip(&rows).map(|(&debit, row)| (debit, row.1));
+        let is_signed_elsewhere = signs().any(|(debit, is_negative)| debit.is_none() && is_negative);
+        if is_signed_elsewhere
+            || [true, false]
+                .into_iter()
+                .any(|class| is_written_negative(signs().filter(|sign| sign.0 == Some(class)).map(|sign| sign.1)))
+        {
             return Ok(None);
         }
         let flag = hints.flag("sign");

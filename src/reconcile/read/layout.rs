@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::grid::{Grid, Row};
-use super::names::{self, Role, plain_words};
+use super::names::{self, Label, Role, label, plain_words};
 use super::{date, money};
 use crate::model::error::quoted;
 
@@ -112,7 +112,9 @@ impl<'a> Layout<'a> {
         for row in grid.rows_from(start) {
             for column in columns[..row.width].iter_mut().filter(|column| column.sample.len() < SAMPLE) {
                 let cell = row.cell(column.index);
-                if !money::is_blank(cell) && cell != column.name {
+                // A summary row may put a currency or a label into any column.
+                let is_summary = || row.cells().any(|cell| label(cell) >= Label::Total);
+                if !money::is_blank(cell) && cell != column.name && !is_summary() {
                     column.sample.push(cell);
                     column.amounts += usize::from(money::is_amount(cell));
                     column.dates += usize::from(date::is_date(cell));

@@ -17,6 +17,7 @@ mod tests;
 use anyhow::{Result, bail};
 
 use crate::model::amount::Amount;
+use crate::model::text::counted;
 use columns::Columns;
 use grid::{Grid, Row};
 use layout::Layout;
@@ -81,7 +82,7 @@ impl Statement {
         let asked = [&hints.amount, &hints.debit, &hints.credit, &hints.sign, &hints.date, &hints.id, &hints.key];
         let layout = Layout::new(&grid, &asked.into_iter().filter_map(Option::as_deref).collect::<Vec<_>>())?;
         let columns = Columns::choose(&layout, hints)?;
-        let rows::Sorted { transactions, skipped } = rows::sort(&layout, &columns)?;
+        let rows::Sorted { transactions, skipped, doubtful } = rows::sort(&layout, &columns)?;
         let mut values = Values {
             layout: &layout,
             rows: &transactions,
@@ -90,7 +91,11 @@ impl Statement {
             warnings: Vec::new(),
         };
         let (amounts, days) = (values.amounts(&columns)?, values.days(columns.date)?);
-        let Values { mut reading, warnings, .. } = values;
+        let Values { mut reading, mut warnings, .. } = values;
+        if let Some(first) = doubtful.first() {
+            let rows = counted(doubtful.len(), "row that may be a transaction is", "rows that may be transactions are");
+            warnings.push(format!("{rows} left out, for lack of an amount or as a total; the first is row {first}"));
+        }
         for (name, column) in [("id", columns.id), ("key", columns.key)] {
             reading.extend(column.map(|column| format!("{name}: {}", layout.columns[column].title())));
         }

@@ -25,6 +25,7 @@ pub struct Written<'a> {
     number: &'a str,
     exponent: i32,
     negative: bool,
+    pub says_credit: bool,
     pub currency: &'a str,
 }
 
@@ -37,6 +38,7 @@ fn is_space(letter: char) -> bool {
 struct Trimmings<'a> {
     minuses: u32,
     pluses: u32,
+    credits: u32,
     brackets: [u32; 2],
     currency: &'a str,
 }
@@ -57,7 +59,7 @@ impl<'a> Trimmings<'a> {
                     length = text.find(|letter: char| !letter.is_alphabetic() && letter != '$').unwrap_or(text.len());
                     match text[..length].to_lowercase().as_str() {
                         "dr" | "db" | "debit" => self.minuses += 1,
-                        "cr" | "credit" => self.pluses += 1,
+                        "cr" | "credit" => self.credits += 1,
                         "d" | "s" if is_after => self.minuses += 1,
                         "c" | "h" if is_after => self.pluses += 1,
                         word if CURRENCY_WORDS.split_whitespace().any(|known| known == word) => {
@@ -82,7 +84,13 @@ impl<'a> Written<'a> {
             && bare.as_bytes().last().is_some_and(u8::is_ascii_digit)
             && bare.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b','))
         {
-            return Some(Self { number: bare, exponent: 0, negative: bare.len() < text.len(), currency: "" });
+            return Some(Self {
+                number: bare,
+                exponent: 0,
+                negative: bare.len() < text.len(),
+                says_credit: false,
+                currency: "",
+            });
         }
         let is_digit = |letter: char| letter.is_ascii_digit();
         let (mut start, end) = (text.find(is_digit).filter(|_| text.len() <= LONGEST)?, text.rfind(is_digit)? + 1);
@@ -102,9 +110,15 @@ impl<'a> Written<'a> {
         let mut trimmings = Trimmings::default();
         trimmings.read(&text[..start], false)?;
         trimmings.read(after, true)?;
-        let Trimmings { minuses, pluses, brackets, currency } = trimmings;
-        let has_one_sign = minuses + pluses + brackets[0] <= 1 && brackets[0] == brackets[1];
-        has_one_sign.then_some(Self { number, exponent, negative: minuses + brackets[0] > 0, currency })
+        let Trimmings { minuses, pluses, credits, brackets, currency } = trimmings;
+        let has_one_sign = minuses + pluses + credits + brackets[0] <= 1 && brackets[0] == brackets[1];
+        has_one_sign.then_some(Self {
+            number,
+            exponent,
+            negative: minuses + brackets[0] > 0,
+            says_credit: credits > 0,
+            currency,
+        })
     }
 
     pub fn is_negative(&self) -> bool {

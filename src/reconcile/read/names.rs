@@ -11,11 +11,14 @@ pub enum Role {
     Amount,
     Currency,
     Text,
+    /// Numbers that are no money.
+    Other,
 }
 
-/// Phrases, best first within each role. `*x` also matches a word that ends in x, as compounds do.
+/// Phrases, best first within each role. `*x` also matches a word that ends in x, as compounds do;
+/// `=x` matches the whole name only.
 /// A header takes the first role that it has a phrase of.
-const ROLES: [(Role, &str); 9] = [
+const ROLES: [(Role, &str); 10] = [
     (Role::Balance, "balance|bal|*saldo|solde|kontostand|running total|cumulative"),
     (
         Role::Date,
@@ -23,7 +26,7 @@ const ROLES: [(Role, &str); 9] = [
     ),
     (
         Role::Sign,
-        "debit credit|credit debit|dr cr|cr dr|d c|c d|dc|drcr|af bij|soll haben|s h|sign|sens|signo|segno|vorzeichen|indicator|direction",
+        "debit credit|credit debit|dr cr|cr dr|d c|c d|dc|drcr|d a|d h|income expense|af bij|soll haben|s h|sign|sens|signo|segno|vorzeichen|indicator|direction",
     ),
     (
         Role::Id,
@@ -32,18 +35,19 @@ const ROLES: [(Role, &str); 9] = [
     (
         Role::Debit,
         "debit|debits|dr|withdrawal|withdrawals|paid out|money out|out|outflow|spent|soll|belastung|ausgang|ausgaben|debe|cargo|cargos|debito|dare|\
-         addebiti|uscite|af|debet|uttag|ut|obciazenia",
+         =payment|=payments|=payment amount|=expense|=expenses|=gastos|addebito|addebiti|uscite|af|debet|uttag|ut|obciazenia",
     ),
     (
         Role::Credit,
         "credit|credits|cr|deposit|deposits|paid in|money in|inflow|received|haben|gutschrift|eingang|einnahmen|haber|abono|abonos|credito|avere|\
-         accrediti|entrate|bij|kredit|insattning|inn|uznania",
+         =in|=amount in|=income|=receipts|=ingresos|accredito|accrediti|entrate|bij|kredit|insattning|inn|uznania",
     ),
     (
         Role::Amount,
         "amount|amounts|amt|betrag|montant|importe|importo|bedrag|montante|monto|belopp|belob|belop|kwota|umsatz|*betrag|*bedrag|*amount|valor|\
          value|total|sum|summe|summa|net|gross|netto|brutto|price",
     ),
+    (Role::Other, NO_MONEY),
     (Role::Currency, "currency|ccy|wahrung|waehrung|devise|moneda|divisa|munt|moeda"),
     (
         Role::Text,
@@ -51,16 +55,23 @@ const ROLES: [(Role, &str); 9] = [
          causale|omschrijving|descricao|text|tekst|opis|name|naam|customer|counterparty",
     ),
 ];
+const NO_MONEY: &str = "account|*konto|compte|cuenta|iban|card|limit|qty|quantity|menge|rate";
+/// Words that leave an amount's name plain.
+const NEUTRAL: &str = "transaction|trans|eur|euro|usd|gbp|chf|in";
 /// These name the id only if nothing else does, since "invoice amount" is no id.
 const DOCUMENTS: &str = "invoice|document|voucher|check|cheque|entry|rechnung|facture|factura|fattura|factuur";
 /// Amount phrases from here on are vague: a column with a clear name wins.
 const FIRST_VAGUE_AMOUNT: &str = "value";
 
-const DEBITS: &str = "debit|dr|db|dbit|withdrawal|out|af|debet|soll|debe|cargo|debito|dare|d|s";
-const CREDITS: &str = "credit|cr|crdt|deposit|in|bij|kredit|haben|haber|abono|credito|avere|c|h|k";
+const DEBITS: &str = "debit|dr|db|dbit|withdrawal|out|af|debet|soll|debe|cargo|debito|dare|expense|gasto|addebito|d|s";
+const CREDITS: &str =
+    "credit|cr|crdt|deposit|in|bij|kredit|haben|haber|abono|credito|avere|income|ingreso|accredito|c|h|k|a";
 const TOTALS: &str = "total|totals|subtotal|sum|summe|*summe|gesamt|gesamtbetrag|totaal|totale|totaux|somme|suma|summa|razem|i alt|balance|*saldo|solde|\
-                      kontostand|count|anzahl";
-const CARRIED: &str = "opening balance|closing balance|beginning balance|starting balance|ending balance|previous balance|brought forward|\
+                      kontostand|count|anzahl|*ergebnis|net movement";
+const BALANCES: &str = "balance|saldo|solde|kontostand";
+/// A cell must start with one: "Payment of previous balance" is a transaction.
+const CARRIED: &str = "balance brought|balance carried|balance forward|balance as|balance at|balance on|solde au|solde crediteur|solde debiteur|\
+ saldo am|saldo per|saldo al|kontostand am|kontostand vom|opening balance|closing balance|beginning balance|starting balance|ending balance|previous balance|brought forward|\
                        carried forward|balance b f|balance c f|anfangssaldo|endsaldo|schlusssaldo|saldovortrag|alter kontostand|neuer kontostand|\
                        solde initial|solde final|ancien solde|nouveau solde|saldo inicial|saldo final|saldo anterior|saldo iniziale|saldo finale|\
                        beginsaldo|eindsaldo";
@@ -90,17 +101,32 @@ pub fn plain_words(text: &str) -> String {
 /// The place of the first of `phrases` that `words` contain.
 fn rank(words: &str, phrases: &str) -> Option<usize> {
     let padded = format!(" {words} ");
-    phrases.split('|').position(|phrase| {
-        padded.contains(&phrase.strip_prefix('*').map_or_else(|| format!(" {phrase} "), |end| format!("{end} ")))
+    phrases.split('|').position(|phrase| match phrase.split_at(1) {
+        ("=", whole) => words == whole,
+        ("*", end) => padded.contains(&format!("{end} ")),
+        _ => padded.contains(&format!(" {phrase} ")),
     })
 }
 
 fn is_one_of(words: &str, phrases: &str) -> bool {
-    phrases.split('|').any(|phrase| phrase.trim_start_matches('*') == words)
+    phrases.split('|').any(|phrase| phrase.trim_start_matches(['*', '=']) == words)
+}
+
+/// `TaxAmount` as `Tax Amount`.
+fn spaced(header: &str) -> String {
+    let before = std::iter::once(' ').chain(header.chars());
+    header
+        .chars()
+        .zip(before)
+        .flat_map(|(letter, before)| {
+            (letter.is_uppercase() && before.is_lowercase()).then_some(' ').into_iter().chain([letter])
+        })
+        .collect()
 }
 
 /// A header's role, and how well it fits: lower is better.
 pub fn role(header: &str) -> Option<(Role, usize)> {
+    let header = &spaced(header);
     // A unit, as in "Amount (EUR)", does not make a name less plain.
     let name = plain_words(header.split(['(', '[']).next().filter(|name| !name.is_empty()).unwrap_or(header));
     let words = plain_words(header);
@@ -110,9 +136,16 @@ pub fn role(header: &str) -> Option<(Role, usize)> {
             role == Role::Amount && Some(place) >= phrases.split('|').position(|phrase| phrase == FIRST_VAGUE_AMOUNT);
         let is_secondary = role == Role::Date
             && rank(&words, "value|due|valeur|valor|valuta|valutadatum|rentedatum|wertstellung").is_some();
-        let is_foreign = role == Role::Id
-            && rank(&words, "account|customer|client|card|phone|kontonummer|kundennummer|rekeningnummer").is_some();
-        let is_qualified = !is_one_of(&name, phrases);
+        let is_foreign = match role {
+            Role::Id => {
+                rank(&words, "account|customer|client|card|phone|kontonummer|kundennummer|rekeningnummer").is_some()
+            }
+            Role::Debit | Role::Credit => rank(&words, NO_MONEY).is_some(),
+            _ => false,
+        };
+        let telling: Vec<&str> =
+            name.split(' ').filter(|word| role != Role::Amount || !is_one_of(word, NEUTRAL)).collect();
+        let is_qualified = !is_one_of(&telling.join(" "), phrases);
         let tier = if is_vague { 2 } else { usize::from(is_qualified) + 2 * usize::from(is_secondary) };
         (!is_foreign).then_some((role, if role == Role::Amount { tier } else { 100 * tier + place }))
     };
@@ -131,6 +164,11 @@ pub fn is_debit(cell: &str) -> Option<bool> {
     }
 }
 
+/// Such as "Direct Debit".
+pub fn mentions_sign(cell: &str) -> bool {
+    rank(&plain_words(cell), "debit|credit").is_some()
+}
+
 /// How surely a cell labels a row as a summary.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Label {
@@ -146,14 +184,21 @@ pub enum Label {
 pub fn label(cell: &str) -> Label {
     // Most cells are ruled out without being normalised.
     static HINT: std::sync::LazyLock<regex::Regex> = std::sync::LazyLock::new(|| {
-        regex::Regex::new("(?i-u)tota|sum|somme|gesamt|razem|i alt|balance|s[ao]ld|kontostand|count|anzahl|forward")
-            .expect("the pattern is valid")
+        regex::Regex::new(
+            "(?i-u)tota|sum|somme|gesamt|razem|i alt|balance|s[ao]ld|kontostand|count|anzahl|forward|ergebnis|movement",
+        )
+        .expect("the pattern is valid")
     });
     if !HINT.is_match(cell) {
         return Label::None;
     }
     match plain_words(cell) {
-        words if rank(&words, CARRIED).is_some() => Label::Carried,
+        words
+            if is_one_of(&words, BALANCES)
+                || CARRIED.split('|').any(|start| format!("{words} ").starts_with(&format!("{start} "))) =>
+        {
+            Label::Carried
+        }
         words if is_one_of(words.trim_start_matches("grand "), TOTALS) => Label::Total,
         words if rank(&words, TOTALS).is_some() => Label::Mentions,
         _ => Label::None,

@@ -25,6 +25,8 @@ pub enum Skip {
 pub struct Sorted<'a> {
     pub transactions: Vec<Row<'a>>,
     pub skipped: Vec<(Skip, u32)>,
+    /// Skipped rows that could be transactions after all.
+    pub doubtful: Vec<u32>,
 }
 
 /// The sums so far, under either decimal mark, against which a totals row is recognised.
@@ -52,11 +54,11 @@ impl Sums {
         self.rows += 1;
     }
 
-    fn are_stated_in(&self, row: Row, money: &[usize]) -> bool {
+    fn are_stated_in(&self, row: Row, money: &[usize], least_rows: usize) -> bool {
         let is_stated = |(sums, &column): (&[i128; 2], &usize)| {
             units(row, column).iter().zip(sums).any(|(units, sum)| units == sum && *sum != 0)
         };
-        self.rows > 1 && self.by_column.iter().zip(money).any(is_stated)
+        self.rows >= least_rows && self.by_column.iter().zip(money).any(is_stated)
     }
 }
 
@@ -118,7 +120,7 @@ impl Sorter<'_> {
         if self.money.iter().all(|&column| is_blank(row.cell(column))) {
             return Some(Skip::NoAmount);
         }
-        let adds_up = || sums.iter().any(|sums| sums.are_stated_in(row, &self.money));
+        let adds_up = |least_rows| sums.iter().any(|sums| sums.are_stated_in(row, &self.money, least_rows));
         let is_bare = || {
             row.filled().all(is_amount)
                 && row.filled().count() < self.layout.body().next().map_or(0, |first| first.filled().count())
@@ -126,10 +128,11 @@ impl Sorter<'_> {
         let is_summary = match (row.cells().map(label).max().unwrap_or(Label::None), self.has_date(row)) {
             (Label::Carried, _) | (Label::Total, None | Some(false)) | (Label::Mentions, Some(false)) => true,
             // A shop may be called Total, so with a date the sum must prove it.
-            (Label::Total | Label::Mentions, _) => adds_up(),
+            (Label::Total | Label::Mentions, Some(true)) => adds_up(2),
+            (Label::Mentions, None) => adds_up(1),
             (Label::None, Some(true)) => false,
-            (Label::None, Some(false)) => is_last && adds_up(),
-            (Label::None, None) => is_last && is_bare() && adds_up(),
+            (Label::None, Some(false)) => (is_last || is_bare()) && adds_up(2),
+            (Label::None, None) => is_last && is_bare() && adds_up(2),
         };
         is_summary.then_some(Skip::TotalOrBalance)
     }
@@ -144,7 +147,7 @@ fn is_prose(cell: &str) -> bool {
 
 pub fn sort<'a>(layout: &'a Layout<'a>, columns: &'a Columns) -> Result<Sorted<'a>> {
     let (sorter, grid) = (Sorter { layout, columns, money: columns.money.columns() }, layout.grid);
-    let mut sorted = Sorted { transactions: Vec::new(), skipped: Vec::new() };
+    let mut sorted = Sorted { transactions: Vec::new(), skipped: Vec::new(), doubtful: Vec::new() };
     for row in grid.rows_from(0).take(layout.start) {
         sorter.check_quotes(row)?;
         let cell =
@@ -186,6 +189,9 @@ pub fn sort<'a>(layout: &'a Layout<'a>, columns: &'a Columns) -> Result<Sorted<'
         };
         match (sorter.reason_to_skip(row, &sums, Some(index) == last), unreadable) {
             (Some(Skip::TotalOrBalance), _) => {
+                let is_sure = row.cells().map(label).max() != Some(Label::Mentions)
+                    || sums.iter().any(|sums| sums.are_stated_in(row, &sorter.money, 1));
+                sorted.doubtful.extend((!is_sure).then_some(row.number));
                 sums[1] = Sums::default();
                 sorted.skipped.push((Skip::TotalOrBalance, row.number));
             }
@@ -194,7 +200,11 @@ pub fn sort<'a>(layout: &'a Layout<'a>, columns: &'a Columns) -> Result<Sorted<'
             {
                 bail!("row {} ends before its amount; is the file cut short?", row.number);
             }
-            (Some(reason), _) => sorted.skipped.push((reason, row.number)),
+            (Some(reason), _) => {
+                let is_dated = sorter.has_date(row) == Some(true) && row.cells().all(|cell| label(cell) < Label::Total);
+                sorted.doubtful.extend(is_dated.then_some(row.number));
+                sorted.skipped.push((reason, row.number));
+            }
             (None, Some(column)) if is_footer(column) => sorted.skipped.push((Skip::Footer, row.number)),
             (None, Some(column)) => bail!(
                 "row {}, {}: {} is not an amount",

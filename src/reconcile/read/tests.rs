@@ -68,12 +68,51 @@ fn a_plain_list_keeps_a_last_amount_that_equals_the_sum() {
 }
 
 #[test]
+fn look_alike_columns_signs_and_summaries_are_told_apart() {
+    for (text, expected) in [
+        ("Date,Amount In,Amount Out\n2026-03-14,5,\n2026-03-15,,7\n", "5 -7"),
+        ("Date,Payment,Deposit\n2026-03-14,5,\n2026-03-15,,7\n", "-5 7"),
+        ("Datum;Soll;Haben;Betrag\n14.03.2026;4210;1200;450,00\n", "450"),
+        ("Debit Account,Credit Account,Transaction Amount EUR,Store\n4210,1200,4.50,7\n", "4.50"),
+        ("Amount,Debit/Credit\n45,Debit\n200,Credit\n10,Debit\n-10,Debit\n", "-45 200 -10 10"),
+        ("Amount,Card Type\n45,Debit\n200,Credit\n", "45 200"),
+        ("Amount,Kind\n45,Expense\n200,Income\n", "-45 200"),
+        ("45.00\n200.00 CR\n", "-45 200"),
+        (
+            "Date;Libellé;Montant\n13/03/2026;SOLDE AU 13/03/2026;500,00\n14/03/2026;x;5,00\n15/03/2026;Kontostand;505,00\n",
+            "5",
+        ),
+        ("Date,Text,Amount\n2026-03-15,Payment of previous balance,200\nNet movement,,200\n", "200"),
+        ("Id,Name,Amount\n3,B,5\n,B Total,5\n4,C,6\n,Gesamtergebnis,11\n", "5 6"),
+        ("Date,Text,Amount\n2026-03-14,a,10\n2026-03-14,b,20\n,,30\n2026-03-15,c,11\n,,41\n", "10 20 11"),
+        ("Datum;Betrag;Soll;Haben\n14.03.2026;;-5,00;\n15.03.2026;;;7,00\nKontostand;;2,00;EUR\n", "-5 7"),
+    ] {
+        assert_eq!(
+            read_with(text.as_bytes(), Hints::default()).map(|statement| statement.amounts),
+            Ok(parsed(expected)),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn a_row_that_is_left_out_in_doubt_gets_a_warning() {
+    for row in [",Total Energies,-60", "2026-03-15,pending,"] {
+        let statement =
+            read_with(format!("Date,Text,Amount\n2026-03-14,a,10\n{row}\n").as_bytes(), Hints::default()).unwrap();
+        assert!(statement.warnings[0].ends_with("the first is row 3"), "{row}");
+    }
+}
+
+#[test]
 fn doubts_and_damage_are_refused_with_the_cause() {
     for (text, cause) in [
         (
             "x,1.50,7.10\ny,2.50,3.30\n",
             "column 2 (such as \"1.50\"), column 3 (such as \"7.10\"); name it with --a-amount",
         ),
+        ("Net,TaxAmount,Total\n1.50,0.30,1.80\n", "column 2 \"TaxAmount\""),
+        ("Amount,Type\n1,Direct Debit\n2,Debit Card\n3,Credit\n", "seems to give the sign"),
         ("Net,Gross\n1.50,7.10\n", "column 1 \"Net\""),
         ("Amount\n\"1,234\"\n500\n", "--a-decimal-mark comma"),
         ("Amount;x\n1.50;a\n2,50;b\n", "row 3, column 1 \"Amount\": \"2,50\" does not fit"),

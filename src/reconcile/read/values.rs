@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use anyhow::{Context, Result, bail};
 
 use super::Hints;
-use super::columns::{Columns, Money};
+use super::columns::{Columns, Money, is_written_negative};
 use super::date::{DateOrder, ORDERS, readings_in_date_column};
 use super::grid::Row;
 use super::layout::Layout;
@@ -124,8 +124,18 @@ impl Values<'_> {
                 debits?.into_iter().zip(credits?).zip(self.rows).map(net).collect::<Result<_>>()?
             }
         };
-        if let Some(column) = columns.sign {
-            self.apply_signs(column, &mut amounts)?;
+        match (columns.sign, columns.money) {
+            (Some(column), _) => self.apply_signs(column, &mut amounts)?,
+            (None, Money::One(column)) => self.apply_lone_credit_marks(column, &mut amounts),
+            (None, Money::DebitAndCredit(..)) => {}
+        }
+        match (self.rows, &amounts[..]) {
+            ([], _) => self.warnings.push("it holds no transactions".into()),
+            ([row], [amount]) if row.width == 1 && row.cell(0).matches([',', ' ']).count() > 1 => {
+                self.warnings
+                    .push(format!("its one line is read as the one amount {amount}; a list has one amount a line"));
+            }
+            _ => {}
         }
         let in_column: BTreeSet<&str> =
             columns.currency.iter().flat_map(|&column| self.rows.iter().map(move |row| row.cell(column))).collect();
@@ -142,7 +152,7 @@ impl Values<'_> {
 
     /// Some exports write every debit, or every credit, with a minus. Elsewhere a minus is a reversal.
     fn unsigned(&mut self, column: usize, amounts: Vec<Amount>) -> Vec<Amount> {
-        if amounts.iter().map(|amount| amount.units().signum()).sum::<i128>() >= 0 {
+        if !is_written_negative(amounts.iter().filter(|amount| amount.units() != 0).map(|amount| amount.units() < 0)) {
             return amounts;
         }
         self.reading.push(format!("{} is written with minus signs", self.title(column)));
@@ -156,13 +166,37 @@ impl Values<'_> {
                 .with_context(|| format!("{} says neither debit nor credit", self.place(row, column)))
         };
         let debits = self.rows.iter().map(read).collect::<Result<Vec<bool>>>()?;
-        let has_signs = amounts.iter().zip(&debits).all(|(amount, &debit)| !debit || amount.units() <= 0);
-        amounts
-            .iter_mut()
-            .zip(debits)
-            .filter(|entry| entry.1 && !has_signs)
-            .for_each(|(amount, _)| *amount = negated(*amount));
+        for class in [true, false] {
+            let negatives =
+                amounts.iter().zip(&debits).filter(|entry| *entry.1 == class).map(|entry| entry.0.units() < 0);
+            if is_written_negative(negatives) != class {
+                amounts
+                    .iter_mut()
+                    .zip(&debits)
+                    .filter(|entry| *entry.1 == class)
+                    .for_each(|(amount, _)| *amount = negated(*amount));
+            }
+        }
         Ok(())
+    }
+
+    /// Card statements mark their credits with CR, and their debits with nothing.
+    fn apply_lone_credit_marks(&mut self, column: usize, amounts: &mut [Amount]) {
+        let is_marked = |row: &Row| Written::of(row.cell(column)).is_some_and(|written| written.says_credit);
+        if amounts.iter().all(|amount| amount.units() >= 0)
+            && self.rows.iter().any(is_marked)
+            && !self.rows.iter().all(is_marked)
+        {
+            self.warnings.push(format!(
+                "{} marks only its credits, so the other amounts are taken as debits",
+                self.title(column)
+            ));
+            amounts
+                .iter_mut()
+                .zip(self.rows)
+                .filter(|entry| !is_marked(entry.1))
+                .for_each(|(amount, _)| *amount = negated(*amount));
+        }
     }
 
     /// Where the order is in doubt and no window depends on it, dates are left out, with a warning.

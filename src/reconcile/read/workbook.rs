@@ -37,8 +37,11 @@ fn number_text(number: f64) -> String {
 
 fn read_sheet(workbook: &mut Workbook, name: &str) -> Result<Grid> {
     let (mut grid, mut cells, mut open_row) = (Grid::default(), workbook.worksheet_cells_reader(name)?, 0);
-    while let Some(cell) = cells.next_cell()? {
-        let (text, typed) = match cell.get_value() {
+    while let Some(cell) = cells.next_cell_with_formula()? {
+        let (text, typed) = match &cell.value {
+            DataRef::Empty if cell.formula.is_some() => {
+                ("#FORMULA without a value; open and save the workbook".into(), false)
+            }
             DataRef::Empty => continue,
             DataRef::Int(number) => (number.to_string(), true),
             DataRef::Float(number) => (number_text(*number), true),
@@ -52,7 +55,7 @@ fn read_sheet(workbook: &mut Workbook, name: &str) -> Result<Grid> {
             DataRef::Bool(truth) => (truth.to_string(), false),
             DataRef::Error(error) => (error.to_string(), false),
         };
-        let (row, column) = (cell.get_position().0.saturating_add(1), cell.get_position().1 as usize);
+        let (row, column) = (cell.pos.0.saturating_add(1), cell.pos.1 as usize);
         ensure!(
             row > open_row || (row == open_row && column >= grid.open_row_width()),
             "row {row}: its cells are out of order"

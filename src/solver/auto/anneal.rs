@@ -19,6 +19,8 @@ use crate::solver::context::Phase;
 use crate::solver::pool::{Group, Pool};
 
 const NONE: u32 = u32::MAX;
+/// Sets for each match of equal amounts.
+const COPIES: u32 = 4;
 /// The largest rest that the exact search is asked to cut.
 const LARGEST_REST: usize = 44;
 const FINISH_STEPS: u64 = 2_000_000;
@@ -57,7 +59,13 @@ impl<'a> Ground<'a> {
             (set, cost)
         };
         let leftovers: Vec<_> = leftovers.into_iter().map(priced).collect();
-        (!leftovers.is_empty() && catalog.count_up_to(MAX_SET) > 0).then_some(Self { pool, catalog, leftovers, means })
+        let sets = catalog.count_up_to(MAX_SET) * if pool.len() > pool.terms.len() { COPIES as usize } else { 1 };
+        (!leftovers.is_empty() && sets > 0 && Overlaps::bytes(pool.len(), sets) <= means.memory / 2).then_some(Self {
+            pool,
+            catalog,
+            leftovers,
+            means,
+        })
     }
 
     /// Roughly how many a solution has.
@@ -95,7 +103,7 @@ impl Sets {
         for subset in catalog.up_to(MAX_SET) {
             let runs = || subset.chunk_by(u32::eq).map(|run| (run[0] as usize, run.len() as u32));
             // Equal amounts: a few sets for each match, on copies drawn at random.
-            for _ in 0..runs().map(|(position, copies)| counts[position] / copies).min().unwrap_or(0).min(4) {
+            for _ in 0..runs().map(|(position, copies)| counts[position] / copies).min().unwrap_or(0).min(COPIES) {
                 for (position, copies) in runs() {
                     let offset = random.below(counts[position] as usize) as u32;
                     sets.members.extend((0..copies).map(|copy| firsts[position] + (offset + copy) % counts[position]));

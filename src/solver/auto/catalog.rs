@@ -13,11 +13,13 @@ const LONGEST: usize = 12;
 pub struct Catalog {
     /// For each size from 0, its matches one after another, as positions.
     by_size: Vec<Vec<u32>>,
+    /// The most steps that have proved too few for the next size.
+    too_few: u64,
 }
 
 impl Catalog {
     pub fn new() -> Self {
-        Self { by_size: vec![Vec::new(); 2] }
+        Self { by_size: vec![Vec::new(); 2], too_few: 0 }
     }
 
     /// The size up to which every match is listed.
@@ -46,6 +48,10 @@ impl Catalog {
         means: Means,
         ticker: &mut Ticker,
     ) -> Flow {
+        if steps <= self.too_few {
+            return Ok(());
+        }
+        let before = ticker.steps();
         let most = (*wanted.end()).min(means.memory / (8 * LONGEST));
         let flow = ticker.within(steps, |ticker| {
             for size in self.known() + 1..=LONGEST.min(pool.len()) {
@@ -63,6 +69,9 @@ impl Catalog {
             }
             Ok(())
         });
+        if ticker.steps() - before >= steps {
+            self.too_few = steps;
+        }
         flow.map(drop)
     }
 }

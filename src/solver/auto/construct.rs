@@ -14,6 +14,8 @@ use crate::solver::search::short::{ShortMatches, pairs};
 
 /// Candidates compared at a time, for each class.
 const CANDIDATES: usize = 16;
+/// All cutting of short matches may cost as much as this many searches.
+const SEARCHES: u64 = 32;
 
 pub struct Builder<'a> {
     /// The allowance of each search along the way.
@@ -25,7 +27,10 @@ pub struct Builder<'a> {
 impl Builder<'_> {
     /// Offers two solutions: balance first, and short matches first, which wins where most elements have no partner.
     pub fn build(&mut self, pool: &Pool, standing: &mut Standing, ticker: &mut Ticker) -> Flow {
-        for short_first in [false, true] {
+        let most_pairs = pairs(pool);
+        let mostly_pairs = 4 * most_pairs.len() > pool.len();
+        standing.offer(most_pairs);
+        for short_first in [mostly_pairs, !mostly_pairs] {
             let mut groups = Vec::new();
             let flow = match short_first {
                 false => self.balance_and_cut(pool, &mut groups, ticker),
@@ -66,7 +71,9 @@ impl Builder<'_> {
         leftovers.find(self.steps, self.random, ticker)?;
         let Some(set) = leftovers.sets.get(self.random.below(leftovers.sets.len())) else { return Ok(()) };
         let mut whole = pool.without([&pool.group_at(set)]);
-        let flow = self.cut_short(&mut whole, groups, ticker).and_then(|()| self.cut_long(&mut whole, groups, ticker));
+        let flow = ticker
+            .within(SEARCHES * self.allowance(pool), |ticker| self.cut_short(&mut whole, groups, ticker))
+            .and_then(|_| self.cut_long(&mut whole, groups, ticker));
         groups.push(whole.group());
         flow
     }

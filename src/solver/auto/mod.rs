@@ -38,12 +38,13 @@ use leftover::Leftovers;
 use proof::Proof;
 use standing::Standing;
 
-/// The most that one lane allocates.
-const LANE_MEMORY: usize = 64 << 20;
+/// What one lane may allocate: enough for small instances under any limit, and never more than helps.
+const LANE_MEMORY: (usize, usize) = (256 << 10, 64 << 20);
 /// Up to this many subsets, as a power of two, the exact search goes first: it usually ends the run.
 const LOG_SMALL: f64 = 44.0;
 const SMALL_STEPS: u64 = 3_000_000;
 const BUILD_STEPS: u64 = 300_000;
+const LAST_BUILD_STEPS: u64 = 20_000_000;
 const FIRST_CATALOG: usize = 4000;
 const LEFTOVER_STEPS: u64 = 2_000_000;
 
@@ -68,7 +69,8 @@ pub fn solve(problem: &Problem, context: &Context) -> Outcome {
         let bound = if outcome.status == Status::Maximal { 0 } else { standing.bound };
         return Outcome { upper_bound: Some(bound as u64), ..outcome };
     }
-    let means = Means { memory: LANE_MEMORY.min(context.limits.memory / 8), simd: context.options.simd };
+    let means =
+        Means { memory: (context.limits.memory / 8).clamp(LANE_MEMORY.0, LANE_MEMORY.1), simd: context.options.simd };
     let mut auto = Auto { pool, context, means, counts, standing, catalog: Catalog::new(), leftovers: Vec::new() };
     // A limit leaves the standing valid, and the gap says how the run ended.
     let _: Flow = auto.run();
@@ -111,7 +113,14 @@ impl Auto<'_> {
 
     fn build(&mut self) -> Flow {
         let mut builder = Builder { steps: BUILD_STEPS, means: self.means, random: &mut Random::new(0) };
-        self.context.serial(Phase::Construct, |ticker| builder.build(self.pool, &mut self.standing, ticker))
+        loop {
+            self.context.serial(Phase::Construct, |ticker| builder.build(self.pool, &mut self.standing, ticker))?;
+            builder.steps *= 6;
+            // With very wide amounts even one match takes long, and comes before any bound.
+            if self.standing.score > 0 || builder.steps > LAST_BUILD_STEPS || exact::sparse::is_sparse(self.pool) {
+                return Ok(());
+            }
+        }
     }
 
     fn bound(&mut self) -> Flow {

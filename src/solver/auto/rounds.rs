@@ -94,7 +94,7 @@ impl Auto<'_> {
         let (mut divers, mut annealers, mut neighbourhoods, mut rebuilders) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         // Each of up to four methods may have this many lanes, which seldom use half of their memory.
-        let widest = (context.limits.memory / means.memory.max(1) / 2).clamp(1, MAX_WIDTH);
+        let widest = (context.limits.memory / means.memory / 2).clamp(1, MAX_WIDTH);
         for round in 0.. {
             if let Some(proof) = &mut exact_proof {
                 context.serial(Phase::Exact, |ticker| proof.descend(standing, DESCENT_STEPS, ticker))?;

@@ -110,3 +110,18 @@ fn local_searches_nearly_always_reach_the_optimum() {
     });
     assert!(wandering > 0.95 && annealing > 0.6, "{wandering}, {annealing}");
 }
+
+#[test]
+fn construction_never_scores_below_plain_pairing() {
+    let amounts = |offset: i64| (0..3000).map(|index| crate::Amount::from(1000 * index + offset)).collect::<Vec<_>>();
+    let instance = crate::Instance::new(&amounts(0), &amounts(4), 5.into()).unwrap();
+    let (pool, means, mut standing) =
+        (Problem::new(&instance).pool, Means { memory: 1 << 24, simd: Simd::best() }, Standing::new(0, 9000));
+    // Halted at once, it has still offered the pairs.
+    let _ = Builder { steps: 1, means, random: &mut Random::new(0) }.build(
+        &pool,
+        &mut standing,
+        &mut Ticker::new(&|| true),
+    );
+    assert_eq!(standing.score, 9000);
+}

@@ -20,8 +20,8 @@ use simplex::{Progress, Simplex};
 
 /// The inverse is dense, so its cost grows with the square of the classes.
 const MAX_CLASSES: usize = 420;
-/// Counts must be exact as `f32`, and their squares must fit an `i32`.
-const MAX_ELEMENTS: usize = 40_000;
+/// One element's share of all must be a coefficient.
+const MAX_ELEMENTS: usize = 1 << model::COEFFICIENT_BITS;
 /// Copies of the inverse that a lane's stack may hold.
 const USUAL_DEPTH: usize = 32;
 const PIVOTS_PER_VISIT: usize = 24;

@@ -51,7 +51,11 @@ impl Model {
         let mut add = |role, cost, bounds, entries: &[(u32, f32)]| {
             let start = model.entries.len() as u32;
             model.entries.extend(entries.iter().filter(|entry| entry.1 != 0.0));
-            let jitter = if role == Role::Slack { 0.0 } else { (JITTER * (0.5 + random.unit() / 2.0)) as f32 };
+            let jitter = if role == Role::Slack {
+                0.0
+            } else {
+                (JITTER.min(0.05 / f64::from(elements)) * (0.5 + random.unit() / 2.0)) as f32
+            };
             model.columns.push(Column { role, cost, jitter, bounds, entries: start..model.entries.len() as u32 });
         };
 
@@ -68,17 +72,11 @@ impl Model {
         };
         add(Role::Total, 0, ((counts.least_unmatched as i32).min(elements), elements), &[(unmatched, -1.0)]);
         let (least, tolerance) = (size as f32 + 1.0, scaled(-pool.epsilon));
-        let pooled = [
-            (enough, least),
-            (in_use, -elements as f32),
-            (of_a, 1.0),
-            (of_b, 1.0),
-            (not_above, tolerance),
-            (not_below, tolerance),
-        ];
+        let pooled =
+            [(enough, least), (in_use, -1.0), (of_a, 1.0), (of_b, 1.0), (not_above, tolerance), (not_below, tolerance)];
         add(Role::Total, 1, (0, elements / (size as i32 + 1)), &pooled);
         for row in [enough, in_use, of_a, of_b, not_above, not_below] {
-            add(Role::Slack, 0, (0, elements * (elements + 2)), &[(row, 1.0)]);
+            add(Role::Slack, 0, (0, 2 * elements + 2), &[(row, 1.0)]);
         }
         for ((term, &side), row) in pool.terms.iter().zip(&pool.sides).zip(0..) {
             add(Role::Unmatched, 0, (0, term.count as i32), &[(row, 1.0), (unmatched, 1.0)]);
@@ -86,7 +84,7 @@ impl Model {
             let entries = [
                 (row, 1.0),
                 (enough, -1.0),
-                (in_use, 1.0),
+                (in_use, 1.0 / pool.len().next_power_of_two() as f32),
                 ([of_a, of_b][side as usize], -1.0),
                 (not_above, up),
                 (not_below, down),
