@@ -92,6 +92,9 @@ def main() -> None:
     runs = parser.parse_args().runs
     with tempfile.TemporaryDirectory() as folder:
         plain, faulty = build(Path(folder), "plain", ""), build(Path(folder), "faulty", FAULTS)
+        print("# The regression gate, measured\n")
+        print("`ssmp compare --baseline` on the `ci` suite, by scripts/measure_gate.py.")
+        print("The load is one bursty process for each core.\n")
         print("| new build | runs | under load | gate failed | all its cases named | other cases named | seconds |")
         print("|---|--:|--:|--:|--:|--:|--:|")
         for title, new, fault, solver, cases, count in [

@@ -115,3 +115,15 @@ pub fn binomial(n: usize, k: usize) -> f64 {
 pub fn log_subsets<'a>(terms: impl IntoIterator<Item = &'a Term>) -> f64 {
     terms.into_iter().map(|term| f64::from(term.count + 1).log2()).sum()
 }
+
+/// The subsets of `terms` with a sum within `epsilon` of zero, if sums were normally distributed.
+pub fn expected_matches(terms: &[Term], epsilon: i128) -> f64 {
+    let (mut mean, mut variance) = (0.0, 0.1);
+    for term in terms {
+        let (value, count) = (term.value as f64, f64::from(term.count));
+        mean += value * count / 2.0;
+        variance += value * value * count * (count + 2.0) / 12.0;
+    }
+    let density = (-mean * mean / (2.0 * variance)).exp() / (std::f64::consts::TAU * variance).sqrt();
+    log_subsets(terms).exp2() * (density * (2 * epsilon + 1) as f64).min(1.0)
+}

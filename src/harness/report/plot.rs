@@ -4,7 +4,7 @@ use crate::model::text::markup;
 
 const WIDTH: f64 = 520.0;
 /// The edges of the area within the axes.
-const LEFT: f64 = 72.0;
+const LEFT: f64 = 80.0;
 const RIGHT: f64 = 496.0;
 const TOP: f64 = 40.0;
 const BOTTOM: f64 = 280.0;
@@ -43,9 +43,10 @@ impl Axis {
 
     /// Round values that enclose `values`, warped.
     fn ticks(&self, values: impl Iterator<Item = f64>) -> Vec<f64> {
-        let start = if self.logarithmic { (f64::MAX, f64::MIN) } else { (0.0, 1.0) };
-        let (low, high) =
-            values.map(|value| self.warp(value)).fold(start, |(low, high), value| (low.min(value), high.max(value)));
+        let (low, high) = values
+            .map(|value| self.warp(value))
+            .fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+        let low = if self.logarithmic || (low > high / 2.0 && low < high) { low } else { 0.0 };
         let unit = 10f64.powf(((high - low) / 7.0).max(1.0).log10().floor());
         let step = [1.0, 2.0, 5.0]
             .into_iter()

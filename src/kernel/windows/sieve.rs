@@ -10,8 +10,8 @@ use crate::kernel::simd::{Simd, prefetch};
 use crate::kernel::sum::{Sum, Window, bit_length};
 use crate::model::limits::{Flow, Ticker};
 
-/// Bits of the sieve for each sum in a window; about one sum in 32 passes by chance.
-const BITS_PER_SUM: usize = 16;
+/// Bits of the sieve for each sum in a window; about one sum in 64 passes by chance.
+const BITS_PER_SUM: usize = 32;
 /// Sums handled between two looks at the limits and at the room left.
 const STRIDE: usize = 1 << 10;
 /// Runs ahead of the current one whose first cache lines are requested.

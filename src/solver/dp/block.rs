@@ -14,7 +14,7 @@ use crate::model::limits::{Flow, Halt, Ticker};
 const FIRST_TRY: usize = 1 << 8;
 const LARGEST_BATCH: usize = 1 << 17;
 const BYTES_PER_SUBSET: usize = SumIndex::<i128>::BYTES_PER_ENTRY + 2 * size_of::<Tally>();
-/// Pairs and subsets looked at after the first match, in case one is shorter.
+/// Pairs and subsets looked at after the first match, in case one is better.
 const COMPARED: usize = 256;
 /// Balanced pairs within one list at which a block gives up on its arrangement.
 const FLOOD: usize = 1 << 12;
@@ -33,8 +33,10 @@ pub struct Block<'a> {
     right: Backtrack<'a>,
     lefts: Vec<Tally>,
     batch: usize,
+    /// Whether long matches are wanted, rather than short ones.
+    downward: bool,
     one_sided: usize,
-    shortest: Option<[Tally; 2]>,
+    best: Option<[Tally; 2]>,
     compared: usize,
 }
 
@@ -52,7 +54,7 @@ impl<'a> Block<'a> {
         2 * Self::batch(memory) * BYTES_PER_SUBSET
     }
 
-    pub fn new(layout: &'a Layout, tables: &'a [BitRows; 2], rows: [usize; 2], memory: usize) -> Self {
+    pub fn new(layout: &'a Layout, tables: &'a [BitRows; 2], rows: [usize; 2], downward: bool, memory: usize) -> Self {
         let [left, right] = [0, 1].map(|half| Backtrack::new(&layout.halves[half], &tables[half], rows[half]));
         Self {
             layout,
@@ -61,8 +63,9 @@ impl<'a> Block<'a> {
             right,
             lefts: Vec::new(),
             batch: Self::batch(memory),
+            downward,
             one_sided: 0,
-            shortest: None,
+            best: None,
             compared: 0,
         }
     }
@@ -72,7 +75,9 @@ impl<'a> Block<'a> {
         let (nearest, farthest) = self.layout.offsets;
         let spread = u32::try_from(farthest - nearest).ok().filter(|&spread| spread <= 64);
         ticker.spend((columns.end - columns.start) as usize / 64)?;
-        for column in columns.step_by(64) {
+        let words = (columns.end - columns.start + 63) / 64;
+        for word in 0..words {
+            let column = columns.start + 64 * if self.downward { words - 1 - word } else { word };
             let partnered = spread.map_or(u64::MAX, |spread| right_row.bits_spread(column + nearest, spread));
             let live = left_row.bits(column) & partnered;
             if live == 0 {
@@ -93,7 +98,7 @@ impl<'a> Block<'a> {
                 }
             };
             let flow = self.join(&left, &right, ticker);
-            if let Some([left_tally, right_tally]) = self.shortest {
+            if let Some([left_tally, right_tally]) = self.best {
                 let halves =
                     [self.left.recover(&left, left_tally, ticker)?, self.right.recover(&right, right_tally, ticker)?];
                 return Ok(Some(Verdict::Match(halves.concat())));
@@ -123,7 +128,7 @@ impl<'a> Block<'a> {
             }
             let (is_last, is_full) = (self.lefts.len() < batch, batch == self.batch);
             self.probe(right, if is_last || is_full { usize::MAX } else { batch }, ticker)?;
-            if is_last || self.shortest.is_some() {
+            if is_last || self.best.is_some() {
                 return Ok(());
             }
             if is_full {
@@ -154,14 +159,17 @@ impl<'a> Block<'a> {
     fn consider(&mut self, pair: [Tally; 2]) -> Flow {
         if (pair[0] + pair[1]).elements.contains(&0) {
             self.one_sided += 1;
-        } else if self.shortest.is_none_or(|known| size(pair) < size(known)) {
-            self.shortest = Some(pair);
+        } else if self
+            .best
+            .is_none_or(|known| if self.downward { size(pair) > size(known) } else { size(pair) < size(known) })
+        {
+            self.best = Some(pair);
         }
         if self.is_flooded() { Err(Halt) } else { self.count_compared() }
     }
 
     fn count_compared(&mut self) -> Flow {
-        self.compared += usize::from(self.shortest.is_some());
+        self.compared += usize::from(self.best.is_some());
         if self.compared < COMPARED { Ok(()) } else { Err(Halt) }
     }
 }

@@ -3,10 +3,9 @@
 use super::Exact;
 use super::masks::{Mask, len};
 use super::node::Node;
-use super::sparse::expected_matches;
 use crate::kernel::any_sum::for_each_sum;
 use crate::kernel::k_sum::for_each_subset;
-use crate::kernel::sum::{Window, binomial};
+use crate::kernel::sum::{Window, binomial, expected_matches};
 use crate::model::limits::{Flow, Halt, Ticker};
 
 /// Rough steps for listing the subsets of `size` of `elements`.

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use super::masks::{Mask, Masks, len};
 use crate::kernel::any_sum::for_each_sum;
-use crate::kernel::sum::{Term, log_subsets};
+use crate::kernel::sum::{expected_matches, log_subsets};
 use crate::model::limits::{Flow, Halt, Ticker};
 use crate::solver::auto::lane::Means;
 use crate::solver::auto::standing::Standing;
@@ -16,18 +16,6 @@ use crate::solver::search::exhaustive::visit_matches;
 /// Packing costs about the square of the number of matches, which must stay near the cost of listing them.
 fn affordable(pool: &Pool) -> f64 {
     (4.0 * (log_subsets(&pool.terms) / 4.0).exp2()).min(20_000.0)
-}
-
-/// The subsets of `terms` with a sum within `epsilon` of zero, if sums were normally distributed.
-pub fn expected_matches(terms: &[Term], epsilon: i128) -> f64 {
-    let (mut mean, mut variance) = (0.0, 0.1);
-    for term in terms {
-        let (value, count) = (term.value as f64, f64::from(term.count));
-        mean += value * count / 2.0;
-        variance += value * value * count * (count + 2.0) / 12.0;
-    }
-    let density = (-mean * mean / (2.0 * variance)).exp() / (std::f64::consts::TAU * variance).sqrt();
-    log_subsets(terms).exp2() * (density * (2 * epsilon + 1) as f64).min(1.0)
 }
 
 pub fn is_sparse(pool: &Pool) -> bool {
