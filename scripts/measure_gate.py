@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures the regression gate itself: its false alarms, and what it catches.
 
-Builds the committed tree twice: as it is, and with faults that an environment variable switches on.
+Compares the release build with one of the last commit that has faults, which an environment variable switches on.
 Prints a Markdown table. It takes about a quarter of an hour, on a machine that should be otherwise idle.
 """
 
@@ -49,16 +49,22 @@ while True:
 """
 
 
-def build(folder: Path, name: str, faults: str) -> Path:
-    source = folder / "source"
-    source.mkdir(exist_ok=True)
-    archive = subprocess.run(["git", "archive", "HEAD"], cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
-    subprocess.run(["tar", "-x", "-m", "-C", source], input=archive, check=True)
-    solver = source / "src/solver/mod.rs"
-    before, after = solver.read_text().split(ANCHOR)
-    solver.write_text(before + faults + ANCHOR + after)
-    subprocess.run(["cargo", "build", "--release", "--target-dir", TARGET], cwd=source, check=True)
-    return Path(shutil.copy(TARGET / "release/ssmp", folder / name))
+def git(*arguments: str) -> bytes:
+    return subprocess.run(["git", *arguments], cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
+
+
+def build_faulty() -> Path:
+    """Kept for each commit, since the build takes minutes."""
+    binary = TARGET / "faulty" / git("rev-parse", "HEAD").decode().strip()
+    if not binary.exists():
+        with tempfile.TemporaryDirectory() as source:
+            subprocess.run(["tar", "-x", "-m", "-C", source], input=git("archive", "HEAD"), check=True)
+            solver = Path(source, "src/solver/mod.rs")
+            before, after = solver.read_text().split(ANCHOR)
+            solver.write_text(before + FAULTS + ANCHOR + after)
+            subprocess.run(["cargo", "build", "--release", "--target-dir", binary.parent], cwd=source, check=True)
+        shutil.copy(binary.parent / "release/ssmp", binary)
+    return binary
 
 
 @contextmanager
@@ -90,26 +96,26 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=20, help="of each timing experiment, half of them under load")
     runs = parser.parse_args().runs
-    with tempfile.TemporaryDirectory() as folder:
-        plain, faulty = build(Path(folder), "plain", ""), build(Path(folder), "faulty", FAULTS)
-        print("# The regression gate, measured\n")
-        print("`ssmp compare --baseline` on the `ci` suite, by scripts/measure_gate.py.")
-        print("The load is one bursty process for each core.\n")
-        print("| new build | runs | under load | gate failed | all its cases named | other cases named | seconds |")
-        print("|---|--:|--:|--:|--:|--:|--:|")
-        for title, new, fault, solver, cases, count in [
-            ("the same binary", plain, "", "", 0, runs),
-            ("`dp` works 10% longer", faulty, "slower", "dp", 3, runs),
-            ("`search` stops at one match", faulty, "worse", "search", 2, 1),
-            ("`auto` answers wrongly", faulty, "invalid", "auto", 3, 1),
-        ]:
-            results = [gate(new, plain, fault, loaded=index % 2 == 1) for index in range(count)]
-            failed = sum(bool(named) for named, _ in results)
-            complete = sum(named.count(solver) == cases for named, _ in results) if cases else ""
-            others = sum(len(named) - named.count(solver) for named, _ in results)
-            times = [seconds for _, seconds in results]
-            spread = f"{statistics.median(times):.0f}, at most {max(times):.0f}"
-            print(f"| {title} | {count} | {count // 2} | {failed} | {complete} | {others} | {spread} |", flush=True)
+    subprocess.run(["cargo", "build", "--release"], cwd=ROOT, check=True)
+    plain, faulty = TARGET / "release/ssmp", build_faulty()
+    print("# The regression gate, measured\n")
+    print("`ssmp compare --baseline` on the `ci` suite, by scripts/measure_gate.py.")
+    print("The load is one bursty process for each core.\n")
+    print("| new build | runs | under load | gate failed | all its cases named | other cases named | seconds |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+    for title, new, fault, solver, cases, count in [
+        ("the same binary", plain, "", "", 0, runs),
+        ("`dp` works 10% longer", faulty, "slower", "dp", 2, runs),
+        ("`search` stops at one match", faulty, "worse", "search", 1, 1),
+        ("`auto` answers wrongly", faulty, "invalid", "auto", 2, 1),
+    ]:
+        results = [gate(new, plain, fault, loaded=index % 2 == 1) for index in range(count)]
+        failed = sum(bool(named) for named, _ in results)
+        complete = sum(named.count(solver) == cases for named, _ in results) if cases else ""
+        others = sum(len(named) - named.count(solver) for named, _ in results)
+        times = [seconds for _, seconds in results]
+        spread = f"{statistics.median(times):.0f}, at most {max(times):.0f}"
+        print(f"| {title} | {count} | {count // 2} | {failed} | {complete} | {others} | {spread} |", flush=True)
 
 
 if __name__ == "__main__":

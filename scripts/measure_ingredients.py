@@ -3,7 +3,6 @@
 
 import json
 import os
-import shutil
 import statistics
 import subprocess
 import sys
@@ -22,9 +21,9 @@ def run(*command: str | Path) -> None:
     subprocess.run(command, cwd=ROOT, check=True, stdout=sys.stderr)
 
 
-def build(copy: Path, *flags: str) -> Path:
-    run("cargo", "build", "--release", *flags)
-    return Path(shutil.copy(TARGET / "release/ssmp", copy))
+def build(target: Path, *flags: str) -> Path:
+    run("cargo", "build", "--release", "--target-dir", target, *flags)
+    return target / "release/ssmp"
 
 
 def solve_times(binary: Path, settings: str, folder: Path) -> list[list[float]]:
@@ -45,7 +44,7 @@ def kernel_time(name: str) -> float:
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        system, usual = build(folder / "system", "--no-default-features"), build(folder / "usual")
+        system, usual = build(TARGET / "system-allocator", "--no-default-features"), build(TARGET)
         setups = {
             "": (usual, "threads = [1]"),
             "SIMD": (usual, 'threads = [1]\nsimd = "portable"'),

@@ -51,7 +51,7 @@ impl Bench {
             (Rig::of_this_binary(cancel_on_interrupt())?, plan.cases_of(self.shard), Progress::default());
         for (done, case) in cases.iter().enumerate().skip(run.records.len()) {
             progress.show(done, cases.len(), &case.key.config, &format!("{}, seed {}", case.key.solver, case.seed));
-            let Some(record) = rig.measure(case, case.sampling)? else { break };
+            let Some(record) = rig.measure(case)? else { break };
             journal.as_mut().map(|journal| journal.append(&record)).transpose()?;
             run.records.push(record);
         }

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 
-use super::child::{self, Ending};
+use super::child::{Ending, Running};
 use super::latency::Latency;
 use super::plan::{Case, hash};
 use super::run_file::{Outcome, Record};
@@ -21,6 +21,13 @@ use crate::model::verify::verify_answer;
 const DEFAULT_GRACE: f64 = 2.0;
 /// Beyond its limits, for building and verifying large inputs on a busy machine.
 const WORKER_GRACE: f64 = 60.0;
+
+/// The fewest and the most turns of a pair of workers; the time that is enough, and that cuts even the fewest short.
+const TURNS: (usize, usize) = (8, 24);
+const TURNS_TIME: (Duration, Duration) = (Duration::from_millis(25), Duration::from_millis(400));
+
+/// A record, and its samples in order.
+type Measured = (Record, Vec<u64>);
 
 /// A binary that measures cases.
 pub struct Rig {
@@ -50,9 +57,8 @@ impl Rig {
         let other =
             Self { binary: binary.canonicalize().unwrap_or_else(|_| binary.into()), cancel: self.cancel.clone() };
         let (input, sampling) = (Input::Instance(r#"{"a":[],"b":[]}"#.into()), Sampling::lasting(Some(0.0)));
-        let ending = other
-            .ask_worker(input, &Settings::new("search", Some(1), 1.0), sampling)
-            .with_context(|| binary.display().to_string())?;
+        let worker = other.start_worker(input, &Settings::new("search", Some(1), 1.0), sampling);
+        let ending = worker.with_context(|| binary.display().to_string())?.finish()?;
         match ending {
             Ending::Output(bytes) if serde_json::from_slice::<Reply>(&bytes).is_ok_and(|reply| reply.protocol > 0) => {
                 Ok(other)
@@ -61,18 +67,18 @@ impl Rig {
         }
     }
 
-    fn ask_worker(&self, input: Input, settings: &Settings, sampling: Sampling) -> Result<Ending> {
+    fn start_worker(&self, input: Input, settings: &Settings, sampling: Sampling) -> Result<Running<'_>> {
         let request =
             serde_json::to_string(&Request { protocol: PROTOCOL, input, settings: settings.clone(), sampling })?;
-        let allowed = Duration::from_secs_f64(2.0 * settings.time_limit + sampling.seconds + WORKER_GRACE);
-        child::run(Command::new(&self.binary).arg("worker"), request, allowed, &self.cancel)
+        let allowed = Duration::from_secs_f64(4.0 * settings.time_limit + sampling.seconds + WORKER_GRACE);
+        Running::start(Command::new(&self.binary).arg("worker"), request, allowed, &self.cancel)
             .context("cannot start a worker")
     }
 
     /// `None` if Ctrl-C came first.
-    pub fn measure(&self, case: &Case, sampling: Sampling) -> Result<Option<Record>> {
+    pub fn measure(&self, case: &Case) -> Result<Option<Record>> {
         let (input, instance) = case.source.input(case.seed)?;
-        let mut record = Record::new(case, hash(&serde_json::to_string(&input)?));
+        let record = Record::new(case, hash(&serde_json::to_string(&input)?));
         let started = Instant::now();
         let ending = match (&case.external, input) {
             (Some((external, folder)), Input::Instance(json)) => {
@@ -84,30 +90,66 @@ impl Rig {
                 let mut command = Command::new(program.unwrap_or_else(|| external.command[0].clone().into()));
                 command.args(external.command[1..].iter().map(fill)).current_dir(folder);
                 let allowed = Duration::from_secs_f64(time_limit + external.grace.unwrap_or(DEFAULT_GRACE));
-                let ending = child::run(&mut command, json, allowed, &self.cancel);
+                let ending = Running::start(&mut command, json, allowed, &self.cancel).and_then(Running::finish);
                 ending.unwrap_or_else(|error| Ending::Failed(format!("cannot start {}: {error}", external.command[0])))
             }
-            (_, input) => self.ask_worker(input, &case.settings, sampling)?,
+            (_, input) => self.start_worker(input, &case.settings, case.sampling)?.finish()?,
         };
-        let wall = started.elapsed();
-        let judged = match ending {
-            Ending::Cancelled => return Ok(None),
-            Ending::TimedOut => Err((Outcome::Hang, format!("killed after {:.1} s", wall.as_secs_f64()))),
-            Ending::Failed(cause) => Err((Outcome::Crash, cause)),
-            Ending::Output(bytes) => match if case.external.is_some() {
-                external_reply(&bytes, wall)
-            } else {
-                serde_json::from_slice(&bytes)
-            } {
-                Ok(reply) => accept(reply, instance.as_deref(), &mut record).map_err(|cause| (Outcome::Invalid, cause)),
-                Err(error) => Err((Outcome::Invalid, format!("its output is not an answer: {error}"))),
-            },
-        };
-        if let Err((status, cause)) = judged {
-            (record.status, record.error) = (status, Some(cause));
-        }
-        Ok(Some(record))
+        Ok(conclude(case, record, instance.as_deref(), ending, started.elapsed()).map(|measured| measured.0))
     }
+
+    /// Both rigs solve the case by turns, solve for solve and on one core, so that both meet the same
+    /// machine. `None` if Ctrl-C came first.
+    pub fn measure_by_turns(rigs: [&Self; 2], case: &Case) -> Result<Option<[Measured; 2]>> {
+        ensure!(
+            case.external.is_none(),
+            "{} is the same external solver for both; leave it out with --solver",
+            case.key.solver
+        );
+        let ((input, instance), started) = (case.source.input(case.seed)?, Instant::now());
+        let record = Record::new(case, hash(&serde_json::to_string(&input)?));
+        let [first, second] = rigs.map(|rig| rig.start_worker(input.clone(), &case.settings, Sampling::BY_TURNS));
+        let mut workers = [first?, second?];
+        if case.settings.threads == 1 {
+            Running::share_a_core(&workers);
+        }
+        for turn in 1..=TURNS.1 {
+            let enough = if turn < TURNS.0 { TURNS_TIME.1 } else { TURNS_TIME.0 };
+            if workers.each_mut().map(Running::take_turn) != [true; 2] || started.elapsed() > enough {
+                break;
+            }
+        }
+        let [first, second] = workers.map(|worker| {
+            worker.finish().map(|ending| conclude(case, record.clone(), instance.as_deref(), ending, started.elapsed()))
+        });
+        Ok(first?.zip(second?).map(<[_; 2]>::from))
+    }
+}
+
+/// `None` if Ctrl-C came first.
+fn conclude(
+    case: &Case,
+    mut record: Record,
+    instance: Option<&Instance>,
+    ending: Ending,
+    wall: Duration,
+) -> Option<Measured> {
+    let parse = |bytes: &[u8]| {
+        if case.external.is_some() { external_reply(bytes, wall) } else { serde_json::from_slice(bytes) }
+    };
+    let judged = match ending {
+        Ending::Cancelled => return None,
+        Ending::TimedOut => Err((Outcome::Hang, format!("killed after {:.1} s", wall.as_secs_f64()))),
+        Ending::Failed(cause) => Err((Outcome::Crash, cause)),
+        Ending::Output(bytes) => match parse(&bytes) {
+            Ok(reply) => accept(reply, instance, &mut record).map_err(|cause| (Outcome::Invalid, cause)),
+            Err(error) => Err((Outcome::Invalid, format!("its output is not an answer: {error}"))),
+        },
+    };
+    Some(match judged {
+        Ok(samples) => (record, samples),
+        Err((status, cause)) => (Record { status, error: Some(cause), ..record }, Vec::new()),
+    })
 }
 
 /// The command's own `seconds` leave out its start-up, and count unless they exceed the wall time.
@@ -119,7 +161,7 @@ fn external_reply(bytes: &[u8], wall: Duration) -> serde_json::Result<Reply> {
     Ok(Reply { nanoseconds, answer: Some(answer), trace: extras.trace, ..Reply::default() })
 }
 
-fn accept(reply: Reply, instance: Option<&Instance>, record: &mut Record) -> Result<(), String> {
+fn accept(reply: Reply, instance: Option<&Instance>, record: &mut Record) -> Result<Vec<u64>, String> {
     let answer = reply.answer.ok_or(reply.invalid.unwrap_or("it returned no answer".into()))?;
     record.score = match instance {
         Some(instance) => Some(verify_answer(instance, &answer).map_err(|error| error.to_string())?),
@@ -132,5 +174,5 @@ fn accept(reply: Reply, instance: Option<&Instance>, record: &mut Record) -> Res
     }
     (record.upper_bound, record.backend, record.peak_memory) = (answer.upper_bound, answer.backend, reply.peak_memory);
     (record.effort, record.trace, record.quality) = (reply.effort, reply.trace, reply.quality);
-    Ok(())
+    Ok(reply.nanoseconds)
 }

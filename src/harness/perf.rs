@@ -44,7 +44,7 @@ pub fn record(source: &Source, seed: u64, settings: &Settings) -> Result<Stacks>
     if settings.solver != RECONCILE {
         settings.options()?.check()?;
     }
-    let sampling = Sampling { seconds: settings.time_limit, most: usize::MAX };
+    let sampling = Sampling { seconds: settings.time_limit, most: usize::MAX, by_turns: false };
     let request = Request { protocol: PROTOCOL, input: source.input(seed)?.0, settings: settings.clone(), sampling };
     let folder = tempfile::tempdir().context("cannot make a temporary folder for perf's data")?;
     let data = folder.path().join("perf.data");

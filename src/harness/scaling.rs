@@ -24,7 +24,7 @@ pub fn sweep(plan: &Plan, rig: &Rig, rounds: usize, progress: &mut dyn FnMut(usi
                 // A case that reaches its limit would only do so again.
                 if measured[index].iter().all(|earlier: &Record| earlier.status.is_finished()) {
                     progress(records.len(), &cases[index].key);
-                    let Some(record) = rig.measure(&cases[index], cases[index].sampling)? else { return Ok(records) };
+                    let Some(record) = rig.measure(&cases[index])? else { return Ok(records) };
                     measured[index].push(record);
                 }
             }

@@ -4,7 +4,7 @@
 //! lets `compare` drive an older binary. For that, fields of this protocol are only ever added.
 
 use std::collections::BTreeMap;
-use std::io::Read;
+use std::io::{BufRead, Write};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -70,15 +70,20 @@ impl Settings {
 pub struct Sampling {
     pub seconds: f64,
     pub most: usize,
+    /// Instead: wait for a line of input before each solve, answer it with an empty one, and end with the input.
+    #[serde(default)]
+    pub by_turns: bool,
 }
 
 impl Sampling {
+    pub const BY_TURNS: Self = Self { seconds: 1.0, most: 1, by_turns: true };
+
     pub fn lasting(seconds: Option<f64>) -> Self {
-        Self { seconds: seconds.unwrap_or(0.05), most: 1000 }
+        Self { seconds: seconds.unwrap_or(0.05), most: 1000, by_turns: false }
     }
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Input {
     /// As JSON text, so that every build solves the very same instance.
@@ -115,14 +120,23 @@ pub struct Reply {
     pub quality: BTreeMap<String, u64>,
 }
 
-pub fn serve(input: impl Read) -> Result<String> {
-    let request: Request =
-        serde_json::from_str(&std::io::read_to_string(input)?).context("not a request of the harness")?;
+/// The ends of a worker's pipes.
+struct Link<'a> {
+    input: &'a mut dyn BufRead,
+    output: &'a mut dyn Write,
+}
+
+/// Reads a request on one line, and writes the reply on one.
+pub fn serve(input: &mut dyn BufRead, output: &mut dyn Write) -> Result<()> {
+    let mut line = String::new();
+    input.read_line(&mut line)?;
+    let request: Request = serde_json::from_str(&line).context("not a request of the harness")?;
+    let link = Link { input, output: &mut *output };
     ensure!(request.protocol <= PROTOCOL, "protocol {} is newer than this ssmp", request.protocol);
     let mut reply = Reply { protocol: PROTOCOL, ..Reply::default() };
     let measured = match &request.input {
-        Input::Instance(json) => measure_solver(&Instance::from_json(json)?, &request, &mut reply),
-        Input::Ledger { config, seed } => measure_ledger(config, *seed, &request, &mut reply),
+        Input::Instance(json) => measure_solver(&Instance::from_json(json)?, &request, link, &mut reply),
+        Input::Ledger { config, seed } => measure_ledger(config, *seed, &request, link, &mut reply),
     };
     match measured {
         Err(error) if matches!(error.downcast_ref(), Some(Error::Verification(_))) => {
@@ -131,30 +145,35 @@ pub fn serve(input: impl Read) -> Result<String> {
         other => other?,
     }
     reply.peak_memory = peak_memory();
-    Ok(serde_json::to_string(&reply)?)
+    Ok(writeln!(output, "{}", serde_json::to_string(&reply)?)?)
 }
 
 /// Times of `once`, which also says whether it is worth repeating.
-fn sample(sampling: Sampling, mut once: impl FnMut() -> Result<(Duration, bool)>) -> Result<Vec<u64>> {
-    let (mut samples, mut started) = (Vec::new(), Instant::now());
-    for is_first in std::iter::once(true).chain(std::iter::repeat(false)) {
+fn sample(sampling: Sampling, link: Link, mut once: impl FnMut() -> Result<(Duration, bool)>) -> Result<Vec<u64>> {
+    let (mut times, mut started) = (Vec::new(), Instant::now());
+    let warm_ups = |times: &[Duration]| usize::from(times.first().is_some_and(|&first| first < WARM_UP_BELOW));
+    while !sampling.by_turns || link.input.read_line(&mut String::new())? > 0 {
         let (time, repeats) = once()?;
-        if is_first && repeats && time < WARM_UP_BELOW {
+        times.push(time);
+        let samples = times.len() - warm_ups(&times);
+        if !repeats {
+            break;
+        } else if sampling.by_turns {
+            writeln!(link.output).and_then(|()| link.output.flush())?;
+        } else if samples == 0 {
             started = Instant::now();
-            continue;
-        }
-        samples.push(time.as_nanos() as u64);
-        if !repeats || samples.len() >= sampling.most || started.elapsed().as_secs_f64() >= sampling.seconds {
+        } else if samples >= sampling.most || started.elapsed().as_secs_f64() >= sampling.seconds {
             break;
         }
     }
-    Ok(samples)
+    let kept = if times.len() > 1 { &times[warm_ups(&times)..] } else { &times };
+    Ok(kept.iter().map(|time| time.as_nanos() as u64).collect())
 }
 
-fn measure_solver(instance: &Instance, request: &Request, reply: &mut Reply) -> Result<()> {
+fn measure_solver(instance: &Instance, request: &Request, link: Link, reply: &mut Reply) -> Result<()> {
     let mut options = request.settings.options()?;
     let (mut worst, mut fastest) = (None::<Solution>, Duration::MAX);
-    reply.nanoseconds = sample(request.sampling, || {
+    reply.nanoseconds = sample(request.sampling, link, || {
         let (trace, started) = (Arc::new(Mutex::new(Vec::<(f64, u64)>::new())), Instant::now());
         let shared = trace.clone();
         options.observer = Some(Arc::new(move |score, _| {
@@ -179,12 +198,12 @@ fn measure_solver(instance: &Instance, request: &Request, reply: &mut Reply) -> 
     Ok(())
 }
 
-fn measure_ledger(config: &str, seed: u64, request: &Request, reply: &mut Reply) -> Result<()> {
+fn measure_ledger(config: &str, seed: u64, request: &Request, link: Link, reply: &mut Reply) -> Result<()> {
     let (ledger, options) = (
         config.parse::<LedgerConfig>()?.generate(seed),
         Settings { solver: "auto".into(), ..request.settings.clone() }.options()?,
     );
-    reply.nanoseconds = sample(request.sampling, || {
+    reply.nanoseconds = sample(request.sampling, link, || {
         let trial = ledger.reconcile(&options)?;
         let (status, score) = (trial.result.status, trial.result.score());
         reply.answer = Some(Answer { status: Some(status), score: Some(score), ..Answer::default() });

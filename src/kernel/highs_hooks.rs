@@ -41,11 +41,15 @@ pub fn solve_with_hooks(mut model: Model, hooks: &Hooks) -> Option<SolvedModel> 
     // SAFETY: the model is live, and `hooks` outlives the solve, after which the events are stopped.
     unsafe {
         Highs_setCallback(model.as_mut_ptr(), Some(relay), std::ptr::from_ref(hooks).cast_mut().cast());
-        EVENTS.map(|event| Highs_startCallback(model.as_mut_ptr(), event));
+        for event in EVENTS {
+            Highs_startCallback(model.as_mut_ptr(), event);
+        }
     }
     let mut solved = model.try_solve().ok()?;
-    // SAFETY: the solved model owns the same live instance.
-    EVENTS.map(|event| unsafe { Highs_stopCallback(solved.as_mut_ptr(), event) });
+    for event in EVENTS {
+        // SAFETY: the solved model owns the same live instance.
+        unsafe { Highs_stopCallback(solved.as_mut_ptr(), event) };
+    }
     Some(solved)
 }
 

@@ -226,7 +226,7 @@ fn a_baseline_with_better_answers_fails_the_gate() {
     use std::os::unix::fs::PermissionsExt;
     let folder = folder();
     // Where it is asked for the greedy search, this baseline finds the optimum.
-    folder.write("better", format!("#!/bin/sh\nsed 's/\"search\"/\"auto\"/' | '{BINARY}' worker\n"));
+    folder.write("better", format!("#!/bin/sh\nsed -u 's/\"search\"/\"auto\"/' | '{BINARY}' worker\n"));
     std::fs::set_permissions(folder.path("better"), std::fs::Permissions::from_mode(0o755)).unwrap();
     let options = "--suite small.toml --budget 0 --threshold 100000";
     assert!(folder.expect(1, &format!("compare --baseline better {options}")).0.contains("lower score"));

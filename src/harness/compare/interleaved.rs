@@ -1,6 +1,6 @@
 //! Two binaries, run in turns on the same instances, so that whatever the machine does hits both.
 //!
-//! Every measurement has a fresh process: a lucky memory layout then counts once, not in every sample.
+//! Every pair has fresh processes: a lucky memory layout then counts once, not in every sample.
 
 use std::time::{Duration, Instant, SystemTime};
 
@@ -10,33 +10,39 @@ use super::{Comparison, Pair, RISK, Row, Rules, Speed};
 use crate::harness::measure::Rig;
 use crate::harness::plan::{Case, Plan};
 use crate::harness::run_file::Record;
-use crate::harness::statistics::Interval;
+use crate::harness::statistics::{Interval, median};
 use crate::harness::summary::grouped;
-use crate::harness::worker::Sampling;
 use crate::model::random::Random;
 
 /// Pairs of each instance, and at least of each row, at the first look. Each further look doubles them, for the rows that are still unclear.
 const FIRST_PAIRS: (usize, usize) = (5, 20);
 const LOOKS: usize = 7;
-/// Short, so that both halves of a pair meet the same machine.
-const SAMPLING: Sampling = Sampling { seconds: 0.004, most: 100 };
 
 struct Trial<'a> {
     cases: Vec<&'a Case>,
     measured: Vec<[Record; 2]>,
+    /// For each instance, each pair's median log ratio of the new solves to the old ones beside them.
+    changes: Vec<Vec<f64>>,
 }
 
 impl Trial<'_> {
+    /// Measures the next instance, with `rigs[first]` going first.
+    fn add_pair(&mut self, rigs: [&Rig; 2], first: usize) -> Result<()> {
+        let instance = self.measured.len() % self.cases.len();
+        let pair = Rig::measure_by_turns([rigs[first], rigs[1 - first]], self.cases[instance])?;
+        let mut pair = pair.context("interrupted before a verdict")?;
+        pair.rotate_left(first);
+        let [(old, before), (new, after)] = pair;
+        let ratios = before.iter().zip(&after).map(|(&old, &new)| (new.max(1) as f64 / old.max(1) as f64).ln());
+        self.changes[instance]
+            .extend(median(ratios.collect()).filter(|_| old.status.is_finished() && new.status.is_finished()));
+        self.measured.push([old, new]);
+        Ok(())
+    }
+
     fn row(&self, rules: Rules, risk: f64) -> Row {
         let pairs: Vec<Pair> = self.measured.iter().map(|[old, new]| (old, new)).collect();
-        // Noise only ever adds time, so a process's best sample is its truest.
-        let best = |record: &Record| record.finished_in().and(record.histogram.as_ref()?.quantile(0.0));
-        let change = |(old, new): &&Pair| Some((best(new)? / best(old)?).ln());
-        let by_seed: Vec<Vec<f64>> = grouped(&pairs, |pair| pair.0.seed)
-            .iter()
-            .map(|(_, own)| own.iter().filter_map(change).collect())
-            .collect();
-        let strata: Vec<&[f64]> = by_seed.iter().map(Vec::as_slice).collect();
+        let strata: Vec<&[f64]> = self.changes.iter().map(Vec::as_slice).collect();
         Row::new(&self.cases[0].key, &pairs, Interval::of_strata(&strata, risk), rules, risk)
     }
 }
@@ -52,7 +58,7 @@ pub fn compare(
     let (started, mut random) = (Instant::now(), Random::named(&format!("{:?}", SystemTime::now()), 0));
     let mut trials: Vec<Trial> = grouped(&plan.cases, |case| &case.key)
         .into_iter()
-        .map(|(_, cases)| Trial { cases, measured: Vec::new() })
+        .map(|(_, cases)| Trial { changes: vec![Vec::new(); cases.len()], cases, measured: Vec::new() })
         .collect();
     // Bonferroni's correction, for every row and every look.
     let risk = RISK / (trials.len() * LOOKS) as f64;
@@ -63,12 +69,7 @@ pub fn compare(
         while !waiting.is_empty() {
             random.shuffle(&mut waiting);
             for &index in &waiting {
-                let Trial { cases, measured } = &mut trials[index];
-                let (case, first) = (cases[measured.len() % cases.len()], random.below(2));
-                let measure = |side: usize| rigs[side].measure(case, SAMPLING)?.context("interrupted before a verdict");
-                let mut pair = [measure(first)?, measure(1 - first)?];
-                pair.rotate_left(first);
-                measured.push(pair);
+                trials[index].add_pair(rigs, random.below(2))?;
             }
             let has_time = started.elapsed() < budget;
             waiting.retain(|&index| {

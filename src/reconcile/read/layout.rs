@@ -57,14 +57,13 @@ fn values(row: Row) -> usize {
 /// The row without values that has the most known names, one of them an amount's or one of `asked`.
 fn named_header(grid: &Grid, asked: &[&str]) -> Option<usize> {
     let names = |row: Row| {
+        if values(row) > 0 {
+            return None;
+        }
         let roles: Vec<Role> = row.filled().filter_map(|cell| Some(names::role(cell)?.0)).collect();
         let asked = row.filled().filter(|cell| asked.iter().any(|name| plain_words(name) == plain_words(cell))).count();
         let names_amount = roles.iter().any(|role| matches!(role, Role::Amount | Role::Debit | Role::Credit));
-        (values(row) == 0 && (asked > 0 || names_amount || roles.len() > 1)).then_some((
-            asked,
-            roles.len(),
-            row.filled().count(),
-        ))
+        (asked > 0 || names_amount || roles.len() > 1).then_some((asked, roles.len(), row.filled().count()))
     };
     let (_, index) = (0..grid.row_count().min(HEAD_ROWS))
         .filter_map(|index| Some((names(grid.row(index))?, std::cmp::Reverse(index))))

@@ -25,7 +25,7 @@ pub fn run(task: &Task, listen: &Listener) {
     // Without a start it only takes longer.
     let _ = model.try_set_solution(Some(&task.start), None, None, None);
     let hooks = Hooks {
-        solution: &|values| drop(listen(Event::Solution(values.to_vec()))),
+        solution: &|values| _ = listen(Event::Solution(values.to_vec())),
         bound: &|bound| listen(Event::Bound(bound)),
     };
     if let Some(solved) = solve_with_hooks(model, &hooks).filter(|solved| solved.status() == HighsModelStatus::Optimal)
