@@ -30,6 +30,7 @@ pub fn lookup(config: &str, solver: &str) -> Option<&'static Published> {
     let names: &[&str] = match solver {
         "auto" => &["milp", "search", "dp"],
         "milp-double" => &["milp-180s"],
+        "highs" => &["milp"],
         other => &[other.strip_suffix("-reference").unwrap_or(other)],
     };
     let rows = ROWS.iter().filter(|row| row.config == config && names.contains(&row.solver.as_str()));

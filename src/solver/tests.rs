@@ -166,9 +166,9 @@ fn pairing_equal_amounts_first_is_not_optimal() {
 
 #[test]
 fn a_warm_start_is_improved_on_and_never_lost() {
-    let instance = Instance::from_json(r#"{"a": [1], "b": [1, 4, -3]}"#).unwrap();
+    let instance = Instance::from_json(r#"{"a": [1, 9], "b": [1, 9]}"#).unwrap();
     let warm = Options { warm_start: true, ..options(Solver::Milp) };
-    assert_eq!([&options(Solver::Dp), &warm].map(|options| solve(&instance, options).unwrap().score()), [3, 4]);
+    assert_eq!([&options(Solver::Dp), &warm].map(|options| solve(&instance, options).unwrap().score()), [5, 6]);
 
     let large = generate("real-30x30-e1", 0).unwrap();
     let [start, end] = [options(Solver::Dp), warm]

@@ -4,23 +4,23 @@
 //! the last ones. Moves add, drop or swap one match; whenever the rest looks likely enough to fall
 //! into the matches that a new best score needs, the exact search tries it.
 
+mod ground;
+mod run;
+
 use rustc_hash::FxHashSet;
 
 use super::bound::Counts;
-use super::catalog::Catalog;
 use super::construct::Builder;
 use super::exact;
-use super::lane::{Means, Method};
+use super::lane::Method;
 use super::standing::{Standing, score};
-use crate::kernel::overlaps::{MAX_SET, Overlaps};
+use crate::kernel::overlaps::Overlaps;
 use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
 use crate::solver::context::Phase;
-use crate::solver::pool::{Group, Pool};
+pub use ground::Ground;
+use run::{NONE, Run, Sets};
 
-const NONE: u32 = u32::MAX;
-/// Sets for each match of equal amounts.
-const COPIES: u32 = 4;
 /// The largest rest that the exact search is asked to cut.
 const LARGEST_REST: usize = 44;
 const FINISH_STEPS: u64 = 2_000_000;
@@ -33,141 +33,6 @@ const TEMPERATURES: (f64, f64) = (0.045, 0.025);
 const FIRST_THRESHOLD: f64 = -10.0;
 const LEAST_THRESHOLD: f64 = -24.0;
 const THRESHOLD_RATE: f64 = 1e-6;
-
-/// What all annealing lanes share.
-pub struct Ground<'a> {
-    pool: &'a Pool,
-    catalog: &'a Catalog,
-    /// Unmatched sets to choose from, as positions, each with the points that it is likely to cost.
-    leftovers: Vec<(Vec<u32>, f64)>,
-    means: Means,
-}
-
-impl<'a> Ground<'a> {
-    /// `None` if there is nothing to anneal.
-    pub fn new(pool: &'a Pool, catalog: &'a Catalog, leftovers: Vec<Vec<u32>>, means: Means) -> Option<Self> {
-        let mut uses = vec![0.0; pool.terms.len()];
-        for size in 2..=catalog.known() {
-            let share = 0.25 / (catalog.count_up_to(size) as f64 / 8.0 + 1.0);
-            catalog.of_size(size).flatten().for_each(|&position| uses[position as usize] += share);
-        }
-        // Its own elements, the rare short matches that it blocks, and the imbalance that the matches must absorb.
-        let priced = |set: Vec<u32>| {
-            let drift = (pool.total() - pool.sum_at(&set)) as f64 / (pool.epsilon + 1) as f64;
-            let cost = set.iter().map(|&position| 1.0 + uses[position as usize]).sum::<f64>()
-                + 0.2 * drift * drift / Self::matches(pool, catalog);
-            (set, cost)
-        };
-        let leftovers: Vec<_> = leftovers.into_iter().map(priced).collect();
-        let sets = catalog.count_up_to(MAX_SET) * if pool.len() > pool.terms.len() { COPIES as usize } else { 1 };
-        (!leftovers.is_empty() && sets > 0 && Overlaps::bytes(pool.len(), sets) <= means.memory / 2).then_some(Self {
-            pool,
-            catalog,
-            leftovers,
-            means,
-        })
-    }
-
-    /// Roughly how many a solution has.
-    fn matches(pool: &Pool, catalog: &Catalog) -> f64 {
-        pool.len() as f64 / catalog.known() as f64
-    }
-
-    /// A cheap set, but now and then a dearer one: the costs are only guesses.
-    fn draw_leftover(&self, random: &mut Random) -> &[u32] {
-        let drawn = self.leftovers.iter().map(|(set, cost)| (set, cost + 0.15 * (-random.unit().ln()).ln()));
-        drawn.min_by(|x, y| x.1.total_cmp(&y.1)).map_or(&[], |best| best.0)
-    }
-}
-
-/// The catalog's matches over single elements, without the unmatched set.
-struct Sets {
-    /// Each element's class id, and the key that it adds to the hash of the rest.
-    elements: Vec<(u32, u64)>,
-    members: Vec<u32>,
-    starts: Vec<u32>,
-    sums: Vec<i128>,
-}
-
-impl Sets {
-    fn new(ground: &Ground, leftover: &[u32], random: &mut Random) -> Self {
-        let Ground { pool, catalog, .. } = ground;
-        let mut counts = pool.counts();
-        leftover.iter().for_each(|&position| counts[position as usize] -= 1);
-        let mut sets = Self { elements: Vec::new(), members: Vec::new(), starts: vec![0], sums: Vec::new() };
-        let mut firsts = Vec::new();
-        for (&count, &id) in counts.iter().zip(&pool.ids) {
-            firsts.push(sets.elements.len() as u32);
-            sets.elements.extend((0..count).map(|_| (id, random.bits())));
-        }
-        for subset in catalog.up_to(MAX_SET) {
-            let runs = || subset.chunk_by(u32::eq).map(|run| (run[0] as usize, run.len() as u32));
-            // Equal amounts: a few sets for each match, on copies drawn at random.
-            for _ in 0..runs().map(|(position, copies)| counts[position] / copies).min().unwrap_or(0).min(COPIES) {
-                for (position, copies) in runs() {
-                    let offset = random.below(counts[position] as usize) as u32;
-                    sets.members.extend((0..copies).map(|copy| firsts[position] + (offset + copy) % counts[position]));
-                }
-                sets.starts.push(sets.members.len() as u32);
-                sets.sums.push(pool.sum_at(subset));
-            }
-        }
-        sets
-    }
-
-    fn get(&self, set: u32) -> &[u32] {
-        &self.members[self.starts[set as usize] as usize..self.starts[set as usize + 1] as usize]
-    }
-}
-
-/// One cooling, from an empty packing.
-struct Run {
-    sets: Sets,
-    overlaps: Overlaps,
-    /// The chosen set that holds each element.
-    owners: Vec<u32>,
-    chosen: usize,
-    /// The elements in no chosen set: their number, sum and hash.
-    rest: usize,
-    drift: i128,
-    hash: u64,
-    moves: u64,
-    /// The rest must end within tolerance, so each unit of its sum costs this much.
-    pull: f64,
-    /// The packing of the highest worth, as its worth and owners.
-    best: (f64, Vec<u32>),
-}
-
-impl Run {
-    fn strain(&self, drift: i128) -> f64 {
-        // The narrow conversion is one instruction.
-        self.pull * i64::try_from(drift).map_or(1e30, |drift| drift as f64).abs()
-    }
-
-    fn toggle(&mut self, set: u32, chosen: bool) {
-        let members = self.sets.get(set);
-        for &element in members {
-            self.owners[element as usize] = if chosen { set } else { NONE };
-            self.hash ^= self.sets.elements[element as usize].1;
-        }
-        self.overlaps.update(members, chosen);
-        let sign = if chosen { 1 } else { -1 };
-        self.chosen = self.chosen.wrapping_add_signed(sign);
-        self.rest = self.rest.wrapping_add_signed(-sign * members.len() as isize);
-        self.drift -= sign as i128 * self.sets.sums[set as usize];
-    }
-
-    /// The matches and the rest, for a packing with these `owners`.
-    fn groups(&self, owners: &[u32]) -> (Vec<Group>, Group) {
-        let id = |element: &u32| self.sets.elements[*element as usize].0;
-        let leads = |&(&set, element): &(&u32, u32)| set != NONE && self.sets.get(set)[0] == element;
-        let groups = owners.iter().zip(0..).filter(leads).map(|(&set, _)| self.sets.get(set).iter().map(id).collect());
-        (
-            groups.collect(),
-            owners.iter().zip(0..).filter(|(set, _)| **set == NONE).map(|(_, element)| id(&element)).collect(),
-        )
-    }
-}
 
 pub struct Annealer<'a> {
     ground: &'a Ground<'a>,
