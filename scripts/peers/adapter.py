@@ -48,7 +48,7 @@ class Best:
             self.matches, self.score = matches, score
             self.trace.append((self.elapsed(), score))
 
-    def print(self, status: str | None, upper_bound: int | None = None) -> None:
+    def print(self, status: str, upper_bound: int | None = None) -> None:
         matches = [{"a": a, "b": b} for a, b in self.matches]
         answer = {"status": status, "upper_bound": upper_bound, "seconds": self.elapsed()}
         print(json.dumps({**answer, "matches": matches, "trace": self.trace}), flush=True)

@@ -1,4 +1,4 @@
-"""OR-Tools CP-SAT on the paper's model, in exact integers. Usage: cpsat.py SECONDS THREADS [WORKERS]"""
+"""OR-Tools CP-SAT on the paper's model, in exact integers. Usage: cpsat.py SECONDS THREADS"""
 
 import sys
 from typing import Any
@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 
 
 def main() -> None:
-    limit, workers = float(sys.argv[1]), int(sys.argv[-1])
+    limit, workers = float(sys.argv[1]), int(sys.argv[2])
     instance, best = read_instance(), Best()
     model: Any = cp_model.CpModel()
     slots = range(min(len(instance.a), len(instance.b)))
@@ -33,6 +33,7 @@ def main() -> None:
 
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = max(limit - best.elapsed(), 0.0)
+    # More workers than cores scored no better.
     solver.parameters.num_workers = workers
     recorder = type("Recorder", (cp_model.CpSolverSolutionCallback,), {"on_solution_callback": record})
     status = solver.solve(model, recorder())

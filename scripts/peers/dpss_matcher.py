@@ -1,9 +1,10 @@
 """dpss's `sequence_matcher`, for whole amounts without a tolerance. Usage: dpss_matcher.py SECONDS THREADS
 
-It has no time limit, and no one setting suits all sizes. So it runs with ever longer subsets and more
-candidates, in a process that is ended at the limit, and the best answer counts.
+It has no time limit, and its answers vary from call to call. So it is called again and again, in a
+process that is ended at the limit, and the best answer counts. Subsets of any length score best.
 """
 
+import itertools
 import multiprocessing
 import os
 import sys
@@ -12,9 +13,7 @@ from multiprocessing.connection import Connection
 import dpss
 from adapter import Best, Instance, read_instance
 
-# The longest subset of the shorter and of the longer list, and the number of candidate answers.
-SETTINGS = [(1, 3, 10), (2, 3, 10), (2, 4, 10), (3, 4, 10), (3, 5, 10), (4, 6, 10), (5, 8, 10), (10, 30, 10)]
-MORE_CANDIDATES = 30
+CANDIDATES = [3, 10, 5, 30]
 
 
 def indices(amounts: list[int], unused: list[int | None]) -> list[int]:
@@ -26,13 +25,12 @@ def indices(amounts: list[int], unused: list[int | None]) -> list[int]:
 
 
 def search(instance: Instance, answers: Connection) -> None:
-    for factor in (1, MORE_CANDIDATES):
-        for keys, targets, candidates in SETTINGS:
-            found = dpss.sequence_matcher(instance.a, instance.b, keys, targets, candidates * factor, False, False)
-            for pairs, _, _ in found:
-                a: list[int | None] = list(instance.a)
-                b: list[int | None] = list(instance.b)
-                answers.send([(indices(left, a), indices(right, b)) for left, right in pairs if left and right])
+    for candidates in itertools.cycle(CANDIDATES):
+        lengths = len(instance.a), len(instance.b)
+        for pairs, _, _ in dpss.sequence_matcher(instance.a, instance.b, *lengths, candidates, False, False):
+            a: list[int | None] = list(instance.a)
+            b: list[int | None] = list(instance.b)
+            answers.send([(indices(left, a), indices(right, b)) for left, right in pairs if left and right])
 
 
 def main() -> None:
@@ -42,14 +40,10 @@ def main() -> None:
     process = multiprocessing.get_context("fork").Process(target=search, args=(instance, sender), daemon=True)
     process.start()
     sender.close()
-    status: str | None = "limit"
-    try:
-        while best.elapsed() < limit and receiver.poll(limit - best.elapsed()):
-            best.offer(receiver.recv())
-    except EOFError:
-        status = None
+    while (left := limit - best.elapsed()) > 0 and receiver.poll(left):
+        best.offer(receiver.recv())
     process.kill()
-    best.print(status)
+    best.print("limit")
 
 
 if __name__ == "__main__":
