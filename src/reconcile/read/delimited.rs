@@ -81,13 +81,12 @@ pub fn read(bytes: &[u8], given: Option<u8>) -> Result<Grid> {
 
     let (mut reader, mut record, bytes) =
         (reader(text.as_bytes(), separator), csv::StringRecord::new(), text.as_bytes());
-    let line_end = if text.contains('\n') { b'\n' } else { b'\r' };
     let (mut line, mut counted) = (1, 0);
     loop {
         // The reader's position may lie before the line ends that precede a record.
         let mut start = reader.position().byte() as usize;
         start += bytes[start..].iter().take_while(|byte| b"\r\n".contains(byte)).count();
-        line += bytes[counted..start].iter().filter(|&&byte| byte == line_end).count() as u32;
+        line += line_ends(&bytes[counted..start]) as u32;
         counted = start;
         match reader.read_record(&mut record) {
             Ok(true) => record.iter().try_for_each(|cell| grid.push_cell(line, unquoted(cell), false))?,
@@ -96,6 +95,13 @@ pub fn read(bytes: &[u8], given: Option<u8>) -> Result<Grid> {
         }
         grid.end_row(line)?;
     }
+}
+
+/// Files mix their line ends. A carriage return is one unless a line feed stands beside it.
+fn line_ends(bytes: &[u8]) -> usize {
+    let count =
+        |run: &[u8]| if run.contains(&b'\n') { run.iter().filter(|&&byte| byte == b'\n').count() } else { run.len() };
+    bytes.split(|byte| !matches!(byte, b'\r' | b'\n')).map(count).sum()
 }
 
 /// Quotes after a space, and the `="007"` that keeps a spreadsheet from reformatting, are not content.

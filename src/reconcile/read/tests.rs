@@ -63,6 +63,12 @@ fn rows_are_numbered_as_in_the_file_and_none_goes_unlisted() {
 }
 
 #[test]
+fn mixed_line_ends_give_each_row_its_own_number() {
+    let statement = read_with(b"1\r2\n3\r\r\n4\r\n\r\n6", Hints::default()).unwrap();
+    assert_eq!([0, 1, 2, 3, 4].map(|index| statement.row_number(index)), [1, 2, 3, 4, 6]);
+}
+
+#[test]
 fn a_plain_list_keeps_a_last_amount_that_equals_the_sum() {
     assert_eq!(read_with(b"1\n2\n3\n", Hints::default()).unwrap().amounts, parsed("1 2 3"));
 }
