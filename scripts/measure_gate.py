@@ -2,7 +2,7 @@
 """Measures the regression gate itself: its false alarms, and what it catches.
 
 Compares the release build with one of the last commit that has faults, which an environment variable switches on.
-Prints a Markdown table. It takes about a quarter of an hour, on a machine that should be otherwise idle.
+Prints a Markdown table. It takes about ten minutes, on a machine that should be otherwise idle.
 """
 
 import argparse

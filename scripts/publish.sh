@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Regenerates results/ and profiles/. It takes about an hour, on a machine that should be otherwise idle.
+# Regenerates results/ and profiles/. It takes about 45 minutes, on a machine that should be otherwise idle.
 #
 #   scripts/publish.sh [PART...]    paper kernels scaling ledger milp peers ingredients profiles gate
 #
