@@ -25,6 +25,10 @@ impl Match {
         Self { a, b }
     }
 
+    pub(crate) fn score(&self) -> u64 {
+        (self.a.len() + self.b.len() + 1) as u64
+    }
+
     pub(crate) fn difference(&self, instance: &Instance) -> Amount {
         let sum = |indices: &[usize], list: &[i128]| indices.iter().map(|&i| list[i]).sum::<i128>();
         instance.amount(sum(&self.a, &instance.a) - sum(&self.b, &instance.b))
@@ -77,7 +81,7 @@ pub struct Solution {
 impl Solution {
     /// Matched elements plus matches.
     pub fn score(&self) -> u64 {
-        self.matches.iter().map(|found| (found.a.len() + found.b.len() + 1) as u64).sum()
+        self.matches.iter().map(Match::score).sum()
     }
 
     /// The indices in no match, of `a` and of `b`, for the instance that was solved.

@@ -68,7 +68,7 @@ pub struct Reconciliation {
 
 impl Reconciliation {
     pub fn score(&self) -> u64 {
-        self.matches.iter().map(|found| (found.rows.a.len() + found.rows.b.len() + 1) as u64).sum()
+        self.matches.iter().map(|found| found.rows.score()).sum()
     }
 }
 

@@ -33,7 +33,7 @@ const POLL: Duration = Duration::from_millis(5);
 const BOUND_MARGIN: f64 = 0.01;
 
 fn score(matches: &[Match]) -> u64 {
-    matches.iter().map(|found| (found.a.len() + found.b.len() + 1) as u64).sum()
+    matches.iter().map(Match::score).sum()
 }
 
 struct Search {
