@@ -1,5 +1,8 @@
 //! The commands, run as a user runs them.
 
+// Floats steer the heuristics, and another system's logarithm may round them otherwise.
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod golden;
 mod harness;
 mod readme;
 mod reconcile;
@@ -19,13 +22,18 @@ struct Folder(TempDir);
 impl Folder {
     fn new() -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        for (from, to) in [("examples", "examples"), ("tests/fixtures", "fixtures")] {
-            std::fs::create_dir(folder.path(to)).unwrap();
-            for file in std::fs::read_dir(PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(from)).unwrap().flatten() {
-                std::fs::copy(file.path(), folder.path(to).join(file.file_name())).unwrap();
-            }
-        }
+        folder.copy_in("examples", "examples");
+        folder.copy_in("tests/fixtures", "fixtures");
         folder
+    }
+
+    /// Copies the files of one of the project's folders.
+    fn copy_in(&self, from: &str, to: &str) {
+        std::fs::create_dir(self.path(to)).unwrap();
+        let source = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(from);
+        for file in std::fs::read_dir(source).unwrap().flatten() {
+            std::fs::copy(file.path(), self.path(to).join(file.file_name())).unwrap();
+        }
     }
 
     fn path(&self, name: &str) -> PathBuf {
