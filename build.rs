@@ -14,15 +14,20 @@ fn output(command: &mut Command) -> Option<String> {
 
 fn commit() -> Option<String> {
     if let Ok(packaged) = std::fs::read_to_string(".cargo_vcs_info.json") {
-        return Some(packaged.split('"').skip_while(|word| *word != "sha1").nth(2)?.get(..12)?.to_owned());
+        return Some(
+            packaged.split('"').skip_while(|word| *word != "sha1").nth(2)?.get(..12)?.to_owned(),
+        );
     }
     // Without this check, a copy inside another project would report that project's commit.
     Path::new(".git").exists().then_some(())?;
     let git = |arguments: &[&str]| output(Command::new("git").args(arguments));
-    if let Some(log) = git(&["rev-parse", "--git-path", "logs/HEAD"]).filter(|log| Path::new(log).exists()) {
+    if let Some(log) =
+        git(&["rev-parse", "--git-path", "logs/HEAD"]).filter(|log| Path::new(log).exists())
+    {
         println!("cargo::rerun-if-changed={log}");
     }
-    let changed = !git(&["status", "--porcelain", "--", "src", "Cargo.toml", "Cargo.lock"])?.is_empty();
+    let changed =
+        !git(&["status", "--porcelain", "--", "src", "Cargo.toml", "Cargo.lock"])?.is_empty();
     Some(git(&["rev-parse", "--short=12", "HEAD"])? + if changed { "-modified" } else { "" })
 }
 
@@ -35,7 +40,9 @@ fn linker_takes_perf_arg(rustc: &str) -> Option<String> {
     let mut command = Command::new(rustc);
     command.arg(probe).args(["--out-dir", &folder, "--target", &env::var("TARGET").ok()?]);
     command.args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
-    command.args(env::var("CARGO_ENCODED_RUSTFLAGS").ok()?.split('\x1f').filter(|flag| !flag.is_empty()));
+    command.args(
+        env::var("CARGO_ENCODED_RUSTFLAGS").ok()?.split('\x1f').filter(|flag| !flag.is_empty()),
+    );
     output(command.arg(format!("-Clink-arg={PERF_LINK_ARG}")))
 }
 

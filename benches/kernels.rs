@@ -22,8 +22,9 @@ type FillRow<'a> = dyn Fn(&[u64], usize, &mut [u64]) + 'a;
 
 fn terms(count: usize, bound: i64) -> Vec<Term> {
     let mut random = Random::new(0);
-    let mut terms: Vec<Term> =
-        (0..count).map(|_| Term { value: random.between(-bound, bound).into(), count: 1 }).collect();
+    let mut terms: Vec<Term> = (0..count)
+        .map(|_| Term { value: random.between(-bound, bound).into(), count: 1 })
+        .collect();
     terms.sort_by_key(|term| term.value);
     terms
 }
@@ -45,7 +46,9 @@ fn rows(criterion: &mut Criterion) {
         });
         for simd in Simd::available() {
             group.bench_function(simd.name(), |bencher| {
-                bencher.iter(|| for_each_row(&|above, shift, row| shift_or(simd, above, shift, row, 0..words)))
+                bencher.iter(|| {
+                    for_each_row(&|above, shift, row| shift_or(simd, above, shift, row, 0..words))
+                })
             });
         }
     }
@@ -59,10 +62,13 @@ fn sorting(criterion: &mut Criterion) {
         (0..256).map(|_| (0..1000).map(|_| (random.between(0, 1 << 40), 0)).collect()).collect();
     let mut inputs = inputs.iter().cycle().cloned();
     group.bench_function("radsort", |bencher| {
-        bencher.iter(|| inputs.next().map(|mut sums| (radsort::sort_by_key(&mut sums, |sum| sum.0), sums)))
+        bencher.iter(|| {
+            inputs.next().map(|mut sums| (radsort::sort_by_key(&mut sums, |sum| sum.0), sums))
+        })
     });
     group.bench_function("sort_unstable", |bencher| {
-        bencher.iter(|| inputs.next().map(|mut sums| (sums.sort_unstable_by_key(|sum| sum.0), sums)))
+        bencher
+            .iter(|| inputs.next().map(|mut sums| (sums.sort_unstable_by_key(|sum| sum.0), sums)))
     });
 }
 
@@ -73,12 +79,18 @@ fn subset_sums(criterion: &mut Criterion) {
         bencher.iter(|| SumList::<i64>::new(&short, &mut Ticker::unlimited()))
     });
     criterion.bench_function("5-sum-200", |bencher| {
-        bencher.iter(|| for_each_subset(&long, 5, window, MEMORY, &mut Ticker::unlimited(), &mut |_, _| Ok(())))
+        bencher.iter(|| {
+            for_each_subset(&long, 5, window, MEMORY, &mut Ticker::unlimited(), &mut |_, _| Ok(()))
+        })
     });
     for simd in Simd::available() {
         let name = format!("sieve-40/{}", simd.name());
         criterion.bench_function(&name, |bencher| {
-            bencher.iter(|| for_each_sum(&wide, window, MEMORY, simd, &mut Ticker::unlimited(), &mut |_, _| Ok(())))
+            bencher.iter(|| {
+                for_each_sum(&wide, window, MEMORY, simd, &mut Ticker::unlimited(), &mut |_, _| {
+                    Ok(())
+                })
+            })
         });
     }
 }
@@ -86,12 +98,14 @@ fn subset_sums(criterion: &mut Criterion) {
 fn counting(criterion: &mut Criterion) {
     let table = LongestSum::new(&terms(50, 40_000), 0, MEMORY).expect("the table fits");
     let mut random = Random::new(0);
-    let sets: Vec<[u32; 6]> = (0..40_000).map(|_| [0; 6].map(|_| random.below(200) as u32)).collect();
+    let sets: Vec<[u32; 6]> =
+        (0..40_000).map(|_| [0; 6].map(|_| random.below(200) as u32)).collect();
     for simd in Simd::available() {
         criterion.bench_function(&format!("longest-sum-50/{}", simd.name()), |bencher| {
             bencher.iter(|| table.solve(simd, &mut Ticker::unlimited()))
         });
-        let (mut overlaps, mut next) = (Overlaps::new(200, sets.iter().map(|set| &set[..]), simd), sets.iter().cycle());
+        let (mut overlaps, mut next) =
+            (Overlaps::new(200, sets.iter().map(|set| &set[..]), simd), sets.iter().cycle());
         criterion.bench_function(&format!("overlaps-40k/{}", simd.name()), |bencher| {
             bencher.iter(|| next.next().map(|set| overlaps.update(set, true)))
         });

@@ -18,7 +18,8 @@ struct Worker {
 fn can_take(tasks: &[&Task], team: &[&Worker]) -> bool {
     let (needed, available): (u32, u32) =
         (tasks.iter().map(|task| task.hours).sum(), team.iter().map(|worker| worker.hours).sum());
-    let is_skilled = tasks.iter().all(|task| team.iter().any(|worker| worker.skills.contains(&task.skill)));
+    let is_skilled =
+        tasks.iter().all(|task| team.iter().any(|worker| worker.skills.contains(&task.skill)));
     is_skilled && (needed..=needed + 2).contains(&available)
 }
 

@@ -9,7 +9,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Some(amount) = strict {
         assert_eq!(amount.to_string().parse(), Ok(amount));
     }
-    let [point, _] = [DecimalMark::Point, DecimalMark::Comma].map(|mark| Written::of(text)?.read(mark));
+    let [point, _] =
+        [DecimalMark::Point, DecimalMark::Comma].map(|mark| Written::of(text)?.read(mark));
     if let (Some(strict), Some((lenient, false))) = (strict, point) {
         assert_eq!(strict, lenient);
     }

@@ -44,13 +44,25 @@ pub struct Bench {
 
 impl Bench {
     pub fn run(self) -> Result<ExitCode> {
-        let plan = Plan::new(&Suite::load(&self.suite)?, &self.filter.selection(Vec::from_iter(self.threads)))?;
+        let plan = Plan::new(
+            &Suite::load(&self.suite)?,
+            &self.filter.selection(Vec::from_iter(self.threads)),
+        )?;
         let mut run = Run::new(&plan, self.shard);
-        let mut journal = self.out.as_deref().map(|out| Journal::open(out, &mut run, self.resume)).transpose()?;
-        let (rig, cases, mut progress) =
-            (Rig::of_this_binary(cancel_on_interrupt())?, plan.cases_of(self.shard), Progress::default());
+        let mut journal =
+            self.out.as_deref().map(|out| Journal::open(out, &mut run, self.resume)).transpose()?;
+        let (rig, cases, mut progress) = (
+            Rig::of_this_binary(cancel_on_interrupt())?,
+            plan.cases_of(self.shard),
+            Progress::default(),
+        );
         for (done, case) in cases.iter().enumerate().skip(run.records.len()) {
-            progress.show(done, cases.len(), &case.key.config, &format!("{}, seed {}", case.key.solver, case.seed));
+            progress.show(
+                done,
+                cases.len(),
+                &case.key.config,
+                &format!("{}, seed {}", case.key.solver, case.seed),
+            );
             let Some(record) = rig.measure(case)? else { break };
             journal.as_mut().map(|journal| journal.append(&record)).transpose()?;
             run.records.push(record);
@@ -58,7 +70,11 @@ impl Bench {
         drop(progress);
         if run.records.len() < cases.len() {
             let advice = if journal.is_some() { "; go on with --resume" } else { "" };
-            note(&format!("interrupted after {} of {} cases{advice}", run.records.len(), cases.len()));
+            note(&format!(
+                "interrupted after {} of {} cases{advice}",
+                run.records.len(),
+                cases.len()
+            ));
         } else if let Some(journal) = journal {
             journal.finish(&run)?;
         }
@@ -70,5 +86,9 @@ impl Bench {
 pub fn print_run(run: &Run) -> Result<ExitCode> {
     print(&report::text(run))?;
     let is_invalid = run.records.iter().any(|record| record.status == Outcome::Invalid);
-    Ok(if is_invalid || !refutations(&run.records).is_empty() { FAILED.into() } else { ExitCode::SUCCESS })
+    Ok(if is_invalid || !refutations(&run.records).is_empty() {
+        FAILED.into()
+    } else {
+        ExitCode::SUCCESS
+    })
 }

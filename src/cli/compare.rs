@@ -27,11 +27,13 @@ enum Format {
 #[command(
     override_usage = "ssmp compare --baseline OLD_BINARY [OPTIONS]\n       ssmp compare OLD.json NEW.json [OPTIONS]"
 )]
-#[command(after_help = "Exit status 1 means a regression: slower, more work or memory, or a worse answer.
+#[command(
+    after_help = "Exit status 1 means a regression: slower, more work or memory, or a worse answer.
 
 Examples:
   ssmp compare --baseline ./ssmp-main
-  ssmp compare monday.json tuesday.json --threshold 10")]
+  ssmp compare monday.json tuesday.json --threshold 10"
+)]
 pub struct Compare {
     /// Two stored runs
     #[arg(value_names = ["OLD.json", "NEW.json"], num_args = 2, required_unless_present = "baseline")]
@@ -73,12 +75,22 @@ impl Compare {
         let comparison = match self.baseline {
             None => stored::compare(&Run::read(&self.runs[0])?, &Run::read(&self.runs[1])?, rules)?,
             Some(baseline) => {
-                let plan = Plan::new(&Suite::load(&self.suite)?, &self.filter.selection(Vec::from_iter(self.threads)))?;
-                let (new, mut progress) = (Rig::of_this_binary(cancel_on_interrupt())?, Progress::default());
+                let plan = Plan::new(
+                    &Suite::load(&self.suite)?,
+                    &self.filter.selection(Vec::from_iter(self.threads)),
+                )?;
+                let (new, mut progress) =
+                    (Rig::of_this_binary(cancel_on_interrupt())?, Progress::default());
                 let mut show = |look: usize, open: usize, all: usize| {
                     progress.show(all - open, all, &format!("cases decided, look {look}"), "")
                 };
-                interleaved::compare(&plan, [&new.with_binary(&baseline)?, &new], rules, self.budget, &mut show)?
+                interleaved::compare(
+                    &plan,
+                    [&new.with_binary(&baseline)?, &new],
+                    rules,
+                    self.budget,
+                    &mut show,
+                )?
             }
         };
         comparison.warnings.iter().for_each(|warning| note(&format!("warning: {warning}")));

@@ -35,7 +35,11 @@ pub fn note(text: &str) {
 /// Rewrites the progress line; only on a terminal.
 pub fn show_progress(text: &str) {
     if io::stderr().is_terminal() {
-        let _ = write!(io::stderr(), "\r\x1b[2K{}", printable(text).chars().take(79).collect::<String>());
+        let _ = write!(
+            io::stderr(),
+            "\r\x1b[2K{}",
+            printable(text).chars().take(79).collect::<String>()
+        );
     }
 }
 
@@ -81,20 +85,26 @@ pub fn read_input(path: &Path) -> Result<String> {
 
 /// Refuses an `out` that is one of the command's own `inputs`.
 pub fn check_not_input(out: &Path, inputs: &[&PathBuf]) -> Result<()> {
-    let is_out =
-        |input: &&PathBuf| input.canonicalize().is_ok_and(|input| out.canonicalize().is_ok_and(|out| out == input));
+    let is_out = |input: &&PathBuf| {
+        input.canonicalize().is_ok_and(|input| out.canonicalize().is_ok_and(|out| out == input))
+    };
     ensure!(!inputs.iter().any(is_out), "{}: --out would overwrite an input", out.display());
     Ok(())
 }
 
 /// Writes a result to `out`, or else to standard output. A reader that has left is no error.
-pub fn emit(out: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+pub fn emit(
+    out: Option<&Path>,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
     if let Some(path) = out {
         return write_atomically(path, write);
     }
     let mut stdout = io::BufWriter::new(io::stdout().lock());
     match write(&mut stdout).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error).context("standard output"),
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(error).context("standard output")
+        }
         _ => Ok(()),
     }
 }

@@ -7,8 +7,7 @@ use crate::reconcile::read::date::DateOrder;
 use crate::reconcile::read::delimited::NO_SEPARATOR;
 use crate::reconcile::read::money::DecimalMark;
 
-const HEADING: &str =
-    "Reading (a COLUMN is a header or a number from 1; --a-amount, --b-date and so on hold for one file)";
+const HEADING: &str = "Reading (a COLUMN is a header or a number from 1; --a-amount, --b-date and so on hold for one file)";
 
 pub struct FileHints([Hints; 2]);
 
@@ -30,13 +29,20 @@ fn flags() -> [Arg; 11] {
         flag("amount", "COLUMN", "The amount"),
         flag("debit", "COLUMN", "With --credit: money out"),
         flag("credit", "COLUMN", "With --debit: money in"),
-        flag("sign", "COLUMN", "Words such as debit and credit that give the amount its sign, or none"),
+        flag(
+            "sign",
+            "COLUMN",
+            "Words such as debit and credit that give the amount its sign, or none",
+        ),
         flag("date", "COLUMN", "The date, or none"),
         flag("id", "COLUMN", "What names a row in the output, or none"),
         flag("sheet", "NAME", "A workbook's sheet, by name or by number from 1"),
-        flag("separator", "CHAR", "What parts the cells: a character, tab or none").value_parser(separator),
-        flag("decimal-mark", "MARK", "Settles an amount such as 1,234").value_parser(value_parser!(DecimalMark)),
-        flag("date-order", "ORDER", "Settles a date such as 01/02/2024").value_parser(value_parser!(DateOrder)),
+        flag("separator", "CHAR", "What parts the cells: a character, tab or none")
+            .value_parser(separator),
+        flag("decimal-mark", "MARK", "Settles an amount such as 1,234")
+            .value_parser(value_parser!(DecimalMark)),
+        flag("date-order", "ORDER", "Settles a date such as 01/02/2024")
+            .value_parser(value_parser!(DateOrder)),
     ]
 }
 
@@ -59,7 +65,11 @@ impl Args for FileHints {
 
 impl FromArgMatches for FileHints {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        fn value<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, side: &str, name: &str) -> Option<T> {
+        fn value<T: Clone + Send + Sync + 'static>(
+            matches: &ArgMatches,
+            side: &str,
+            name: &str,
+        ) -> Option<T> {
             matches.get_one(&format!("{side}-{name}")).or(matches.get_one(name)).cloned()
         }
         Ok(Self(["a", "b"].map(|side| {
@@ -67,7 +77,8 @@ impl FromArgMatches for FileHints {
             // One file's own amount replaces a debit and credit meant for both, and the other way round.
             let unless_own = |name: &str, rival: &str| {
                 column(name).filter(|_| {
-                    matches.contains_id(&format!("{side}-{name}")) || !matches.contains_id(&format!("{side}-{rival}"))
+                    matches.contains_id(&format!("{side}-{name}"))
+                        || !matches.contains_id(&format!("{side}-{rival}"))
                 })
             };
             Hints {

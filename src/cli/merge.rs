@@ -23,7 +23,8 @@ pub struct Merge {
 
 impl Merge {
     pub fn run(self) -> Result<ExitCode> {
-        let shards = self.shards.iter().map(|path| Ok((path.display().to_string(), Run::read(path)?)));
+        let shards =
+            self.shards.iter().map(|path| Ok((path.display().to_string(), Run::read(path)?)));
         let run = merge(shards.collect::<Result<_>>()?)?;
         run.write(&self.out)?;
         note(&format!("{} cases in {}", run.records.len(), self.out.display()));

@@ -88,8 +88,10 @@ impl Command {
                 clap_complete::generate(shell, &mut Self::command(), "ssmp", &mut script);
                 console::print(&String::from_utf8(script)?).map(|()| ExitCode::SUCCESS)
             }
-            Self::Worker => crate::harness::worker::serve(&mut std::io::stdin().lock(), &mut std::io::stdout())
-                .map(|()| ExitCode::SUCCESS),
+            Self::Worker => {
+                crate::harness::worker::serve(&mut std::io::stdin().lock(), &mut std::io::stdout())
+                    .map(|()| ExitCode::SUCCESS)
+            }
         }
     }
 }
@@ -98,6 +100,10 @@ impl Command {
 pub fn main() -> ExitCode {
     Command::parse().run().unwrap_or_else(|error| {
         console::note(&format!("error: {error:#}"));
-        ExitCode::from(if matches!(error.downcast_ref(), Some(Error::Verification(_))) { FAILED } else { BAD_INPUT })
+        ExitCode::from(if matches!(error.downcast_ref(), Some(Error::Verification(_))) {
+            FAILED
+        } else {
+            BAD_INPUT
+        })
     })
 }

@@ -54,10 +54,13 @@ pub struct Profile {
 impl Profile {
     pub fn run(self) -> Result<ExitCode> {
         let read = |path: &PathBuf| {
-            Stacks::parse(&read_text(path, MAX_FOLDED)?).map_err(|error| error.context(path.display().to_string()))
+            Stacks::parse(&read_text(path, MAX_FOLDED)?)
+                .map_err(|error| error.context(path.display().to_string()))
         };
-        let (old, folded) =
-            (self.against.as_ref().or(self.diff.first()).map(read).transpose()?, self.out.with_extension("folded"));
+        let (old, folded) = (
+            self.against.as_ref().or(self.diff.first()).map(read).transpose()?,
+            self.out.with_extension("folded"),
+        );
         ensure!(
             folded != self.out,
             "{}: the stacks get this name; give the graph one that ends in .svg",
@@ -67,9 +70,13 @@ impl Profile {
         let (stacks, title) = match &self.config {
             None => (read(&self.diff[1])?, self.diff[1].display().to_string()),
             Some(config) => {
-                let source =
-                    if config.ends_with(".json") { Source::file(config.as_ref())? } else { Source::named(config)? };
-                let settings = Settings::new(&self.solver, self.threads, self.seconds.as_secs_f64());
+                let source = if config.ends_with(".json") {
+                    Source::file(config.as_ref())?
+                } else {
+                    Source::named(config)?
+                };
+                let settings =
+                    Settings::new(&self.solver, self.threads, self.seconds.as_secs_f64());
                 let stacks = perf::record(&source, self.seed, &settings)?;
                 emit(Some(&folded), |out| out.write_all(stacks.folded().as_bytes()))?;
                 (stacks, format!("{} on {config}", self.solver))

@@ -85,8 +85,11 @@ pub struct Reconcile {
 
 impl Reconcile {
     pub fn run(self) -> Result<ExitCode> {
-        let (by_score, hints, paths) =
-            (self.objective == Objective::Paper, self.hints.for_each_file(self.days.is_some()), [&self.a, &self.b]);
+        let (by_score, hints, paths) = (
+            self.objective == Objective::Paper,
+            self.hints.for_each_file(self.days.is_some()),
+            [&self.a, &self.b],
+        );
         let has_key = hints.each_ref().map(|hints| hints.key.is_some());
         ensure!(
             has_key[0] == has_key[1],
@@ -102,7 +105,8 @@ impl Reconcile {
         }
         let names = paths.map(|path| path.display().to_string());
         let read = |side: usize| {
-            Statement::read(&read_bytes(paths[side], MAX_FILE_BYTES)?, &hints[side]).context(names[side].clone())
+            Statement::read(&read_bytes(paths[side], MAX_FILE_BYTES)?, &hints[side])
+                .context(names[side].clone())
         };
         let [a, b] = read_both(self.threads, read)?;
 
@@ -133,7 +137,10 @@ impl Reconcile {
         if self.format == Format::Csv {
             (0..2).for_each(|side| note(&output.account_of_reading(side)));
         }
-        output.warnings().iter().for_each(|warning| note(&format!("warning: {}", printable(warning))));
+        output
+            .warnings()
+            .iter()
+            .for_each(|warning| note(&format!("warning: {}", printable(warning))));
         Ok(ExitCode::SUCCESS)
     }
 }

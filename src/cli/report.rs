@@ -70,7 +70,11 @@ impl Report {
             return Ok(Vec::new());
         };
         let write = |plot: report::Plot| {
-            let name = format!("{}-{}.svg", out.file_stem().unwrap_or_default().to_string_lossy(), plot.name);
+            let name = format!(
+                "{}-{}.svg",
+                out.file_stem().unwrap_or_default().to_string_lossy(),
+                plot.name
+            );
             emit(Some(&out.with_file_name(&name)), |file| file.write_all(plot.svg().as_bytes()))
                 .map(|()| (plot.title, name))
         };

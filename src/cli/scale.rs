@@ -44,7 +44,9 @@ pub struct Scale {
 impl Scale {
     pub fn run(mut self) -> Result<ExitCode> {
         if self.threads.is_empty() {
-            self.threads.extend((1..=available_cores().ilog2()).map(|power| 1 << power).chain([available_cores()]));
+            self.threads.extend(
+                (1..=available_cores().ilog2()).map(|power| 1 << power).chain([available_cores()]),
+            );
         }
         self.threads.push(1);
         self.threads.sort_unstable();
@@ -54,8 +56,11 @@ impl Scale {
             &Selection { sizes: self.sizes, ..self.filter.selection(self.threads) },
         )?;
         self.out.as_deref().map(check_writable).transpose()?;
-        let (rig, mut run, mut progress) =
-            (Rig::of_this_binary(cancel_on_interrupt())?, Run::new(&plan, None), Progress::default());
+        let (rig, mut run, mut progress) = (
+            Rig::of_this_binary(cancel_on_interrupt())?,
+            Run::new(&plan, None),
+            Progress::default(),
+        );
         run.records = scaling::sweep(&plan, &rig, self.rounds.into(), &mut |done, key| {
             progress.show(done, plan.cases.len(), &key.config, &key.solver)
         })?;

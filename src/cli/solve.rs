@@ -62,13 +62,27 @@ pub struct Solve {
 pub fn progress_line() -> Observer {
     let started = Instant::now();
     Arc::new(move |score, bound| {
-        show_progress(&format!("{:.1} s: score {score}, at most {bound}", started.elapsed().as_secs_f64()))
+        show_progress(&format!(
+            "{:.1} s: score {score}, at most {bound}",
+            started.elapsed().as_secs_f64()
+        ))
     })
 }
 
 impl Solve {
     pub fn run(self) -> Result<ExitCode> {
-        let Self { instance, solver, threads, time_limit, memory_limit, format, first, split, rho, warm_start } = self;
+        let Self {
+            instance,
+            solver,
+            threads,
+            time_limit,
+            memory_limit,
+            format,
+            first,
+            split,
+            rho,
+            warm_start,
+        } = self;
         let instance = instance.read()?;
         let (cancel, observer) = (Some(cancel_on_interrupt()), Some(progress_line()));
         let options = Options {
@@ -89,7 +103,9 @@ impl Solve {
         let solution = solution?;
         emit(None, |out| match format {
             Format::Text => write_text(out, &instance, &solution),
-            Format::Json => writeln!(out, "{}", serde_json::to_string(&Answer::new(&instance, &solution))?),
+            Format::Json => {
+                writeln!(out, "{}", serde_json::to_string(&Answer::new(&instance, &solution))?)
+            }
         })?;
         Ok(ExitCode::SUCCESS)
     }
@@ -97,12 +113,22 @@ impl Solve {
 
 fn write_text(out: &mut dyn Write, instance: &Instance, solution: &Solution) -> io::Result<()> {
     let list = |name: &str, indices: &[usize], units: &[i128]| {
-        indices.iter().map(|&i| format!("{name}[{i}] {}", instance.amount(units[i]))).collect::<Vec<_>>().join(", ")
+        indices
+            .iter()
+            .map(|&i| format!("{name}[{i}] {}", instance.amount(units[i])))
+            .collect::<Vec<_>>()
+            .join(", ")
     };
     for found in &solution.matches {
-        let difference = Some(found.difference(instance)).filter(|difference| difference.units() != 0);
+        let difference =
+            Some(found.difference(instance)).filter(|difference| difference.units() != 0);
         let off = difference.map_or(String::new(), |difference| format!("  (off by {difference})"));
-        writeln!(out, "{}  =  {}{off}", list("a", &found.a, &instance.a), list("b", &found.b, &instance.b))?;
+        writeln!(
+            out,
+            "{}  =  {}{off}",
+            list("a", &found.a, &instance.a),
+            list("b", &found.b, &instance.b)
+        )?;
     }
     let (a, b) = solution.unmatched(instance);
     for (name, indices, units) in
@@ -117,12 +143,14 @@ fn write_text(out: &mut dyn Write, instance: &Instance, solution: &Solution) -> 
         Status::Limit => "time, memory or Ctrl-C ended the run, and more may be possible",
     };
     let score = solution.score();
-    let bound = solution
-        .upper_bound
-        .map_or(String::new(), |bound| format!(", upper bound {bound}, gap {}", bound.saturating_sub(score)));
+    let bound = solution.upper_bound.map_or(String::new(), |bound| {
+        format!(", upper bound {bound}, gap {}", bound.saturating_sub(score))
+    });
     let backend = solution.backend.map_or(String::new(), |backend| format!(" on {backend}"));
-    let (matches, time) =
-        (counted(solution.matches.len(), "match", "matches"), show_seconds(solution.elapsed.as_secs_f64()));
+    let (matches, time) = (
+        counted(solution.matches.len(), "match", "matches"),
+        show_seconds(solution.elapsed.as_secs_f64()),
+    );
     writeln!(
         out,
         "{}: {meaning}\nscore {score}{bound}; {matches} by {}{backend} in {time}",

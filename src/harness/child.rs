@@ -36,40 +36,64 @@ pub struct Running<'a> {
 fn lines_of(stream: Option<impl Read + Send + 'static>) -> Receiver<Vec<u8>> {
     let (sender, receiver) = unbounded();
     std::thread::spawn(move || {
-        let lines = stream.into_iter().flat_map(|stream| BufReader::new(stream.take(MAX_OUTPUT)).split(b'\n'));
+        let lines = stream
+            .into_iter()
+            .flat_map(|stream| BufReader::new(stream.take(MAX_OUTPUT)).split(b'\n'));
         lines.map_while(Result::ok).try_for_each(|line| sender.send([&line[..], b"\n"].concat()))
     });
     receiver
 }
 
 impl<'a> Running<'a> {
-    pub fn start(command: &mut Command, input: String, allowed: Duration, cancel: &'a AtomicBool) -> io::Result<Self> {
+    pub fn start(
+        command: &mut Command,
+        input: String,
+        allowed: Duration,
+        cancel: &'a AtomicBool,
+    ) -> io::Result<Self> {
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(command, 0);
         // Our allocator turns huge pages off, which other programs must not inherit.
         #[cfg(target_os = "linux")]
         let _ = rustix::thread::disable_transparent_huge_pages(false);
         let started = Instant::now();
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+        let mut child =
+            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
         let (stdin, (sender, texts)) = (child.stdin.take(), unbounded::<String>());
         std::thread::spawn(move || {
             stdin.map(|mut stdin| {
-                [input + "\n"].into_iter().chain(texts).try_for_each(|text| stdin.write_all(text.as_bytes()))
+                [input + "\n"]
+                    .into_iter()
+                    .chain(texts)
+                    .try_for_each(|text| stdin.write_all(text.as_bytes()))
             })
         });
         let (lines, errors) = (lines_of(child.stdout.take()), lines_of(child.stderr.take()));
-        Ok(Self { child, input: Some(sender), lines, errors, output: Vec::new(), started, allowed, cancel })
+        Ok(Self {
+            child,
+            input: Some(sender),
+            lines,
+            errors,
+            output: Vec::new(),
+            started,
+            allowed,
+            cancel,
+        })
     }
 
     /// Keeps both on the core that this thread is on, where the system allows it.
-    pub fn share_a_core(#[cfg_attr(not(target_os = "linux"), expect(unused_variables))] both: &[Self; 2]) {
+    pub fn share_a_core(
+        #[cfg_attr(not(target_os = "linux"), expect(unused_variables))] both: &[Self; 2],
+    ) {
         #[cfg(target_os = "linux")]
         {
             let mut core = rustix::thread::CpuSet::new();
             core.set(rustix::thread::sched_getcpu().min(rustix::thread::CpuSet::MAX_CPU - 1));
             for running in both {
-                let _ =
-                    rustix::thread::sched_setaffinity(Some(rustix::process::Pid::from_child(&running.child)), &core);
+                let _ = rustix::thread::sched_setaffinity(
+                    Some(rustix::process::Pid::from_child(&running.child)),
+                    &core,
+                );
             }
         }
     }
@@ -100,7 +124,9 @@ impl<'a> Running<'a> {
         let status = loop {
             match self.lines.recv_timeout(POLL) {
                 Ok(line) => self.output.extend(line),
-                Err(RecvTimeoutError::Disconnected) => std::thread::sleep((self.started.elapsed() / 256).min(POLL)),
+                Err(RecvTimeoutError::Disconnected) => {
+                    std::thread::sleep((self.started.elapsed() / 256).min(POLL))
+                }
                 Err(RecvTimeoutError::Timeout) => {}
             }
             match self.child.try_wait()? {
@@ -116,10 +142,15 @@ impl<'a> Running<'a> {
             std::iter::from_fn(|| lines.recv_deadline(deadline).ok()).flatten().collect::<Vec<u8>>()
         };
         if status.success() {
-            return Ok(Ending::Output([std::mem::take(&mut self.output), rest(&self.lines)].concat()));
+            return Ok(Ending::Output(
+                [std::mem::take(&mut self.output), rest(&self.lines)].concat(),
+            ));
         }
         let errors = printable(String::from_utf8_lossy(&rest(&self.errors)).trim());
-        let tail: String = errors.chars().skip(errors.chars().count().saturating_sub(KEPT_ERROR_LETTERS)).collect();
+        let tail: String = errors
+            .chars()
+            .skip(errors.chars().count().saturating_sub(KEPT_ERROR_LETTERS))
+            .collect();
         Ok(Ending::Failed(format!("{status}; {tail}").trim_end_matches([';', ' ']).into()))
     }
 

@@ -12,8 +12,9 @@ use crate::model::size::show_size;
 /// UTF-8, or whatever a byte order mark announces: Windows shells redirect into UTF-16.
 pub fn decode_text(bytes: Vec<u8>) -> Result<String> {
     match encoding_rs::Encoding::for_bom(&bytes) {
-        None => String::from_utf8(bytes)
-            .map_err(|error| anyhow!("byte {} is not UTF-8 text", error.utf8_error().valid_up_to())),
+        None => String::from_utf8(bytes).map_err(|error| {
+            anyhow!("byte {} is not UTF-8 text", error.utf8_error().valid_up_to())
+        }),
         Some((encoding, mark)) => {
             let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
             text.map(String::from).with_context(|| format!("not valid {}", encoding.name()))
@@ -25,7 +26,8 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let read = || {
         let (file, mut bytes) = (File::open(path)?, Vec::new());
         // A pipe has no length, so both are checked.
-        let fits = file.metadata()?.len() <= limit && file.take(limit + 1).read_to_end(&mut bytes)? as u64 <= limit;
+        let fits = file.metadata()?.len() <= limit
+            && file.take(limit + 1).read_to_end(&mut bytes)? as u64 <= limit;
         ensure!(fits, "larger than the limit of {}", show_size(limit));
         Ok(bytes)
     };
@@ -42,7 +44,8 @@ fn temporary_beside(path: &Path) -> Result<NamedTempFile> {
     // As for any new file, the umask decides.
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     ensure!(folder.is_dir(), "there is no folder {}", folder.display());
     Ok(builder.tempfile_in(folder)?)
 }
@@ -52,7 +55,10 @@ pub fn check_writable(path: &Path) -> Result<()> {
     temporary_beside(path).map(drop).with_context(|| format!("cannot write {}", path.display()))
 }
 
-pub fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+pub fn write_atomically(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
     let replace = || -> Result<()> {
         // Renaming over a device or a pipe would destroy it, and over a link would cut it.
         if path.metadata().is_ok_and(|existing| !existing.is_file() && !existing.is_dir()) {

@@ -25,12 +25,15 @@ pub struct Stacks(BTreeMap<Vec<String>, u64>);
 
 /// Without the crate's name, generic arguments and closure marks.
 fn readable(frame: &str) -> String {
-    let frame = frame.replace("::_{{closure}}", "").replace("::{{closure}}", "").replace("ssmp::", "");
     let frame =
-        match frame.strip_prefix('<').and_then(|rest| Some((rest.split_once(" as ")?.0, rest.rsplit_once("::")?.1))) {
-            Some((own_type, method)) => format!("{own_type}::{method}"),
-            None => frame,
-        };
+        frame.replace("::_{{closure}}", "").replace("::{{closure}}", "").replace("ssmp::", "");
+    let frame = match frame
+        .strip_prefix('<')
+        .and_then(|rest| Some((rest.split_once(" as ")?.0, rest.rsplit_once("::")?.1)))
+    {
+        Some((own_type, method)) => format!("{own_type}::{method}"),
+        None => frame,
+    };
     let mut depth = 0;
     let is_outside_generics = |letter: &char| {
         depth += i32::from(*letter == '<');
@@ -45,9 +48,13 @@ impl Stacks {
     pub fn parse(folded: &str) -> Result<Self> {
         let mut stacks = BTreeMap::new();
         for (line, number) in folded.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty()) {
-            let entry = line.rsplit_once(' ').and_then(|(stack, count)| Some((stack, count.parse::<u32>().ok()?)));
-            let (stack, count) = entry.with_context(|| format!("line {number} is not a folded stack and its count"))?;
-            *stacks.entry(stack.split(';').map(printable).collect()).or_default() += u64::from(count);
+            let entry = line
+                .rsplit_once(' ')
+                .and_then(|(stack, count)| Some((stack, count.parse::<u32>().ok()?)));
+            let (stack, count) = entry
+                .with_context(|| format!("line {number} is not a folded stack and its count"))?;
+            *stacks.entry(stack.split(';').map(printable).collect()).or_default() +=
+                u64::from(count);
         }
         ensure!(stacks.values().any(|&count| count > 0), "it holds no samples");
         Ok(Self(stacks))
@@ -58,18 +65,20 @@ impl Stacks {
         let (mut whole, mut helpers) = (BTreeMap::<Vec<String>, u64>::new(), Vec::new());
         for (stack, count) in self.0 {
             // Between our own frames lies only the plumbing of iterators and threads.
-            let Some(last_own) = stack.iter().rposition(|frame| frame.contains("ssmp::")) else { continue };
-            let kept = stack
-                .iter()
-                .enumerate()
-                .filter(|(depth, frame)| *depth > last_own || frame.trim_start_matches('<').starts_with("ssmp::"));
+            let Some(last_own) = stack.iter().rposition(|frame| frame.contains("ssmp::")) else {
+                continue;
+            };
+            let kept = stack.iter().enumerate().filter(|(depth, frame)| {
+                *depth > last_own || frame.trim_start_matches('<').starts_with("ssmp::")
+            });
             let mut frames: Vec<String> = kept.map(|(_, frame)| readable(frame)).collect();
             frames.dedup();
             let root = frames.iter().position(|frame| ROOTS.contains(&frame.as_str()));
             let is_helper = frames.first().is_some_and(|frame| frame.starts_with(DISPATCH));
             frames.drain(..root.unwrap_or(0));
             frames.retain(|frame| {
-                !frame.starts_with(DISPATCH) && !WRAPPERS.iter().any(|wrapper| frame.starts_with(wrapper))
+                !frame.starts_with(DISPATCH)
+                    && !WRAPPERS.iter().any(|wrapper| frame.starts_with(wrapper))
             });
             frames.dedup();
             match root {
@@ -89,7 +98,11 @@ impl Stacks {
                     stack[..start].to_vec(),
                 ))
             };
-            let above = callers.iter().filter_map(shared).max().map_or(vec![ROOTS[0].into()], |best| best.2);
+            let above = callers
+                .iter()
+                .filter_map(shared)
+                .max()
+                .map_or(vec![ROOTS[0].into()], |best| best.2);
             *whole.entry([above, frames].concat()).or_default() += count;
         }
         (!whole.is_empty()).then_some(Self(whole))
@@ -102,19 +115,22 @@ impl Stacks {
     /// The functions with the most samples of their own.
     pub fn hottest(&self) -> String {
         let (mut own, total) = (BTreeMap::<&str, u64>::new(), self.0.values().sum::<u64>());
-        self.0
-            .iter()
-            .for_each(|(stack, count)| *own.entry(stack.last().map_or("", String::as_str)).or_default() += count);
+        self.0.iter().for_each(|(stack, count)| {
+            *own.entry(stack.last().map_or("", String::as_str)).or_default() += count
+        });
         let mut ranked = Vec::from_iter(own);
         ranked.sort_by_key(|entry| std::cmp::Reverse(entry.1));
-        let line = |(frame, count): &(&str, u64)| format!("\n{:5.1}%  {frame}", 100.0 * *count as f64 / total as f64);
+        let line = |(frame, count): &(&str, u64)| {
+            format!("\n{:5.1}%  {frame}", 100.0 * *count as f64 / total as f64)
+        };
         format!("{total} samples{}", ranked.iter().take(8).map(line).collect::<String>())
     }
 }
 
 /// The graph of `stacks`; with `old`, red where a share has grown and blue where it has shrunk.
 pub fn draw(stacks: &Stacks, old: Option<&Stacks>, title: &str) -> Result<Vec<u8>> {
-    let (mut options, mut folded, mut svg) = (flamegraph::Options::default(), stacks.folded().into_bytes(), Vec::new());
+    let (mut options, mut folded, mut svg) =
+        (flamegraph::Options::default(), stacks.folded().into_bytes(), Vec::new());
     (options.title, options.hash) = (printable(title), true);
     if let Some(old) = old {
         let new = std::mem::take(&mut folded);

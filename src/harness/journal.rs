@@ -24,12 +24,19 @@ impl Journal {
         let earlier = match (resume, path.exists()) {
             (true, true) => Some(read(&path).with_context(|| path.display().to_string())?),
             (true, false) => out.exists().then(|| Run::read(out)).transpose()?,
-            (false, true) => bail!("{} holds an unfinished run: go on with --resume, or delete it", path.display()),
+            (false, true) => bail!(
+                "{} holds an unfinished run: go on with --resume, or delete it",
+                path.display()
+            ),
             (false, false) => None,
         };
         if let Some(earlier) = earlier {
-            let refuse = |what: &str| format!("cannot resume {}: it was started with {what}", out.display());
-            ensure!(earlier.fingerprint == run.fingerprint, refuse("another suite, or other options"));
+            let refuse =
+                |what: &str| format!("cannot resume {}: it was started with {what}", out.display());
+            ensure!(
+                earlier.fingerprint == run.fingerprint,
+                refuse("another suite, or other options")
+            );
             ensure!(earlier.shard == run.shard, refuse("another shard"));
             ensure!(earlier.build == run.build, refuse(&earlier.build.to_string()));
             ensure!(earlier.machine == run.machine, refuse(&earlier.machine.to_string()));
@@ -37,15 +44,23 @@ impl Journal {
         }
         // Rewritten, to drop a line that a kill has torn.
         write_atomically(&path, |file| {
-            writeln!(file, "{}", serde_json::to_string(&Run { records: Vec::new(), ..run.clone() })?)?;
-            run.records.iter().try_for_each(|record| writeln!(file, "{}", serde_json::to_string(record)?))
+            writeln!(
+                file,
+                "{}",
+                serde_json::to_string(&Run { records: Vec::new(), ..run.clone() })?
+            )?;
+            run.records
+                .iter()
+                .try_for_each(|record| writeln!(file, "{}", serde_json::to_string(record)?))
         })?;
         Ok(Self { file: File::options().append(true).open(&path)?, path, out: out.into() })
     }
 
     pub fn append(&mut self, record: &Record) -> Result<()> {
         let line = serde_json::to_string(record)? + "\n";
-        self.file.write_all(line.as_bytes()).with_context(|| format!("cannot write {}", self.path.display()))
+        self.file
+            .write_all(line.as_bytes())
+            .with_context(|| format!("cannot write {}", self.path.display()))
     }
 
     pub fn finish(self, run: &Run) -> Result<()> {
@@ -60,7 +75,8 @@ fn read(path: &Path) -> Result<Run> {
     let mut lines = text.split_inclusive('\n').filter(|line| line.ends_with('\n'));
     let mut run = Run::parse(lines.next().unwrap_or_default())?;
     for (line, number) in lines.zip(2..) {
-        run.records.push(serde_json::from_str(line).with_context(|| format!("line {number} is damaged"))?);
+        run.records
+            .push(serde_json::from_str(line).with_context(|| format!("line {number} is damaged"))?);
     }
     Ok(run)
 }

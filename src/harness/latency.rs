@@ -50,7 +50,8 @@ impl Latency {
 
     /// As many samples as `parts` have, but each part with an equal share: quick instances are repeated more often.
     pub fn balanced(parts: &[&Self]) -> Self {
-        let (all, count) = (parts.iter().map(|part| part.samples()).sum::<u64>(), parts.len() as u64);
+        let (all, count) =
+            (parts.iter().map(|part| part.samples()).sum::<u64>(), parts.len() as u64);
         let resampled = parts.iter().zip(0..).flat_map(|(part, index)| {
             let share = all / count + u64::from(index < all % count);
             let (total, mut seen, mut given) = (part.samples(), 0, 0);
@@ -85,7 +86,9 @@ impl Latency {
 impl From<Latency> for String {
     fn from(latency: Latency) -> Self {
         let mut bytes = Vec::new();
-        V2DeflateSerializer::new().serialize(&latency.histogram(), &mut bytes).expect("writing to memory cannot fail");
+        V2DeflateSerializer::new()
+            .serialize(&latency.histogram(), &mut bytes)
+            .expect("writing to memory cannot fail");
         BASE64_STANDARD.encode(bytes)
     }
 }
@@ -119,6 +122,8 @@ mod tests {
     #[test]
     fn survives_storage_and_does_not_clamp_an_hour() {
         let stored = String::from(Latency::of(&[5, 3_600_000_000_000]));
-        assert!((Latency::try_from(stored).unwrap().quantile(1.0).unwrap() / 3600.0 - 1.0).abs() < 1e-3);
+        assert!(
+            (Latency::try_from(stored).unwrap().quantile(1.0).unwrap() / 3600.0 - 1.0).abs() < 1e-3
+        );
     }
 }

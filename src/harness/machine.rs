@@ -38,7 +38,10 @@ pub fn peak_memory() -> Option<u64> {
 
 fn cpu_name() -> Option<String> {
     if cfg!(target_os = "macos") {
-        let output = std::process::Command::new("sysctl").args(["-n", "machdep.cpu.brand_string"]).output().ok()?;
+        let output = std::process::Command::new("sysctl")
+            .args(["-n", "machdep.cpu.brand_string"])
+            .output()
+            .ok()?;
         return Some(String::from_utf8_lossy(&output.stdout).trim().into());
     }
     field_of("/proc/cpuinfo", "model name").or_else(|| std::env::var("PROCESSOR_IDENTIFIER").ok())
@@ -67,7 +70,11 @@ impl Build {
             version: env!("CARGO_PKG_VERSION").into(),
             commit: env!("SSMP_COMMIT").into(),
             compiler: env!("SSMP_COMPILER").into(),
-            features: features.into_iter().filter(|feature| feature.1).map(|feature| feature.0.into()).collect(),
+            features: features
+                .into_iter()
+                .filter(|feature| feature.1)
+                .map(|feature| feature.0.into())
+                .collect(),
         }
     }
 }

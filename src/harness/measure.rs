@@ -45,32 +45,51 @@ struct Extras {
 impl Rig {
     pub fn of_this_binary(cancel: Arc<AtomicBool>) -> Result<Self> {
         // This path stays the same program even if a build replaces the file during a run.
-        let pinned = Some(PathBuf::from(format!("/proc/{}/exe", std::process::id()))).filter(|path| path.exists());
+        let pinned = Some(PathBuf::from(format!("/proc/{}/exe", std::process::id())))
+            .filter(|path| path.exists());
         Ok(Self {
-            binary: pinned.map_or_else(std::env::current_exe, Ok).context("cannot find this program's file")?,
+            binary: pinned
+                .map_or_else(std::env::current_exe, Ok)
+                .context("cannot find this program's file")?,
             cancel,
         })
     }
 
     /// Another build, which is tried at once.
     pub fn with_binary(&self, binary: &Path) -> Result<Self> {
-        let other =
-            Self { binary: binary.canonicalize().unwrap_or_else(|_| binary.into()), cancel: self.cancel.clone() };
-        let (input, sampling) = (Input::Instance(r#"{"a":[],"b":[]}"#.into()), Sampling::lasting(Some(0.0)));
+        let other = Self {
+            binary: binary.canonicalize().unwrap_or_else(|_| binary.into()),
+            cancel: self.cancel.clone(),
+        };
+        let (input, sampling) =
+            (Input::Instance(r#"{"a":[],"b":[]}"#.into()), Sampling::lasting(Some(0.0)));
         let worker = other.start_worker(input, &Settings::new("search", Some(1), 1.0), sampling);
         let ending = worker.with_context(|| binary.display().to_string())?.finish()?;
         match ending {
-            Ending::Output(bytes) if serde_json::from_slice::<Reply>(&bytes).is_ok_and(|reply| reply.protocol > 0) => {
+            Ending::Output(bytes)
+                if serde_json::from_slice::<Reply>(&bytes)
+                    .is_ok_and(|reply| reply.protocol > 0) =>
+            {
                 Ok(other)
             }
             _ => bail!("{}: it does not answer as an ssmp binary does", binary.display()),
         }
     }
 
-    fn start_worker(&self, input: Input, settings: &Settings, sampling: Sampling) -> Result<Running<'_>> {
-        let request =
-            serde_json::to_string(&Request { protocol: PROTOCOL, input, settings: settings.clone(), sampling })?;
-        let allowed = Duration::from_secs_f64(4.0 * settings.time_limit + sampling.seconds + WORKER_GRACE);
+    fn start_worker(
+        &self,
+        input: Input,
+        settings: &Settings,
+        sampling: Sampling,
+    ) -> Result<Running<'_>> {
+        let request = serde_json::to_string(&Request {
+            protocol: PROTOCOL,
+            input,
+            settings: settings.clone(),
+            sampling,
+        })?;
+        let allowed =
+            Duration::from_secs_f64(4.0 * settings.time_limit + sampling.seconds + WORKER_GRACE);
         Running::start(Command::new(&self.binary).arg("worker"), request, allowed, &self.cancel)
             .context("cannot start a worker")
     }
@@ -84,18 +103,26 @@ impl Rig {
             (Some((external, folder)), Input::Instance(json)) => {
                 let Settings { time_limit, threads, .. } = case.settings;
                 let fill = |word: &String| {
-                    word.replace("{time_limit}", &time_limit.to_string()).replace("{threads}", &threads.to_string())
+                    word.replace("{time_limit}", &time_limit.to_string())
+                        .replace("{threads}", &threads.to_string())
                 };
-                let program = Some(folder.join(&external.command[0])).filter(|_| external.command[0].contains('/'));
-                let mut command = Command::new(program.unwrap_or_else(|| external.command[0].clone().into()));
+                let program = Some(folder.join(&external.command[0]))
+                    .filter(|_| external.command[0].contains('/'));
+                let mut command =
+                    Command::new(program.unwrap_or_else(|| external.command[0].clone().into()));
                 command.args(external.command[1..].iter().map(fill)).current_dir(folder);
-                let allowed = Duration::from_secs_f64(time_limit + external.grace.unwrap_or(DEFAULT_GRACE));
-                let ending = Running::start(&mut command, json, allowed, &self.cancel).and_then(Running::finish);
-                ending.unwrap_or_else(|error| Ending::Failed(format!("cannot start {}: {error}", external.command[0])))
+                let allowed =
+                    Duration::from_secs_f64(time_limit + external.grace.unwrap_or(DEFAULT_GRACE));
+                let ending = Running::start(&mut command, json, allowed, &self.cancel)
+                    .and_then(Running::finish);
+                ending.unwrap_or_else(|error| {
+                    Ending::Failed(format!("cannot start {}: {error}", external.command[0]))
+                })
             }
             (_, input) => self.start_worker(input, &case.settings, case.sampling)?.finish()?,
         };
-        Ok(conclude(case, record, instance.as_deref(), ending, started.elapsed()).map(|measured| measured.0))
+        Ok(conclude(case, record, instance.as_deref(), ending, started.elapsed())
+            .map(|measured| measured.0))
     }
 
     /// Both rigs solve the case by turns, solve for solve and on one core, so that both meet the same
@@ -108,19 +135,23 @@ impl Rig {
         );
         let ((input, instance), started) = (case.source.input(case.seed)?, Instant::now());
         let record = Record::new(case, hash(&serde_json::to_string(&input)?));
-        let [first, second] = rigs.map(|rig| rig.start_worker(input.clone(), &case.settings, Sampling::BY_TURNS));
+        let [first, second] =
+            rigs.map(|rig| rig.start_worker(input.clone(), &case.settings, Sampling::BY_TURNS));
         let mut workers = [first?, second?];
         if case.settings.threads == 1 {
             Running::share_a_core(&workers);
         }
         for turn in 1..=TURNS.1 {
             let enough = if turn < TURNS.0 { TURNS_TIME.1 } else { TURNS_TIME.0 };
-            if workers.each_mut().map(Running::take_turn) != [true; 2] || started.elapsed() > enough {
+            if workers.each_mut().map(Running::take_turn) != [true; 2] || started.elapsed() > enough
+            {
                 break;
             }
         }
         let [first, second] = workers.map(|worker| {
-            worker.finish().map(|ending| conclude(case, record.clone(), instance.as_deref(), ending, started.elapsed()))
+            worker.finish().map(|ending| {
+                conclude(case, record.clone(), instance.as_deref(), ending, started.elapsed())
+            })
         });
         Ok(first?.zip(second?).map(<[_; 2]>::from))
     }
@@ -135,14 +166,22 @@ fn conclude(
     wall: Duration,
 ) -> Option<Measured> {
     let parse = |bytes: &[u8]| {
-        if case.external.is_some() { external_reply(bytes, wall) } else { serde_json::from_slice(bytes) }
+        if case.external.is_some() {
+            external_reply(bytes, wall)
+        } else {
+            serde_json::from_slice(bytes)
+        }
     };
     let judged = match ending {
         Ending::Cancelled => return None,
-        Ending::TimedOut => Err((Outcome::Hang, format!("killed after {:.1} s", wall.as_secs_f64()))),
+        Ending::TimedOut => {
+            Err((Outcome::Hang, format!("killed after {:.1} s", wall.as_secs_f64())))
+        }
         Ending::Failed(cause) => Err((Outcome::Crash, cause)),
         Ending::Output(bytes) => match parse(&bytes) {
-            Ok(reply) => accept(reply, instance, &mut record).map_err(|cause| (Outcome::Invalid, cause)),
+            Ok(reply) => {
+                accept(reply, instance, &mut record).map_err(|cause| (Outcome::Invalid, cause))
+            }
             Err(error) => Err((Outcome::Invalid, format!("its output is not an answer: {error}"))),
         },
     };
@@ -154,17 +193,26 @@ fn conclude(
 
 /// The command's own `seconds` leave out its start-up, and count unless they exceed the wall time.
 fn external_reply(bytes: &[u8], wall: Duration) -> serde_json::Result<Reply> {
-    let (answer, extras): (Answer, Extras) = (serde_json::from_slice(bytes)?, serde_json::from_slice(bytes)?);
-    let stated =
-        answer.seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).filter(|stated| !stated.is_zero());
+    let (answer, extras): (Answer, Extras) =
+        (serde_json::from_slice(bytes)?, serde_json::from_slice(bytes)?);
+    let stated = answer
+        .seconds
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .filter(|stated| !stated.is_zero());
     let nanoseconds = vec![stated.map_or(wall, |stated| stated.min(wall)).as_nanos() as u64];
     Ok(Reply { nanoseconds, answer: Some(answer), trace: extras.trace, ..Reply::default() })
 }
 
-fn accept(reply: Reply, instance: Option<&Instance>, record: &mut Record) -> Result<Vec<u64>, String> {
+fn accept(
+    reply: Reply,
+    instance: Option<&Instance>,
+    record: &mut Record,
+) -> Result<Vec<u64>, String> {
     let answer = reply.answer.ok_or(reply.invalid.unwrap_or("it returned no answer".into()))?;
     record.score = match instance {
-        Some(instance) => Some(verify_answer(instance, &answer).map_err(|error| error.to_string())?),
+        Some(instance) => {
+            Some(verify_answer(instance, &answer).map_err(|error| error.to_string())?)
+        }
         None => answer.score,
     };
     record.status = answer.status.map_or(Outcome::Answered, Outcome::from);
@@ -172,7 +220,8 @@ fn accept(reply: Reply, instance: Option<&Instance>, record: &mut Record) -> Res
     if record.seconds.is_some_and(|seconds| seconds > record.time_limit * 1.1 + 0.1) {
         record.status = Outcome::Limit;
     }
-    (record.upper_bound, record.backend, record.peak_memory) = (answer.upper_bound, answer.backend, reply.peak_memory);
+    (record.upper_bound, record.backend, record.peak_memory) =
+        (answer.upper_bound, answer.backend, reply.peak_memory);
     (record.effort, record.trace, record.quality) = (reply.effort, reply.trace, reply.quality);
     Ok(reply.nanoseconds)
 }

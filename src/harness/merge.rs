@@ -12,13 +12,22 @@ pub fn merge(mut shards: Vec<(String, Run)>) -> Result<Run> {
     for (name, run) in &shards {
         let shard = run.shard.with_context(|| format!("{name} is a whole run, not a shard"))?;
         let differs = |what: &str| format!("{name} does not match {first_name}: {what}");
-        ensure!(run.suite == first.suite, differs(&format!("it is of the suite {}, not {}", run.suite, first.suite)));
-        ensure!(run.fingerprint == first.fingerprint, differs("its cases, threads or limits differ"));
+        ensure!(
+            run.suite == first.suite,
+            differs(&format!("it is of the suite {}, not {}", run.suite, first.suite))
+        );
+        ensure!(
+            run.fingerprint == first.fingerprint,
+            differs("its cases, threads or limits differ")
+        );
         ensure!(
             first.shard.is_some_and(|other| other.of == shard.of),
             differs(&format!("it is one of {} shards", shard.of))
         );
-        ensure!(run.build == first.build, differs(&format!("it was run with {}, not {}", run.build, first.build)));
+        ensure!(
+            run.build == first.build,
+            differs(&format!("it was run with {}, not {}", run.build, first.build))
+        );
         if let Some((_, other)) = numbered.iter().find(|earlier| earlier.0 == shard.index) {
             bail!("{other} and {name} overlap: both are shard {shard}");
         }
@@ -39,7 +48,9 @@ pub fn merge(mut shards: Vec<(String, Run)>) -> Result<Run> {
     // Shards took the instances in turn, so taking turns again restores the order.
     let mut instances: Vec<_> = shards
         .iter()
-        .map(|(_, run)| run.records.chunk_by(|x, y| (&x.key.config, x.seed) == (&y.key.config, y.seed)))
+        .map(|(_, run)| {
+            run.records.chunk_by(|x, y| (&x.key.config, x.seed) == (&y.key.config, y.seed))
+        })
         .collect();
     merged.cases = shards.iter().map(|(_, run)| run.records.len()).sum();
     while merged.records.len() < merged.cases {

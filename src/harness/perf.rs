@@ -45,7 +45,12 @@ pub fn record(source: &Source, seed: u64, settings: &Settings) -> Result<Stacks>
         settings.options()?.check()?;
     }
     let sampling = Sampling { seconds: settings.time_limit, most: usize::MAX, by_turns: false };
-    let request = Request { protocol: PROTOCOL, input: source.input(seed)?.0, settings: settings.clone(), sampling };
+    let request = Request {
+        protocol: PROTOCOL,
+        input: source.input(seed)?.0,
+        settings: settings.clone(),
+        sampling,
+    };
     let folder = tempfile::tempdir().context("cannot make a temporary folder for perf's data")?;
     let data = folder.path().join("perf.data");
     let mut command = Command::new("perf");
@@ -57,29 +62,43 @@ pub fn record(source: &Source, seed: u64, settings: &Settings) -> Result<Stacks>
         .arg("--")
         .arg(std::env::current_exe()?)
         .arg("worker");
-    let mut perf = match command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn() {
-        Err(error) if error.kind() == ErrorKind::NotFound => bail!(MISSING),
-        started => started.context("cannot start perf")?,
-    };
+    let mut perf =
+        match command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn() {
+            Err(error) if error.kind() == ErrorKind::NotFound => bail!(MISSING),
+            started => started.context("cannot start perf")?,
+        };
     // If perf has already given up, its own message says why.
-    let _ = perf.stdin.take().map(|mut stdin| stdin.write_all(serde_json::to_string(&request)?.as_bytes()));
+    let _ = perf
+        .stdin
+        .take()
+        .map(|mut stdin| stdin.write_all(serde_json::to_string(&request)?.as_bytes()));
     let recorded = perf.wait_with_output()?;
     if !recorded.status.success() {
         let said = String::from_utf8_lossy(&recorded.stderr).trim().to_owned();
         let mentions = |words: &[&str]| words.iter().any(|word| said.to_lowercase().contains(word));
         ensure!(!mentions(&["not found for kernel"]), MISSING);
         ensure!(!mentions(&["paranoid", "permission", "not permitted"]), FORBIDDEN);
-        bail!("perf failed ({}): {said}\nIf this system restricts perf, note: {FORBIDDEN}", recorded.status);
+        bail!(
+            "perf failed ({}): {said}\nIf this system restricts perf, note: {FORBIDDEN}",
+            recorded.status
+        );
     }
 
     let mut command = Command::new("perf");
-    command.args(["script", "--no-inline", "--fields=comm,tid,time,event,ip,sym,dso", "--input"]).arg(&data);
-    let mut script =
-        command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().context("cannot start perf script")?;
+    command
+        .args(["script", "--no-inline", "--fields=comm,tid,time,event,ip,sym,dso", "--input"])
+        .arg(&data);
+    let mut script = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .context("cannot start perf script")?;
     let (mut options, mut folded) = (Options::default(), Vec::new());
     options.nthreads = 1;
-    Folder::from(options)
-        .collapse(BufReader::new(script.stdout.take().context("perf script has no output")?), &mut folded)?;
+    Folder::from(options).collapse(
+        BufReader::new(script.stdout.take().context("perf script has no output")?),
+        &mut folded,
+    )?;
     ensure!(script.wait()?.success(), "perf script could not read the recording");
     Stacks::parse(&String::from_utf8_lossy(&folded)).ok().and_then(Stacks::of_solving).context(
         "perf saw no stack inside a solver. Profile a binary with symbols (cargo build --profile profiling), \

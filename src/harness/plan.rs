@@ -52,8 +52,8 @@ impl Source {
     }
 
     pub fn file(path: &Path) -> Result<Self> {
-        let instance =
-            Instance::from_json(&read_text(path, MAX_INSTANCE_BYTES)?).map_err(|error| error.at(path.display()))?;
+        let instance = Instance::from_json(&read_text(path, MAX_INSTANCE_BYTES)?)
+            .map_err(|error| error.at(path.display()))?;
         Ok(Self::File(Arc::new(instance)))
     }
 
@@ -62,7 +62,9 @@ impl Source {
         let instance = match self {
             Self::Generated(config) => Arc::new(config.generate(seed)?),
             Self::File(instance) => instance.clone(),
-            Self::Ledger(config) => return Ok((Input::Ledger { config: config.clone(), seed }, None)),
+            Self::Ledger(config) => {
+                return Ok((Input::Ledger { config: config.clone(), seed }, None));
+            }
         };
         Ok((Input::Instance(instance.to_json()), Some(instance)))
     }
@@ -112,24 +114,38 @@ impl Plan {
                 ),
             }
         }
-        ensure!(!unique.is_empty(), "suite {}: no case is left to run; check --only and --solver", suite.name);
+        ensure!(
+            !unique.is_empty(),
+            "suite {}: no case is left to run; check --only and --solver",
+            suite.name
+        );
         let mut first_seen = BTreeMap::new();
-        unique
-            .iter()
-            .enumerate()
-            .for_each(|(index, case)| _ = first_seen.entry(case.key.config.clone()).or_insert(index));
+        unique.iter().enumerate().for_each(|(index, case)| {
+            _ = first_seen.entry(case.key.config.clone()).or_insert(index)
+        });
         unique.sort_by_key(|case| (first_seen[&case.key.config], case.seed));
         for case in &unique {
-            let content = if let Source::File(instance) = &case.source { instance.to_json() } else { String::new() };
+            let content = if let Source::File(instance) = &case.source {
+                instance.to_json()
+            } else {
+                String::new()
+            };
             let command = case.external.as_ref().map(|external| &external.0.command);
-            description += &hash(&serde_json::to_string(&(&case.key, case.seed, &case.settings, command, content))?);
+            description += &hash(&serde_json::to_string(&(
+                &case.key,
+                case.seed,
+                &case.settings,
+                command,
+                content,
+            ))?);
         }
         Ok(Self { suite: suite.name.clone(), cases: unique, fingerprint: hash(&description) })
     }
 
     /// Shards take whole instances in turn, so that the solvers of one instance share a machine.
     pub fn cases_of(&self, shard: Option<Shard>) -> Vec<&Case> {
-        let instances = self.cases.chunk_by(|x, y| (&x.key.config, x.seed) == (&y.key.config, y.seed));
+        let instances =
+            self.cases.chunk_by(|x, y| (&x.key.config, x.seed) == (&y.key.config, y.seed));
         let Shard { index, of } = shard.unwrap_or(Shard { index: 1, of: 1 });
         instances.skip(index - 1).step_by(of).flatten().collect()
     }
@@ -150,7 +166,10 @@ fn selected_benchmarks(suite: &Suite, wanted: &[String]) -> Result<Vec<(usize, B
             index + 1
         );
         let is_run = |name: &String| {
-            suite.benchmarks.iter().any(|other| other.solvers.iter().any(|solver| label(other, solver) == *name))
+            suite
+                .benchmarks
+                .iter()
+                .any(|other| other.solvers.iter().any(|solver| label(other, solver) == *name))
         };
         if let Some(baseline) = benchmark.baseline.as_ref().filter(|name| !is_run(name)) {
             bail!(
@@ -161,8 +180,9 @@ fn selected_benchmarks(suite: &Suite, wanted: &[String]) -> Result<Vec<(usize, B
         }
         let mut benchmark = benchmark.clone();
         let solvers = std::mem::take(&mut benchmark.solvers).into_iter();
-        benchmark.solvers =
-            solvers.filter(|solver| wanted.is_empty() || wanted.contains(&label(&benchmark, solver))).collect();
+        benchmark.solvers = solvers
+            .filter(|solver| wanted.is_empty() || wanted.contains(&label(&benchmark, solver)))
+            .collect();
         benchmark.solvers.iter().for_each(|solver| _ = missing.remove(&label(&benchmark, solver)));
         selected.push((index, benchmark));
     }
@@ -175,7 +195,14 @@ fn selected_benchmarks(suite: &Suite, wanted: &[String]) -> Result<Vec<(usize, B
         if benchmark.configs.len() + benchmark.files.len() > 0 {
             selected.push((
                 index,
-                Benchmark { solvers, variant: None, split: None, rho: None, warm_start: false, ..benchmark },
+                Benchmark {
+                    solvers,
+                    variant: None,
+                    split: None,
+                    rho: None,
+                    warm_start: false,
+                    ..benchmark
+                },
             ));
         }
     }
@@ -183,13 +210,25 @@ fn selected_benchmarks(suite: &Suite, wanted: &[String]) -> Result<Vec<(usize, B
     Ok(selected)
 }
 
-fn sources(suite: &Suite, benchmark: &Benchmark, selection: &Selection) -> Result<Vec<(String, Source)>> {
-    ensure!(benchmark.configs.len() + benchmark.files.len() > 0, "it has neither `configs` nor `files`");
-    let (wanted, lengths) =
-        (|name: &str| selection.only.as_ref().is_none_or(|only| only.is_match(name)), Regex::new(r"\d+x\d+")?);
+fn sources(
+    suite: &Suite,
+    benchmark: &Benchmark,
+    selection: &Selection,
+) -> Result<Vec<(String, Source)>> {
+    ensure!(
+        benchmark.configs.len() + benchmark.files.len() > 0,
+        "it has neither `configs` nor `files`"
+    );
+    let (wanted, lengths) = (
+        |name: &str| selection.only.as_ref().is_none_or(|only| only.is_match(name)),
+        Regex::new(r"\d+x\d+")?,
+    );
     let mut sources = Vec::new();
     for config in benchmark.configs.iter().filter(|config| wanted(config)) {
-        let resized = selection.sizes.iter().map(|size| lengths.replace(config, format!("{size}x{size}")).into_owned());
+        let resized = selection
+            .sizes
+            .iter()
+            .map(|size| lengths.replace(config, format!("{size}x{size}")).into_owned());
         for name in resized.chain(selection.sizes.is_empty().then(|| config.clone())) {
             sources.push((name.clone(), Source::named(&name)?));
         }
@@ -207,7 +246,11 @@ fn settings(
     solver: &str,
     threads: Option<usize>,
 ) -> Result<Settings> {
-    let stated = selection.time_limit.map(|limit| limit.as_secs_f64()).or(benchmark.time_limit).or(suite.time_limit);
+    let stated = selection
+        .time_limit
+        .map(|limit| limit.as_secs_f64())
+        .or(benchmark.time_limit)
+        .or(suite.time_limit);
     let time_limit = stated.unwrap_or(DEFAULT_TIME_LIMIT) * benchmark.time_factor.unwrap_or(1.0);
     ensure!(
         time_limit > 0.0 && time_limit <= MAX_SECONDS,
@@ -240,16 +283,29 @@ fn settings(
     Ok(settings)
 }
 
-fn add_cases(suite: &Suite, benchmark: &Benchmark, selection: &Selection, cases: &mut Vec<Case>) -> Result<()> {
-    let stated = [&selection.threads, &benchmark.threads].into_iter().find(|threads| !threads.is_empty());
-    let thread_counts = stated.map_or(vec![None], |threads| threads.iter().copied().map(Some).collect());
+fn add_cases(
+    suite: &Suite,
+    benchmark: &Benchmark,
+    selection: &Selection,
+    cases: &mut Vec<Case>,
+) -> Result<()> {
+    let stated =
+        [&selection.threads, &benchmark.threads].into_iter().find(|threads| !threads.is_empty());
+    let thread_counts =
+        stated.map_or(vec![None], |threads| threads.iter().copied().map(Some).collect());
     let sampling = Sampling::lasting(suite.sample_time);
     ensure!((0.0..=MAX_SECONDS).contains(&sampling.seconds), "sample_time is out of range");
     for (config, source) in sources(suite, benchmark, selection)? {
-        let drawn = selection.instances.or(benchmark.instances).or(suite.instances).unwrap_or(DEFAULT_INSTANCES);
+        let drawn = selection
+            .instances
+            .or(benchmark.instances)
+            .or(suite.instances)
+            .unwrap_or(DEFAULT_INSTANCES);
         let instances = if matches!(source, Source::File(_)) { 1 } else { drawn };
-        for (solver, &threads) in
-            benchmark.solvers.iter().flat_map(|solver| thread_counts.iter().map(move |threads| (solver, threads)))
+        for (solver, &threads) in benchmark
+            .solvers
+            .iter()
+            .flat_map(|solver| thread_counts.iter().map(move |threads| (solver, threads)))
         {
             let is_ledger = matches!(source, Source::Ledger(_));
             ensure!(
@@ -258,15 +314,24 @@ fn add_cases(suite: &Suite, benchmark: &Benchmark, selection: &Selection, cases:
             );
             ensure!(instances <= MAX_CASES - cases.len(), "more than {MAX_CASES} cases");
             let settings = settings(suite, benchmark, selection, solver, threads)?;
-            let key = Key { config: config.clone(), solver: label(benchmark, solver), threads: settings.threads };
-            cases.extend((0..instances as u64).map(|seed| Case {
-                key: key.clone(),
-                seed,
-                source: source.clone(),
-                settings: settings.clone(),
-                sampling,
-                baseline: benchmark.baseline.clone(),
-                external: suite.external.get(solver).map(|external| (external.clone(), suite.folder.clone())),
+            let key = Key {
+                config: config.clone(),
+                solver: label(benchmark, solver),
+                threads: settings.threads,
+            };
+            cases.extend((0..instances as u64).map(|seed| {
+                Case {
+                    key: key.clone(),
+                    seed,
+                    source: source.clone(),
+                    settings: settings.clone(),
+                    sampling,
+                    baseline: benchmark.baseline.clone(),
+                    external: suite
+                        .external
+                        .get(solver)
+                        .map(|external| (external.clone(), suite.folder.clone())),
+                }
             }));
         }
     }
@@ -284,15 +349,20 @@ mod tests {
     #[test]
     fn every_built_in_suite_has_cases_and_paper_has_the_papers() {
         assert!(
-            super::super::suite::BUILT_IN.iter().all(|suite| !plan(suite.0, &Selection::default()).cases.is_empty())
+            super::super::suite::BUILT_IN
+                .iter()
+                .all(|suite| !plan(suite.0, &Selection::default()).cases.is_empty())
         );
         assert_eq!(plan("paper", &Selection::default()).cases.len(), 24 * 10 * 3);
     }
 
     #[test]
     fn a_solver_that_the_suite_lacks_runs_on_its_configurations() {
-        let selection =
-            Selection { solvers: vec!["milp".into(), "dp".into()], instances: Some(1), ..Selection::default() };
+        let selection = Selection {
+            solvers: vec!["milp".into(), "dp".into()],
+            instances: Some(1),
+            ..Selection::default()
+        };
         assert_eq!(plan("paper", &selection).cases.len(), 24 * 2);
     }
 }

@@ -33,6 +33,7 @@ pub fn lookup(config: &str, solver: &str) -> Option<&'static Published> {
         "highs" => &["milp"],
         other => &[other.strip_suffix("-reference").unwrap_or(other)],
     };
-    let rows = ROWS.iter().filter(|row| row.config == config && names.contains(&row.solver.as_str()));
+    let rows =
+        ROWS.iter().filter(|row| row.config == config && names.contains(&row.solver.as_str()));
     rows.max_by(|x, y| x.score_mean.unwrap_or(0.0).total_cmp(&y.score_mean.unwrap_or(0.0)))
 }

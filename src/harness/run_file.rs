@@ -117,10 +117,11 @@ impl Run {
 
     /// A run, complete or not.
     pub fn parse(text: &str) -> Result<Self> {
-        let value: serde_json::Value = serde_json::from_str(text).map_err(|error| match error.is_eof() {
-            true => anyhow!("the run file is truncated: {error}"),
-            false => anyhow!("not a run file, nor any JSON: {error}"),
-        })?;
+        let value: serde_json::Value =
+            serde_json::from_str(text).map_err(|error| match error.is_eof() {
+                true => anyhow!("the run file is truncated: {error}"),
+                false => anyhow!("not a run file, nor any JSON: {error}"),
+            })?;
         ensure!(value["format"] == FORMAT, "not a run file: it lacks \"format\": \"{FORMAT}\"");
         let version = value["version"].as_u64().context("the run file has no version")?;
         ensure!(
@@ -132,7 +133,11 @@ impl Run {
 
     pub fn read(path: &Path) -> Result<Self> {
         let unfinished = path.extension().is_some_and(|extension| extension == "partial");
-        ensure!(!unfinished, "{}: an unfinished run; finish it with `ssmp bench --resume`", path.display());
+        ensure!(
+            !unfinished,
+            "{}: an unfinished run; finish it with `ssmp bench --resume`",
+            path.display()
+        );
         let check = |run: Self| {
             ensure!(
                 run.records.len() == run.cases,
@@ -151,14 +156,19 @@ impl Run {
             })?;
             Ok(run)
         };
-        Self::parse(&read_text(path, MAX_BYTES)?).and_then(check).with_context(|| path.display().to_string())
+        Self::parse(&read_text(path, MAX_BYTES)?)
+            .and_then(check)
+            .with_context(|| path.display().to_string())
     }
 
     /// With one record a line, so that line tools and diffs work.
     pub fn write(&self, path: &Path) -> Result<()> {
         let header = serde_json::to_string(&Self { records: Vec::new(), ..self.clone() })?;
-        let records = self.records.iter().map(serde_json::to_string).collect::<Result<Vec<_>, _>>()?;
-        write_atomically(path, |out| writeln!(out, "{}\n{}\n]}}", header.trim_end_matches("]}"), records.join(",\n")))
+        let records =
+            self.records.iter().map(serde_json::to_string).collect::<Result<Vec<_>, _>>()?;
+        write_atomically(path, |out| {
+            writeln!(out, "{}\n{}\n]}}", header.trim_end_matches("]}"), records.join(",\n"))
+        })
     }
 }
 
@@ -188,7 +198,8 @@ impl Record {
     }
 
     pub fn set_latency(&mut self, latency: Latency) {
-        (self.seconds, self.samples, self.histogram) = (latency.quantile(0.5), latency.samples(), Some(latency));
+        (self.seconds, self.samples, self.histogram) =
+            (latency.quantile(0.5), latency.samples(), Some(latency));
     }
 
     /// The median time, unless a limit or a failure ended the solve.
@@ -250,9 +261,9 @@ impl FromStr for Shard {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let shard = text
-            .split_once('/')
-            .and_then(|(index, of)| Some(Self { index: index.parse().ok()?, of: of.parse().ok()? }));
+        let shard = text.split_once('/').and_then(|(index, of)| {
+            Some(Self { index: index.parse().ok()?, of: of.parse().ok()? })
+        });
         shard
             .filter(|shard| (1..=shard.of).contains(&shard.index))
             .ok_or("expected K/N with K from 1 to N, such as 2/3")

@@ -14,10 +14,16 @@ use crate::model::random::Random;
 const RISK: f64 = 0.05;
 
 /// Measures the cases of each instance `rounds` times, in a new order each time. Ctrl-C ends it early.
-pub fn sweep(plan: &Plan, rig: &Rig, rounds: usize, progress: &mut dyn FnMut(usize, &Key)) -> Result<Vec<Record>> {
+pub fn sweep(
+    plan: &Plan,
+    rig: &Rig,
+    rounds: usize,
+    progress: &mut dyn FnMut(usize, &Key),
+) -> Result<Vec<Record>> {
     let (mut records, mut random) = (Vec::new(), Random::new(0));
     for cases in plan.cases.chunk_by(|x, y| (&x.key.config, x.seed) == (&y.key.config, y.seed)) {
-        let (mut measured, mut order) = (vec![Vec::new(); cases.len()], (0..cases.len()).collect::<Vec<_>>());
+        let (mut measured, mut order) =
+            (vec![Vec::new(); cases.len()], (0..cases.len()).collect::<Vec<_>>());
         for _ in 0..rounds {
             random.shuffle(&mut order);
             for &index in &order {
@@ -33,7 +39,9 @@ pub fn sweep(plan: &Plan, rig: &Rig, rounds: usize, progress: &mut dyn FnMut(usi
             let mut record = rounds.last()?.clone();
             if record.status.is_finished() {
                 record.rounds = rounds.iter().filter_map(|round| round.seconds).collect();
-                record.set_latency(Latency::joined(rounds.iter().filter_map(|round| round.histogram.as_ref())));
+                record.set_latency(Latency::joined(
+                    rounds.iter().filter_map(|round| round.histogram.as_ref()),
+                ));
             }
             Some(record)
         }));
@@ -56,7 +64,8 @@ impl Point<'_> {
     /// Karp and Flatt's serial fraction.
     pub fn serial_fraction(&self) -> Option<f64> {
         let share = 1.0 / self.threads();
-        (share < 1.0 && !self.oversubscribed).then(|| (1.0 / self.speed_up.estimate - share) / (1.0 - share))
+        (share < 1.0 && !self.oversubscribed)
+            .then(|| (1.0 / self.speed_up.estimate - share) / (1.0 - share))
     }
 }
 
@@ -67,18 +76,30 @@ pub fn curves<'a>(summaries: &'a [Summary<'a>], cores: usize) -> Vec<Vec<Point<'
         let serial = *group.first().filter(|first| first.key.threads == 1 && group.len() > 1)?;
         let point = |summary: &'a Summary<'a>| {
             let times = |record: &Record| {
-                if record.rounds.is_empty() { Vec::from_iter(record.finished_in()) } else { record.rounds.clone() }
+                if record.rounds.is_empty() {
+                    Vec::from_iter(record.finished_in())
+                } else {
+                    record.rounds.clone()
+                }
             };
-            let pairs =
-                serial.paired_with(summary).into_iter().flat_map(|(one, many)| times(one).into_iter().zip(times(many)));
-            let speed_up =
-                Interval::of_trimmed_mean(&pairs.map(|(one, many)| (one / many).ln()).collect::<Vec<_>>(), RISK)?
-                    .map(f64::exp);
+            let pairs = serial
+                .paired_with(summary)
+                .into_iter()
+                .flat_map(|(one, many)| times(one).into_iter().zip(times(many)));
+            let speed_up = Interval::of_trimmed_mean(
+                &pairs.map(|(one, many)| (one / many).ln()).collect::<Vec<_>>(),
+                RISK,
+            )?
+            .map(f64::exp);
             Some(Point { summary, speed_up, oversubscribed: summary.key.threads > cores })
         };
-        Some(group.into_iter().filter_map(point).collect::<Vec<_>>()).filter(|points| points.len() > 1)
+        Some(group.into_iter().filter_map(point).collect::<Vec<_>>())
+            .filter(|points| points.len() > 1)
     };
-    grouped(summaries, |summary| (&summary.key.config, &summary.key.solver)).into_iter().filter_map(curve).collect()
+    grouped(summaries, |summary| (&summary.key.config, &summary.key.solver))
+        .into_iter()
+        .filter_map(curve)
+        .collect()
 }
 
 /// Amdahl's serial fraction, by least squares, from two or more counts above 1 that fit the cores.
@@ -108,7 +129,9 @@ impl Growth {
     /// The exponential law and the power law, each with the share of the variance that it explains.
     pub fn laws(&self) -> Option<[(f64, f64); 2]> {
         let fit = |x: fn(f64) -> f64| {
-            fit_line(&self.points.iter().map(|&(size, time)| (x(size), time.log2())).collect::<Vec<_>>())
+            fit_line(
+                &self.points.iter().map(|&(size, time)| (x(size), time.log2())).collect::<Vec<_>>(),
+            )
         };
         Some([fit(|size| size)?, fit(f64::log2)?])
     }
@@ -116,12 +139,18 @@ impl Growth {
 
 /// Sizes at which any instance did not finish are left out, since their mean would flatter.
 pub fn growths(summaries: &[Summary]) -> Vec<Growth> {
-    let lengths = Regex::new(r"^(?:int|real|nomatch)-((\d{1,9})x(\d{1,9}))").expect("the pattern is valid");
-    let sized =
-        summaries.iter().filter(|summary| summary.finished().count() == summary.records.len()).filter_map(|summary| {
+    let lengths =
+        Regex::new(r"^(?:int|real|nomatch)-((\d{1,9})x(\d{1,9}))").expect("the pattern is valid");
+    let sized = summaries
+        .iter()
+        .filter(|summary| summary.finished().count() == summary.records.len())
+        .filter_map(|summary| {
             let found = lengths.captures(&summary.key.config)?;
             let size = found[2].parse::<f64>().ok()? + found[3].parse::<f64>().ok()?;
-            let key = Key { config: summary.key.config.replacen(&found[1], "MxN", 1), ..summary.key.clone() };
+            let key = Key {
+                config: summary.key.config.replacen(&found[1], "MxN", 1),
+                ..summary.key.clone()
+            };
             Some((key, (size, geometric_mean(summary.finished().filter_map(Record::finished_in))?)))
         });
     let growth = |(key, members): (Key, Vec<(Key, _)>)| {
@@ -138,7 +167,8 @@ mod tests {
 
     #[test]
     fn amdahls_fraction_is_recovered_from_enough_points() {
-        let points = [1.0, 2.0, 4.0, 8.0].map(|threads| (threads, projected_speed_up(10.0, 1.0, threads)));
+        let points =
+            [1.0, 2.0, 4.0, 8.0].map(|threads| (threads, projected_speed_up(10.0, 1.0, threads)));
         assert!((amdahl_fraction(&points).unwrap() - 0.1).abs() < 1e-12);
         assert_eq!(amdahl_fraction(&points[..2]), None);
     }

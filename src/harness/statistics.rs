@@ -12,7 +12,11 @@ pub fn mean(values: &[f64]) -> Option<f64> {
 
 pub fn standard_deviation(values: &[f64]) -> Option<f64> {
     let centre = mean(values).filter(|_| values.len() > 1)?;
-    Some((values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (values.len() - 1) as f64).sqrt())
+    Some(
+        (values.iter().map(|value| (value - centre).powi(2)).sum::<f64>()
+            / (values.len() - 1) as f64)
+            .sqrt(),
+    )
 }
 
 pub fn median(mut values: Vec<f64>) -> Option<f64> {
@@ -31,10 +35,12 @@ fn trimmed_mean(values: &[f64]) -> Option<(f64, f64, usize)> {
     let cut = sorted.len() / TRIM_EVERY;
     let kept = &sorted[cut..sorted.len() - cut];
     let estimate = mean(kept)?;
-    let winsorised: Vec<f64> = sorted.iter().map(|value| value.max(kept[0]).min(kept[kept.len() - 1])).collect();
+    let winsorised: Vec<f64> =
+        sorted.iter().map(|value| value.max(kept[0]).min(kept[kept.len() - 1])).collect();
     Some((
         estimate,
-        standard_deviation(&winsorised).unwrap_or(0.0) * (sorted.len() as f64).sqrt() / kept.len() as f64,
+        standard_deviation(&winsorised).unwrap_or(0.0) * (sorted.len() as f64).sqrt()
+            / kept.len() as f64,
         kept.len() - 1,
     ))
 }
@@ -64,9 +70,12 @@ impl Interval {
     pub fn of_strata(strata: &[&[f64]], risk: f64) -> Option<Self> {
         let trimmed: Vec<_> = strata.iter().filter_map(|values| trimmed_mean(values)).collect();
         let estimate = mean(&trimmed.iter().map(|stratum| stratum.0).collect::<Vec<_>>())?;
-        let error = trimmed.iter().map(|stratum| stratum.1.powi(2)).sum::<f64>().sqrt() / trimmed.len() as f64;
-        let freedom =
-            trimmed.iter().map(|stratum| Some(stratum.2).filter(|&freedom| freedom > 0)).sum::<Option<usize>>();
+        let error = trimmed.iter().map(|stratum| stratum.1.powi(2)).sum::<f64>().sqrt()
+            / trimmed.len() as f64;
+        let freedom = trimmed
+            .iter()
+            .map(|stratum| Some(stratum.2).filter(|&freedom| freedom > 0))
+            .sum::<Option<usize>>();
         Some(Self::around(estimate, error, freedom.unwrap_or(0), risk))
     }
 
@@ -80,7 +89,9 @@ impl Interval {
 pub fn fit_line(points: &[(f64, f64)]) -> Option<(f64, f64)> {
     let (xs, ys): (Vec<f64>, Vec<f64>) = points.iter().copied().unzip();
     let (x0, y0) = (mean(&xs)?, mean(&ys)?);
-    let sum = |term: &dyn Fn(f64, f64) -> f64| points.iter().map(|&(x, y)| term(x - x0, y - y0)).sum::<f64>();
+    let sum = |term: &dyn Fn(f64, f64) -> f64| {
+        points.iter().map(|&(x, y)| term(x - x0, y - y0)).sum::<f64>()
+    };
     let (xx, xy, yy) = (sum(&|x, _| x * x), sum(&|x, y| x * y), sum(&|_, y| y * y));
     (xx > 0.0 && yy > 0.0).then(|| (xy / xx, xy * xy / (xx * yy)))
 }
@@ -93,18 +104,28 @@ mod tests {
     #[test]
     fn the_interval_covers_the_truth_as_often_as_it_says_despite_outliers() {
         let mut random = Random::new(0);
-        let mut noise = || (random.unit() + random.unit() - 1.0) * if random.below(10) == 0 { 50.0 } else { 1.0 };
-        let intervals: Vec<_> =
-            (0..2000).map(|_| Interval::of_trimmed_mean(&[0; 30].map(|_| noise()), 0.05).unwrap()).collect();
-        let misses = intervals.iter().filter(|interval| interval.low > 0.0 || interval.high < 0.0).count();
+        let mut noise = || {
+            (random.unit() + random.unit() - 1.0) * if random.below(10) == 0 { 50.0 } else { 1.0 }
+        };
+        let intervals: Vec<_> = (0..2000)
+            .map(|_| Interval::of_trimmed_mean(&[0; 30].map(|_| noise()), 0.05).unwrap())
+            .collect();
+        let misses =
+            intervals.iter().filter(|interval| interval.low > 0.0 || interval.high < 0.0).count();
         assert!((60..=140).contains(&misses), "{misses}");
-        assert!(median(intervals.iter().map(|interval| interval.high - interval.low).collect()).unwrap() < 0.6);
+        assert!(
+            median(intervals.iter().map(|interval| interval.high - interval.low).collect())
+                .unwrap()
+                < 0.6
+        );
     }
 
     #[test]
     fn one_slow_stratum_of_five_is_not_trimmed_away() {
         let (same, slower) = ([0.01, 0.0, -0.01, 0.0, 0.02], [2.0, 2.01, 1.99, 2.0, 2.02]);
-        assert!(Interval::of_strata(&[&same, &same, &same, &same, &slower], 0.05).unwrap().low > 0.35);
+        assert!(
+            Interval::of_strata(&[&same, &same, &same, &same, &slower], 0.05).unwrap().low > 0.35
+        );
     }
 
     #[test]

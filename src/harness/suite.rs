@@ -15,7 +15,8 @@ macro_rules! built_in {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../benches/suites/", $name, ".toml")))),*] };
 }
 
-pub const BUILT_IN: [(&str, &str); 7] = built_in!["paper", "quick", "kernels", "ci", "scaling", "paper-milp", "ledger"];
+pub const BUILT_IN: [(&str, &str); 7] =
+    built_in!["paper", "quick", "kernels", "ci", "scaling", "paper-milp", "ledger"];
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -84,13 +85,20 @@ impl Suite {
     }
 
     fn parse(text: &str, default_name: &str, folder: PathBuf) -> Result<Self> {
-        let version =
-            text.parse::<toml::Table>()?.get("version").and_then(toml::Value::as_integer).unwrap_or(VERSION.into());
+        let version = text
+            .parse::<toml::Table>()?
+            .get("version")
+            .and_then(toml::Value::as_integer)
+            .unwrap_or(VERSION.into());
         ensure!(
             version <= VERSION.into(),
             "a suite of version {version}, but this ssmp reads up to version {VERSION}; upgrade it"
         );
         let suite: Self = toml::from_str(text)?;
-        Ok(Self { name: if suite.name.is_empty() { default_name.into() } else { suite.name }, folder, ..suite })
+        Ok(Self {
+            name: if suite.name.is_empty() { default_name.into() } else { suite.name },
+            folder,
+            ..suite
+        })
     }
 }

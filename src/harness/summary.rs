@@ -13,11 +13,17 @@ pub struct Summary<'a> {
 
 /// In the order in which their keys first appear.
 pub fn summarise(records: &[Record]) -> Vec<Summary<'_>> {
-    grouped(records, |record| &record.key).into_iter().map(|(key, records)| Summary { key, records }).collect()
+    grouped(records, |record| &record.key)
+        .into_iter()
+        .map(|(key, records)| Summary { key, records })
+        .collect()
 }
 
 /// In the order in which the keys first appear.
-pub fn grouped<T, K: Ord + Clone>(items: impl IntoIterator<Item = T>, key_of: impl Fn(&T) -> K) -> Vec<(K, Vec<T>)> {
+pub fn grouped<T, K: Ord + Clone>(
+    items: impl IntoIterator<Item = T>,
+    key_of: impl Fn(&T) -> K,
+) -> Vec<(K, Vec<T>)> {
     let (mut places, mut groups) = (BTreeMap::new(), Vec::new());
     for item in items {
         let key = key_of(&item);
@@ -54,7 +60,9 @@ impl<'a> Summary<'a> {
 
     /// Of the solves that finished, each instance with equal weight.
     pub fn latency(&self) -> Latency {
-        Latency::balanced(&self.finished().filter_map(|record| record.histogram.as_ref()).collect::<Vec<_>>())
+        Latency::balanced(
+            &self.finished().filter_map(|record| record.histogram.as_ref()).collect::<Vec<_>>(),
+        )
     }
 
     pub fn peak_memory(&self) -> Option<u64> {
@@ -67,8 +75,12 @@ impl<'a> Summary<'a> {
 
     /// This summary's records beside those of `other` for the same seeds.
     pub fn paired_with(&self, other: &Self) -> Vec<(&'a Record, &'a Record)> {
-        let by_seed: BTreeMap<u64, &Record> = other.records.iter().map(|&record| (record.seed, record)).collect();
-        self.records.iter().filter_map(|&record| Some((record, *by_seed.get(&record.seed)?))).collect()
+        let by_seed: BTreeMap<u64, &Record> =
+            other.records.iter().map(|&record| (record.seed, record)).collect();
+        self.records
+            .iter()
+            .filter_map(|&record| Some((record, *by_seed.get(&record.seed)?)))
+            .collect()
     }
 }
 
@@ -77,7 +89,8 @@ pub fn refutations(records: &[Record]) -> Vec<(&Record, &Record)> {
     let mut refuted = Vec::new();
     for (_, rivals) in grouped(records, |record| &record.instance) {
         let Some(&best) = rivals.iter().max_by_key(|record| record.score) else { continue };
-        let is_false = |record: &&Record| record.claimed_bound().is_some_and(|bound| Some(bound) < best.score);
+        let is_false =
+            |record: &&Record| record.claimed_bound().is_some_and(|bound| Some(bound) < best.score);
         refuted.extend(rivals.into_iter().filter(is_false).map(|record| (record, best)));
     }
     refuted

@@ -41,14 +41,20 @@ pub struct Settings {
 
 impl Settings {
     pub fn new(solver: &str, threads: Option<usize>, time_limit: f64) -> Self {
-        Self { solver: solver.into(), threads: threads.unwrap_or_else(available_cores), time_limit, ..Self::default() }
+        Self {
+            solver: solver.into(),
+            threads: threads.unwrap_or_else(available_cores),
+            time_limit,
+            ..Self::default()
+        }
     }
 
     pub fn options(&self) -> Result<Options> {
         let defaults = Options::default();
         let paths = || Simd::available().into_iter().map(Simd::name).collect::<Vec<_>>().join(", ");
         let simd = |name: &str| {
-            Simd::named(name).with_context(|| format!("this CPU has no SIMD path {name:?}, only {}", paths()))
+            Simd::named(name)
+                .with_context(|| format!("this CPU has no SIMD path {name:?}, only {}", paths()))
         };
         Ok(Options {
             solver: self.solver.parse()?,
@@ -135,7 +141,9 @@ pub fn serve(input: &mut dyn BufRead, output: &mut dyn Write) -> Result<()> {
     ensure!(request.protocol <= PROTOCOL, "protocol {} is newer than this ssmp", request.protocol);
     let mut reply = Reply { protocol: PROTOCOL, ..Reply::default() };
     let measured = match &request.input {
-        Input::Instance(json) => measure_solver(&Instance::from_json(json)?, &request, link, &mut reply),
+        Input::Instance(json) => {
+            measure_solver(&Instance::from_json(json)?, &request, link, &mut reply)
+        }
         Input::Ledger { config, seed } => measure_ledger(config, *seed, &request, link, &mut reply),
     };
     match measured {
@@ -149,9 +157,14 @@ pub fn serve(input: &mut dyn BufRead, output: &mut dyn Write) -> Result<()> {
 }
 
 /// Times of `once`, which also says whether it is worth repeating.
-fn sample(sampling: Sampling, link: Link, mut once: impl FnMut() -> Result<(Duration, bool)>) -> Result<Vec<u64>> {
+fn sample(
+    sampling: Sampling,
+    link: Link,
+    mut once: impl FnMut() -> Result<(Duration, bool)>,
+) -> Result<Vec<u64>> {
     let (mut times, mut started) = (Vec::new(), Instant::now());
-    let warm_ups = |times: &[Duration]| usize::from(times.first().is_some_and(|&first| first < WARM_UP_BELOW));
+    let warm_ups =
+        |times: &[Duration]| usize::from(times.first().is_some_and(|&first| first < WARM_UP_BELOW));
     while !sampling.by_turns || link.input.read_line(&mut String::new())? > 0 {
         let (time, repeats) = once()?;
         times.push(time);
@@ -170,7 +183,12 @@ fn sample(sampling: Sampling, link: Link, mut once: impl FnMut() -> Result<(Dura
     Ok(kept.iter().map(|time| time.as_nanos() as u64).collect())
 }
 
-fn measure_solver(instance: &Instance, request: &Request, link: Link, reply: &mut Reply) -> Result<()> {
+fn measure_solver(
+    instance: &Instance,
+    request: &Request,
+    link: Link,
+    reply: &mut Reply,
+) -> Result<()> {
     let mut options = request.settings.options()?;
     let (mut worst, mut fastest) = (None::<Solution>, Duration::MAX);
     reply.nanoseconds = sample(request.sampling, link, || {
@@ -198,7 +216,13 @@ fn measure_solver(instance: &Instance, request: &Request, link: Link, reply: &mu
     Ok(())
 }
 
-fn measure_ledger(config: &str, seed: u64, request: &Request, link: Link, reply: &mut Reply) -> Result<()> {
+fn measure_ledger(
+    config: &str,
+    seed: u64,
+    request: &Request,
+    link: Link,
+    reply: &mut Reply,
+) -> Result<()> {
     let (ledger, options) = (
         config.parse::<LedgerConfig>()?.generate(seed),
         Settings { solver: "auto".into(), ..request.settings.clone() }.options()?,
@@ -206,7 +230,8 @@ fn measure_ledger(config: &str, seed: u64, request: &Request, link: Link, reply:
     reply.nanoseconds = sample(request.sampling, link, || {
         let trial = ledger.reconcile(&options)?;
         let (status, score) = (trial.result.status, trial.result.score());
-        reply.answer = Some(Answer { status: Some(status), score: Some(score), ..Answer::default() });
+        reply.answer =
+            Some(Answer { status: Some(status), score: Some(score), ..Answer::default() });
         (reply.quality, reply.effort) = (trial.counts, trial.result.effort);
         Ok((trial.elapsed, status != Status::Limit))
     })?;

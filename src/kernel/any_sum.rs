@@ -23,7 +23,9 @@ pub fn for_each_sum(
     let reach = Window::reach(terms);
     match window.intersect(reach) {
         None => Ok(()),
-        Some(window) if reach.is_narrow() => meet::<i64>(terms, window, memory, simd, ticker, visit),
+        Some(window) if reach.is_narrow() => {
+            meet::<i64>(terms, window, memory, simd, ticker, visit)
+        }
         Some(window) => meet::<i128>(terms, window, memory, simd, ticker, visit),
     }
 }
@@ -44,21 +46,23 @@ fn meet<S: Sum>(
     };
     let cut = terms.iter().take_while(fits_left).count();
     let left = &terms[..cut];
-    let negated: Vec<Term> = terms[cut..].iter().map(|term| Term { value: -term.value, ..*term }).collect();
+    let negated: Vec<Term> =
+        terms[cut..].iter().map(|term| Term { value: -term.value, ..*term }).collect();
     let (mut copies, mut subset) = (vec![0; terms.len()], Vec::new());
     let mut report = |copies: &[u32], ticker: &mut Ticker| {
         subset.clear();
-        copies
-            .iter()
-            .zip(0..)
-            .for_each(|(&count, position)| subset.extend(std::iter::repeat_n(position, count as usize)));
+        copies.iter().zip(0..).for_each(|(&count, position)| {
+            subset.extend(std::iter::repeat_n(position, count as usize))
+        });
         ticker.spend(2 * copies.len())?;
         visit(&subset, ticker)
     };
 
     if total <= LOG_WRITTEN_OUT {
-        let (probes, table) = (SumList::<S>::new(left, ticker)?, SumList::<S>::new(&negated, ticker)?);
-        let (xs, ys, low, high) = (probes.sums(), table.sums(), S::narrow(window.low), S::narrow(window.high));
+        let (probes, table) =
+            (SumList::<S>::new(left, ticker)?, SumList::<S>::new(&negated, ticker)?);
+        let (xs, ys, low, high) =
+            (probes.sums(), table.sums(), S::narrow(window.low), S::narrow(window.high));
         ticker.spend(xs.len() + ys.len())?;
         let (mut i, mut j) = (0, 0);
         while i < xs.len() && j < ys.len() {
@@ -78,7 +82,8 @@ fn meet<S: Sum>(
     if log_subsets(left).max(log_subsets(&negated)) > log_half_capacity(memory) {
         return Err(Halt);
     }
-    let (probes, table) = (Half::<S>::new(left, memory, ticker)?, Half::new(&negated, memory, ticker)?);
+    let (probes, table) =
+        (Half::<S>::new(left, memory, ticker)?, Half::new(&negated, memory, ticker)?);
     let (meeting, mut scratch) = (Meeting::new(&probes, &table, window), Scratch::default());
     (0..meeting.shard_count()).try_for_each(|shard| {
         meeting.search(shard, simd, &mut scratch, ticker, &mut |probe, entries, ticker| {

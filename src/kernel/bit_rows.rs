@@ -38,7 +38,13 @@ impl BitRows {
     }
 
     /// Fills rows 0 to `weights.len()`, for at least the sums below `width`.
-    pub fn build(&mut self, weights: &[usize], width: usize, simd: Simd, ticker: &mut Ticker) -> Flow {
+    pub fn build(
+        &mut self,
+        weights: &[usize],
+        width: usize,
+        simd: Simd,
+        ticker: &mut Ticker,
+    ) -> Flow {
         self.starts.clear();
         self.starts.push(0);
         let mut total = 0;
@@ -88,7 +94,8 @@ impl Row<'_> {
     #[inline(always)]
     pub fn bits(self, column: i64) -> u64 {
         let index = column >> 6;
-        ((u128::from(self.word(index + 1)) << 64 | u128::from(self.word(index))) >> (column & 63)) as u64
+        ((u128::from(self.word(index + 1)) << 64 | u128::from(self.word(index))) >> (column & 63))
+            as u64
     }
 
     /// Bit `i` is set if any column from `column + i` to `column + i + spread` is. `spread` is at most 64.
@@ -113,7 +120,8 @@ pub fn shift_or(simd: Simd, above: &[u64], shift: usize, row: &mut [u64], part: 
             let (words, bits) = (shift / 64, (shift % 64) as u32);
             let len = above.len();
             // Between these cuts each of the two operands is either wholly present or wholly absent.
-            let mut cuts = [part.start, words, words + 1, len, len + words, len + words + 1, part.end];
+            let mut cuts =
+                [part.start, words, words + 1, len, len + words, len + words + 1, part.end];
             cuts.iter_mut().for_each(|cut| *cut = (*cut).clamp(part.start, part.end));
             cuts.sort_unstable();
             // Two shifts, because one by 64 would overflow.
@@ -122,17 +130,23 @@ pub fn shift_or(simd: Simd, above: &[u64], shift: usize, row: &mut [u64], part: 
                 let (start, end) = (cut[0], cut[1]);
                 let out = &mut row[start..end];
                 if start > words && end <= len + words {
-                    let shifted = above[start - words..end - words].iter().zip(&above[start - words - 1..]);
+                    let shifted =
+                        above[start - words..end - words].iter().zip(&above[start - words - 1..]);
                     if end <= len {
-                        for ((out, &kept), (&high, &low)) in out.iter_mut().zip(&above[start..end]).zip(shifted) {
+                        for ((out, &kept), (&high, &low)) in
+                            out.iter_mut().zip(&above[start..end]).zip(shifted)
+                        {
                             *out = kept | funnel(high, low);
                         }
                     } else {
-                        out.iter_mut().zip(shifted).for_each(|(out, (&high, &low))| *out = funnel(high, low));
+                        out.iter_mut()
+                            .zip(shifted)
+                            .for_each(|(out, (&high, &low))| *out = funnel(high, low));
                     }
                 } else if start == words || start == len + words {
                     let above = Row(above);
-                    out[0] = above.word(start as i64) | above.bits(64 * start as i64 - shift as i64);
+                    out[0] =
+                        above.word(start as i64) | above.bits(64 * start as i64 - shift as i64);
                 } else if end <= len {
                     out.copy_from_slice(&above[start..end]);
                 } else {

@@ -5,8 +5,8 @@ use std::ffi::{c_char, c_int, c_void};
 
 use highs::{Model, SolvedModel};
 use highs_sys::{
-    Highs_setCallback, Highs_startCallback, Highs_stopCallback, HighsCallbackDataIn, HighsCallbackDataOut,
-    kHighsCallbackMipImprovingSolution, kHighsCallbackMipInterrupt,
+    Highs_setCallback, Highs_startCallback, Highs_stopCallback, HighsCallbackDataIn,
+    HighsCallbackDataOut, kHighsCallbackMipImprovingSolution, kHighsCallbackMipInterrupt,
 };
 
 const EVENTS: [c_int; 2] = [kHighsCallbackMipImprovingSolution, kHighsCallbackMipInterrupt];
@@ -31,7 +31,9 @@ unsafe extern "C" fn relay(
     let Some(out) = out else { return };
     if event == kHighsCallbackMipImprovingSolution && !out.mip_solution.is_null() {
         // SAFETY: for this event HiGHS points at `mip_solution_size` values.
-        (hooks.solution)(unsafe { std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize) });
+        (hooks.solution)(unsafe {
+            std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize)
+        });
     } else if let Some(reply) = reply.filter(|_| event == kHighsCallbackMipInterrupt) {
         reply.user_interrupt = c_int::from(!(hooks.bound)(out.mip_dual_bound));
     }
@@ -40,7 +42,11 @@ unsafe extern "C" fn relay(
 pub fn solve_with_hooks(mut model: Model, hooks: &Hooks) -> Option<SolvedModel> {
     // SAFETY: the model is live, and `hooks` outlives the solve, after which the events are stopped.
     unsafe {
-        Highs_setCallback(model.as_mut_ptr(), Some(relay), std::ptr::from_ref(hooks).cast_mut().cast());
+        Highs_setCallback(
+            model.as_mut_ptr(),
+            Some(relay),
+            std::ptr::from_ref(hooks).cast_mut().cast(),
+        );
         for event in EVENTS {
             Highs_startCallback(model.as_mut_ptr(), event);
         }
@@ -60,6 +66,9 @@ pub fn optimum_of_file(path: &std::path::Path) -> f64 {
     model.make_quiet();
     let path = std::ffi::CString::new(path.to_str().unwrap()).unwrap();
     // SAFETY: the model is live, and the path ends in a zero byte.
-    assert_eq!(unsafe { highs_sys::Highs_readModel(model.as_mut_ptr(), path.as_ptr()) }, highs_sys::STATUS_OK);
+    assert_eq!(
+        unsafe { highs_sys::Highs_readModel(model.as_mut_ptr(), path.as_ptr()) },
+        highs_sys::STATUS_OK
+    );
     model.solve().objective_value()
 }

@@ -41,7 +41,9 @@ pub fn for_each_subset(
             }
         }
         Some(_) if size > MAX_SIZE => Err(crate::model::limits::Halt),
-        Some(window) if reach.is_narrow() => Items::<i64>::new(terms, size).search(size, window, memory, ticker, visit),
+        Some(window) if reach.is_narrow() => {
+            Items::<i64>::new(terms, size).search(size, window, memory, ticker, visit)
+        }
         Some(window) => Items::<i128>::new(terms, size).search(size, window, memory, ticker, visit),
     }
 }
@@ -85,7 +87,14 @@ impl<S: Sum> Items<S> {
             }
         }
         prefix.push(total);
-        Self { has_copies: len > terms.len(), bits: len.max(1).ilog2() + 1, values, prefix, term, copy }
+        Self {
+            has_copies: len > terms.len(),
+            bits: len.max(1).ilog2() + 1,
+            values,
+            prefix,
+            term,
+            copy,
+        }
     }
 
     #[inline(always)]
@@ -113,7 +122,9 @@ impl<S: Sum> Items<S> {
         F: FnMut(&[u32], S, usize, &mut Ticker) -> Flow,
     {
         let after = goal.count - 1;
-        let Some(stop) = goal.end.checked_sub(after).filter(|&stop| stop > start) else { return Ok(()) };
+        let Some(stop) = goal.end.checked_sub(after).filter(|&stop| stop > start) else {
+            return Ok(());
+        };
         let least = goal.low - sum - self.sum_of(stop, after);
         let most = goal.high - sum;
         let mut i = start;
@@ -132,7 +143,14 @@ impl<S: Sum> Items<S> {
             while i < stop && self.sum_of(i, goal.count) <= most {
                 if self.may_take(i, start) {
                     path.push(i as u32);
-                    self.extend(i + 1, sum + self.values[i], Goal { count: after, ..goal }, path, ticker, leaf)?;
+                    self.extend(
+                        i + 1,
+                        sum + self.values[i],
+                        Goal { count: after, ..goal },
+                        path,
+                        ticker,
+                        leaf,
+                    )?;
                     path.pop();
                 }
                 i += 1;
@@ -141,7 +159,14 @@ impl<S: Sum> Items<S> {
         ticker.spend(i - first + 4)
     }
 
-    fn search(&self, size: usize, window: Window, memory: usize, ticker: &mut Ticker, visit: &mut Visitor) -> Flow {
+    fn search(
+        &self,
+        size: usize,
+        window: Window,
+        memory: usize,
+        ticker: &mut Ticker,
+        visit: &mut Visitor,
+    ) -> Flow {
         let len = self.values.len();
         let (low, high) = (S::narrow(window.low), S::narrow(window.high));
         if size > len || self.sum_of(0, size) > high || self.sum_of(len - size, size) < low {
@@ -149,17 +174,31 @@ impl<S: Sum> Items<S> {
         }
         if size == 1 {
             let goal = Goal { count: 1, end: len, low, high };
-            return self.extend(0, S::ZERO, goal, &mut Vec::new(), ticker, &mut |_, _, i, ticker| {
-                visit(&[self.term[i]], ticker)
-            });
+            return self.extend(
+                0,
+                S::ZERO,
+                goal,
+                &mut Vec::new(),
+                ticker,
+                &mut |_, _, i, ticker| visit(&[self.term[i]], ticker),
+            );
         }
         let lower = (size / 2).min((64 / self.bits) as usize);
         let upper = size - lower;
         let capacity = (memory / SumIndex::<S>::BYTES_PER_ENTRY).clamp(16, MAX_INDEXED);
         let expected = (binomial(len, lower) / 2.0).min(capacity.min(1 << 12) as f64) as usize;
         let index = SumIndex::new(high - low, expected);
-        let mut join =
-            Join { items: self, index, lower, upper, low, high, path: Vec::new(), subset: Vec::new(), visit };
+        let mut join = Join {
+            items: self,
+            index,
+            lower,
+            upper,
+            low,
+            high,
+            path: Vec::new(),
+            subset: Vec::new(),
+            visit,
+        };
         let mut path = Vec::new();
         let last_pivot = len - upper;
         for last in lower - 1..last_pivot {
@@ -186,7 +225,8 @@ impl<S: Sum> Items<S> {
                 let sum = self.sum_of(end, forced);
                 if count > 0 {
                     self.extend(0, sum, goal, &mut path, ticker, &mut |path, sum, i, ticker| {
-                        let packed = path.iter().fold(0, |packed, &i| packed << self.bits | u64::from(i));
+                        let packed =
+                            path.iter().fold(0, |packed, &i| packed << self.bits | u64::from(i));
                         insert(packed << self.bits | i as u64, sum, ticker)
                     })?;
                 } else if goal.low <= sum && sum <= goal.high {
@@ -215,7 +255,17 @@ struct Join<'a, 'v, S> {
 impl<S: Sum> Join<'_, '_, S> {
     /// Looks up every upper part that starts at `pivot`.
     fn probe(&mut self, pivot: usize, ticker: &mut Ticker) -> Flow {
-        let Self { items, ref index, lower, upper, low, high, ref mut path, ref mut subset, ref mut visit } = *self;
+        let Self {
+            items,
+            ref index,
+            lower,
+            upper,
+            low,
+            high,
+            ref mut path,
+            ref mut subset,
+            ref mut visit,
+        } = *self;
         if index.len() == 0 || items.copy[pivot] as usize > lower {
             return ticker.spend(1);
         }
@@ -229,7 +279,12 @@ impl<S: Sum> Join<'_, '_, S> {
                 }
                 let below = (0..lower).rev().map(|from_end| position(packed, from_end));
                 subset.clear();
-                subset.extend(below.chain(path.iter().map(|&i| i as usize)).chain([last]).map(|i| items.term[i]));
+                subset.extend(
+                    below
+                        .chain(path.iter().map(|&i| i as usize))
+                        .chain([last])
+                        .map(|i| items.term[i]),
+                );
                 ticker.spend(16)?;
                 visit(subset, ticker)
             })?;

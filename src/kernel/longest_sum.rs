@@ -58,7 +58,8 @@ impl LongestSum {
             fill(&mut rows, block, simd, ticker)?;
             rows.swap(0, block.len());
         }
-        let mut cell = (0..self.width.min(2 * self.radius + 1)).max_by_key(|&cell| rows[0][cell]).unwrap_or(0);
+        let mut cell =
+            (0..self.width.min(2 * self.radius + 1)).max_by_key(|&cell| rows[0][cell]).unwrap_or(0);
         let mut subset = Vec::new();
         for (block, first_row) in self.items.chunks(self.stride).zip(kept).rev() {
             rows[0] = first_row;
@@ -78,9 +79,12 @@ impl LongestSum {
 /// Fills the row after each item of `block` from the row before it.
 fn fill(rows: &mut [Vec<i16>], block: &[(u32, isize)], simd: Simd, ticker: &mut Ticker) -> Flow {
     for (index, &(_, value)) in block.iter().enumerate() {
-        let [above, row] = &mut rows[index..index + 2] else { unreachable!("the range holds two rows") };
+        let [above, row] = &mut rows[index..index + 2] else {
+            unreachable!("the range holds two rows")
+        };
         let (shift, moved) = (value.unsigned_abs(), above.len() - value.unsigned_abs());
-        let (from, to, unchanged) = if value >= 0 { (0, shift, 0..shift) } else { (shift, 0, moved..above.len()) };
+        let (from, to, unchanged) =
+            if value >= 0 { (0, shift, 0..shift) } else { (shift, 0, moved..above.len()) };
         ticker.spend(unchanged.len() / CELLS_PER_STEP + 1)?;
         row[unchanged.clone()].copy_from_slice(&above[unchanged]);
         for start in (0..moved).step_by(CHUNK) {

@@ -24,11 +24,17 @@ impl Overlaps {
         elements * sets.div_ceil(64).next_multiple_of(PADDING) * 8
     }
 
-    pub fn new<'a>(elements: usize, sets: impl ExactSizeIterator<Item = &'a [u32]>, simd: Simd) -> Self {
+    pub fn new<'a>(
+        elements: usize,
+        sets: impl ExactSizeIterator<Item = &'a [u32]>,
+        simd: Simd,
+    ) -> Self {
         let (len, words) = (sets.len(), sets.len().div_ceil(64).next_multiple_of(PADDING));
         let (mut holders, mut planes) = (vec![0; elements * words], [0; 4].map(|_| vec![0; words]));
         for (index, set) in sets.enumerate() {
-            set.iter().for_each(|&element| holders[element as usize * words + index / 64] |= 1 << (index % 64));
+            set.iter().for_each(|&element| {
+                holders[element as usize * words + index / 64] |= 1 << (index % 64)
+            });
         }
         // The padding counts as overlapping 8, and is never listed.
         (len..64 * words).for_each(|index| planes[3][index / 64] |= 1 << (index % 64));
@@ -55,7 +61,9 @@ impl Overlaps {
             || {
                 scratch.fill(0);
                 for three in set.chunks(3) {
-                    let row = |index: usize| &holders[three[index.min(three.len() - 1)] as usize * words..][..words];
+                    let row = |index: usize| {
+                        &holders[three[index.min(three.len() - 1)] as usize * words..][..words]
+                    };
                     mark_holders(scratch, row(0), row(1), row(2));
                 }
                 count(scratch, borrow, ones, twos, fours, eights);
@@ -76,7 +84,9 @@ impl Overlaps {
         simd.run(
             #[inline(always)]
             || {
-                for ((few, twos), (fours, eights)) in few.iter_mut().zip(twos).zip(fours.iter().zip(eights)) {
+                for ((few, twos), (fours, eights)) in
+                    few.iter_mut().zip(twos).zip(fours.iter().zip(eights))
+                {
                     *few = !(twos | fours | eights);
                 }
                 let mut marked = 0;
@@ -99,14 +109,23 @@ impl Overlaps {
 
 #[inline(always)]
 fn mark_holders(marks: &mut [u64], first: &[u64], second: &[u64], third: &[u64]) {
-    for ((mark, first), (second, third)) in marks.iter_mut().zip(first).zip(second.iter().zip(third)) {
+    for ((mark, first), (second, third)) in
+        marks.iter_mut().zip(first).zip(second.iter().zip(third))
+    {
         *mark |= first | second | third;
     }
 }
 
 /// Adds 1 to the marked counts; with `borrow` all ones, takes 1 away.
 #[inline(always)]
-fn count(marks: &[u64], borrow: u64, ones: &mut [u64], twos: &mut [u64], fours: &mut [u64], eights: &mut [u64]) {
+fn count(
+    marks: &[u64],
+    borrow: u64,
+    ones: &mut [u64],
+    twos: &mut [u64],
+    fours: &mut [u64],
+    eights: &mut [u64],
+) {
     for ((&marks, ones), (twos, (fours, eights))) in
         marks.iter().zip(ones).zip(twos.iter_mut().zip(fours.iter_mut().zip(eights)))
     {

@@ -124,6 +124,7 @@ pub fn expected_matches(terms: &[Term], epsilon: i128) -> f64 {
         mean += value * count / 2.0;
         variance += value * value * count * (count + 2.0) / 12.0;
     }
-    let density = (-mean * mean / (2.0 * variance)).exp() / (std::f64::consts::TAU * variance).sqrt();
+    let density =
+        (-mean * mean / (2.0 * variance)).exp() / (std::f64::consts::TAU * variance).sqrt();
     log_subsets(terms).exp2() * (density * (2 * epsilon + 1) as f64).min(1.0)
 }

@@ -16,7 +16,8 @@ impl<S: Sum> SumList<S> {
     pub fn new(terms: &[Term], ticker: &mut Ticker) -> Flow<Self> {
         let len: usize = terms.iter().map(|term| term.count as usize + 1).product();
         let (mut sums, mut picks) = (vec![S::ZERO; len + 1], vec![0u32; len]);
-        let (mut old_sums, mut old_picks) = (Vec::with_capacity(len / 2), Vec::with_capacity(len / 2));
+        let (mut old_sums, mut old_picks) =
+            (Vec::with_capacity(len / 2), Vec::with_capacity(len / 2));
         let mut filled = 1;
         for term in terms {
             let (value, radix) = (S::narrow(term.value), filled as u32);
@@ -27,12 +28,22 @@ impl<S: Sum> SumList<S> {
             old_picks.clear();
             old_picks.extend_from_slice(&picks[..filled]);
             if term.count == 1 {
-                merge_with_shifted((&old_sums, &old_picks), (value, radix), (&mut sums[..grown], &mut picks[..grown]));
+                merge_with_shifted(
+                    (&old_sums, &old_picks),
+                    (value, radix),
+                    (&mut sums[..grown], &mut picks[..grown]),
+                );
             } else {
                 let mut all = Vec::with_capacity(grown);
                 for copies in 0..=term.count {
-                    let (shift, digit) = (S::narrow(term.value * i128::from(copies)), copies * radix);
-                    all.extend(old_sums.iter().zip(&old_picks).map(|(&sum, &pick)| (sum + shift, pick + digit)));
+                    let (shift, digit) =
+                        (S::narrow(term.value * i128::from(copies)), copies * radix);
+                    all.extend(
+                        old_sums
+                            .iter()
+                            .zip(&old_picks)
+                            .map(|(&sum, &pick)| (sum + shift, pick + digit)),
+                    );
                 }
                 // The stable sort merges the runs that are already there.
                 all.sort_by_key(|entry| entry.0);
@@ -70,7 +81,11 @@ impl<S: Sum> SumList<S> {
 }
 
 /// Merges a list with a shifted copy of itself, from both ends at once and without branches.
-fn merge_with_shifted<S: Sum>(old: (&[S], &[u32]), (value, digit): (S, u32), new: (&mut [S], &mut [u32])) {
+fn merge_with_shifted<S: Sum>(
+    old: (&[S], &[u32]),
+    (value, digit): (S, u32),
+    new: (&mut [S], &mut [u32]),
+) {
     let ((sums, picks), (new_sums, new_picks)) = (old, new);
     let len = sums.len();
     let (mut plain, mut shifted) = (0, 0);
@@ -79,15 +94,19 @@ fn merge_with_shifted<S: Sum>(old: (&[S], &[u32]), (value, digit): (S, u32), new
         let (x, y) = (sums[plain], sums[shifted] + value);
         let take_shifted = y < x;
         new_sums[k] = x.min(y);
-        new_picks[k] = std::hint::select_unpredictable(take_shifted, picks[shifted] + digit, picks[plain]);
+        new_picks[k] =
+            std::hint::select_unpredictable(take_shifted, picks[shifted] + digit, picks[plain]);
         plain += usize::from(!take_shifted);
         shifted += usize::from(take_shifted);
 
         let (x, y) = (sums[plain_end - 1], sums[shifted_end - 1] + value);
         let take_shifted = y >= x;
         new_sums[2 * len - 1 - k] = x.max(y);
-        new_picks[2 * len - 1 - k] =
-            std::hint::select_unpredictable(take_shifted, picks[shifted_end - 1] + digit, picks[plain_end - 1]);
+        new_picks[2 * len - 1 - k] = std::hint::select_unpredictable(
+            take_shifted,
+            picks[shifted_end - 1] + digit,
+            picks[plain_end - 1],
+        );
         plain_end -= usize::from(!take_shifted);
         shifted_end -= usize::from(take_shifted);
     }

@@ -58,7 +58,8 @@ impl Amount {
     /// Parses `text`, rounding half away from zero to `decimals` places where given.
     pub(crate) fn parse(text: &str, decimals: Option<u32>) -> Result<Self, Error> {
         let refuse = |cause: &str| Error::Input(format!("{} {cause}", quoted(text)));
-        let (negative, mut digits, mut scale) = split(text.trim()).ok_or_else(|| refuse("is not a decimal number"))?;
+        let (negative, mut digits, mut scale) =
+            split(text.trim()).ok_or_else(|| refuse("is not a decimal number"))?;
         let mut carry = 0;
         if let Some(decimals) = decimals.map(i64::from).filter(|&d| d < scale) {
             let kept = digits.len() as i64 - (scale - decimals);
@@ -166,9 +167,13 @@ mod tests {
 
     #[test]
     fn rounds_half_away_from_zero() {
-        for (text, shown) in
-            [("1.005", "1.01"), ("-1.005", "-1.01"), ("9.999", "10.00"), ("0.005", "0.01"), ("5e-999", "0.00")]
-        {
+        for (text, shown) in [
+            ("1.005", "1.01"),
+            ("-1.005", "-1.01"),
+            ("9.999", "10.00"),
+            ("0.005", "0.01"),
+            ("5e-999", "0.00"),
+        ] {
             assert_eq!(Amount::parse(text, Some(2)).unwrap().to_string(), shown);
         }
     }

@@ -38,25 +38,38 @@ impl FromStr for Config {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         let refuse = |cause: &str| Error::Input(format!("configuration {}: {cause}", quoted(name)));
-        let malformed = || refuse("expected a name like int-10x30-g1e4, real-100x100-e1e-4 or nomatch-30x30");
+        let malformed =
+            || refuse("expected a name like int-10x30-g1e4, real-100x100-e1e-4 or nomatch-30x30");
         let mut parts = name.splitn(3, '-');
-        let (kind, size, parameter) = (parts.next(), parts.next().ok_or_else(malformed)?, parts.next());
-        let lengths: (usize, usize) =
-            size.split_once('x').and_then(|(m, n)| m.parse().ok().zip(n.parse().ok())).ok_or_else(malformed)?;
+        let (kind, size, parameter) =
+            (parts.next(), parts.next().ok_or_else(malformed)?, parts.next());
+        let lengths: (usize, usize) = size
+            .split_once('x')
+            .and_then(|(m, n)| m.parse().ok().zip(n.parse().ok()))
+            .ok_or_else(malformed)?;
         if lengths.0.max(lengths.1) > MAX_LENGTH {
             return Err(refuse(&format!("a list holds at most {MAX_LENGTH} amounts")));
         }
-        let number = |prefix| parameter.and_then(|text| text.strip_prefix(prefix)?.parse::<Amount>().ok());
+        let number =
+            |prefix| parameter.and_then(|text| text.strip_prefix(prefix)?.parse::<Amount>().ok());
         let family = match kind {
             Some("int") => {
-                let bound = number('g').ok_or_else(malformed)?.units_at(0).and_then(|g| i64::try_from(g).ok());
-                let bound =
-                    bound.filter(|&g| g > 0).ok_or_else(|| refuse("g must be a whole number from 1 to 9e18"))?;
+                let bound = number('g')
+                    .ok_or_else(malformed)?
+                    .units_at(0)
+                    .and_then(|g| i64::try_from(g).ok());
+                let bound = bound
+                    .filter(|&g| g > 0)
+                    .ok_or_else(|| refuse("g must be a whole number from 1 to 9e18"))?;
                 Family::Integer { bound }
             }
             Some("real") => Family::Real { epsilon: number('e').ok_or_else(malformed)? },
-            Some("nomatch") if parameter.is_none() && lengths.0 < MODULUS as usize => Family::NoMatch,
-            Some("nomatch") if parameter.is_none() => return Err(refuse("the first list holds at most 63 amounts")),
+            Some("nomatch") if parameter.is_none() && lengths.0 < MODULUS as usize => {
+                Family::NoMatch
+            }
+            Some("nomatch") if parameter.is_none() => {
+                return Err(refuse("the first list holds at most 63 amounts"));
+            }
             _ => return Err(malformed()),
         };
         Ok(Self { name: name.into(), family, lengths })
@@ -68,15 +81,20 @@ impl Config {
         let mut random = Random::named(&self.name, seed);
         let mut draw = |residue: i64| match self.family {
             Family::Integer { bound } => Amount::from(random.between(-bound, bound)),
-            Family::Real { .. } => Amount::new(random.between(-REAL_BOUND, REAL_BOUND).into(), REAL_DECIMALS),
-            Family::NoMatch => {
-                Amount::from(random.between(10i64.pow(14) / MODULUS, 10i64.pow(15) / MODULUS - 1) * MODULUS + residue)
+            Family::Real { .. } => {
+                Amount::new(random.between(-REAL_BOUND, REAL_BOUND).into(), REAL_DECIMALS)
             }
+            Family::NoMatch => Amount::from(
+                random.between(10i64.pow(14) / MODULUS, 10i64.pow(15) / MODULUS - 1) * MODULUS
+                    + residue,
+            ),
         };
         let a: Vec<Amount> = (0..self.lengths.0).map(|_| draw(1)).collect();
         let b: Vec<Amount> = (0..self.lengths.1).map(|_| draw(0)).collect();
-        let epsilon = if let Family::Real { epsilon } = self.family { epsilon } else { Amount::ZERO };
-        Instance::new(&a, &b, epsilon).map_err(|error| error.at(format!("configuration {}", self.name)))
+        let epsilon =
+            if let Family::Real { epsilon } = self.family { epsilon } else { Amount::ZERO };
+        Instance::new(&a, &b, epsilon)
+            .map_err(|error| error.at(format!("configuration {}", self.name)))
     }
 }
 

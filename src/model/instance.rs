@@ -26,7 +26,9 @@ impl Instance {
     /// If `epsilon` is negative, or the total of all magnitudes needs more than 36 digits.
     pub fn new(a: &[Amount], b: &[Amount], epsilon: Amount) -> Result<Self, Error> {
         if epsilon.units() < 0 {
-            return Err(Error::Input(format!("epsilon is {epsilon}, but a tolerance cannot be negative")));
+            return Err(Error::Input(format!(
+                "epsilon is {epsilon}, but a tolerance cannot be negative"
+            )));
         }
         if a.len() + b.len() > MAX_ELEMENTS {
             return Err(Error::Input(format!("more than {MAX_ELEMENTS} amounts")));
@@ -40,7 +42,9 @@ impl Instance {
         };
         let mut convert_list = |name: &str, list: &[Amount]| -> Result<Vec<i128>, Error> {
             let indexed = list.iter().enumerate();
-            indexed.map(|(i, x)| convert(x).ok_or_else(|| too_wide(scale).at(format!("{name}[{i}]")))).collect()
+            indexed
+                .map(|(i, x)| convert(x).ok_or_else(|| too_wide(scale).at(format!("{name}[{i}]"))))
+                .collect()
         };
         let (a, b) = (convert_list("a", a)?, convert_list("b", b)?);
         let epsilon = convert(&epsilon).ok_or_else(|| too_wide(scale).at("epsilon"))?;

@@ -42,15 +42,24 @@ impl Instance {
     }
 
     /// As [`Self::from_json`], with another tolerance, or the lists rounded to `decimals` places.
-    pub(crate) fn from_json_with(text: &str, epsilon: Option<Amount>, decimals: Option<u32>) -> Result<Self, Error> {
+    pub(crate) fn from_json_with(
+        text: &str,
+        epsilon: Option<Amount>,
+        decimals: Option<u32>,
+    ) -> Result<Self, Error> {
         // Serde would also take `[[1], [2], 3]`, by position.
         if text.trim_start().starts_with('[') {
-            return Err(Error::Input(r#"expected an object with the lists "a" and "b", not a list"#.into()));
+            return Err(Error::Input(
+                r#"expected an object with the lists "a" and "b", not a list"#.into(),
+            ));
         }
-        let json: InstanceJson = serde_json::from_str(text).map_err(|error| Error::Input(error.to_string()))?;
+        let json: InstanceJson =
+            serde_json::from_str(text).map_err(|error| Error::Input(error.to_string()))?;
         let list = |name: &str, values: &[&RawValue]| -> Result<Vec<Amount>, Error> {
             let indexed = values.iter().enumerate();
-            indexed.map(|(i, raw)| amount(raw, decimals).map_err(|e| e.at(format!("{name}[{i}]")))).collect()
+            indexed
+                .map(|(i, raw)| amount(raw, decimals).map_err(|e| e.at(format!("{name}[{i}]"))))
+                .collect()
         };
         let epsilon = match (epsilon, json.epsilon) {
             (Some(given), _) => given,
@@ -62,9 +71,15 @@ impl Instance {
 
     /// The instance as one line of JSON, which [`Instance::from_json`] reads back.
     pub fn to_json(&self) -> String {
-        let list =
-            |units: &[i128]| units.iter().map(|&x| format!("\"{}\"", self.amount(x))).collect::<Vec<_>>().join(",");
-        format!(r#"{{"a":[{}],"b":[{}],"epsilon":"{}"}}"#, list(&self.a), list(&self.b), self.epsilon())
+        let list = |units: &[i128]| {
+            units.iter().map(|&x| format!("\"{}\"", self.amount(x))).collect::<Vec<_>>().join(",")
+        };
+        format!(
+            r#"{{"a":[{}],"b":[{}],"epsilon":"{}"}}"#,
+            list(&self.a),
+            list(&self.b),
+            self.epsilon()
+        )
     }
 }
 
@@ -110,7 +125,8 @@ impl Answer {
         let describe = |found: &Match| AnswerMatch {
             a: found.a.clone(),
             b: found.b.clone(),
-            difference: serde_json::value::to_raw_value(&found.difference(instance).to_string()).ok(),
+            difference: serde_json::value::to_raw_value(&found.difference(instance).to_string())
+                .ok(),
         };
         let (a, b) = solution.unmatched(instance);
         Self {
@@ -133,9 +149,14 @@ mod tests {
 
     #[test]
     fn numbers_keep_digits_that_a_float_would_lose() {
-        let instance = Instance::from_json(r#"{"a": [9007199254740993, 0.10000000000000001], "b": ["1e-4"]}"#).unwrap();
+        let instance =
+            Instance::from_json(r#"{"a": [9007199254740993, 0.10000000000000001], "b": ["1e-4"]}"#)
+                .unwrap();
         assert_eq!(instance.a, [9007199254740993 * 10i128.pow(17), 10000000000000001]);
-        assert_eq!(Instance::from_json(&instance.to_json()).unwrap().b().next(), Some(Amount::new(1, 4)));
+        assert_eq!(
+            Instance::from_json(&instance.to_json()).unwrap().b().next(),
+            Some(Amount::new(1, 4))
+        );
     }
 
     #[test]

@@ -32,7 +32,8 @@ impl Limits {
     }
 
     pub fn time_left(&self) -> Duration {
-        self.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()))
+        self.deadline
+            .map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()))
     }
 }
 
@@ -75,7 +76,11 @@ impl<'a> Ticker<'a> {
     }
 
     /// Runs `work` for at most `steps` more: `None` if it halted early, `Halt` if everything must stop.
-    pub fn within<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<Option<T>> {
+    pub fn within<T>(
+        &mut self,
+        steps: u64,
+        work: impl FnOnce(&mut Self) -> Flow<T>,
+    ) -> Flow<Option<T>> {
         let outer = self.allowed;
         self.allowed = outer.min(self.steps.saturating_add(steps));
         self.next_check = self.next_check.min(self.allowed);

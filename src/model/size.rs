@@ -18,9 +18,14 @@ pub fn parse_size(text: &str) -> Result<usize, Error> {
             _ => return None,
         };
         let amount = number.parse::<Amount>().ok()?;
-        usize::try_from(amount.units().checked_mul(base.pow(power))? / 10i128.checked_pow(amount.scale())?).ok()
+        usize::try_from(
+            amount.units().checked_mul(base.pow(power))? / 10i128.checked_pow(amount.scale())?,
+        )
+        .ok()
     };
-    parse().ok_or_else(|| Error::Input(format!("{} is not a size such as 512MiB or 2GiB", quoted(text))))
+    parse().ok_or_else(|| {
+        Error::Input(format!("{} is not a size such as 512MiB or 2GiB", quoted(text)))
+    })
 }
 
 pub fn show_size(bytes: u64) -> String {
@@ -36,8 +41,13 @@ mod tests {
 
     #[test]
     fn reads_binary_and_decimal_units() {
-        for (text, bytes) in [("2GiB", 2 << 30), ("1.5 GB", 1_500_000_000), ("512m", 512 << 20), ("77", 77), ("9B", 9)]
-        {
+        for (text, bytes) in [
+            ("2GiB", 2 << 30),
+            ("1.5 GB", 1_500_000_000),
+            ("512m", 512 << 20),
+            ("77", 77),
+            ("9B", 9),
+        ] {
             assert_eq!(parse_size(text), Ok(bytes));
         }
         for text in ["", "GiB", "-1", "2 giraffes", "1e30", "3é"] {

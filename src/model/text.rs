@@ -7,19 +7,27 @@ pub fn printable(text: &str) -> String {
 
 /// For HTML and SVG, in text and in attributes.
 pub fn markup(text: &str) -> String {
-    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 /// For a CSV cell that a spreadsheet must not run as a formula.
 pub fn spreadsheet_text(text: &str) -> String {
-    let is_formula =
-        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+    let is_formula = text.starts_with(['\t', '\r'])
+        || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
     format!("{}{text}", if is_formula { "'" } else { "" })
 }
 
 /// Three significant digits, or all whole ones.
 pub fn significant(number: f64) -> String {
-    let decimals = if number == 0.0 { 0.0 } else { (2.0 - (number.abs() * 1.0005).log10().floor()).clamp(0.0, 6.0) };
+    let decimals = if number == 0.0 {
+        0.0
+    } else {
+        (2.0 - (number.abs() * 1.0005).log10().floor()).clamp(0.0, 6.0)
+    };
     format!("{number:.*}", decimals as usize)
 }
 

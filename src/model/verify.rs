@@ -16,8 +16,12 @@ pub fn verify(instance: &Instance, matches: &[Match]) -> Result<u64, Error> {
     verify_each(instance, matches.iter())
 }
 
-pub(crate) fn verify_each<'a>(instance: &Instance, matches: impl Iterator<Item = &'a Match>) -> Result<u64, Error> {
-    check_matches(instance, matches.map(|found| (&found.a[..], &found.b[..]))).map(|checked| checked.score)
+pub(crate) fn verify_each<'a>(
+    instance: &Instance,
+    matches: impl Iterator<Item = &'a Match>,
+) -> Result<u64, Error> {
+    check_matches(instance, matches.map(|found| (&found.a[..], &found.b[..])))
+        .map(|checked| checked.score)
 }
 
 struct Checked {
@@ -38,16 +42,23 @@ fn check_matches<'a>(
     let (mut score, mut differences) = (0, Vec::new());
     for (k, (a, b)) in matches.enumerate() {
         let mut sums = [0i128; 2];
-        for (side, (name, indices, list)) in [("a", a, &instance.a), ("b", b, &instance.b)].into_iter().enumerate() {
+        for (side, (name, indices, list)) in
+            [("a", a, &instance.a), ("b", b, &instance.b)].into_iter().enumerate()
+        {
             if indices.is_empty() {
                 return reject(format!("match {k} takes nothing from {name}"));
             }
             for &i in indices {
                 match used[side].get_mut(i) {
                     None => {
-                        return reject(format!("match {k} names {name}[{i}], but {name} has {} amounts", list.len()));
+                        return reject(format!(
+                            "match {k} names {name}[{i}], but {name} has {} amounts",
+                            list.len()
+                        ));
                     }
-                    Some(true) => return reject(format!("match {k} uses {name}[{i}] a second time")),
+                    Some(true) => {
+                        return reject(format!("match {k} uses {name}[{i}] a second time"));
+                    }
                     Some(flag) => *flag = true,
                 }
                 sums[side] += list[i];
@@ -56,7 +67,9 @@ fn check_matches<'a>(
         let difference = sums[0] - sums[1];
         if difference.abs() > instance.epsilon {
             let (difference, epsilon) = (instance.amount(difference), instance.epsilon());
-            return reject(format!("the sums of match {k} differ by {difference}, beyond the tolerance {epsilon}"));
+            return reject(format!(
+                "the sums of match {k} differ by {difference}, beyond the tolerance {epsilon}"
+            ));
         }
         differences.push(difference);
         score += (a.len() + b.len() + 1) as u64;
@@ -72,7 +85,9 @@ pub fn verify_answer(instance: &Instance, answer: &Answer) -> Result<u64, Error>
         let actual = instance.amount(units);
         match found.stated_difference() {
             Ok(Some(stated)) if stated != actual => {
-                return reject(format!("match {k} states the difference {stated}, but has {actual}"));
+                return reject(format!(
+                    "match {k} states the difference {stated}, but has {actual}"
+                ));
             }
             Err(error) => return reject(format!("the difference of match {k}: {error}")),
             Ok(_) => {}
@@ -90,12 +105,16 @@ pub fn verify_answer(instance: &Instance, answer: &Answer) -> Result<u64, Error>
             let mut stated = stated.clone();
             stated.sort_unstable();
             if stated != *actual {
-                return reject(format!("unmatched.{name} is not the set of elements that are in no match"));
+                return reject(format!(
+                    "unmatched.{name} is not the set of elements that are in no match"
+                ));
             }
         }
     }
     match answer.status {
-        Some(Status::Found) if score == 0 => reject("its status is found, but it holds no match".into()),
+        Some(Status::Found) if score == 0 => {
+            reject("its status is found, but it holds no match".into())
+        }
         Some(Status::Optimal) if answer.upper_bound.is_some_and(|bound| bound > score) => {
             reject("its status is optimal, but its upper bound is above its score".into())
         }
@@ -134,7 +153,8 @@ mod tests {
     use super::*;
 
     fn check(answer: &str) -> Result<u64, Error> {
-        let instance = Instance::from_json(r#"{"a": [5, 1, -1], "b": [2, 3.1, 1], "epsilon": 0.1}"#).unwrap();
+        let instance =
+            Instance::from_json(r#"{"a": [5, 1, -1], "b": [2, 3.1, 1], "epsilon": 0.1}"#).unwrap();
         verify_answer(&instance, &serde_json::from_str(answer).unwrap())
     }
 
@@ -151,7 +171,10 @@ mod tests {
             (r#"{"matches": [{"a": [1, 1], "b": [0]}]}"#, "second time"),
             (r#"{"matches": [{"a": [1], "b": [2]}, {"a": [1], "b": [2]}]}"#, "second time"),
             (r#"{"matches": [{"a": [0], "b": [1]}]}"#, "differ by 1.9"),
-            (r#"{"matches": [{"a": [1], "b": [2], "difference": "0.1"}]}"#, "states the difference"),
+            (
+                r#"{"matches": [{"a": [1], "b": [2], "difference": "0.1"}]}"#,
+                "states the difference",
+            ),
             (r#"{"matches": [], "score": 1}"#, "states the score"),
             (r#"{"matches": [{"a": [1], "b": [2]}], "upper_bound": 2}"#, "below its score"),
             (r#"{"matches": [], "unmatched": {"a": [0, 1], "b": [0, 1, 2]}}"#, "unmatched.a"),

@@ -78,16 +78,26 @@ fn normal_key(statement: &Statement, transaction: usize) -> String {
 }
 
 fn book(statements: [&Statement; 2], instance: &Instance, rules: &Rules) -> Book {
-    let (mut keys, mut entries) = (FxHashMap::default(), Vec::with_capacity(instance.a.len() + instance.b.len()));
+    let (mut keys, mut entries) =
+        (FxHashMap::default(), Vec::with_capacity(instance.a.len() + instance.b.len()));
     // Dates only break ties here, which takes one for every row.
     let is_dated = statements.iter().all(|statement| statement.days.iter().any(Option::is_some));
-    for ((statement, units), is_b) in statements.into_iter().zip([&instance.a, &instance.b]).zip([false, true]) {
-        let mut day = statement.days.iter().flatten().next().copied().filter(|_| is_dated).unwrap_or(0);
+    for ((statement, units), is_b) in
+        statements.into_iter().zip([&instance.a, &instance.b]).zip([false, true])
+    {
+        let mut day =
+            statement.days.iter().flatten().next().copied().filter(|_| is_dated).unwrap_or(0);
         for (index, &units) in units.iter().enumerate() {
             let known = keys.len() as u32;
             day = statement.days[index].filter(|_| is_dated).unwrap_or(day);
             let key = *keys.entry(normal_key(statement, index)).or_insert(known);
-            entries.push(Entry { value: if is_b { -units } else { units }, key, day, is_b, index: index as u32 });
+            entries.push(Entry {
+                value: if is_b { -units } else { units },
+                key,
+                day,
+                is_b,
+                index: index as u32,
+            });
         }
     }
     Book::new(
@@ -99,31 +109,46 @@ fn book(statements: [&Statement; 2], instance: &Instance, rules: &Rules) -> Book
 }
 
 /// Checks the matches against the files as read, without the matcher's help.
-fn verify(statements: [&Statement; 2], result: &Reconciliation, rules: &Rules) -> Result<(), Error> {
+fn verify(
+    statements: [&Statement; 2],
+    result: &Reconciliation,
+    rules: &Rules,
+) -> Result<(), Error> {
     let instance = &result.instance;
     let loosened = Instance {
-        epsilon: if let Tolerance::Relative(_) = rules.tolerance { i128::MAX } else { instance.epsilon },
+        epsilon: if let Tolerance::Relative(_) = rules.tolerance {
+            i128::MAX
+        } else {
+            instance.epsilon
+        },
         ..instance.clone()
     };
     crate::model::verify::verify_each(&loosened, result.matches.iter().map(|found| &found.rows))?;
     for (number, Judged { rows, .. }) in result.matches.iter().enumerate() {
         let members = || {
-            rows.a.iter().map(|&index| (statements[0], index)).chain(rows.b.iter().map(|&index| (statements[1], index)))
+            rows.a
+                .iter()
+                .map(|&index| (statements[0], index))
+                .chain(rows.b.iter().map(|&index| (statements[1], index)))
         };
         let days = || members().filter_map(|(statement, index)| statement.days[index]);
         let [a, b] = [(&rows.a, &instance.a), (&rows.b, &instance.b)]
             .map(|(indices, units)| indices.iter().map(|&index| units[index]).sum::<i128>());
         let is_within = match rules.tolerance {
             Tolerance::Relative(millionths) => {
-                (a - b).abs().saturating_mul(1_000_000) <= a.abs().max(b.abs()).saturating_mul(millionths)
+                (a - b).abs().saturating_mul(1_000_000)
+                    <= a.abs().max(b.abs()).saturating_mul(millionths)
             }
             Tolerance::Absolute(_) => true,
         };
-        let is_timely =
-            rules.days.is_none_or(|limit| days().max().unwrap_or(0).abs_diff(days().min().unwrap_or(0)) <= limit);
+        let is_timely = rules.days.is_none_or(|limit| {
+            days().max().unwrap_or(0).abs_diff(days().min().unwrap_or(0)) <= limit
+        });
         if !is_within
             || !is_timely
-            || members().any(|(statement, index)| normal_key(statement, index) != normal_key(statements[0], rows.a[0]))
+            || members().any(|(statement, index)| {
+                normal_key(statement, index) != normal_key(statements[0], rows.a[0])
+            })
         {
             return Err(Error::Verification(format!(
                 "match {number} breaks the tolerance, the window of days or the key"
@@ -136,11 +161,17 @@ fn verify(statements: [&Statement; 2], result: &Reconciliation, rules: &Rules) -
 /// Whether the amounts would agree far better with one file's signs flipped.
 fn looks_mirrored(instance: &Instance) -> bool {
     let of_b: FxHashSet<i128> = instance.b.iter().copied().collect();
-    let shared = |sign: i128| instance.a.iter().filter(|&&units| units != 0 && of_b.contains(&(sign * units))).count();
-    let sign = |units: &[i128]| {
-        units.first().map(|first| first.signum()).filter(|&sign| units.iter().all(|units| units.signum() == sign))
+    let shared = |sign: i128| {
+        instance.a.iter().filter(|&&units| units != 0 && of_b.contains(&(sign * units))).count()
     };
-    shared(-1) > 2 * shared(1) || sign(&instance.a).zip(sign(&instance.b)).is_some_and(|(a, b)| a * b < 0)
+    let sign = |units: &[i128]| {
+        units
+            .first()
+            .map(|first| first.signum())
+            .filter(|&sign| units.iter().all(|units| units.signum() == sign))
+    };
+    shared(-1) > 2 * shared(1)
+        || sign(&instance.a).zip(sign(&instance.b)).is_some_and(|(a, b)| a * b < 0)
 }
 
 fn instance(statements: [&Statement; 2], rules: &Rules) -> Result<Instance> {
@@ -152,27 +183,40 @@ fn instance(statements: [&Statement; 2], rules: &Rules) -> Result<Instance> {
             .map(|amount| Amount::new(sign * amount.units(), amount.scale()))
             .collect::<Vec<_>>()
     });
-    let epsilon = if let Tolerance::Absolute(epsilon) = rules.tolerance { epsilon } else { Amount::ZERO };
-    Instance::new(&a, &b, epsilon).context("the amounts cannot be compared exactly (transactions count from 0)")
+    let epsilon =
+        if let Tolerance::Absolute(epsilon) = rules.tolerance { epsilon } else { Amount::ZERO };
+    Instance::new(&a, &b, epsilon)
+        .context("the amounts cannot be compared exactly (transactions count from 0)")
 }
 
-pub fn reconcile(statements: [&Statement; 2], rules: &Rules, options: &Options) -> Result<Reconciliation> {
+pub fn reconcile(
+    statements: [&Statement; 2],
+    rules: &Rules,
+    options: &Options,
+) -> Result<Reconciliation> {
     options.check()?;
-    let (started, context, instance) = (Instant::now(), Context::new(options), instance(statements, rules)?);
+    let (started, context, instance) =
+        (Instant::now(), Context::new(options), instance(statements, rules)?);
     let flip = if rules.negate.contains(&true) { "without --negate" } else { "--negate b" };
-    let advice = looks_mirrored(&instance).then(|| format!("the signs of the two files look mirrored: try {flip}"));
+    let advice = looks_mirrored(&instance)
+        .then(|| format!("the signs of the two files look mirrored: try {flip}"));
     let (mut matches, status, upper_bound, gaps): (Vec<Judged>, _, _, _) = if rules.by_score {
         ensure!(
             matches!(rules.tolerance, Tolerance::Absolute(_)),
             "--objective paper needs an absolute --epsilon, not a percentage"
         );
         let solution = crate::solve(&instance, options)?;
-        let gaps = Vec::from_iter(
-            (solution.status == Status::Limit)
-                .then(|| "the time limit or Ctrl-C came before a proof; a higher score may exist".into()),
-        );
-        let unjudged = |rows| Judged { rows, trust: Trust::Unjudged, ambiguous: false, chance: None };
-        (solution.matches.into_iter().map(unjudged).collect(), solution.status, solution.upper_bound, gaps)
+        let gaps = Vec::from_iter((solution.status == Status::Limit).then(|| {
+            "the time limit or Ctrl-C came before a proof; a higher score may exist".into()
+        }));
+        let unjudged =
+            |rows| Judged { rows, trust: Trust::Unjudged, ambiguous: false, chance: None };
+        (
+            solution.matches.into_iter().map(unjudged).collect(),
+            solution.status,
+            solution.upper_bound,
+            gaps,
+        )
     } else {
         let book = book(statements, &instance, rules);
         let matching::Matching { found, gaps } = matching::find(&book, rules.max_size, &context);
@@ -181,7 +225,12 @@ pub fn reconcile(statements: [&Statement; 2], rules: &Rules, options: &Options) 
         // The more rows have a partner, the less a pair needs chance to explain it.
         let paired = pairs as f64 / instance.a.len().max(instance.b.len()).max(1) as f64;
         let pair_limit = PAIR_COINCIDENCE.max(paired.powi(4));
-        (found.into_iter().map(|found| judge(&book, found, pair_limit)).collect(), status, None, gaps)
+        (
+            found.into_iter().map(|found| judge(&book, found, pair_limit)).collect(),
+            status,
+            None,
+            gaps,
+        )
     };
     matches.sort_unstable_by_key(|found| (found.trust, found.rows.a[0]));
     let elapsed = started.elapsed();
@@ -199,7 +248,11 @@ pub fn reconcile(statements: [&Statement; 2], rules: &Rules, options: &Options) 
     Ok(result)
 }
 
-fn judge(book: &Book, matching::Found { ids, ambiguous, chance }: matching::Found, pair_limit: f64) -> Judged {
+fn judge(
+    book: &Book,
+    matching::Found { ids, ambiguous, chance }: matching::Found,
+    pair_limit: f64,
+) -> Judged {
     let side = |is_b: bool| {
         let mut indices: Vec<usize> = ids
             .iter()

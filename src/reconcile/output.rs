@@ -40,7 +40,8 @@ impl Output<'_> {
 
     /// With the file's own signs and decimals.
     fn total_as_read(&self, side: usize) -> Amount {
-        let units = self.units(side).iter().sum::<i128>() * if self.rules.negate[side] { -1 } else { 1 };
+        let units =
+            self.units(side).iter().sum::<i128>() * if self.rules.negate[side] { -1 } else { 1 };
         let (total, scale) = (
             self.result.instance.amount(units),
             self.statements[side].amounts.iter().map(|amount| amount.scale()).max().unwrap_or(0),
@@ -49,7 +50,11 @@ impl Output<'_> {
     }
 
     fn matched(&self, side: usize, trust: Option<Trust>) -> impl Iterator<Item = usize> {
-        let matches = self.result.matches.iter().filter(move |found| trust.is_none_or(|trust| found.trust == trust));
+        let matches = self
+            .result
+            .matches
+            .iter()
+            .filter(move |found| trust.is_none_or(|trust| found.trust == trust));
         matches.flat_map(move |found| [&found.rows.a, &found.rows.b][side]).copied()
     }
 
@@ -61,8 +66,10 @@ impl Output<'_> {
 
     /// Such as `6 transactions, total -47.32`, and then how the file was read.
     pub fn account_of_reading(&self, side: usize) -> String {
-        let (statement, flipped) =
-            (self.statements[side], if self.rules.negate[side] { ", compared with its signs flipped" } else { "" });
+        let (statement, flipped) = (
+            self.statements[side],
+            if self.rules.negate[side] { ", compared with its signs flipped" } else { "" },
+        );
         let transactions = counted(statement.amounts.len(), "transaction", "transactions");
         let mut lines = vec![
             format!(
@@ -87,21 +94,31 @@ impl Output<'_> {
                 .filter(|skipped| skipped.0 == reason)
                 .map(|skipped| skipped.1.to_string())
                 .collect();
-            let more =
-                if rows.len() > SHOWN_ROWS { format!(" and {} more", rows.len() - SHOWN_ROWS) } else { String::new() };
-            (!rows.is_empty()).then(|| format!("{}{more} ({name})", rows[..rows.len().min(SHOWN_ROWS)].join(", ")))
+            let more = if rows.len() > SHOWN_ROWS {
+                format!(" and {} more", rows.len() - SHOWN_ROWS)
+            } else {
+                String::new()
+            };
+            (!rows.is_empty()).then(|| {
+                format!("{}{more} ({name})", rows[..rows.len().min(SHOWN_ROWS)].join(", "))
+            })
         };
-        lines.extend(
-            (!statement.skipped.is_empty())
-                .then(|| format!("other rows: {}", reasons.iter().filter_map(list).collect::<Vec<_>>().join("; "))),
-        );
+        lines.extend((!statement.skipped.is_empty()).then(|| {
+            format!(
+                "other rows: {}",
+                reasons.iter().filter_map(list).collect::<Vec<_>>().join("; ")
+            )
+        }));
         lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n   ")
     }
 
     /// What the user should know before relying on the result.
     pub fn warnings(&self) -> Vec<String> {
         let of_files = (0..2).flat_map(|side| {
-            self.statements[side].warnings.iter().map(move |warning| format!("{}: {warning}", self.names[side]))
+            self.statements[side]
+                .warnings
+                .iter()
+                .map(move |warning| format!("{}: {warning}", self.names[side]))
         });
         of_files
             .chain(self.result.advice.clone())
@@ -110,14 +127,19 @@ impl Output<'_> {
     }
 
     pub fn text(&self, out: &mut dyn Write) -> io::Result<()> {
-        let all = || (0..2).flat_map(|side| (0..self.units(side).len()).map(move |index| (side, index)));
+        let all =
+            || (0..2).flat_map(|side| (0..self.units(side).len()).map(move |index| (side, index)));
         let id_width = all()
             .map(|(side, index)| self.statements[side].id(index).chars().count())
             .max()
             .unwrap_or(0)
             .min(SHOWN_TEXT);
         let date_width =
-            if self.statements.iter().any(|statement| statement.days.iter().any(Option::is_some)) { 10 } else { 0 };
+            if self.statements.iter().any(|statement| statement.days.iter().any(Option::is_some)) {
+                10
+            } else {
+                0
+            };
         let line = |out: &mut dyn Write, label: &str, side: usize, index: usize| {
             let (statement, amount) = (self.statements[side], self.sum(side, [index]));
             let (row, id, day) = (
@@ -139,17 +161,19 @@ impl Output<'_> {
             for (found, number) in class.iter().zip(&mut numbers) {
                 let mut label = number.to_string();
                 for (side, indices) in [&found.rows.a, &found.rows.b].into_iter().enumerate() {
-                    indices.iter().try_for_each(|&index| line(out, &std::mem::take(&mut label), side, index))?;
+                    indices.iter().try_for_each(|&index| {
+                        line(out, &std::mem::take(&mut label), side, index)
+                    })?;
                 }
-                let difference =
-                    Some(found.rows.difference(&self.result.instance)).filter(|difference| difference.units() != 0);
+                let difference = Some(found.rows.difference(&self.result.instance))
+                    .filter(|difference| difference.units() != 0);
                 let remarks = [
                     difference.map(|difference| format!("off by {difference}")),
-                    (found.ambiguous && found.trust == Trust::Coincidence).then(|| "ambiguous".into()),
-                    found
-                        .chance
-                        .filter(|_| found.trust == Trust::Coincidence)
-                        .map(|chance| format!("chance alone gives about {} like it", significant(chance))),
+                    (found.ambiguous && found.trust == Trust::Coincidence)
+                        .then(|| "ambiguous".into()),
+                    found.chance.filter(|_| found.trust == Trust::Coincidence).map(|chance| {
+                        format!("chance alone gives about {} like it", significant(chance))
+                    }),
                 ];
                 let remarks: Vec<String> = remarks.into_iter().flatten().collect();
                 if !remarks.is_empty() {
@@ -159,7 +183,12 @@ impl Output<'_> {
         }
         let unmatched = [0, 1].map(|side| self.unmatched(side));
         for side in (0..2).filter(|&side| !unmatched[side].is_empty()) {
-            writeln!(out, "\nLeft in {} ({})", printable(&self.names[side]), unmatched[side].len())?;
+            writeln!(
+                out,
+                "\nLeft in {} ({})",
+                printable(&self.names[side]),
+                unmatched[side].len()
+            )?;
             unmatched[side].iter().try_for_each(|&index| line(out, "", side, index))?;
         }
         writeln!(
@@ -189,9 +218,14 @@ impl Output<'_> {
 
     /// The transactions of each class that has any, and the unmatched ones.
     fn classes(&self, unmatched: &[Vec<usize>; 2]) -> Vec<(&'static str, [Vec<usize>; 2])> {
-        let classes = CLASSES
-            .map(|(trust, name, _)| (name, [0, 1].map(|side| self.matched(side, Some(trust)).collect::<Vec<_>>())));
-        classes.into_iter().filter(|class| !class.1[0].is_empty()).chain([("unmatched", unmatched.clone())]).collect()
+        let classes = CLASSES.map(|(trust, name, _)| {
+            (name, [0, 1].map(|side| self.matched(side, Some(trust)).collect::<Vec<_>>()))
+        });
+        classes
+            .into_iter()
+            .filter(|class| !class.1[0].is_empty())
+            .chain([("unmatched", unmatched.clone())])
+            .collect()
     }
 
     pub fn json(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -214,17 +248,21 @@ impl Output<'_> {
             chance: Option<f64>,
         }
         fn rows<'a>(statements: [&'a Statement; 2], a: &'a [usize], b: &'a [usize]) -> Rows<'a> {
-            let [a_rows, b_rows] =
-                [0, 1].map(|side| [a, b][side].iter().map(|&index| statements[side].row_number(index)).collect());
-            let [a_ids, b_ids] =
-                [0, 1].map(|side| [a, b][side].iter().map(|&index| statements[side].id(index)).collect());
+            let [a_rows, b_rows] = [0, 1].map(|side| {
+                [a, b][side].iter().map(|&index| statements[side].row_number(index)).collect()
+            });
+            let [a_ids, b_ids] = [0, 1]
+                .map(|side| [a, b][side].iter().map(|&index| statements[side].id(index)).collect());
             Rows { a, b, a_rows, b_rows, a_ids, b_ids }
         }
         let (result, unmatched) = (self.result, [0, 1].map(|side| self.unmatched(side)));
         let input = |side: usize| {
             let statement = self.statements[side];
-            let skipped: Vec<_> =
-                statement.skipped.iter().map(|(reason, row)| json!({"row": row, "reason": reason})).collect();
+            let skipped: Vec<_> = statement
+                .skipped
+                .iter()
+                .map(|(reason, row)| json!({"row": row, "reason": reason}))
+                .collect();
             let total = self.total_as_read(side).to_string();
             json!({"file": self.names[side], "rows": statement.amounts.len(), "total": total, "negated": self.rules.negate[side], "reading": statement.reading, "skipped": skipped})
         };
@@ -252,7 +290,12 @@ impl Output<'_> {
                 ambiguous,
                 chance,
             };
-            write!(out, "{}\n{}", if number > 0 { "," } else { "" }, serde_json::to_string(&found)?)?;
+            write!(
+                out,
+                "{}\n{}",
+                if number > 0 { "," } else { "" },
+                serde_json::to_string(&found)?
+            )?;
         }
         writeln!(
             out,
@@ -276,30 +319,38 @@ impl Output<'_> {
             "difference",
             "chance",
         ])?;
-        let mut line = |[number, trust, difference, chance]: [&str; 4], side: usize, index: usize| {
-            let statement = self.statements[side];
-            let [id, key, text] =
-                [statement.id(index), statement.key(index), statement.text(index)].map(spreadsheet_text);
-            let (row, day) =
-                (statement.row_number(index).to_string(), statement.days[index].map(date::show).unwrap_or_default());
-            let written = writer.write_record([
-                number,
-                trust,
-                SIDES[side],
-                &row,
-                &day,
-                &self.sum(side, [index]).to_string(),
-                &id,
-                &key,
-                &text,
-                difference,
-                chance,
-            ]);
-            // Keeps the kind of the error, so that a closed pipe is still seen as one.
-            written.map_err(|error| {
-                if let csv::ErrorKind::Io(inner) = error.kind() { inner.kind().into() } else { io::Error::from(error) }
-            })
-        };
+        let mut line =
+            |[number, trust, difference, chance]: [&str; 4], side: usize, index: usize| {
+                let statement = self.statements[side];
+                let [id, key, text] =
+                    [statement.id(index), statement.key(index), statement.text(index)]
+                        .map(spreadsheet_text);
+                let (row, day) = (
+                    statement.row_number(index).to_string(),
+                    statement.days[index].map(date::show).unwrap_or_default(),
+                );
+                let written = writer.write_record([
+                    number,
+                    trust,
+                    SIDES[side],
+                    &row,
+                    &day,
+                    &self.sum(side, [index]).to_string(),
+                    &id,
+                    &key,
+                    &text,
+                    difference,
+                    chance,
+                ]);
+                // Keeps the kind of the error, so that a closed pipe is still seen as one.
+                written.map_err(|error| {
+                    if let csv::ErrorKind::Io(inner) = error.kind() {
+                        inner.kind().into()
+                    } else {
+                        io::Error::from(error)
+                    }
+                })
+            };
         for (found, number) in self.result.matches.iter().zip(1usize..) {
             let (difference, chance) = (
                 found.rows.difference(&self.result.instance).to_string(),
@@ -307,12 +358,23 @@ impl Output<'_> {
             );
             for (side, indices) in [&found.rows.a, &found.rows.b].into_iter().enumerate() {
                 indices.iter().try_for_each(|&index| {
-                    line([&number.to_string(), CLASSES[found.trust as usize].1, &difference, &chance], side, index)
+                    line(
+                        [
+                            &number.to_string(),
+                            CLASSES[found.trust as usize].1,
+                            &difference,
+                            &chance,
+                        ],
+                        side,
+                        index,
+                    )
                 })?;
             }
         }
         (0..2).try_for_each(|side| {
-            self.unmatched(side).into_iter().try_for_each(|index| line(["", "unmatched", "", ""], side, index))
+            self.unmatched(side)
+                .into_iter()
+                .try_for_each(|index| line(["", "unmatched", "", ""], side, index))
         })?;
         writer.flush()
     }

@@ -41,12 +41,14 @@ impl FromStr for LedgerConfig {
         let parse = || {
             let size = name.strip_prefix("ledger-")?;
             let (size, fee) = size.split_once("-e").unwrap_or((size, "0"));
-            let (days, events_per_day): (usize, usize) =
-                size.split_once('x').and_then(|(days, events)| days.parse().ok().zip(events.parse().ok()))?;
+            let (days, events_per_day): (usize, usize) = size
+                .split_once('x')
+                .and_then(|(days, events)| days.parse().ok().zip(events.parse().ok()))?;
             let unbooked_fee = i64::try_from(fee.parse::<Amount>().ok()?.units_at(2)?)
                 .ok()
                 .filter(|fee| (0..1_000_000).contains(fee))?;
-            let fits = days <= MAX_DAYS && (1..=MAX_EVENTS).contains(&days.checked_mul(events_per_day)?);
+            let fits =
+                days <= MAX_DAYS && (1..=MAX_EVENTS).contains(&days.checked_mul(events_per_day)?);
             fits.then(|| Self { name: name.into(), days, events_per_day, unbooked_fee })
         };
         let expected = format!(
@@ -74,7 +76,8 @@ pub struct Trial {
 }
 
 fn cents(random: &mut Random) -> i64 {
-    let normal = (-2.0 * (1.0 - random.unit()).ln()).sqrt() * (std::f64::consts::TAU * random.unit()).cos();
+    let normal =
+        (-2.0 * (1.0 - random.unit()).ln()).sqrt() * (std::f64::consts::TAU * random.unit()).cos();
     (MEDIAN * (SIGMA * normal).exp()) as i64 + 100
 }
 
@@ -94,7 +97,9 @@ impl LedgerConfig {
             }
             80..86 => [vec![batch.iter().sum()], batch],
             86..89 => [parts.clone(), vec![parts.iter().sum()]],
-            89..92 if self.unbooked_fee > 0 => [vec![amount - random.between(1, self.unbooked_fee)], vec![amount]],
+            89..92 if self.unbooked_fee > 0 => {
+                [vec![amount - random.between(1, self.unbooked_fee)], vec![amount]]
+            }
             89..92 => {
                 let fee = 25 + amount * 14 / 1000;
                 [vec![amount - fee], vec![amount, -fee]]
@@ -111,27 +116,35 @@ impl LedgerConfig {
             .collect();
         let (mut rows, mut sizes) = ([Vec::new(), Vec::new()], Vec::new());
         for event in 0..self.days * self.events_per_day {
-            let (day, [bank, ledger]) =
-                (FIRST_DAY + (event / self.events_per_day) as i32, self.draw_event(&prices, &mut random));
-            sizes.push(if bank.is_empty() || ledger.is_empty() { 0 } else { (bank.len() + ledger.len()) as u8 });
+            let (day, [bank, ledger]) = (
+                FIRST_DAY + (event / self.events_per_day) as i32,
+                self.draw_event(&prices, &mut random),
+            );
+            sizes.push(if bank.is_empty() || ledger.is_empty() {
+                0
+            } else {
+                (bank.len() + ledger.len()) as u8
+            });
             let spread = if ledger.len() > 1 { 2 } else { 1 };
-            rows[0].extend(
-                bank.into_iter()
-                    .map(|cents| (day + LAGS[random.below(LAGS.len())], random.bits() as u32, cents, event as u32)),
-            );
-            rows[1].extend(
-                ledger
-                    .into_iter()
-                    .map(|cents| (day - random.below(spread) as i32, random.bits() as u32, cents, event as u32)),
-            );
+            rows[0].extend(bank.into_iter().map(|cents| {
+                (day + LAGS[random.below(LAGS.len())], random.bits() as u32, cents, event as u32)
+            }));
+            rows[1].extend(ledger.into_iter().map(|cents| {
+                (day - random.below(spread) as i32, random.bits() as u32, cents, event as u32)
+            }));
         }
         // Within a day the order is random, and says nothing of the truth.
         rows.iter_mut().for_each(|rows| rows.sort_unstable());
         let files = [("B", &rows[0]), ("L", &rows[1])].map(|(prefix, rows)| {
             let mut text = String::from("Date,Reference,Amount\n");
             for (number, &(day, _, cents, _)) in rows.iter().enumerate() {
-                writeln!(text, "{},{prefix}{number},{}", date::show(day), Amount::new(cents.into(), 2))
-                    .expect("writing to a string cannot fail");
+                writeln!(
+                    text,
+                    "{},{prefix}{number},{}",
+                    date::show(day),
+                    Amount::new(cents.into(), 2)
+                )
+                .expect("writing to a string cannot fail");
             }
             text
         });
@@ -148,7 +161,9 @@ impl Ledger {
     /// Reads and matches the files as the command would, and counts the matches that are true.
     pub fn reconcile(&self, options: &Options) -> Result<Trial> {
         let (started, hints) = (Instant::now(), Hints { needs_dates: true, ..Hints::default() });
-        let [bank, ledger] = read_both(options.threads, |side| Statement::read(self.files[side].as_bytes(), &hints))?;
+        let [bank, ledger] = read_both(options.threads, |side| {
+            Statement::read(self.files[side].as_bytes(), &hints)
+        })?;
         let rules = Rules {
             tolerance: Tolerance::Absolute(self.tolerance),
             max_size: super::DEFAULT_MAX_SIZE,
@@ -169,7 +184,8 @@ impl Ledger {
                     .chain(found.rows.b.iter().map(|&row| self.events[1][row]))
             };
             let event = self.events[0][found.rows.a[0]];
-            events().all(|other| other == event) && events().count() == usize::from(self.sizes[event as usize])
+            events().all(|other| other == event)
+                && events().count() == usize::from(self.sizes[event as usize])
         };
         let confident = || result.matches.iter().filter(|found| found.trust == Trust::Confident);
         let counts = [

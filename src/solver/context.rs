@@ -107,15 +107,21 @@ impl<'a> Context<'a> {
     }
 
     pub fn effort(&self, elapsed: Duration) -> Effort {
-        fn used<'a>(names: &'a [&str], values: &'a [AtomicU64]) -> impl Iterator<Item = (String, u64)> + 'a {
+        fn used<'a>(
+            names: &'a [&str],
+            values: &'a [AtomicU64],
+        ) -> impl Iterator<Item = (String, u64)> + 'a {
             let loaded = names.iter().zip(values).map(|(name, value)| (name, value.load(Relaxed)));
             loaded.filter(|entry| entry.1 > 0).map(|(name, value)| (name.to_string(), value))
         }
-        let [wall, busy, longest] = [0, 1, 2].map(|i| self.section_nanos[i].load(Relaxed) as f64 / 1e9);
+        let [wall, busy, longest] =
+            [0, 1, 2].map(|i| self.section_nanos[i].load(Relaxed) as f64 / 1e9);
         let serial = (elapsed.as_secs_f64() - wall).max(0.0);
         Effort {
             counters: used(&COUNTERS, &*self.counters).collect(),
-            phases: used(&PHASES, &*self.phase_nanos).map(|(name, nanos)| (name, nanos as f64 / 1e9)).collect(),
+            phases: used(&PHASES, &*self.phase_nanos)
+                .map(|(name, nanos)| (name, nanos as f64 / 1e9))
+                .collect(),
             work_seconds: serial + busy,
             span_seconds: serial + longest,
         }

@@ -68,7 +68,9 @@ impl<'a, A, B, F: Fn(&[&A], &[&B]) -> bool> SubsetMatching<'a, A, B, F> {
 impl<A, B, F: Fn(&[&A], &[&B]) -> bool> FindMatch for SubsetMatching<'_, A, B, F> {
     fn find(&mut self, free: &Free) -> Finding {
         let (a, b): (Vec<_>, Vec<_>) = (free.a().collect(), free.b().collect());
-        self.for_each_match(&a, &b, &mut ControlFlow::Break).break_value().map_or(Finding::None, Finding::Match)
+        self.for_each_match(&a, &b, &mut ControlFlow::Break)
+            .break_value()
+            .map_or(Finding::None, Finding::Match)
     }
 }
 
@@ -89,10 +91,16 @@ fn for_each_choice<T>(
     })
 }
 
-fn for_each_packing(candidates: &[&Match], chosen: &mut Vec<Match>, visit: &mut dyn FnMut(&[Match])) {
+fn for_each_packing(
+    candidates: &[&Match],
+    chosen: &mut Vec<Match>,
+    visit: &mut dyn FnMut(&[Match]),
+) {
     for (position, &next) in candidates.iter().enumerate() {
-        let disjoint =
-            |other: &&Match| !other.a.iter().any(|i| next.a.contains(i)) && !other.b.iter().any(|i| next.b.contains(i));
+        let disjoint = |other: &&Match| {
+            !other.a.iter().any(|i| next.a.contains(i))
+                && !other.b.iter().any(|i| next.b.contains(i))
+        };
         chosen.push(next.clone());
         visit(chosen);
         for_each_packing(

@@ -59,7 +59,11 @@ pub fn greedy(a_len: usize, b_len: usize, finder: &mut impl FindMatch) -> (Vec<M
     run_greedy((a_len, b_len), false, finder)
 }
 
-pub(crate) fn run_greedy(lens: (usize, usize), first: bool, finder: &mut impl FindMatch) -> (Vec<Match>, Status) {
+pub(crate) fn run_greedy(
+    lens: (usize, usize),
+    first: bool,
+    finder: &mut impl FindMatch,
+) -> (Vec<Match>, Status) {
     let mut free = Free { a: BitVec::repeat(true, lens.0), b: BitVec::repeat(true, lens.1) };
     let mut matches = Vec::new();
     loop {

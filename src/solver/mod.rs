@@ -42,7 +42,9 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Solution, Error> 
     options.check()?;
     let longer = instance.a.len().max(instance.b.len());
     if let Some(split) = options.split.filter(|&split| split > longer) {
-        return Err(Error::Input(format!("split is {split}, but the longer list has only {longer} amounts")));
+        return Err(Error::Input(format!(
+            "split is {split}, but the longer list has only {longer} amounts"
+        )));
     }
     let started = Instant::now();
     let context = Context::new(options);

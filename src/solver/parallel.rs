@@ -27,7 +27,10 @@ fn helpers(count: usize) -> Option<Arc<ThreadPool>> {
     if let Some(idle) = pools.get(&count).filter(|pool| Arc::strong_count(pool) == 1) {
         return Some(idle.clone());
     }
-    let builder = ThreadPoolBuilder::new().num_threads(count).stack_size(8 << 20).thread_name(|_| "ssmp".into());
+    let builder = ThreadPoolBuilder::new()
+        .num_threads(count)
+        .stack_size(8 << 20)
+        .thread_name(|_| "ssmp".into());
     let pool = Arc::new(builder.build().ok()?);
     pools.insert(count, pool.clone());
     Some(pool)
@@ -59,8 +62,16 @@ impl Context<'_> {
             longest: Duration,
         }
         let started = Instant::now();
-        let (next, end) = (CachePadded::new(AtomicUsize::new(0)), CachePadded::new(AtomicUsize::new(tasks.count)));
-        let tally = Mutex::new(Tally { first: None, halted: false, busy: Duration::ZERO, longest: Duration::ZERO });
+        let (next, end) = (
+            CachePadded::new(AtomicUsize::new(0)),
+            CachePadded::new(AtomicUsize::new(tasks.count)),
+        );
+        let tally = Mutex::new(Tally {
+            first: None,
+            halted: false,
+            busy: Duration::ZERO,
+            longest: Duration::ZERO,
+        });
         let run_one = |state: &mut S| {
             let index = next.fetch_add(1, Relaxed);
             if index >= end.load(Relaxed) {
@@ -87,7 +98,8 @@ impl Context<'_> {
         let mut state = S::default();
         while !tasks.heavy && started.elapsed() < SOLO_TIME && run_one(&mut state) {}
         let left = end.load(Relaxed).saturating_sub(next.load(Relaxed));
-        let team = self.threads.min(left).min(self.limits.memory / 2 / tasks.bytes_per_thread.max(1));
+        let team =
+            self.threads.min(left).min(self.limits.memory / 2 / tasks.bytes_per_thread.max(1));
         match (team > 1).then(|| helpers(self.threads - 1)).flatten() {
             Some(pool) => pool.in_place_scope(|scope| {
                 for _ in 1..team {
@@ -118,7 +130,9 @@ impl Context<'_> {
     ) -> Flow {
         let items: Vec<_> = items.iter_mut().map(Mutex::new).collect();
         let tasks = Tasks { count: items.len(), bytes_per_thread: 0, heavy };
-        self.first_in_order(tasks, |(), index, ticker| work(&mut lock(&items[index]), ticker).map(|()| None::<()>))
-            .map(drop)
+        self.first_in_order(tasks, |(), index, ticker| {
+            work(&mut lock(&items[index]), ticker).map(|()| None::<()>)
+        })
+        .map(drop)
     }
 }

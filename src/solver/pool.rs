@@ -38,7 +38,10 @@ impl Pool {
     /// Elements of `a` and of `b`.
     pub fn side_lens(&self) -> [usize; 2] {
         let mut lens = [0; 2];
-        self.terms.iter().zip(&self.sides).for_each(|(term, &side)| lens[side as usize] += term.count as usize);
+        self.terms
+            .iter()
+            .zip(&self.sides)
+            .for_each(|(term, &side)| lens[side as usize] += term.count as usize);
         lens
     }
 
@@ -62,12 +65,15 @@ impl Pool {
     /// The pool with `count(position)` copies of each class.
     pub fn with_counts(&self, mut count: impl FnMut(usize) -> u32) -> Self {
         let room = self.terms.len().min(256);
-        let (terms, sides, ids) = (Vec::with_capacity(room), Vec::with_capacity(room), Vec::with_capacity(room));
+        let (terms, sides, ids) =
+            (Vec::with_capacity(room), Vec::with_capacity(room), Vec::with_capacity(room));
         let mut pool = Self { terms, sides, ids, epsilon: self.epsilon };
         for (position, term) in self.terms.iter().enumerate() {
             match count(position) {
                 0 => {}
-                count => pool.push(Term { count, ..*term }, self.sides[position], self.ids[position]),
+                count => {
+                    pool.push(Term { count, ..*term }, self.sides[position], self.ids[position])
+                }
             }
         }
         pool
@@ -76,7 +82,10 @@ impl Pool {
     /// How many copies of each class `groups` take.
     fn copies_in<'a>(&self, groups: impl IntoIterator<Item = &'a Group>) -> Vec<u32> {
         let mut counts = vec![0; self.terms.len()];
-        groups.into_iter().flatten().for_each(|id| counts[self.ids.partition_point(|other| other < id)] += 1);
+        groups
+            .into_iter()
+            .flatten()
+            .for_each(|id| counts[self.ids.partition_point(|other| other < id)] += 1);
         counts
     }
 
@@ -99,7 +108,8 @@ impl Pool {
 
     /// Elements of `a` and of `b` among `positions`.
     pub fn side_lens_at(&self, positions: &[u32]) -> [usize; 2] {
-        let of_b = positions.iter().filter(|&&position| self.sides[position as usize] == Side::B).count();
+        let of_b =
+            positions.iter().filter(|&&position| self.sides[position as usize] == Side::B).count();
         [positions.len() - of_b, of_b]
     }
 
@@ -127,7 +137,9 @@ impl Pool {
 
     /// Whether the classes at `positions` come from both lists.
     pub fn spans_both_sides(&self, positions: &[u32]) -> bool {
-        positions.iter().any(|&position| self.sides[position as usize] != self.sides[positions[0] as usize])
+        positions
+            .iter()
+            .any(|&position| self.sides[position as usize] != self.sides[positions[0] as usize])
     }
 
     pub fn sum_at(&self, positions: &[u32]) -> i128 {
@@ -150,7 +162,9 @@ impl Pool {
 
 /// Takes the ascending `positions` out of `counts`, if they are all there.
 pub fn take_copies(counts: &mut [u32], positions: &[u32]) -> bool {
-    let available = positions.chunk_by(u32::eq).all(|copies| counts[copies[0] as usize] as usize >= copies.len());
+    let available = positions
+        .chunk_by(u32::eq)
+        .all(|copies| counts[copies[0] as usize] as usize >= copies.len());
     if available {
         positions.iter().for_each(|&position| counts[position as usize] -= 1);
     }

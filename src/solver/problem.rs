@@ -40,21 +40,35 @@ impl<'a> Problem<'a> {
         let b = instance.b.iter().zip(0..).map(|(&value, i)| (-value, Side::B, i));
         let mut elements: Vec<(i128, Side, u32)> = a.chain(b).collect();
         elements.sort_unstable();
-        let unit = elements.iter().fold(0, |unit, element| if unit == 1 { 1 } else { gcd(element.0, unit) }).max(1);
+        let unit = elements
+            .iter()
+            .fold(0, |unit, element| if unit == 1 { 1 } else { gcd(element.0, unit) })
+            .max(1);
         // A tolerance beyond all sums changes nothing, and capping it keeps kernels in narrow integers.
         let total: i128 = elements.iter().map(|element| element.0.abs()).sum();
         let mut pool = Pool::empty(instance.epsilon.min(total) / unit);
         let (mut starts, mut start) = (Vec::new(), 0);
         for class in elements.chunk_by(|x, y| (x.0, x.1) == (y.0, y.1)) {
-            pool.push(Term { value: class[0].0 / unit, count: class.len() as u32 }, class[0].1, starts.len() as u32);
+            pool.push(
+                Term { value: class[0].0 / unit, count: class.len() as u32 },
+                class[0].1,
+                starts.len() as u32,
+            );
             starts.push(start);
             start += class.len() as u32;
         }
-        Self { instance, pool, unit, members: elements.iter().map(|element| element.2).collect(), starts }
+        Self {
+            instance,
+            pool,
+            unit,
+            members: elements.iter().map(|element| element.2).collect(),
+            starts,
+        }
     }
 
     fn members(&self, class: u32) -> &[u32] {
-        &self.members[self.starts[class as usize] as usize..][..self.pool.terms[class as usize].count as usize]
+        &self.members[self.starts[class as usize] as usize..]
+            [..self.pool.terms[class as usize].count as usize]
     }
 
     /// Gives each of the disjoint `groups` elements of its own, from those that are `available`.
@@ -64,9 +78,15 @@ impl<'a> Problem<'a> {
             let mut found = Match::new(Vec::new(), Vec::new());
             for &class in group {
                 let (side, passed) = (self.pool.sides[class as usize], &mut passed[class as usize]);
-                let mut rest = self.members(class)[*passed..].iter().map(|&i| i as usize).inspect(|_| *passed += 1);
+                let mut rest = self.members(class)[*passed..]
+                    .iter()
+                    .map(|&i| i as usize)
+                    .inspect(|_| *passed += 1);
                 let list = if side == Side::A { &mut found.a } else { &mut found.b };
-                list.push(rest.find(|&i| available(side, i)).expect("groups are disjoint and drawn from the pool"));
+                list.push(
+                    rest.find(|&i| available(side, i))
+                        .expect("groups are disjoint and drawn from the pool"),
+                );
             }
             found
         };
@@ -74,14 +94,23 @@ impl<'a> Problem<'a> {
     }
 
     /// Algorithm 1 over `find`, which returns disjoint matches from a pool: none only if there is none.
-    pub fn greedy(&self, context: &Context, find: impl FnMut(&Pool) -> Flow<Vec<Group>>) -> Outcome {
+    pub fn greedy(
+        &self,
+        context: &Context,
+        find: impl FnMut(&Pool) -> Flow<Vec<Group>>,
+    ) -> Outcome {
         let mut finder = PoolFinder { problem: self, context, find, waiting: VecDeque::new() };
         greedy_outcome(self.instance, context, &mut finder)
     }
 }
 
-pub fn greedy_outcome(instance: &Instance, context: &Context, finder: &mut impl FindMatch) -> Outcome {
-    let (matches, status) = run_greedy((instance.a.len(), instance.b.len()), context.options.first, finder);
+pub fn greedy_outcome(
+    instance: &Instance,
+    context: &Context,
+    finder: &mut impl FindMatch,
+) -> Outcome {
+    let (matches, status) =
+        run_greedy((instance.a.len(), instance.b.len()), context.options.first, finder);
     Outcome { matches, status, upper_bound: None }
 }
 

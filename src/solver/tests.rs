@@ -13,15 +13,18 @@ use crate::model::instance::Instance;
 use crate::model::random::Random;
 use crate::model::solution::{Solution, Status};
 
-const GREEDY: [Solver; 4] = [Solver::Search, Solver::Dp, Solver::SearchReference, Solver::DpReference];
+const GREEDY: [Solver; 4] =
+    [Solver::Search, Solver::Dp, Solver::SearchReference, Solver::DpReference];
 
 /// Up to `most` elements: narrow or wide, of one sign or both, with repeats, zeros and tolerances.
 pub fn draw(seed: u64, most: usize) -> Instance {
     let mut random = Random::new(seed);
     let (bound, scale) = ([3, 12, 60, 400][random.below(4)], random.below(2) as u32);
-    let (low, len) = ([-bound, -bound, 0][random.below(3)], most / 2 + random.below(most - most / 2 + 1));
+    let (low, len) =
+        ([-bound, -bound, 0][random.below(3)], most / 2 + random.below(most - most / 2 + 1));
     let epsilon = Amount::new([0, 0, 1, 2, 9][random.below(5)], scale);
-    let amounts: Vec<Amount> = (0..len).map(|_| Amount::new(random.between(low, bound).into(), scale)).collect();
+    let amounts: Vec<Amount> =
+        (0..len).map(|_| Amount::new(random.between(low, bound).into(), scale)).collect();
     let (a, b) = amounts.split_at(random.below(len + 1));
     Instance::new(a, b, epsilon).unwrap()
 }
@@ -57,14 +60,25 @@ fn best_score(instance: &Instance) -> u64 {
 }
 
 fn options(solver: Solver) -> Options {
-    Options { solver, threads: Some(2), time_limit: Some(Duration::from_secs(120)), ..Options::default() }
+    Options {
+        solver,
+        threads: Some(2),
+        time_limit: Some(Duration::from_secs(120)),
+        ..Options::default()
+    }
 }
 
 fn assert_maximal(instance: &Instance, solution: &Solution, case: &str) {
     let (a, b) = solution.unmatched(instance);
-    let values = |indices: Vec<usize>, list: &[i128]| indices.into_iter().map(|i| list[i]).collect::<Vec<_>>();
+    let values = |indices: Vec<usize>, list: &[i128]| {
+        indices.into_iter().map(|i| list[i]).collect::<Vec<_>>()
+    };
     assert_eq!(solution.status, Status::Maximal, "{case}");
-    assert_eq!(optimum(&values(a, &instance.a), &values(b, &instance.b), instance.epsilon), 0, "{case}");
+    assert_eq!(
+        optimum(&values(a, &instance.a), &values(b, &instance.b), instance.epsilon),
+        0,
+        "{case}"
+    );
 }
 
 #[test]
@@ -73,17 +87,24 @@ fn greedy_solvers_leave_no_match_on_any_simd_path() {
         let instance = draw(seed, 10);
         for simd in Simd::available() {
             let solution = solve(&instance, &Options { simd, ..options(solver) }).unwrap();
-            assert_maximal(&instance, &solution, &format!("{solver}, {}, seed {seed}", simd.name()));
+            assert_maximal(
+                &instance,
+                &solution,
+                &format!("{solver}, {}, seed {seed}", simd.name()),
+            );
         }
     }
 }
 
 #[test]
 fn dp_is_exact_at_every_rho() {
-    for (seed, rho) in (0..200).flat_map(|seed| ["0.001", "0.07", "0.5", "1", "3.3", "100"].map(|rho| (seed, rho))) {
+    for (seed, rho) in
+        (0..200).flat_map(|seed| ["0.001", "0.07", "0.5", "1", "3.3", "100"].map(|rho| (seed, rho)))
+    {
         for solver in [Solver::Dp, Solver::DpReference] {
             let instance = draw(seed, 9);
-            let solution = solve(&instance, &Options { rho: rho.parse().ok(), ..options(solver) }).unwrap();
+            let solution =
+                solve(&instance, &Options { rho: rho.parse().ok(), ..options(solver) }).unwrap();
             assert_maximal(&instance, &solution, &format!("{solver}, rho {rho}, seed {seed}"));
         }
     }
@@ -94,9 +115,13 @@ fn the_exhaustive_pass_finds_a_match_at_every_split_and_memory_limit() {
     for seed in 0..300 {
         let instance = draw(seed, 12);
         let (problem, exists) = (super::Problem::new(&instance), best_score(&instance) > 0);
-        for (split, memory_limit) in [(None, 0), (None, 1 << 30), (Some(0), 1 << 30), (Some(seed as usize % 7), 0)] {
+        for (split, memory_limit) in
+            [(None, 0), (None, 1 << 30), (Some(0), 1 << 30), (Some(seed as usize % 7), 0)]
+        {
             let options = Options { split, memory_limit, ..options(Solver::Search) };
-            let found = super::search::exhaustive::find(&problem.pool, &super::Context::new(&options)).unwrap();
+            let found =
+                super::search::exhaustive::find(&problem.pool, &super::Context::new(&options))
+                    .unwrap();
             assert_eq!(found.is_some(), exists, "seed {seed}, split {split:?}");
             crate::verify(&instance, &problem.assign(&Vec::from_iter(found), |_, _| true)).unwrap();
         }
@@ -108,9 +133,11 @@ fn optimal_solvers_equal_brute_force() {
     for (solver, seeds, most) in [(Solver::Auto, 1200, 12), (Solver::Milp, 120, 7)] {
         for seed in 0..seeds {
             let instance = draw(seed, most);
-            let solution =
-                solve(&instance, &Options { warm_start: solver == Solver::Milp && seed % 2 == 0, ..options(solver) })
-                    .unwrap();
+            let solution = solve(
+                &instance,
+                &Options { warm_start: solver == Solver::Milp && seed % 2 == 0, ..options(solver) },
+            )
+            .unwrap();
             let expected = best_score(&instance);
             assert_eq!(
                 (solution.status, solution.score(), solution.upper_bound),
@@ -125,8 +152,10 @@ fn optimal_solvers_equal_brute_force() {
 fn first_decides_whether_a_match_exists() {
     for (seed, solver) in (0..80).flat_map(|seed| Solver::ALL.map(|solver| (seed, solver))) {
         let instance = draw(seed, 7);
-        let (solution, best) =
-            (solve(&instance, &Options { first: true, ..options(solver) }).unwrap(), best_score(&instance));
+        let (solution, best) = (
+            solve(&instance, &Options { first: true, ..options(solver) }).unwrap(),
+            best_score(&instance),
+        );
         let expected = if best > 0 { (Status::Found, 1) } else { (Status::Maximal, 0) };
         assert_eq!((solution.status, solution.matches.len()), expected, "{solver}, seed {seed}");
         assert!(solution.upper_bound.is_none_or(|bound| bound >= best));
@@ -144,14 +173,23 @@ fn no_solver_falls_into_the_papers_traps() {
         ("zeros", r#"{"a": [0], "b": [0]}"#, 3),
         ("nothing from eta", r#"{"a": [-0.3], "b": [0.3], "epsilon": 1}"#, 3),
         ("row 1, column 0", r#"{"a": [1, 7], "b": [7]}"#, 3),
-        ("within a float's tolerance", r#"{"a": [1000000000000001], "b": [1000000000000000, 3]}"#, 0),
+        (
+            "within a float's tolerance",
+            r#"{"a": [1000000000000001], "b": [1000000000000000, 3]}"#,
+            0,
+        ),
         ("an empty list", r#"{"a": [], "b": [0]}"#, 0),
     ] {
         let instance = Instance::from_json(json).unwrap();
         for solver in Solver::ALL {
-            let rho = (solver == Solver::DpReference && trap.contains("float")).then(|| Amount::new(1, 12));
+            let rho = (solver == Solver::DpReference && trap.contains("float"))
+                .then(|| Amount::new(1, 12));
             let solution = solve(&instance, &Options { rho, ..options(solver) }).unwrap();
-            assert_eq!((solution.score(), solution.status == Status::Limit), (score, false), "{solver}: {trap}");
+            assert_eq!(
+                (solution.score(), solution.status == Status::Limit),
+                (score, false),
+                "{solver}: {trap}"
+            );
         }
     }
 }
@@ -168,7 +206,10 @@ fn pairing_equal_amounts_first_is_not_optimal() {
 fn a_warm_start_is_improved_on_and_never_lost() {
     let instance = Instance::from_json(r#"{"a": [1, 9], "b": [1, 9]}"#).unwrap();
     let warm = Options { warm_start: true, ..options(Solver::Milp) };
-    assert_eq!([&options(Solver::Dp), &warm].map(|options| solve(&instance, options).unwrap().score()), [5, 6]);
+    assert_eq!(
+        [&options(Solver::Dp), &warm].map(|options| solve(&instance, options).unwrap().score()),
+        [5, 6]
+    );
 
     let large = generate("real-30x30-e1", 0).unwrap();
     let [start, end] = [options(Solver::Dp), warm]
@@ -185,11 +226,23 @@ fn amounts_beyond_64_bits_and_lists_beyond_128_are_solved() {
                 .map(|value| Amount::new(value * 10i128.pow(28) + i128::from(*value == 1), 0))
                 .collect::<Vec<_>>()
         };
-        let wide = Instance::new(&widen(&narrow.a), &widen(&narrow.b), Amount::new(narrow.epsilon * 10i128.pow(28), 0))
-            .unwrap();
-        assert_eq!(solve(&wide, &options(Solver::Auto)).unwrap().score(), best_score(&wide), "seed {seed}");
+        let wide = Instance::new(
+            &widen(&narrow.a),
+            &widen(&narrow.b),
+            Amount::new(narrow.epsilon * 10i128.pow(28), 0),
+        )
+        .unwrap();
+        assert_eq!(
+            solve(&wide, &options(Solver::Auto)).unwrap().score(),
+            best_score(&wide),
+            "seed {seed}"
+        );
         for solver in [Solver::Search, Solver::Dp] {
-            assert_maximal(&wide, &solve(&wide, &options(solver)).unwrap(), &format!("{solver}, seed {seed}"));
+            assert_maximal(
+                &wide,
+                &solve(&wide, &options(solver)).unwrap(),
+                &format!("{solver}, seed {seed}"),
+            );
         }
     }
     let ones = Instance::new(&[Amount::from(300)], &[Amount::from(1); 700], Amount::ZERO).unwrap();
@@ -207,8 +260,9 @@ fn a_finished_run_is_the_same_on_any_number_of_threads() {
         ("real-25x25-e1", Solver::Auto),
     ] {
         let instance = generate(config, 1).unwrap();
-        let [one, two, five] =
-            [1, 2, 5].map(|threads| solve(&instance, &Options { threads: Some(threads), ..options(solver) }).unwrap());
+        let [one, two, five] = [1, 2, 5].map(|threads| {
+            solve(&instance, &Options { threads: Some(threads), ..options(solver) }).unwrap()
+        });
         assert!(one.status != Status::Limit && one.score() > 0, "{config}");
         assert!(one.matches == two.matches && one.matches == five.matches, "{config}");
     }
@@ -218,7 +272,8 @@ fn a_finished_run_is_the_same_on_any_number_of_threads() {
 fn a_run_that_is_cut_short_says_limit() {
     let instance = generate("nomatch-40x40", 0).unwrap();
     for solver in Solver::ALL {
-        let cancelled = Options { cancel: Some(Arc::new(AtomicBool::new(true))), ..options(solver) };
+        let cancelled =
+            Options { cancel: Some(Arc::new(AtomicBool::new(true))), ..options(solver) };
         let hurried = Options { time_limit: Some(Duration::from_millis(30)), ..options(solver) };
         let cramped = Options { memory_limit: 1000, ..hurried.clone() };
         for options in [cancelled, hurried, cramped] {
@@ -234,6 +289,9 @@ fn highs_reads_the_exported_program_and_finds_the_optimum() {
         let Ok(program) = super::milp::export::LpFile::new(&instance) else { continue };
         let mut file = tempfile::Builder::new().suffix(".lp").tempfile().unwrap();
         program.write(&mut file).unwrap();
-        assert_eq!(crate::kernel::highs_hooks::optimum_of_file(file.path()).round() as u64, best_score(&instance));
+        assert_eq!(
+            crate::kernel::highs_hooks::optimum_of_file(file.path()).round() as u64,
+            best_score(&instance)
+        );
     }
 }

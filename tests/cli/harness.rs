@@ -30,18 +30,24 @@ fn outcomes(folder: &Folder, name: &str) -> Vec<Value> {
 fn merged_shards_and_a_killed_and_resumed_run_equal_a_plain_run() {
     let folder = folder();
     folder.run("bench small.toml --out plain.json");
-    (1..=3).for_each(|shard| drop(folder.run(&format!("bench small.toml --shard {shard}/3 --out {shard}.json"))));
+    (1..=3).for_each(|shard| {
+        drop(folder.run(&format!("bench small.toml --shard {shard}/3 --out {shard}.json")))
+    });
     folder.run("merge 3.json 1.json 2.json --out merged.json");
     assert_eq!(outcomes(&folder, "merged.json"), outcomes(&folder, "plain.json"));
 
     folder.run("bench small.toml --shard 3/3 --instances 5 --out other.json");
     folder.refuses("merge 1.json 3.json --out x.json", "missing: shard 2/3");
     folder.refuses("merge 1.json 2.json 2.json 3.json --out x.json", "2.json and 2.json overlap");
-    folder.refuses("merge 1.json 2.json other.json --out x.json", "other.json does not match 1.json");
+    folder
+        .refuses("merge 1.json 2.json other.json --out x.json", "other.json does not match 1.json");
 
     folder.write("slow.toml", SUITE.replace("sample_time = 0", "sample_time = 0.1"));
-    let mut child =
-        folder.command("bench slow.toml --out killed.json").stderr(std::process::Stdio::null()).spawn().unwrap();
+    let mut child = folder
+        .command("bench slow.toml --out killed.json")
+        .stderr(std::process::Stdio::null())
+        .spawn()
+        .unwrap();
     while std::fs::read_to_string(folder.path("killed.json.partial"))
         .map_or(true, |journal| journal.lines().count() < 3)
     {
@@ -96,11 +102,15 @@ fn damaged_run_files_and_suites_get_their_cause() {
 #[test]
 fn files_of_the_first_version_still_open_in_every_format() {
     let folder = folder();
-    let report = |format: &str| folder.run(&format!("report fixtures/run-v1.json --format {format}"));
+    let report =
+        |format: &str| folder.run(&format!("report fixtures/run-v1.json --format {format}"));
     let records = run_file(&folder, "fixtures/run-v1.json")["records"].as_array().unwrap().clone();
     assert_eq!(report("csv").lines().count(), records.len() + 1);
     assert!(report("hlog").contains("\nTag=int-10x10-g1e4/search/t1,0.000,"));
-    assert!(report("html").matches("<svg").count() >= 3 && report("markdown").contains("| int-10x10-g1e4"));
+    assert!(
+        report("html").matches("<svg").count() >= 3
+            && report("markdown").contains("| int-10x10-g1e4")
+    );
     let parsed = |format: &str| serde_json::from_str::<Value>(&report(format)).unwrap();
     let latency = parsed("bencher")["int-10x10-g1e4/search/t1"]["latency"]["value"].clone();
     assert!(latency.as_f64().unwrap() > 1000.0);
@@ -112,7 +122,10 @@ fn files_of_the_first_version_still_open_in_every_format() {
         [&latency; 2]
     );
     folder.run("report fixtures/run-v1.json --out run.md");
-    assert!(folder.read("run.md").contains("(run-cactus.svg)") && folder.read("run-cactus.svg").starts_with("<svg"));
+    assert!(
+        folder.read("run.md").contains("(run-cactus.svg)")
+            && folder.read("run-cactus.svg").starts_with("<svg")
+    );
 
     folder.run("bench fixtures/suite-v1.toml --out again.json");
     assert_eq!(run_file(&folder, "again.json")["records"].as_array().unwrap().len(), records.len());
@@ -121,7 +134,8 @@ fn files_of_the_first_version_still_open_in_every_format() {
 #[test]
 fn names_stay_text_in_every_report() {
     let folder = folder();
-    folder.write("odd.json", folder.read("fixtures/run-v1.json").replace("\"search\"", "\"=<b>|x\""));
+    folder
+        .write("odd.json", folder.read("fixtures/run-v1.json").replace("\"search\"", "\"=<b>|x\""));
     let report = |format: &str| folder.run(&format!("report odd.json --format {format}"));
     assert!(
         !report("html").contains("<b>")
@@ -143,9 +157,12 @@ fn a_time_out_is_counted_and_not_timed() {
 
 #[test]
 fn a_sweep_marks_oversubscription_and_fits_the_growth() {
-    let table = folder().run("scale --only nomatch-20 --sizes 8,10,12 --threads 1000 --instances 1 --rounds 2");
+    let table = folder()
+        .run("scale --only nomatch-20 --sizes 8,10,12 --threads 1000 --instances 1 --rounds 2");
     assert!(
-        table.contains("oversubscribed") && table.contains("nomatch-MxN") && table.contains("projection"),
+        table.contains("oversubscribed")
+            && table.contains("nomatch-MxN")
+            && table.contains("projection"),
         "{table}"
     );
 }
@@ -157,7 +174,12 @@ fn stored_runs_are_gated_on_time_work_memory_and_answers() {
     assert!(folder.run("compare old.json old.json").contains("No regression"));
     let gate = |change: &dyn Fn(&mut Value)| {
         let mut run = run_file(&folder, "old.json");
-        run["records"].as_array_mut().unwrap().iter_mut().filter(|record| record["solver"] == "auto").for_each(change);
+        run["records"]
+            .as_array_mut()
+            .unwrap()
+            .iter_mut()
+            .filter(|record| record["solver"] == "auto")
+            .for_each(change);
         folder.write("new.json", run.to_string());
         folder.expect(1, "compare old.json new.json").0
     };
@@ -177,10 +199,14 @@ fn stored_runs_are_gated_on_time_work_memory_and_answers() {
             "{table}"
         );
     }
-    assert!(gate(&|record| record["seconds"] = json!(record["seconds"].as_f64().unwrap() * 1.1)).contains("slower"));
     assert!(
-        gate(&|record| record["seconds"] =
-            json!(record["seconds"].as_f64().unwrap() * if record["seed"] == 0 { 100.0 } else { 1.0 }))
+        gate(&|record| record["seconds"] = json!(record["seconds"].as_f64().unwrap() * 1.1))
+            .contains("slower")
+    );
+    assert!(
+        gate(&|record| record["seconds"] = json!(
+            record["seconds"].as_f64().unwrap() * if record["seed"] == 0 { 100.0 } else { 1.0 }
+        ))
         .contains("many times slower (seed 0)")
     );
     let at_limit = folder.read("old.json").replace("\"maximal\"", "\"limit\"");
@@ -188,7 +214,9 @@ fn stored_runs_are_gated_on_time_work_memory_and_answers() {
     folder.write("zero.json", at_limit.replacen("\"score\":", "\"score\":0,\"was\":", 1));
     assert!(folder.expect(1, "compare limit.json zero.json").0.contains("much lower score"));
     folder.write("moved.json", folder.read("old.json").replace("\"cpu\":\"", "\"cpu\":\"another "));
-    assert!(folder.expect(0, "compare old.json moved.json").1.contains("warning: the machines differ"));
+    assert!(
+        folder.expect(0, "compare old.json moved.json").1.contains("warning: the machines differ")
+    );
 }
 
 #[cfg(unix)]
@@ -209,15 +237,23 @@ fn external_solvers_are_verified_and_their_failures_recorded() {
         .collect();
     let benchmark = "[[benchmark]]\nfiles = [\"examples/instance.json\"]\nsolvers = [\"good\", \"liar\", \"crasher\", \"sleeper\"]\n";
     folder.write("peers.toml", format!("time_limit = 1\n{benchmark}{externals}"));
-    assert!(folder.expect(1, "bench peers.toml --out run.json").0.contains("exit status: 3; broken"));
-    let statuses: Vec<_> = outcomes(&folder, "run.json").iter().map(|outcome| outcome[4].clone()).collect();
+    assert!(
+        folder.expect(1, "bench peers.toml --out run.json").0.contains("exit status: 3; broken")
+    );
+    let statuses: Vec<_> =
+        outcomes(&folder, "run.json").iter().map(|outcome| outcome[4].clone()).collect();
     assert_eq!(statuses, ["optimal", "invalid", "crash", "hang"]);
 
     folder.run("bench peers.toml --solver crasher --out crashed.json");
     folder.refuses("compare crashed.json crashed.json", "no case has an answer");
     let boaster = r#"external.boaster.command = ["echo", '{"upper_bound": 0, "matches": []}']"#;
     folder.write("boast.toml", format!("{boaster}\n{}", SUITE.replace("\"auto\"", "\"boaster\"")));
-    assert!(folder.expect(1, "bench boast.toml --instances 1").0.contains("claims a bound of 0, but search scored"));
+    assert!(
+        folder
+            .expect(1, "bench boast.toml --instances 1")
+            .0
+            .contains("claims a bound of 0, but search scored")
+    );
 }
 
 #[cfg(unix)]
@@ -226,11 +262,21 @@ fn a_baseline_with_better_answers_fails_the_gate() {
     use std::os::unix::fs::PermissionsExt;
     let folder = folder();
     // Where it is asked for the greedy search, this baseline finds the optimum.
-    folder.write("better", format!("#!/bin/sh\nsed -u 's/\"search\"/\"auto\"/' | '{BINARY}' worker\n"));
-    std::fs::set_permissions(folder.path("better"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    folder.write(
+        "better",
+        format!("#!/bin/sh\nsed -u 's/\"search\"/\"auto\"/' | '{BINARY}' worker\n"),
+    );
+    std::fs::set_permissions(folder.path("better"), std::fs::Permissions::from_mode(0o755))
+        .unwrap();
     let options = "--suite small.toml --budget 0 --threshold 100000";
-    assert!(folder.expect(1, &format!("compare --baseline better {options}")).0.contains("lower score"));
-    assert!(folder.run(&format!("compare --baseline {BINARY} {options}")).contains("No regression in 4 cases"));
+    assert!(
+        folder.expect(1, &format!("compare --baseline better {options}")).0.contains("lower score")
+    );
+    assert!(
+        folder
+            .run(&format!("compare --baseline {BINARY} {options}"))
+            .contains("No regression in 4 cases")
+    );
     folder.refuses("compare --baseline small.toml", "small.toml");
 }
 
@@ -243,6 +289,7 @@ fn profiles_are_compared_without_perf_and_its_absence_is_explained() {
     assert!(folder.read("change.svg").contains("&lt;sweep&gt;"));
     let output = folder.command("profile int-5x5-g9 --out x.svg").env("PATH", "").output().unwrap();
     assert!(
-        output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains("apt install linux-perf")
+        output.status.code() == Some(2)
+            && String::from_utf8_lossy(&output.stderr).contains("apt install linux-perf")
     );
 }

@@ -58,7 +58,8 @@ impl Folder {
     #[track_caller]
     fn expect(&self, status: i32, arguments: &str) -> (String, String) {
         let output = self.command(arguments).output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert_eq!(output.status.code(), Some(status), "ssmp {arguments}\n{stdout}\n{stderr}");
         (stdout, stderr)
     }
@@ -76,6 +77,9 @@ impl Folder {
     #[track_caller]
     fn refuses(&self, arguments: &str, cause: &str) {
         let (stdout, stderr) = self.expect(2, arguments);
-        assert!(stdout.is_empty() && stderr.contains(cause), "ssmp {arguments}: expected {cause:?} in\n{stderr}");
+        assert!(
+            stdout.is_empty() && stderr.contains(cause),
+            "ssmp {arguments}: expected {cause:?} in\n{stderr}"
+        );
     }
 }

@@ -14,10 +14,14 @@ fn every_ssmp_command_in_the_readme_succeeds() {
     assert!(commands.len() >= 5);
     for command in commands {
         // Whole suites take minutes, so they get one instance and a short limit.
-        let brief = if command.starts_with("ssmp bench") { "--instances 1 --time-limit 0.05" } else { "" };
+        let brief =
+            if command.starts_with("ssmp bench") { "--instances 1 --time-limit 0.05" } else { "" };
         let script = format!("ssmp() {{ '{}' \"$@\"; }}; {command} {brief}", super::BINARY);
-        let output =
-            std::process::Command::new("sh").args(["-c", &script]).current_dir(folder.path("")).output().unwrap();
+        let output = std::process::Command::new("sh")
+            .args(["-c", &script])
+            .current_dir(folder.path(""))
+            .output()
+            .unwrap();
         assert!(output.status.success(), "{command}\n{}", String::from_utf8_lossy(&output.stderr));
     }
 }

@@ -15,8 +15,14 @@ fn an_answer_has_the_promised_fields_and_verifies() {
     );
     assert_eq!(answer["unmatched"], json!({"a": [1, 2], "b": []}));
     assert!(answer["seconds"].is_f64());
-    assert!(folder.json("solve fixtures/instance-v1.json --format json --solver dp")["upper_bound"].is_null());
-    assert!(folder.json("solve fixtures/instance-v1.json --format json --solver milp")["backend"].is_string());
+    assert!(
+        folder.json("solve fixtures/instance-v1.json --format json --solver dp")["upper_bound"]
+            .is_null()
+    );
+    assert!(
+        folder.json("solve fixtures/instance-v1.json --format json --solver milp")["backend"]
+            .is_string()
+    );
 
     folder.write("right.json", answer.to_string());
     folder.write("wrong.json", answer.to_string().replace("[0,1,2]", "[0,1]"));

@@ -17,7 +17,9 @@ fn worsening(old: &Record, new: &Record) -> Option<&'static str> {
         _ if old.status.is_failure() => return None,
         Outcome::Crash => "crash",
         Outcome::Hang => "hang",
-        _ if new.claimed_bound().is_some_and(|bound| Some(bound) < old.score) && old.status == Outcome::Limit => {
+        _ if new.claimed_bound().is_some_and(|bound| Some(bound) < old.score)
+            && old.status == Outcome::Limit =>
+        {
             "false bound"
         }
         _ if old.status == Outcome::Limit => return None,
@@ -34,7 +36,9 @@ pub fn regressions(pairs: &[Pair], risk: f64) -> Vec<String> {
         // If the old build sometimes reaches the limit too, the case merely lies on the edge.
         let on_edge = || {
             new.status == Outcome::Limit
-                && pairs.iter().any(|other| other.0.seed == old.seed && other.0.status == Outcome::Limit)
+                && pairs
+                    .iter()
+                    .any(|other| other.0.seed == old.seed && other.0.status == Outcome::Limit)
         };
         if let Some(cause) = worsening(old, new).filter(|_| !on_edge()) {
             seeds.entry(cause).or_insert(new.seed);
@@ -42,18 +46,22 @@ pub fn regressions(pairs: &[Pair], risk: f64) -> Vec<String> {
     }
     // At a limit, even the best of a seed's new scores must not be far below the worst of its old ones.
     for (seed, own) in grouped(pairs, |pair| pair.0.seed) {
-        let (old, new) =
-            (own.iter().filter_map(|pair| pair.0.score).min(), own.iter().filter_map(|pair| pair.1.score).max());
+        let (old, new) = (
+            own.iter().filter_map(|pair| pair.0.score).min(),
+            own.iter().filter_map(|pair| pair.1.score).max(),
+        );
         if own.iter().any(|pair| pair.0.status == Outcome::Limit)
             && old.zip(new).is_some_and(|(old, new)| (new as f64) < COLLAPSE * old as f64)
         {
             seeds.entry("much lower score").or_insert(seed);
         }
     }
-    let mut causes: Vec<String> = seeds.into_iter().map(|(cause, seed)| format!("{cause} (seed {seed})")).collect();
+    let mut causes: Vec<String> =
+        seeds.into_iter().map(|(cause, seed)| format!("{cause} (seed {seed})")).collect();
     // A score at a time limit varies from run to run, so it needs an interval.
     let at_limit = pairs.iter().filter(|pair| pair.0.status == Outcome::Limit);
-    let changes: Vec<f64> = at_limit.filter_map(|(old, new)| Some(new.score? as f64 - old.score? as f64)).collect();
+    let changes: Vec<f64> =
+        at_limit.filter_map(|(old, new)| Some(new.score? as f64 - old.score? as f64)).collect();
     if Interval::of_trimmed_mean(&changes, risk).is_some_and(|change| change.high < 0.0) {
         causes.push("lower score at the time limit".into());
     }

@@ -33,9 +33,14 @@ impl Trial<'_> {
         let mut pair = pair.context("interrupted before a verdict")?;
         pair.rotate_left(first);
         let [(old, before), (new, after)] = pair;
-        let ratios = before.iter().zip(&after).map(|(&old, &new)| (new.max(1) as f64 / old.max(1) as f64).ln());
-        self.changes[instance]
-            .extend(median(ratios.collect()).filter(|_| old.status.is_finished() && new.status.is_finished()));
+        let ratios = before
+            .iter()
+            .zip(&after)
+            .map(|(&old, &new)| (new.max(1) as f64 / old.max(1) as f64).ln());
+        self.changes[instance].extend(
+            median(ratios.collect())
+                .filter(|_| old.status.is_finished() && new.status.is_finished()),
+        );
         self.measured.push([old, new]);
         Ok(())
     }
@@ -55,10 +60,15 @@ pub fn compare(
     budget: Duration,
     progress: &mut dyn FnMut(usize, usize, usize),
 ) -> Result<Comparison> {
-    let (started, mut random) = (Instant::now(), Random::named(&format!("{:?}", SystemTime::now()), 0));
+    let (started, mut random) =
+        (Instant::now(), Random::named(&format!("{:?}", SystemTime::now()), 0));
     let mut trials: Vec<Trial> = grouped(&plan.cases, |case| &case.key)
         .into_iter()
-        .map(|(_, cases)| Trial { changes: vec![Vec::new(); cases.len()], cases, measured: Vec::new() })
+        .map(|(_, cases)| Trial {
+            changes: vec![Vec::new(); cases.len()],
+            cases,
+            measured: Vec::new(),
+        })
         .collect();
     // Bonferroni's correction, for every row and every look.
     let risk = RISK / (trials.len() * LOOKS) as f64;
@@ -75,7 +85,11 @@ pub fn compare(
             waiting.retain(|&index| {
                 let instances = trials[index].cases.len();
                 trials[index].measured.len()
-                    < if has_time { (FIRST_PAIRS.0 * instances).max(FIRST_PAIRS.1) << look } else { instances }
+                    < if has_time {
+                        (FIRST_PAIRS.0 * instances).max(FIRST_PAIRS.1) << look
+                    } else {
+                        instances
+                    }
             });
         }
         open.retain(|&index| {

@@ -83,28 +83,49 @@ fn percent(change: f64) -> String {
 
 impl Row {
     /// `log_change` is of the time; `risk` is this row's share of the whole.
-    fn new(key: &Key, pairs: &[Pair], log_change: Option<Interval>, rules: Rules, risk: f64) -> Self {
-        let finished: Vec<Pair> =
-            pairs.iter().copied().filter(|(old, new)| old.finished_in().and(new.finished_in()).is_some()).collect();
+    fn new(
+        key: &Key,
+        pairs: &[Pair],
+        log_change: Option<Interval>,
+        rules: Rules,
+        risk: f64,
+    ) -> Self {
+        let finished: Vec<Pair> = pairs
+            .iter()
+            .copied()
+            .filter(|(old, new)| old.finished_in().and(new.finished_in()).is_some())
+            .collect();
         let time_change = log_change.map(|change| change.map(f64::exp_m1));
-        let (speed, mut regressions) = (rules.speed(time_change), answers::regressions(pairs, risk));
+        let (speed, mut regressions) =
+            (rules.speed(time_change), answers::regressions(pairs, risk));
         if speed == Speed::Slower {
             regressions.push("slower".into());
         }
         // On more threads, the work that is abandoned depends on timing.
         let steps = |record: &Record| {
-            record.effort.counters.get("steps").map(|&steps| steps.max(1) as f64).filter(|_| key.threads == 1)
+            record
+                .effort
+                .counters
+                .get("steps")
+                .map(|&steps| steps.max(1) as f64)
+                .filter(|_| key.threads == 1)
         };
-        let work_change = geometric_mean(finished.iter().filter_map(|(old, new)| Some(steps(new)? / steps(old)?)))
-            .map(|ratio| ratio - 1.0);
+        let work_change = geometric_mean(
+            finished.iter().filter_map(|(old, new)| Some(steps(new)? / steps(old)?)),
+        )
+        .map(|ratio| ratio - 1.0);
         // More but cheaper steps are a fair trade, if the time shows it.
         if work_change.is_some_and(|change| change > rules.threshold) && speed != Speed::Faster {
             regressions.push("more work".into());
         }
-        let memories: (Vec<f64>, Vec<f64>) =
-            finished.iter().filter_map(|(old, new)| Some((old.peak_memory? as f64, new.peak_memory? as f64))).unzip();
+        let memories: (Vec<f64>, Vec<f64>) = finished
+            .iter()
+            .filter_map(|(old, new)| Some((old.peak_memory? as f64, new.peak_memory? as f64)))
+            .unzip();
         let memory = median(memories.0).zip(median(memories.1));
-        if memory.is_some_and(|(old, new)| new - old > MEMORY_FLOOR.max(old * MEMORY_THRESHOLD.max(rules.threshold))) {
+        if memory.is_some_and(|(old, new)| {
+            new - old > MEMORY_FLOOR.max(old * MEMORY_THRESHOLD.max(rules.threshold))
+        }) {
             regressions.push("more memory".into());
         }
         let old_seconds = geometric_mean(finished.iter().filter_map(|pair| pair.0.seconds));
@@ -115,7 +136,9 @@ impl Row {
             key: key.clone(),
             pairs: pairs.len(),
             old_seconds,
-            new_seconds: old_seconds.zip(time_change).map(|(old, change)| old * (1.0 + change.estimate)),
+            new_seconds: old_seconds
+                .zip(time_change)
+                .map(|(old, change)| old * (1.0 + change.estimate)),
             old_score: score(|pair| pair.0),
             new_score: score(|pair| pair.1),
             failure: pairs.iter().find_map(|(old, new)| old.error.as_ref().and(new.error.clone())),
@@ -129,7 +152,9 @@ impl Row {
 
     fn cells(&self) -> Vec<String> {
         let verdict = match self.speed {
-            _ if !self.regressions.is_empty() => format!("REGRESSION: {}", self.regressions.join("; ")),
+            _ if !self.regressions.is_empty() => {
+                format!("REGRESSION: {}", self.regressions.join("; "))
+            }
             _ if self.failure.is_some() => "failed in both".into(),
             _ if self.time_change.is_none() => "not timed".into(),
             Speed::Faster => "faster".into(),
@@ -152,7 +177,8 @@ impl Row {
                 .filter(|(old, new)| old != new)
                 .map(|(old, new)| format!("{old:.1} to {new:.1}")),
         ];
-        let names = [self.key.config.clone(), self.key.solver.clone(), self.key.threads.to_string()];
+        let names =
+            [self.key.config.clone(), self.key.solver.clone(), self.key.threads.to_string()];
         names
             .into_iter()
             .chain(optional.map(Option::unwrap_or_default))
@@ -164,9 +190,9 @@ impl Row {
 impl Comparison {
     fn new(rows: Vec<Row>, rules: Rules, mut warnings: Vec<String>) -> Result<Self> {
         let regressed = rows.iter().any(|row| !row.regressions.is_empty());
-        warnings.extend(
-            rows.iter().filter_map(|row| Some(format!("{} failed in both: {}", row.key, row.failure.as_ref()?))),
-        );
+        warnings.extend(rows.iter().filter_map(|row| {
+            Some(format!("{} failed in both: {}", row.key, row.failure.as_ref()?))
+        }));
         ensure!(
             regressed || rows.iter().any(|row| row.new_score.is_some()),
             "no case has an answer to compare. {}",
@@ -176,10 +202,17 @@ impl Comparison {
     }
 
     pub fn markdown(&self) -> String {
-        let (regressed, rest): (Vec<&Row>, Vec<&Row>) = self.rows.iter().partition(|row| !row.regressions.is_empty());
-        let unclear = rest.iter().filter(|row| row.speed == Speed::Unclear && row.time_change.is_some()).count();
-        let verdict =
-            if self.regressed { counted(regressed.len(), "regression", "regressions") } else { "No regression".into() };
+        let (regressed, rest): (Vec<&Row>, Vec<&Row>) =
+            self.rows.iter().partition(|row| !row.regressions.is_empty());
+        let unclear = rest
+            .iter()
+            .filter(|row| row.speed == Speed::Unclear && row.time_change.is_some())
+            .count();
+        let verdict = if self.regressed {
+            counted(regressed.len(), "regression", "regressions")
+        } else {
+            "No regression".into()
+        };
         let title = format!("{verdict} in {}", counted(self.rows.len(), "case", "cases"))
             + &if unclear > 0 { format!(", {unclear} unclear") } else { String::new() };
         let note = format!(
@@ -201,8 +234,14 @@ impl Comparison {
             "pairs",
             "verdict",
         ];
-        let table = Table::new(&title, &note, &headers, regressed.iter().chain(&rest).map(|row| row.cells()).collect());
-        let warnings = self.warnings.iter().map(|warning| format!("\nWarning: {}.\n", markdown_text(warning)));
+        let table = Table::new(
+            &title,
+            &note,
+            &headers,
+            regressed.iter().chain(&rest).map(|row| row.cells()).collect(),
+        );
+        let warnings =
+            self.warnings.iter().map(|warning| format!("\nWarning: {}.\n", markdown_text(warning)));
         table.iter().map(Table::markdown).chain(warnings).collect()
     }
 }

@@ -48,11 +48,11 @@ pub fn compare(old: &Run, new: &Run, rules: Rules) -> Result<Comparison> {
     let same_but_threads = |x: &Key, y: &Key| (&x.config, &x.solver) == (&y.config, &y.solver);
     let rows = before.iter().map(|summary| {
         // A default thread count follows the machine: that has had its warning, and is no missing case.
-        let is_only = || before.iter().filter(|other| same_but_threads(other.key, summary.key)).count() == 1;
-        let other = by_key
-            .get(summary.key)
-            .copied()
-            .or_else(|| after.iter().find(|other| same_but_threads(other.key, summary.key) && is_only()));
+        let is_only =
+            || before.iter().filter(|other| same_but_threads(other.key, summary.key)).count() == 1;
+        let other = by_key.get(summary.key).copied().or_else(|| {
+            after.iter().find(|other| same_but_threads(other.key, summary.key) && is_only())
+        });
         let mut pairs = other.map_or(Vec::new(), |other| summary.paired_with(other));
         pairs.retain(|(old, new)| old.instance == new.instance);
         let mut row = Row::new(summary.key, &pairs, log_change(&pairs, risk), rules, risk);
@@ -61,8 +61,12 @@ pub fn compare(old: &Run, new: &Run, rules: Rules) -> Result<Comparison> {
                 .zip(new.finished_in())
                 .is_some_and(|(old, new)| new > CLIFF.max(1.0 + rules.threshold) * old)
         };
-        row.regressions
-            .extend(pairs.iter().find(is_cliff).map(|pair| format!("many times slower (seed {})", pair.0.seed)));
+        row.regressions.extend(
+            pairs
+                .iter()
+                .find(is_cliff)
+                .map(|pair| format!("many times slower (seed {})", pair.0.seed)),
+        );
         if pairs.len() < summary.records.len() {
             row.regressions.push(format!(
                 "missing {} of {} instances",
@@ -74,22 +78,28 @@ pub fn compare(old: &Run, new: &Run, rules: Rules) -> Result<Comparison> {
     });
     let mut rows: Vec<Row> = rows.collect();
     // A new case has nothing to be slower than, but its answers must be valid.
-    for summary in after.iter().filter(|summary| before.iter().all(|other| other.key != summary.key)) {
+    for summary in
+        after.iter().filter(|summary| before.iter().all(|other| other.key != summary.key))
+    {
         let row = Row::new(summary.key, &summary.paired_with(summary), None, rules, risk);
         rows.extend((!row.regressions.is_empty()).then_some(row));
     }
     for (record, _) in refutations(&new.records) {
         let row = rows.iter_mut().find(|row| row.key == record.key && row.regressions.is_empty());
-        row.into_iter().for_each(|row| row.regressions.push(format!("false bound (seed {})", record.seed)));
+        row.into_iter()
+            .for_each(|row| row.regressions.push(format!("false bound (seed {})", record.seed)));
     }
     Comparison::new(rows, rules, warnings)
 }
 
 fn log_change(pairs: &[Pair], risk: f64) -> Option<Interval> {
-    let changes: Vec<f64> =
-        pairs.iter().filter_map(|(old, new)| Some((new.finished_in()? / old.finished_in()?).ln())).collect();
+    let changes: Vec<f64> = pairs
+        .iter()
+        .filter_map(|(old, new)| Some((new.finished_in()? / old.finished_in()?).ln()))
+        .collect();
     let across = Interval::of_trimmed_mean(&changes, risk)?;
-    let error = standard_deviation(&changes).unwrap_or(0.0).max(ASSUMED_NOISE) / (changes.len() as f64).sqrt();
+    let error = standard_deviation(&changes).unwrap_or(0.0).max(ASSUMED_NOISE)
+        / (changes.len() as f64).sqrt();
     Some(if changes.len() >= ENOUGH_INSTANCES {
         across
     } else {

@@ -27,8 +27,9 @@ fn finished<'a>(group: &[&Summary<'a>]) -> Vec<&'a Record> {
 }
 
 fn percentiles(group: &[&Summary]) -> Vec<(f64, f64)> {
-    let latency =
-        Latency::balanced(&finished(group).iter().filter_map(|record| record.histogram.as_ref()).collect::<Vec<_>>());
+    let latency = Latency::balanced(
+        &finished(group).iter().filter_map(|record| record.histogram.as_ref()).collect::<Vec<_>>(),
+    );
     (0..=60)
         .map(|step| 10f64.powf(f64::from(step) / 20.0))
         .filter_map(|odds| Some((odds, latency.quantile(1.0 - 1.0 / odds)?)))
@@ -36,7 +37,8 @@ fn percentiles(group: &[&Summary]) -> Vec<(f64, f64)> {
 }
 
 fn cactus(group: &[&Summary]) -> Vec<(f64, f64)> {
-    let mut times: Vec<f64> = finished(group).iter().filter_map(|record| record.finished_in()).collect();
+    let mut times: Vec<f64> =
+        finished(group).iter().filter_map(|record| record.finished_in()).collect();
     times.sort_by(f64::total_cmp);
     times.into_iter().zip(1u32..).map(|(seconds, count)| (count.into(), seconds)).collect()
 }
@@ -45,18 +47,25 @@ fn scores(group: &[&Summary]) -> Vec<(f64, f64)> {
     group
         .iter()
         .filter_map(|summary| {
-            published::lookup(&summary.key.config, &summary.key.solver)?.score_mean.zip(mean(&summary.scores()))
+            published::lookup(&summary.key.config, &summary.key.solver)?
+                .score_mean
+                .zip(mean(&summary.scores()))
         })
         .collect()
 }
 
 pub fn plots(run: &Run) -> Vec<Plot> {
     let summaries = summarise(&run.records);
-    let varies_threads = summaries.iter().any(|summary| summary.key.threads != summaries[0].key.threads);
+    let varies_threads =
+        summaries.iter().any(|summary| summary.key.threads != summaries[0].key.threads);
     let threads = |count: usize| if varies_threads { format!(", t{count}") } else { String::new() };
-    let solvers = grouped(&summaries, |summary| summary.key.solver.clone() + &threads(summary.key.threads));
+    let solvers =
+        grouped(&summaries, |summary| summary.key.solver.clone() + &threads(summary.key.threads));
     let by_solver = |points: fn(&[&Summary]) -> Vec<(f64, f64)>| {
-        solvers.iter().map(|(name, group)| Series { name: name.clone(), points: points(group) }).collect()
+        solvers
+            .iter()
+            .map(|(name, group)| Series { name: name.clone(), points: points(group) })
+            .collect()
     };
     let speed_ups = curves(&summaries, run.machine.cores).into_iter().map(|curve| Series {
         name: format!("{} {}", curve[0].summary.key.solver, curve[0].summary.key.config),
@@ -81,7 +90,12 @@ pub fn plots(run: &Run) -> Vec<Plot> {
         diagonal: None,
     };
     let mut plots = vec![
-        plot("latency", "Latency by percentile, of finished solves", [odds, time("time")], by_solver(percentiles)),
+        plot(
+            "latency",
+            "Latency by percentile, of finished solves",
+            [odds, time("time")],
+            by_solver(percentiles),
+        ),
         Plot {
             lines: false,
             diagonal: Some("equal scores"),
@@ -107,7 +121,12 @@ pub fn plots(run: &Run) -> Vec<Plot> {
                 speed_ups.collect(),
             )
         },
-        plot("growth", "Time by size", [linear("elements of both lists"), time("time")], sizes.collect()),
+        plot(
+            "growth",
+            "Time by size",
+            [linear("elements of both lists"), time("time")],
+            sizes.collect(),
+        ),
     ];
     plots.iter_mut().for_each(|plot| plot.series.retain(|series| !series.points.is_empty()));
     plots.retain(|plot| !plot.series.is_empty());

@@ -34,8 +34,9 @@ pub fn csv(run: &Run) -> Result<String> {
             record.peak_memory,
             record.effort.counters.get("steps").copied(),
         ];
-        let times = [0.5, 0.9, 0.99, 1.0]
-            .map(|share| Some(record.finished_in().and(record.histogram.as_ref()?.quantile(share))?.to_string()));
+        let times = [0.5, 0.9, 0.99, 1.0].map(|share| {
+            Some(record.finished_in().and(record.histogram.as_ref()?.quantile(share))?.to_string())
+        });
         let optional = counts
             .map(|count| count.map(|count| count.to_string()))
             .into_iter()
@@ -50,7 +51,8 @@ pub fn csv(run: &Run) -> Result<String> {
 pub fn interval_log(run: &Run) -> Result<String> {
     let (mut text, mut serializer, mut builder) =
         (Vec::new(), V2DeflateSerializer::new(), IntervalLogWriterBuilder::new());
-    let started = run.started.parse::<jiff::Timestamp>().context("the run's start time")?.as_second();
+    let started =
+        run.started.parse::<jiff::Timestamp>().context("the run's start time")?.as_second();
     let started = SystemTime::UNIX_EPOCH + Duration::from_secs(started.max(0).unsigned_abs());
     // By the format's custom, the column of maxima is in milliseconds.
     builder
@@ -58,13 +60,18 @@ pub fn interval_log(run: &Run) -> Result<String> {
         .add_comment("Solve times in nanoseconds")
         .with_start_time(started)
         .with_max_value_divisor(1e6);
-    let (mut log, mut offset) = (builder.begin_log_with(&mut text, &mut serializer)?, Duration::ZERO);
+    let (mut log, mut offset) =
+        (builder.begin_log_with(&mut text, &mut serializer)?, Duration::ZERO);
     for summary in summarise(&run.records) {
         let (histogram, tag) = (
             summary.latency().histogram(),
-            summary.key.to_string().replace(|letter: char| letter == ',' || letter.is_whitespace(), "_"),
+            summary
+                .key
+                .to_string()
+                .replace(|letter: char| letter == ',' || letter.is_whitespace(), "_"),
         );
-        let length = Duration::from_millis((histogram.mean() * histogram.len() as f64 / 1e6) as u64 + 1);
+        let length =
+            Duration::from_millis((histogram.mean() * histogram.len() as f64 / 1e6) as u64 + 1);
         if !histogram.is_empty() {
             log.write_histogram(&histogram, offset, length, Tag::new(&tag))?;
             offset += length;
@@ -79,23 +86,32 @@ fn measures(summary: &Summary) -> Value {
     if let [Some(low), Some(median), Some(high)] =
         [0.1, 0.5, 0.9].map(|share| latency.quantile(share).map(|seconds| (seconds * 1e9).round()))
     {
-        measures.insert("latency", json!({"value": median, "lower_value": low, "upper_value": high}));
+        measures
+            .insert("latency", json!({"value": median, "lower_value": low, "upper_value": high}));
     }
     let others = [
         ("score", mean(&summary.scores())),
         ("time-outs", Some(summary.count(Outcome::Limit) as f64)),
-        ("failures", Some(summary.records.iter().filter(|record| record.status.is_failure()).count() as f64)),
+        (
+            "failures",
+            Some(summary.records.iter().filter(|record| record.status.is_failure()).count() as f64),
+        ),
         ("peak-memory", summary.peak_memory().map(|bytes| bytes as f64)),
         ("steps", summary.median_counter("steps")),
     ];
-    measures.extend(others.into_iter().filter_map(|(name, value)| Some((name, json!({"value": value?})))));
+    measures.extend(
+        others.into_iter().filter_map(|(name, value)| Some((name, json!({"value": value?})))),
+    );
     json!(measures)
 }
 
 pub fn bencher(run: &Run) -> String {
     format!(
         "{:#}\n",
-        summarise(&run.records).iter().map(|summary| (summary.key.to_string(), measures(summary))).collect::<Value>()
+        summarise(&run.records)
+            .iter()
+            .map(|summary| (summary.key.to_string(), measures(summary)))
+            .collect::<Value>()
     )
 }
 
@@ -114,9 +130,13 @@ pub fn bencher_v1(run: &Run) -> String {
 pub fn github_benchmark(run: &Run) -> String {
     let entry = |summary: &Summary| {
         let latency = summary.latency();
-        let (median, p90, score) =
-            (latency.quantile(0.5)?, show_seconds(latency.quantile(0.9)?), mean(&summary.scores())?);
-        let extra = format!("p90: {p90}\nscore: {score:.1}\ntime-outs: {}", summary.count(Outcome::Limit));
+        let (median, p90, score) = (
+            latency.quantile(0.5)?,
+            show_seconds(latency.quantile(0.9)?),
+            mean(&summary.scores())?,
+        );
+        let extra =
+            format!("p90: {p90}\nscore: {score:.1}\ntime-outs: {}", summary.count(Outcome::Limit));
         let spread = (latency.quantile(0.75)? - latency.quantile(0.25)?) / 2.0;
         Some(
             json!({"name": summary.key.to_string(), "unit": "ns", "value": (median * 1e9).round(), "range": format!("± {:.0}", spread * 1e9), "extra": extra}),

@@ -15,7 +15,11 @@ use super::table::{Table, markdown_text};
 use crate::model::text::{markup, printable};
 
 fn title(run: &Run) -> String {
-    format!("Suite {}{}", run.suite, run.shard.map_or(String::new(), |shard| format!(", shard {shard}")))
+    format!(
+        "Suite {}{}",
+        run.suite,
+        run.shard.map_or(String::new(), |shard| format!(", shard {shard}"))
+    )
 }
 
 fn origin(run: &Run) -> String {
@@ -40,7 +44,8 @@ fn all_tables(run: &Run, details: bool) -> Vec<Table> {
 }
 
 pub fn text(run: &Run) -> String {
-    let tables: String = all_tables(run, false).iter().map(|table| format!("\n{}", table.text())).collect();
+    let tables: String =
+        all_tables(run, false).iter().map(|table| format!("\n{}", table.text())).collect();
     format!("{}\n{}\n{tables}", printable(&title(run)), printable(&origin(run)))
 }
 
@@ -57,15 +62,20 @@ pub fn markdown(run: &Run, images: &[(String, String)]) -> String {
             })
             .collect::<String>()
     };
-    let images: String =
-        images.iter().map(|(title, name)| format!("\n![{}]({})\n", markdown_text(title), link(name))).collect();
-    let tables: String = all_tables(run, true).iter().map(|table| format!("\n{}", table.markdown())).collect();
+    let images: String = images
+        .iter()
+        .map(|(title, name)| format!("\n![{}]({})\n", markdown_text(title), link(name)))
+        .collect();
+    let tables: String =
+        all_tables(run, true).iter().map(|table| format!("\n{}", table.markdown())).collect();
     format!("# {}\n\n{}\n{images}{tables}", markdown_text(&title(run)), markdown_text(&origin(run)))
 }
 
 pub fn html(run: &Run) -> String {
-    let (title, origin, style) = (markup(&title(run)), markup(&origin(run)), include_str!("page.css"));
-    let plots: String = plots(run).iter().map(|plot| format!("<figure>{}</figure>\n", plot.svg())).collect();
+    let (title, origin, style) =
+        (markup(&title(run)), markup(&origin(run)), include_str!("page.css"));
+    let plots: String =
+        plots(run).iter().map(|plot| format!("<figure>{}</figure>\n", plot.svg())).collect();
     let tables: String = all_tables(run, true).iter().map(Table::html).collect();
     format!(
         "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\

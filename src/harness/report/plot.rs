@@ -11,7 +11,8 @@ const BOTTOM: f64 = 280.0;
 const LEGEND_TOP: f64 = 344.0;
 const LEGEND_LINE: f64 = 19.0;
 /// The palette of Okabe and Ito, which holds up under colour blindness.
-const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+const COLOURS: [&str; 7] =
+    ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
 const DASHES: [&str; 3] = ["none", "7 4", "2 3"];
 
 pub struct Axis {
@@ -79,11 +80,17 @@ impl Plot {
         let xs = self.axes[0].ticks(points().map(|point| point.0));
         let on_diagonal = points().filter(|_| self.diagonal.is_some()).map(|point| point.0);
         let ys = self.axes[1].ticks(points().map(|point| point.1).chain(on_diagonal));
-        let share = |ticks: &[f64], value: f64| (value - ticks[0]) / (ticks[ticks.len() - 1] - ticks[0]);
-        let (x_at, y_at) = (|x| LEFT + (RIGHT - LEFT) * share(&xs, x), |y| BOTTOM - (BOTTOM - TOP) * share(&ys, y));
+        let share =
+            |ticks: &[f64], value: f64| (value - ticks[0]) / (ticks[ticks.len() - 1] - ticks[0]);
+        let (x_at, y_at) = (
+            |x| LEFT + (RIGHT - LEFT) * share(&xs, x),
+            |y| BOTTOM - (BOTTOM - TOP) * share(&ys, y),
+        );
 
-        let mut body =
-            format!("<text x=\"12\" y=\"22\" font-size=\"16\" font-weight=\"600\">{}</text>\n", markup(&self.title));
+        let mut body = format!(
+            "<text x=\"12\" y=\"22\" font-size=\"16\" font-weight=\"600\">{}</text>\n",
+            markup(&self.title)
+        );
         for &x in &xs {
             body += &(line(&[(x_at(x), TOP), (x_at(x), BOTTOM)], "stroke=\"#e1e4e8\"")
                 + &text(x_at(x), BOTTOM + 18.0, "middle", &self.axes[0].tick_text(x)));
@@ -98,17 +105,24 @@ impl Plot {
             text(-(TOP + BOTTOM) / 2.0, 16.0, "middle", self.axes[1].label)
         );
         if let Some(label) = self.diagonal {
-            let ends = [xs[0].max(ys[0]), xs[xs.len() - 1].min(ys[ys.len() - 1])].map(|end| (x_at(end), y_at(end)));
+            let ends = [xs[0].max(ys[0]), xs[xs.len() - 1].min(ys[ys.len() - 1])]
+                .map(|end| (x_at(end), y_at(end)));
             body += &(line(&ends, "stroke=\"#8c959f\" stroke-dasharray=\"3 3\"")
                 + &text(RIGHT - 6.0, BOTTOM - 8.0, "end", &format!("dotted: {label}")));
         }
-        let longest = self.series.iter().map(|series| series.name.chars().count()).max().unwrap_or(0);
+        let longest =
+            self.series.iter().map(|series| series.name.chars().count()).max().unwrap_or(0);
         let columns = ((WIDTH - 24.0) as usize / (7 * longest + 44)).max(1);
         for (index, series) in self.series.iter().enumerate() {
-            let (colour, dash) = (COLOURS[index % COLOURS.len()], DASHES[index / COLOURS.len() % DASHES.len()]);
-            let style = format!("stroke=\"{colour}\" stroke-width=\"2\" stroke-dasharray=\"{dash}\"");
-            let placed: Vec<_> =
-                series.points.iter().map(|&(x, y)| (x_at(self.axes[0].warp(x)), y_at(self.axes[1].warp(y)))).collect();
+            let (colour, dash) =
+                (COLOURS[index % COLOURS.len()], DASHES[index / COLOURS.len() % DASHES.len()]);
+            let style =
+                format!("stroke=\"{colour}\" stroke-width=\"2\" stroke-dasharray=\"{dash}\"");
+            let placed: Vec<_> = series
+                .points
+                .iter()
+                .map(|&(x, y)| (x_at(self.axes[0].warp(x)), y_at(self.axes[1].warp(y))))
+                .collect();
             if self.lines {
                 body += &line(&placed, &style);
             }

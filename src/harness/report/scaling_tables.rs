@@ -1,7 +1,9 @@
 //! The tables of a scaling study.
 
 use super::tables::{row, table};
-use crate::harness::scaling::{Growth, Point, amdahl_fraction, curves, growths, projected_speed_up};
+use crate::harness::scaling::{
+    Growth, Point, amdahl_fraction, curves, growths, projected_speed_up,
+};
 use crate::harness::statistics::{Interval, mean};
 use crate::harness::summary::Summary;
 use crate::harness::table::Table;
@@ -30,7 +32,9 @@ pub fn threads(summaries: &[Summary], cores: usize) -> Option<Table> {
                     format!("{:.0}%", 100.0 * share)
                 })),
                 point.serial_fraction().map(|fraction| format!("{fraction:.3}")),
-                amdahl_fraction(&fitted).filter(|_| !point.oversubscribed).map(|fraction| format!("{fraction:.3}")),
+                amdahl_fraction(&fitted)
+                    .filter(|_| !point.oversubscribed)
+                    .map(|fraction| format!("{fraction:.3}")),
                 point.oversubscribed.then(|| "oversubscribed".into()),
             ];
             row(point.summary.key, cells)
@@ -47,19 +51,32 @@ pub fn threads(summaries: &[Summary], cores: usize) -> Option<Table> {
 
 pub fn projections(summaries: &[Summary]) -> Option<Table> {
     let line = |summary: &Summary| {
-        let work = mean(&summary.values(|record| record.finished_in().map(|_| record.effort.work_seconds)))?;
-        let span = mean(&summary.values(|record| record.finished_in().map(|_| record.effort.span_seconds)))
-            .filter(|&span| span > 0.0)?;
-        let projected = [8.0, 64.0].map(|cores| format!("{:.1}", projected_speed_up(work, span, cores)));
+        let work = mean(
+            &summary.values(|record| record.finished_in().map(|_| record.effort.work_seconds)),
+        )?;
+        let span = mean(
+            &summary.values(|record| record.finished_in().map(|_| record.effort.span_seconds)),
+        )
+        .filter(|&span| span > 0.0)?;
+        let projected =
+            [8.0, 64.0].map(|cores| format!("{:.1}", projected_speed_up(work, span, cores)));
         Some(row(
             summary.key,
-            [show_seconds(work), show_seconds(span), significant(work / span)].into_iter().chain(projected).map(Some),
+            [show_seconds(work), show_seconds(span), significant(work / span)]
+                .into_iter()
+                .chain(projected)
+                .map(Some),
         ))
     };
     let note = "Work and span are measured on one thread; the span is the serial time plus each parallel section's longest task. \
                 The speed-ups are a projection from them (Brent's bound), not a measurement: they ignore shared caches and memory.";
     let headers = ["work", "span", "parallelism", "projected on 8 cores", "projected on 64 cores"];
-    table("Work and span", note, &headers, summaries.iter().filter(|summary| summary.key.threads == 1).filter_map(line))
+    table(
+        "Work and span",
+        note,
+        &headers,
+        summaries.iter().filter(|summary| summary.key.threads == 1).filter_map(line),
+    )
 }
 
 pub fn growth(summaries: &[Summary]) -> Option<Table> {

@@ -16,12 +16,26 @@ pub fn row(key: &Key, cells: impl IntoIterator<Item = Option<String>>) -> Vec<St
     names.into_iter().chain(cells.into_iter().map(Option::unwrap_or_default)).collect()
 }
 
-pub fn table(title: &str, note: &str, headers: &[&str], rows: impl Iterator<Item = Vec<String>>) -> Option<Table> {
-    Table::new(title, note, &[&["configuration", "solver", "threads"], headers].concat(), rows.collect())
+pub fn table(
+    title: &str,
+    note: &str,
+    headers: &[&str],
+    rows: impl Iterator<Item = Vec<String>>,
+) -> Option<Table> {
+    Table::new(
+        title,
+        note,
+        &[&["configuration", "solver", "threads"], headers].concat(),
+        rows.collect(),
+    )
 }
 
 fn spread(mean: Option<f64>, deviation: Option<f64>) -> Option<String> {
-    Some(format!("{:.1}{}", mean?, deviation.map_or(String::new(), |deviation| format!(" ± {deviation:.1}"))))
+    Some(format!(
+        "{:.1}{}",
+        mean?,
+        deviation.map_or(String::new(), |deviation| format!(" ± {deviation:.1}"))
+    ))
 }
 
 fn out_of(count: usize, summary: &Summary) -> Option<String> {
@@ -30,7 +44,11 @@ fn out_of(count: usize, summary: &Summary) -> Option<String> {
 
 fn show_count(count: f64) -> String {
     let power = ((count * 1.0005).max(1.0).log10() as usize / 3).min(4);
-    format!("{}{}", significant(count / 1000f64.powi(power as i32)), ["", "k", "M", "G", "T"][power])
+    format!(
+        "{}{}",
+        significant(count / 1000f64.powi(power as i32)),
+        ["", "k", "M", "G", "T"][power]
+    )
 }
 
 fn is_ledger(summary: &Summary) -> bool {
@@ -39,19 +57,32 @@ fn is_ledger(summary: &Summary) -> bool {
 
 pub fn results(summaries: &[Summary]) -> Option<Table> {
     let line = |summary: &Summary| {
-        let (scores, latency, paper) =
-            (summary.scores(), summary.latency(), published::lookup(&summary.key.config, &summary.key.solver));
+        let (scores, latency, paper) = (
+            summary.scores(),
+            summary.latency(),
+            published::lookup(&summary.key.config, &summary.key.solver),
+        );
         let paper_time = |paper: &Published| {
-            if paper.timed_out { Some("time-out".into()) } else { paper.seconds_mean.map(show_seconds) }
+            if paper.timed_out {
+                Some("time-out".into())
+            } else {
+                paper.seconds_mean.map(show_seconds)
+            }
         };
-        let [p50, p90, p99, max] = [0.5, 0.9, 0.99, 1.0].map(|share| latency.quantile(share).map(show_seconds));
+        let [p50, p90, p99, max] =
+            [0.5, 0.9, 0.99, 1.0].map(|share| latency.quantile(share).map(show_seconds));
         let cells = [
             spread(mean(&scores), standard_deviation(&scores)),
             paper.and_then(|paper| spread(paper.score_mean, paper.score_sd)),
-            summary.mean_gap().map(|_| format!("{}/{}", summary.count(Outcome::Optimal), summary.records.len())),
+            summary
+                .mean_gap()
+                .map(|_| format!("{}/{}", summary.count(Outcome::Optimal), summary.records.len())),
             summary.mean_gap().map(|gap| format!("{gap:.1}")),
             out_of(summary.count(Outcome::Limit), summary),
-            out_of(summary.records.iter().filter(|record| record.status.is_failure()).count(), summary),
+            out_of(
+                summary.records.iter().filter(|record| record.status.is_failure()).count(),
+                summary,
+            ),
             p50,
             p90,
             p99,
@@ -64,17 +95,23 @@ pub fn results(summaries: &[Summary]) -> Option<Table> {
         row(summary.key, cells)
     };
     let shown = || summaries.iter().filter(|summary| !is_ledger(summary));
-    let limits = grouped(shown().flat_map(|summary| &summary.records), |record| record.time_limit.to_bits())
-        .into_iter()
-        .map(|(limit, records)| {
-            let name = |record: &&&Record| {
-                record.key.solver.clone()
-                    + &record.backend.as_ref().map_or(String::new(), |backend| format!(" on {backend}"))
-            };
-            let solvers: Vec<String> = grouped(records, name).into_iter().map(|group| group.0).collect();
-            format!("{} s for {}", f64::from_bits(limit), solvers.join(", "))
-        });
-    let cites_paper = shown().any(|summary| published::lookup(&summary.key.config, &summary.key.solver).is_some());
+    let limits =
+        grouped(shown().flat_map(|summary| &summary.records), |record| record.time_limit.to_bits())
+            .into_iter()
+            .map(|(limit, records)| {
+                let name = |record: &&&Record| {
+                    record.key.solver.clone()
+                        + &record
+                            .backend
+                            .as_ref()
+                            .map_or(String::new(), |backend| format!(" on {backend}"))
+                };
+                let solvers: Vec<String> =
+                    grouped(records, name).into_iter().map(|group| group.0).collect();
+                format!("{} s for {}", f64::from_bits(limit), solvers.join(", "))
+            });
+    let cites_paper = shown()
+        .any(|summary| published::lookup(&summary.key.config, &summary.key.solver).is_some());
     let note = format!(
         "Scores are the mean ± standard deviation of all valid answers. Times are of finished solves only; those that reached a time or memory limit \
          are counted as time-outs. Limits: {}. {}",
@@ -103,7 +140,10 @@ pub fn results(summaries: &[Summary]) -> Option<Table> {
 pub fn ledgers(summaries: &[Summary]) -> Option<Table> {
     let line = |summary: &Summary| {
         let total = |name: &str| {
-            summary.values(|record| record.quality.get(name).map(|&count| count as f64)).iter().sum::<f64>()
+            summary
+                .values(|record| record.quality.get(name).map(|&count| count as f64))
+                .iter()
+                .sum::<f64>()
         };
         let share = |part: &str, whole: &str| {
             (total(whole) > 0.0).then(|| format!("{:.1}%", 100.0 * total(part) / total(whole)))
@@ -132,20 +172,32 @@ pub fn ledgers(summaries: &[Summary]) -> Option<Table> {
         "p50",
         "memory",
     ];
-    table("Reconciliation", note, &headers, summaries.iter().filter(|summary| is_ledger(summary)).map(line))
+    table(
+        "Reconciliation",
+        note,
+        &headers,
+        summaries.iter().filter(|summary| is_ledger(summary)).map(line),
+    )
 }
 
 pub fn baselines(summaries: &[Summary]) -> Option<Table> {
     let line = |summary: &Summary| {
-        let name = summary.records[0].baseline.as_ref().filter(|&name| *name != summary.key.solver)?;
-        let candidates =
-            summaries.iter().filter(|other| other.key.config == summary.key.config && other.key.solver == *name);
-        let pairs =
-            summary.paired_with(candidates.min_by_key(|other| other.key.threads.abs_diff(summary.key.threads))?);
-        let timed: Vec<_> =
-            pairs.iter().filter_map(|(own, other)| own.finished_in().zip(other.finished_in())).collect();
-        let leads: Vec<f64> =
-            pairs.iter().map(|(own, other)| own.score.unwrap_or(0) as f64 - other.score.unwrap_or(0) as f64).collect();
+        let name =
+            summary.records[0].baseline.as_ref().filter(|&name| *name != summary.key.solver)?;
+        let candidates = summaries
+            .iter()
+            .filter(|other| other.key.config == summary.key.config && other.key.solver == *name);
+        let pairs = summary.paired_with(
+            candidates.min_by_key(|other| other.key.threads.abs_diff(summary.key.threads))?,
+        );
+        let timed: Vec<_> = pairs
+            .iter()
+            .filter_map(|(own, other)| own.finished_in().zip(other.finished_in()))
+            .collect();
+        let leads: Vec<f64> = pairs
+            .iter()
+            .map(|(own, other)| own.score.unwrap_or(0) as f64 - other.score.unwrap_or(0) as f64)
+            .collect();
         let count = |order| leads.iter().filter(|lead| lead.total_cmp(&0.0) == order).count();
         // When the baseline reached this solver's final score, where this solver needed a second or more for it.
         let sooner: Vec<f64> = pairs

@@ -53,8 +53,13 @@ impl<S: Sum> Half<S> {
         let total = log_subsets(terms);
         let preferred = (total / 2.0 - 2.0).min(LOG_WINDOW - LOG_RUN);
         let log_outer = preferred.max(total - log_list_capacity(memory));
-        let cut = (0..terms.len()).find(|&cut| log_subsets(&terms[..cut]) >= log_outer - 0.5).unwrap_or(terms.len());
-        Ok(Self { outer: SumList::new(&terms[..cut], ticker)?, inner: SumList::new(&terms[cut..], ticker)? })
+        let cut = (0..terms.len())
+            .find(|&cut| log_subsets(&terms[..cut]) >= log_outer - 0.5)
+            .unwrap_or(terms.len());
+        Ok(Self {
+            outer: SumList::new(&terms[..cut], ticker)?,
+            inner: SumList::new(&terms[cut..], ticker)?,
+        })
     }
 
     /// Writes how many copies of each term `pick` takes.
@@ -70,11 +75,15 @@ impl<S: Sum> Half<S> {
 
     fn reach(&self) -> Window {
         let (outer, inner) = (self.outer.sums(), self.inner.sums());
-        Window { low: (outer[0] + inner[0]).into(), high: (outer[outer.len() - 1] + inner[inner.len() - 1]).into() }
+        Window {
+            low: (outer[0] + inner[0]).into(),
+            high: (outer[outer.len() - 1] + inner[inner.len() - 1]).into(),
+        }
     }
 
     fn sample(&self, random: &mut Random) -> i128 {
-        let [outer, inner] = [&self.outer, &self.inner].map(|list| list.sums()[random.below(list.sums().len())]);
+        let [outer, inner] =
+            [&self.outer, &self.inner].map(|list| list.sums()[random.below(list.sums().len())]);
         (outer + inner).into()
     }
 }
@@ -93,7 +102,14 @@ pub struct Meeting<'a, S> {
 
 impl<'a, S: Sum> Meeting<'a, S> {
     pub fn new(probes: &'a Half<S>, table: &'a Half<S>, difference: Window) -> Self {
-        let mut meeting = Self { probes, table, difference, shards: Vec::new(), windows_per_shard: 1, window_load: 1 };
+        let mut meeting = Self {
+            probes,
+            table,
+            difference,
+            shards: Vec::new(),
+            windows_per_shard: 1,
+            window_load: 1,
+        };
         let (left, right) = (probes.reach(), table.reach());
         let possible = Window { low: left.low - right.high, high: left.high - right.low };
         let Some(difference) = difference.intersect(possible) else { return meeting };

@@ -136,7 +136,11 @@ impl<S: Sum> Meeting<'_, S> {
         let span = window.high - window.low + tolerance;
         let most_cells = (self.window_load * BITS_PER_SUM).min(1 << 22);
         let shift = bit_length(span / most_cells as i128).max(bit_length(tolerance));
-        let cells = Cells { origin: S::narrow(window.low - tolerance), shift, tolerance: S::narrow(tolerance) };
+        let cells = Cells {
+            origin: S::narrow(window.low - tolerance),
+            shift,
+            tolerance: S::narrow(tolerance),
+        };
         let words = ((span + tolerance) >> shift) as usize / 64 + 1;
         scratch.marks[0].clear();
         scratch.marks[0].resize(words, 0);
@@ -163,8 +167,10 @@ impl<S: Sum> Meeting<'_, S> {
         }
 
         let inner = self.probes.inner.sums_with_sentinel();
-        let (first, last) =
-            (S::narrow(window.low + self.difference.low), S::narrow(window.high + self.difference.high));
+        let (first, last) = (
+            S::narrow(window.low + self.difference.low),
+            S::narrow(window.high + self.difference.high),
+        );
         scratch.probes.clear();
         for (position, &outer) in self.probes.outer.sums().iter().enumerate() {
             prefetch_run(inner, scratch.probe_runs.get(position + LOOKAHEAD).map(|run| run.end));
@@ -176,10 +182,17 @@ impl<S: Sum> Meeting<'_, S> {
             let (last, base) = (last - outer, outer - first);
             while inner[next] <= last {
                 let (start, marks) = (next, &scratch.marks[0][..]);
-                for &sum in inner[start..inner.len().min(start + STRIDE)].iter().take_while(|&&sum| sum <= last) {
+                for &sum in inner[start..inner.len().min(start + STRIDE)]
+                    .iter()
+                    .take_while(|&&sum| sum <= last)
+                {
                     let (word, bit) = cells.of(base + sum);
                     if marks[word] & bit != 0 {
-                        scratch.probes.push(Pick { sum: outer + sum, outer: position as u32, inner: next as u32 });
+                        scratch.probes.push(Pick {
+                            sum: outer + sum,
+                            outer: position as u32,
+                            inner: next as u32,
+                        });
                     }
                     next += 1;
                 }
@@ -224,8 +237,10 @@ impl<S: Sum> Meeting<'_, S> {
                 for (position, &outer) in self.table.outer.sums().iter().enumerate() {
                     let (run, base) = (scratch.table_runs[position], outer - cells.origin);
                     for start in (run.start as usize..run.end as usize).step_by(STRIDE) {
-                        let (sums, marks) =
-                            (&inner[start..(run.end as usize).min(start + STRIDE)], &scratch.marks[1][..]);
+                        let (sums, marks) = (
+                            &inner[start..(run.end as usize).min(start + STRIDE)],
+                            &scratch.marks[1][..],
+                        );
                         for (i, &sum) in sums.iter().enumerate() {
                             let (word, bit) = cells.of(base + sum);
                             if marks[word] & bit != 0 {
@@ -252,7 +267,13 @@ impl<S: Sum> Meeting<'_, S> {
 
     /// Sorts both sets of survivors, reports the pairs that meet, and drops the entries.
     #[inline(never)]
-    fn sweep(&self, origin: S, scratch: &mut Scratch<S>, ticker: &mut Ticker, hits: &mut Hits<S>) -> Flow {
+    fn sweep(
+        &self,
+        origin: S,
+        scratch: &mut Scratch<S>,
+        ticker: &mut Ticker,
+        hits: &mut Hits<S>,
+    ) -> Flow {
         let Scratch { probes, entries, .. } = scratch;
         let (low, high) = (S::narrow(self.difference.low), S::narrow(self.difference.high));
         let started = Instant::now();
@@ -263,7 +284,8 @@ impl<S: Sum> Meeting<'_, S> {
         ticker.spend(8 * (probes.len() + entries.len()))?;
         let (mut start, mut end) = (0, 0);
         let flow = probes.iter().try_for_each(|&probe| {
-            start += entries[start..].iter().take_while(|entry| entry.sum < probe.sum - high).count();
+            start +=
+                entries[start..].iter().take_while(|entry| entry.sum < probe.sum - high).count();
             end = end.max(start);
             end += entries[end..].iter().take_while(|entry| entry.sum <= probe.sum - low).count();
             if start < end { hits(probe, &entries[start..end], ticker) } else { Ok(()) }

@@ -20,14 +20,22 @@ impl FromStr for Tolerance {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         // A comma before one or two digits can only be a decimal one.
-        let has_comma = text.trim_end_matches('%').rsplit_once(',').is_some_and(|(_, decimals)| decimals.len() < 3);
+        let has_comma = text
+            .trim_end_matches('%')
+            .rsplit_once(',')
+            .is_some_and(|(_, decimals)| decimals.len() < 3);
         let text = &if has_comma { text.replace(',', ".") } else { text.into() };
         let Some(percent) = text.strip_suffix('%') else { return text.parse().map(Self::Absolute) };
-        let millionths =
-            percent.parse::<Amount>()?.units_at(4).filter(|millionths| (0..=MILLION / 2).contains(millionths));
-        millionths
-            .map(Self::Relative)
-            .ok_or_else(|| Error::Input(format!("{} must be from 0% to 50%, with at most 4 decimals", quoted(text))))
+        let millionths = percent
+            .parse::<Amount>()?
+            .units_at(4)
+            .filter(|millionths| (0..=MILLION / 2).contains(millionths));
+        millionths.map(Self::Relative).ok_or_else(|| {
+            Error::Input(format!(
+                "{} must be from 0% to 50%, with at most 4 decimals",
+                quoted(text)
+            ))
+        })
     }
 }
 
@@ -62,12 +70,21 @@ const UNLIMITED_DAYS: i32 = 1 << 20;
 
 /// `amount` x `numerator` / `denominator`, rounded down, without overflow.
 fn share(amount: i128, numerator: i128, denominator: i128) -> i128 {
-    if numerator == 0 { 0 } else { amount / denominator * numerator + amount % denominator * numerator / denominator }
+    if numerator == 0 {
+        0
+    } else {
+        amount / denominator * numerator + amount % denominator * numerator / denominator
+    }
 }
 
 impl Book {
     /// `absolute` is in the entries' units.
-    pub fn new(mut entries: Vec<Entry>, days: Option<u32>, absolute: i128, millionths: i128) -> Self {
+    pub fn new(
+        mut entries: Vec<Entry>,
+        days: Option<u32>,
+        absolute: i128,
+        millionths: i128,
+    ) -> Self {
         entries.sort_by_key(|entry| (entry.key, entry.day));
         Self {
             entries,
@@ -97,13 +114,16 @@ impl Book {
 
     /// Whether `ids` come from both files and lie within the window of days.
     pub fn may_match(&self, ids: &[u32]) -> bool {
-        ids.iter().any(|&id| self.entry(id).is_b != self.entry(ids[0]).is_b) && self.span(ids) <= self.days
+        ids.iter().any(|&id| self.entry(id).is_b != self.entry(ids[0]).is_b)
+            && self.span(ids) <= self.days
     }
 
     /// Entries of one file that cancel each other, such as a bounced payment, explain nothing in the other.
     pub fn balances(&self, ids: &[u32]) -> bool {
         let mut sums = [0i128; 2];
-        ids.iter().map(|&id| self.entry(id)).for_each(|entry| sums[usize::from(entry.is_b)] += entry.value);
+        ids.iter()
+            .map(|&id| self.entry(id))
+            .for_each(|entry| sums[usize::from(entry.is_b)] += entry.value);
         (ids.len() == 2 || !sums.contains(&0))
             && (sums[0] + sums[1]).abs()
                 <= self.absolute + share(sums[0].abs().max(sums[1].abs()), self.millionths, MILLION)
@@ -112,7 +132,9 @@ impl Book {
     /// The part of the ascending `ids` that has `anchor`'s key and lies within the window before or after it.
     pub fn near(&self, ids: &[u32], anchor: u32) -> Range<usize> {
         let Entry { key, day, .. } = *self.entry(anchor);
-        let first_from = |day: i32| ids.partition_point(|&id| (self.entry(id).key, self.entry(id).day) < (key, day));
+        let first_from = |day: i32| {
+            ids.partition_point(|&id| (self.entry(id).key, self.entry(id).day) < (key, day))
+        };
         first_from(day - self.days)..first_from(day + self.days + 1)
     }
 }
@@ -124,5 +146,7 @@ pub fn roundness(amounts: impl Iterator<Item = i128> + Clone) -> i128 {
 }
 
 pub fn is_multiple(amount: i128, unit: i128) -> bool {
-    unit == 1 || i64::try_from(amount).map_or_else(|_| amount % unit == 0, |narrow| narrow % unit as i64 == 0)
+    unit == 1
+        || i64::try_from(amount)
+            .map_or_else(|_| amount % unit == 0, |narrow| narrow % unit as i64 == 0)
 }

@@ -43,10 +43,21 @@ struct Finds {
 }
 
 impl<'a> Grouper<'a> {
-    pub fn new(book: &'a Book, paired: impl Iterator<Item = u32>, context: &'a Context<'a>) -> Self {
+    pub fn new(
+        book: &'a Book,
+        paired: impl Iterator<Item = u32>,
+        context: &'a Context<'a>,
+    ) -> Self {
         let mut taken = vec![FREE; book.entries.len()];
         paired.for_each(|id| taken[id as usize] = 2);
-        Self { book, context, contested: vec![0; taken.len()], taken, groups: Vec::new(), unsearched: BTreeMap::new() }
+        Self {
+            book,
+            context,
+            contested: vec![0; taken.len()],
+            taken,
+            groups: Vec::new(),
+            unsearched: BTreeMap::new(),
+        }
     }
 
     /// The entries that were free when `size` had its turn; ascending.
@@ -62,9 +73,9 @@ impl<'a> Grouper<'a> {
             waiting.push((size, self.take_all(anchors, size, size as u8).map_err(|_| size)?));
         }
         waiting.iter_mut().for_each(|(_, anchors)| anchors.sort_unstable());
-        waiting
-            .into_iter()
-            .try_for_each(|(size, anchors)| self.take_all(anchors, size, TAKEN_LAST).map(drop).map_err(|_| size))
+        waiting.into_iter().try_for_each(|(size, anchors)| {
+            self.take_all(anchors, size, TAKEN_LAST).map(drop).map_err(|_| size)
+        })
     }
 
     /// The matches of each of `anchors`, which share a key and a day.
@@ -79,7 +90,8 @@ impl<'a> Grouper<'a> {
     ) -> Flow<Vec<Finds>> {
         let (book, nearby) = (self.book, Nearby::new(self.book, free, anchors[0], ticker)?);
         let search_from = |&anchor: &u32| {
-            let (plain, all_plain) = nearby.scope(anchor, Shape::Plain, size).matches(MOST_PLAIN, steps, ticker)?;
+            let (plain, all_plain) =
+                nearby.scope(anchor, Shape::Plain, size).matches(MOST_PLAIN, steps, ticker)?;
             let (any, all) = nearby.scope(anchor, Shape::Any, size).matches(
                 if is_last { MOST_PLAIN } else { FLOOD },
                 steps,
@@ -118,7 +130,8 @@ impl<'a> Grouper<'a> {
             matches.sort_by_cached_key(|(ids, is_due)| {
                 let off = book.difference(ids).abs();
                 let (shape, anchor) = Shape::of(book, ids);
-                let distances: i64 = ids.iter().map(|&id| i64::from(book.span(&[id, anchor]))).sum();
+                let distances: i64 =
+                    ids.iter().map(|&id| i64::from(book.span(&[id, anchor]))).sum();
                 (off != 0, book.span(ids), off, shape, distances, ids.clone(), !is_due)
             });
             matches.dedup_by_key(|found| &found.0);
@@ -134,13 +147,17 @@ impl<'a> Grouper<'a> {
             }
             // An anchor that lost its rows to others may have more matches than were listed.
             let mut again = Vec::new();
-            for (anchor, finds) in
-                anchors.into_iter().zip(finds).filter(|(anchor, _)| self.taken[*anchor as usize] == FREE)
+            for (anchor, finds) in anchors
+                .into_iter()
+                .zip(finds)
+                .filter(|(anchor, _)| self.taken[*anchor as usize] == FREE)
             {
                 match finds.matches.iter().map(|found| found.1).max() {
                     Some(true) => again.push(anchor),
                     Some(false) => waiting.push(anchor),
-                    None if !finds.is_complete => self.unsearched.entry(size).or_default().push(anchor),
+                    None if !finds.is_complete => {
+                        self.unsearched.entry(size).or_default().push(anchor)
+                    }
                     None => {}
                 }
             }
@@ -151,8 +168,13 @@ impl<'a> Grouper<'a> {
 
     /// For each size, the number of unmatched entries whose search was cut short.
     pub fn gaps(&self) -> impl Iterator<Item = (usize, usize)> {
-        let unmatched = |anchors: &[u32]| anchors.iter().filter(|&&anchor| self.taken[anchor as usize] == FREE).count();
-        self.unsearched.iter().map(move |(&size, anchors)| (size, unmatched(anchors))).filter(|gap| gap.1 > 0)
+        let unmatched = |anchors: &[u32]| {
+            anchors.iter().filter(|&&anchor| self.taken[anchor as usize] == FREE).count()
+        };
+        self.unsearched
+            .iter()
+            .map(move |(&size, anchors)| (size, unmatched(anchors)))
+            .filter(|gap| gap.1 > 0)
     }
 
     /// Each match among the entries that were free in its size's turn. After a limit, chances stay unknown.
@@ -161,7 +183,9 @@ impl<'a> Grouper<'a> {
         self.groups.iter().for_each(|ids| by_size.entry(ids.len()).or_default().push(ids));
         let judge_size = |(size, groups): (usize, Vec<&Vec<u32>>)| {
             let free = self.free_at(size as u8);
-            let chances = in_parallel(self.context, &groups, |ids, ticker| chance(self.book, &free, ids, ticker));
+            let chances = in_parallel(self.context, &groups, |ids, ticker| {
+                chance(self.book, &free, ids, ticker)
+            });
             let found = |(index, ids): (usize, &Vec<u32>)| Found {
                 ids: ids.clone(),
                 ambiguous: ids.iter().any(|&id| self.contested[id as usize] >> size & 1 == 1),

@@ -51,7 +51,8 @@ fn in_parallel<I: Sync, T: Send>(
 }
 
 pub fn find(book: &Book, max_size: usize, context: &Context) -> Matching {
-    let [of_a, of_b] = context.timed(Phase::Tables, || [false, true].map(|is_b| Partners::of_side(book, is_b)));
+    let [of_a, of_b] =
+        context.timed(Phase::Tables, || [false, true].map(|is_b| Partners::of_side(book, is_b)));
     let mut pairing = Pairing::new(&of_b);
     let paired = context.serial(Phase::Sweep, |ticker| pairing.run(ticker));
     let judge = |[a, b]: [u32; 2]| Found {
@@ -62,14 +63,18 @@ pub fn find(book: &Book, max_size: usize, context: &Context) -> Matching {
     let pairs: Vec<[u32; 2]> = pairing.pairs().collect();
     let judge_all = |pairs: &[[u32; 2]]| pairs.iter().copied().map(judge).collect::<Vec<_>>();
     // This work spends no steps, so no limit can halt it.
-    let judged = in_parallel(context, &pairs.chunks(256).collect::<Vec<_>>(), |pairs, _| Ok(judge_all(pairs)));
+    let judged = in_parallel(context, &pairs.chunks(256).collect::<Vec<_>>(), |pairs, _| {
+        Ok(judge_all(pairs))
+    });
     let mut found: Vec<Found> = judged.into_iter().flatten().flatten().collect();
 
     let mut grouper = Grouper::new(book, pairing.pairs().flatten(), context);
     let stopped_at = paired.map_err(|_| 2).and_then(|()| grouper.run(max_size)).err();
     let too_many = |(size, anchors)| {
         let rows = counted(anchors, "unmatched row has", "unmatched rows have");
-        format!("matches of {size} rows: {rows} too many candidates to try them all; narrow them with --days or --key")
+        format!(
+            "matches of {size} rows: {rows} too many candidates to try them all; narrow them with --days or --key"
+        )
     };
     let mut gaps: Vec<String> = grouper.gaps().map(too_many).collect();
     let judged = grouper.judge();
@@ -78,12 +83,10 @@ pub fn find(book: &Book, max_size: usize, context: &Context) -> Matching {
             "the time limit or Ctrl-C ended the search at matches of {size} rows; those and longer ones may be missing"
         )
     }));
-    gaps.extend(
-        judged
-            .iter()
-            .any(|found| found.chance.is_none())
-            .then(|| "no time was left to judge the longer matches, which all count as likely coincidences".into()),
-    );
+    gaps.extend(judged.iter().any(|found| found.chance.is_none()).then(|| {
+        "no time was left to judge the longer matches, which all count as likely coincidences"
+            .into()
+    }));
     found.extend(judged);
     Matching { found, gaps }
 }

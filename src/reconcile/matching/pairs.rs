@@ -48,7 +48,12 @@ impl Open {
     }
 
     /// Closes and returns the first open partner of `id`.
-    fn take_partner(&mut self, partners: &Partners, id: u32, ticker: &mut Ticker) -> Flow<Option<usize>> {
+    fn take_partner(
+        &mut self,
+        partners: &Partners,
+        id: u32,
+        ticker: &mut Ticker,
+    ) -> Flow<Option<usize>> {
         for range in partners.ranges(id) {
             let mut slot = self.first_from(range.start);
             while slot < range.end {
@@ -127,8 +132,9 @@ impl<'a> Pairing<'a> {
         while let Some((id, base)) = next.take() {
             for range in partners.ranges(id) {
                 steps += range.len() + 1;
-                for slot in
-                    range.filter(|&slot| partners.fits(id, slot)).take(if steps > PATH_STEPS { 0 } else { usize::MAX })
+                for slot in range
+                    .filter(|&slot| partners.fits(id, slot))
+                    .take(if steps > PATH_STEPS { 0 } else { usize::MAX })
                 {
                     let distance = base + self.cost(id, slot) + self.prices[slot];
                     if distance < self.reached[slot].0 {
@@ -146,7 +152,8 @@ impl<'a> Pairing<'a> {
                 }
                 if is_owned {
                     let base = distance - self.cost(self.owners[slot], slot) - self.prices[slot];
-                    (end, next) = (end.min((base + UNPAIRED, slot as u32)), Some((self.owners[slot], base)));
+                    (end, next) =
+                        (end.min((base + UNPAIRED, slot as u32)), Some((self.owners[slot], base)));
                 } else {
                     (end, frees) = ((distance, slot as u32), false);
                 }
@@ -170,7 +177,9 @@ impl<'a> Pairing<'a> {
     /// Sweeps of depth-first searches, which visit each slot once and try free slots first, until one gains nothing.
     fn join_anyhow(&mut self, mut waiting: Vec<u32>, ticker: &mut Ticker) -> Flow {
         let (partners, mut free) = (self.partners, Open::all(self.owners.len()));
-        (0..self.owners.len()).filter(|&slot| self.owners[slot] != NONE).for_each(|slot| free.close(slot));
+        (0..self.owners.len())
+            .filter(|&slot| self.owners[slot] != NONE)
+            .for_each(|slot| free.close(slot));
         while !waiting.is_empty() {
             let (mut unseen, before) = (Open::all(self.owners.len()), waiting.len());
             for &start in &waiting {

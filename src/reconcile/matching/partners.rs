@@ -30,7 +30,8 @@ fn period(book: &Book, day: i32) -> i32 {
 impl<'a> Partners<'a> {
     pub fn of_side(book: &'a Book, is_b: bool) -> Self {
         let own = book.entries.iter().zip(0..).filter(|(entry, _)| entry.is_b == is_b);
-        let mut slots: Vec<Slot> = own.map(|(entry, id)| Slot { amount: entry.amount(), day: entry.day, id }).collect();
+        let mut slots: Vec<Slot> =
+            own.map(|(entry, id)| Slot { amount: entry.amount(), day: entry.day, id }).collect();
         let (mut periods, mut start) = (Vec::new(), 0);
         let place = |slot: &Slot| (book.entry(slot.id).key, period(book, slot.day));
         for chunk in slots.chunk_by_mut(|x, y| place(x) == place(y)) {
@@ -43,9 +44,13 @@ impl<'a> Partners<'a> {
 
     fn periods_near(&self, id: u32) -> impl Iterator<Item = Range<usize>> {
         let (entry, days) = (self.book.entry(id), self.book.days);
-        let [first, last] = [-days, days].map(|offset| (entry.key, period(self.book, entry.day + offset)));
+        let [first, last] =
+            [-days, days].map(|offset| (entry.key, period(self.book, entry.day + offset)));
         let start = self.periods.partition_point(|period| period.0 < first);
-        self.periods[start..].iter().take_while(move |period| period.0 <= last).map(|period| period.1.clone())
+        self.periods[start..]
+            .iter()
+            .take_while(move |period| period.0 <= last)
+            .map(|period| period.1.clone())
     }
 
     /// Ranges of slots that hold every partner of the other file's entry `id`, and perhaps others.
@@ -54,7 +59,9 @@ impl<'a> Partners<'a> {
         let radius = self.book.radius(entry.value.abs());
         self.periods_near(id).map(move |range| {
             let first_from = |bound: (i128, i32)| {
-                range.start + self.slots[range.clone()].partition_point(|slot| (slot.amount, slot.day) < bound)
+                range.start
+                    + self.slots[range.clone()]
+                        .partition_point(|slot| (slot.amount, slot.day) < bound)
             };
             first_from((entry.amount() - radius, entry.day - days))
                 ..first_from((entry.amount() + radius, entry.day + days + 1))
@@ -80,7 +87,8 @@ impl<'a> Partners<'a> {
                 &slots[..slots.partition_point(|slot| slot.amount < amount)],
                 &slots[slots.partition_point(|slot| slot.amount <= amount)..],
             );
-            let distance = |slot: Option<&Slot>| slot.map_or(i128::MAX, |slot| (slot.amount - amount).abs());
+            let distance =
+                |slot: Option<&Slot>| slot.map_or(i128::MAX, |slot| (slot.amount - amount).abs());
             let reach = distance(below.iter().rev().nth(NEIGHBOURS))
                 .min(distance(above.get(NEIGHBOURS)))
                 .min(amount.abs() / 2)
@@ -92,7 +100,9 @@ impl<'a> Partners<'a> {
                 .chain(above.iter().take(NEIGHBOURS))
                 .filter(|slot| distance(Some(slot)) <= reach);
             let counted = near.filter(|slot| {
-                slot.id != partner && (slot.day - entry.day).abs() <= self.book.days && is_multiple(slot.amount, unit)
+                slot.id != partner
+                    && (slot.day - entry.day).abs() <= self.book.days
+                    && is_multiple(slot.amount, unit)
             });
             counted.count() as f64 * unit as f64 / (2.0 * reach as f64)
         };

@@ -27,11 +27,13 @@ pub enum Shape {
 impl Shape {
     /// The narrowest shape of a match, and its anchor.
     pub fn of(book: &Book, ids: &[u32]) -> (Self, u32) {
-        let is_alone =
-            |&id: &u32| ids.iter().filter(|&&other| book.entry(other).is_b == book.entry(id).is_b).count() == 1;
+        let is_alone = |&id: &u32| {
+            ids.iter().filter(|&&other| book.entry(other).is_b == book.entry(id).is_b).count() == 1
+        };
         let placed = |id: u32| (*book.entry(id), id);
-        let is_plain =
-            |single: u32| ids.iter().all(|&id| id == single || Self::Plain.admits(&placed(single), &placed(id)));
+        let is_plain = |single: u32| {
+            ids.iter().all(|&id| id == single || Self::Plain.admits(&placed(single), &placed(id)))
+        };
         match ids.iter().copied().find(is_alone) {
             Some(single) if is_plain(single) => (Self::Plain, single),
             Some(single) => (Self::Netted, single),
@@ -62,7 +64,9 @@ impl<'a> Nearby<'a> {
     pub fn new(book: &'a Book, free: &[u32], anchor: u32, ticker: &mut Ticker) -> Flow<Self> {
         let (near, day) = (&free[book.near(free, anchor)], book.entry(anchor).day);
         ticker.spend(16 * near.len() + 32)?;
-        let kind = |(entry, _): &(Entry, u32)| (entry.value, entry.is_b, (entry.day - day).abs(), entry.day);
+        let kind = |(entry, _): &(Entry, u32)| {
+            (entry.value, entry.is_b, (entry.day - day).abs(), entry.day)
+        };
         let mut entries: Vec<_> = near.iter().map(|&id| (*book.entry(id), id)).collect();
         entries.sort_unstable_by_key(|entry| (kind(entry), entry.1));
         let mut end = 0;
@@ -76,7 +80,8 @@ impl<'a> Nearby<'a> {
 
     /// For matches of `size` entries. Of equal amounts, the nearest few are enough for a match and an alternative.
     pub fn scope(&self, anchor: u32, shape: Shape, size: usize) -> Scope<'a> {
-        let (own, mut ids) = ((*self.book.entry(anchor), anchor), Vec::with_capacity(self.twins.len()));
+        let (own, mut ids) =
+            ((*self.book.entry(anchor), anchor), Vec::with_capacity(self.twins.len()));
         let (mut amount, mut wanted) = (None, 0);
         for twins in self.twins.iter().map(|range| &self.entries[range.clone()]) {
             if amount.replace((twins[0].0.value, twins[0].0.is_b)) != amount {
@@ -84,8 +89,11 @@ impl<'a> Nearby<'a> {
             }
             let twins = &twins[twins.partition_point(|twin| !shape.admits(&own, twin))..];
             // Anchors start at different twins, or they would all compete for the first few.
-            let start =
-                if twins.len() > wanted { Random::new(anchor.into()).below(twins.len() - wanted + 1) } else { 0 };
+            let start = if twins.len() > wanted {
+                Random::new(anchor.into()).below(twins.len() - wanted + 1)
+            } else {
+                0
+            };
             ids.extend(twins[start..].iter().take(wanted).map(|twin| twin.1));
             wanted = wanted.saturating_sub(twins.len());
         }
@@ -110,22 +118,40 @@ pub fn chance(book: &Book, free: &[u32], ids: &[u32], ticker: &mut Ticker) -> Fl
 
 impl Scope<'_> {
     /// Shows `visit` each set that is at most `radius` off and keeps the other rules, until it returns `false`.
-    fn for_each(&self, radius: i128, ticker: &mut Ticker, mut visit: impl FnMut(&[u32]) -> bool) -> Flow {
+    fn for_each(
+        &self,
+        radius: i128,
+        ticker: &mut Ticker,
+        mut visit: impl FnMut(&[u32]) -> bool,
+    ) -> Flow {
         if self.ids.len() + 1 < self.size {
             return ticker.spend(16);
         }
-        let terms: Vec<Term> = self.ids.iter().map(|&id| Term { value: self.book.entry(id).value, count: 1 }).collect();
-        let (window, mut ids) =
-            (Window::around(-self.book.entry(self.anchor).value, radius), Vec::with_capacity(self.size));
+        let terms: Vec<Term> = self
+            .ids
+            .iter()
+            .map(|&id| Term { value: self.book.entry(id).value, count: 1 })
+            .collect();
+        let (window, mut ids) = (
+            Window::around(-self.book.entry(self.anchor).value, radius),
+            Vec::with_capacity(self.size),
+        );
         for_each_subset(&terms, self.size - 1, window, INDEX_BYTES, ticker, &mut |subset, _| {
             ids.clear();
-            ids.extend(subset.iter().map(|&position| self.ids[position as usize]).chain([self.anchor]));
+            ids.extend(
+                subset.iter().map(|&position| self.ids[position as usize]).chain([self.anchor]),
+            );
             if !self.book.may_match(&ids) || visit(&ids) { Ok(()) } else { Err(Halt) }
         })
     }
 
     /// Up to `most` matches, and whether they are all.
-    pub fn matches(&self, most: usize, steps: u64, ticker: &mut Ticker) -> Flow<(Vec<Vec<u32>>, bool)> {
+    pub fn matches(
+        &self,
+        most: usize,
+        steps: u64,
+        ticker: &mut Ticker,
+    ) -> Flow<(Vec<Vec<u32>>, bool)> {
         let magnitude = |&id: &u32| self.book.entry(id).value.abs();
         let others = if self.shape == Shape::Any {
             self.ids.iter().map(magnitude).max().unwrap_or(0) * (self.size as i128 / 2)
@@ -135,14 +161,16 @@ impl Scope<'_> {
         let (radius, mut found) = (self.book.radius(magnitude(&self.anchor) + others), Vec::new());
         // Exact matches first, so that a flood of inexact ones cannot hide them.
         let finished = ticker.within(steps, |ticker| {
-            [false, true].into_iter().filter(|&inexact| !inexact || radius > 0).try_for_each(|inexact| {
-                self.for_each(if inexact { radius } else { 0 }, ticker, |ids| {
-                    if inexact == (self.book.difference(ids) != 0) && self.book.balances(ids) {
-                        found.push(ids.to_vec());
-                    }
-                    found.len() < most
-                })
-            })
+            [false, true].into_iter().filter(|&inexact| !inexact || radius > 0).try_for_each(
+                |inexact| {
+                    self.for_each(if inexact { radius } else { 0 }, ticker, |ids| {
+                        if inexact == (self.book.difference(ids) != 0) && self.book.balances(ids) {
+                            found.push(ids.to_vec());
+                        }
+                        found.len() < most
+                    })
+                },
+            )
         })?;
         Ok((found, finished.is_some()))
     }
@@ -164,7 +192,9 @@ impl Scope<'_> {
                 misses += usize::from(set.iter().any(|id| !ids.contains(id)));
                 misses < MOST_MISSES
             };
-            let finished = ticker.within(CHANCE_STEPS, |ticker| self.for_each(reach * unit, ticker, counts))?.is_some();
+            let finished = ticker
+                .within(CHANCE_STEPS, |ticker| self.for_each(reach * unit, ticker, counts))?
+                .is_some();
             let seen = misses as f64 / (2 * reach + 1) as f64;
             match (finished, density) {
                 (true, _) if misses < ENOUGH_MISSES && reach < widest => {
@@ -174,7 +204,8 @@ impl Scope<'_> {
                 // Too many sets to go through: then chance is surely at work.
                 (false, None) => return Ok(seen.max(1.0)),
                 (_, earlier) => {
-                    return Ok(seen.max(earlier.filter(|_| !finished).unwrap_or(0.0)) * (1 + 2 * (off / unit)) as f64);
+                    return Ok(seen.max(earlier.filter(|_| !finished).unwrap_or(0.0))
+                        * (1 + 2 * (off / unit)) as f64);
                 }
             }
         }

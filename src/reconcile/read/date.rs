@@ -54,16 +54,16 @@ pub fn show(day: i32) -> String {
 }
 
 fn month_named(word: &str) -> Option<u32> {
-    let mut months = MONTHS
-        .iter()
-        .zip(1..)
-        .filter(|(names, _)| word.len() >= 3 && names.split(' ').any(|name| name.starts_with(word)));
+    let mut months = MONTHS.iter().zip(1..).filter(|(names, _)| {
+        word.len() >= 3 && names.split(' ').any(|name| name.starts_with(word))
+    });
     months.next().filter(|_| months.next().is_none()).map(|month| month.1)
 }
 
 /// The text before a time of day.
 fn without_time(text: &str) -> &str {
-    text.split_once(':').map_or(text, |(before, _)| before.trim_end_matches(|letter: char| letter.is_ascii_digit()))
+    text.split_once(':')
+        .map_or(text, |(before, _)| before.trim_end_matches(|letter: char| letter.is_ascii_digit()))
 }
 
 /// The day under each of [`ORDERS`]. A spelling that leaves no doubt gives the same day under all.
@@ -74,7 +74,10 @@ pub fn readings(text: &str) -> [Option<i32>; 3] {
         return [None; 3];
     }
     if text.contains(char::is_alphabetic) {
-        for word in plain_words(text).split(|letter: char| !letter.is_alphabetic()).filter(|word| !word.is_empty()) {
+        for word in plain_words(text)
+            .split(|letter: char| !letter.is_alphabetic())
+            .filter(|word| !word.is_empty())
+        {
             if !FILLERS.split_whitespace().any(|filler| filler == word)
                 && month_named(word).is_none_or(|named| month.replace(named).is_some())
             {
@@ -82,18 +85,26 @@ pub fn readings(text: &str) -> [Option<i32>; 3] {
             }
         }
     }
-    let mut parts = text.split(|letter: char| !letter.is_ascii_digit()).filter(|part| !part.is_empty());
+    let mut parts =
+        text.split(|letter: char| !letter.is_ascii_digit()).filter(|part| !part.is_empty());
     let [first, second, third, more] =
         [0; 4].map(|_| parts.next().map(|part| (part.parse().unwrap_or(u32::MAX), part.len())));
     match (month, first, second, third, more) {
-        (Some(month), Some((year, 4)), Some((day, 1..=2)), None, _) => [day_number(year, month, day); 3],
-        (Some(month), Some((day, 1..=2)), Some((year, 2 | 4)), None, _) => [day_number(year, month, day); 3],
+        (Some(month), Some((year, 4)), Some((day, 1..=2)), None, _) => {
+            [day_number(year, month, day); 3]
+        }
+        (Some(month), Some((day, 1..=2)), Some((year, 2 | 4)), None, _) => {
+            [day_number(year, month, day); 3]
+        }
         (None, Some((digits, 8)), None, ..) if text.len() == 8 => {
-            [day_number(digits / 10_000, digits / 100 % 100, digits % 100).filter(|_| digits > 19_000_000); 3]
+            [day_number(digits / 10_000, digits / 100 % 100, digits % 100)
+                .filter(|_| digits > 19_000_000); 3]
         }
         // Such as 1,234.12: separators of two kinds make a number, not a date.
         _ if text.contains(',') && text.contains('.') => [None; 3],
-        (None, Some((year, 4)), Some((month, 1..=2)), Some((day, 1..=2)), None) => [day_number(year, month, day); 3],
+        (None, Some((year, 4)), Some((month, 1..=2)), Some((day, 1..=2)), None) => {
+            [day_number(year, month, day); 3]
+        }
         (None, Some((x, 1..=2)), Some((y, 1..=2)), Some((z, length @ (2 | 4))), None) => {
             [day_number(z, y, x), day_number(z, x, y), day_number(x, y, z).filter(|_| length == 2)]
         }
@@ -107,12 +118,16 @@ pub fn readings_in_date_column(text: &str) -> [Option<i32>; 3] {
     if let [y0, y1, y2, y3, b'-', m0, m1, b'-', d0, d1] = *text.as_bytes()
         && [y0, y1, y2, y3, m0, m1, d0, d1].iter().all(u8::is_ascii_digit)
     {
-        let number = |digits: &[u8]| digits.iter().fold(0, |number, digit| number * 10 + u32::from(digit - b'0'));
-        return [day_number(number(&[y0, y1, y2, y3]), number(&[m0, m1]), number(&[d0, d1])).filter(|_| y0 != b'0'); 3];
+        let number = |digits: &[u8]| {
+            digits.iter().fold(0, |number, digit| number * 10 + u32::from(digit - b'0'))
+        };
+        return [day_number(number(&[y0, y1, y2, y3]), number(&[m0, m1]), number(&[d0, d1]))
+            .filter(|_| y0 != b'0'); 3];
     }
     let (days, fraction) = text.split_once(['.', ',']).unwrap_or((text, ""));
-    let serial =
-        days.parse().ok().filter(|days| SERIALS.contains(days) && fraction.bytes().all(|byte| byte.is_ascii_digit()));
+    let serial = days.parse().ok().filter(|days| {
+        SERIALS.contains(days) && fraction.bytes().all(|byte| byte.is_ascii_digit())
+    });
     serial.map_or_else(|| readings(text), |days: i32| [Some(days - SERIAL_EPOCH); 3])
 }
 
@@ -139,15 +154,26 @@ mod tests {
 
     #[test]
     fn unclear_spellings_give_each_reading() {
-        assert_eq!(readings("05/03/24").map(|day| show(day.unwrap())), ["2024-03-05", "2024-05-03", "2005-03-24"]);
+        assert_eq!(
+            readings("05/03/24").map(|day| show(day.unwrap())),
+            ["2024-03-05", "2024-05-03", "2005-03-24"]
+        );
         assert_eq!(readings("13.03.2024").map(|day| day.is_some()), [true, false, false]);
     }
 
     #[test]
     fn other_text_is_no_date() {
-        for text in
-            ["", "2024-02-30", "12.50", "1,10.24", "INV 1-2-24", "5 jui 2024", "00001231", "1.2.3.4", "99999999999-1-1"]
-        {
+        for text in [
+            "",
+            "2024-02-30",
+            "12.50",
+            "1,10.24",
+            "INV 1-2-24",
+            "5 jui 2024",
+            "00001231",
+            "1.2.3.4",
+            "99999999999-1-1",
+        ] {
             assert!(!is_date(text), "{text}");
         }
     }

@@ -99,7 +99,8 @@ impl<'a> Row<'a> {
             return "";
         }
         let (index, ends) = (self.first + column, &self.grid.cell_ends);
-        &self.grid.text[index.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[index] as usize]
+        &self.grid.text
+            [index.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[index] as usize]
     }
 
     pub fn is_typed(self, column: usize) -> bool {

@@ -61,15 +61,28 @@ fn named_header(grid: &Grid, asked: &[&str]) -> Option<usize> {
             return None;
         }
         let roles: Vec<Role> = row.filled().filter_map(|cell| Some(names::role(cell)?.0)).collect();
-        let asked = row.filled().filter(|cell| asked.iter().any(|name| plain_words(name) == plain_words(cell))).count();
-        let names_amount = roles.iter().any(|role| matches!(role, Role::Amount | Role::Debit | Role::Credit));
-        (asked > 0 || names_amount || roles.len() > 1).then_some((asked, roles.len(), row.filled().count()))
+        let asked = row
+            .filled()
+            .filter(|cell| asked.iter().any(|name| plain_words(name) == plain_words(cell)))
+            .count();
+        let names_amount =
+            roles.iter().any(|role| matches!(role, Role::Amount | Role::Debit | Role::Credit));
+        (asked > 0 || names_amount || roles.len() > 1).then_some((
+            asked,
+            roles.len(),
+            row.filled().count(),
+        ))
     };
     let (_, index) = (0..grid.row_count().min(HEAD_ROWS))
         .filter_map(|index| Some((names(grid.row(index))?, std::cmp::Reverse(index))))
         .max()?;
     // A title or a continuation row may use such words too, but fills fewer cells than the rows below it.
-    let below = grid.rows_from(index.0 + 1).take(HEAD_ROWS).map(|row| row.filled().count()).max().unwrap_or(0);
+    let below = grid
+        .rows_from(index.0 + 1)
+        .take(HEAD_ROWS)
+        .map(|row| row.filled().count())
+        .max()
+        .unwrap_or(0);
     (2 * grid.row(index.0).filled().count() > below).then_some(index.0)
 }
 
@@ -89,12 +102,18 @@ impl<'a> Layout<'a> {
                 // Without known names, the table starts at the first row that has a date if most have one.
                 let has_date = |row: Row| row.filled().any(date::is_date);
                 let is_dated = 2 * head().filter(|&row| has_date(row)).count() > head().count();
-                let is_data = |row: Row| row.filled().any(money::is_amount) && (!is_dated || has_date(row));
+                let is_data =
+                    |row: Row| row.filled().any(money::is_amount) && (!is_dated || has_date(row));
                 let Some(start) = grid.rows_from(0).position(is_data) else {
-                    bail!(if grid.row_count() == 0 { "it is empty" } else { "no cell holds an amount" });
+                    bail!(if grid.row_count() == 0 {
+                        "it is empty"
+                    } else {
+                        "no cell holds an amount"
+                    });
                 };
-                let is_header =
-                    |row: &Row| values(*row) == 0 && 2 * row.filled().count() > grid.row(start).filled().count();
+                let is_header = |row: &Row| {
+                    values(*row) == 0 && 2 * row.filled().count() > grid.row(start).filled().count()
+                };
                 (start.checked_sub(1).map(|index| grid.row(index)).filter(is_header), start)
             }
         };
@@ -109,7 +128,9 @@ impl<'a> Layout<'a> {
         };
         let mut columns: Vec<Column> = (0..widest).map(column).collect();
         for row in grid.rows_from(start) {
-            for column in columns[..row.width].iter_mut().filter(|column| column.sample.len() < SAMPLE) {
+            for column in
+                columns[..row.width].iter_mut().filter(|column| column.sample.len() < SAMPLE)
+            {
                 let cell = row.cell(column.index);
                 // A summary row may put a currency or a label into any column.
                 let is_summary = || row.cells().any(|cell| label(cell) >= Label::Total);
@@ -130,17 +151,32 @@ impl<'a> Layout<'a> {
     /// The column with this header, or with this number from 1.
     pub fn find(&self, wanted: &str, flag: &str) -> Result<usize> {
         let named = |is_same: &dyn Fn(&str) -> bool| {
-            self.columns.iter().filter(|column| !column.name.is_empty() && is_same(column.name)).collect::<Vec<_>>()
+            self.columns
+                .iter()
+                .filter(|column| !column.name.is_empty() && is_same(column.name))
+                .collect::<Vec<_>>()
         };
         let exact = named(&|name| name == wanted);
-        let found = if exact.is_empty() { named(&|name| plain_words(name) == plain_words(wanted)) } else { exact };
+        let found = if exact.is_empty() {
+            named(&|name| plain_words(name) == plain_words(wanted))
+        } else {
+            exact
+        };
         match (&found[..], wanted.parse::<usize>()) {
             ([column], _) => Ok(column.index),
             ([], Ok(number)) if (1..=self.columns.len()).contains(&number) => Ok(number - 1),
             ([], _) => {
-                bail!("{flag} {}: there is no such column, only {}", quoted(wanted), describe(self.columns.iter()))
+                bail!(
+                    "{flag} {}: there is no such column, only {}",
+                    quoted(wanted),
+                    describe(self.columns.iter())
+                )
             }
-            _ => bail!("{flag} {} fits {}; give its number", quoted(wanted), describe(found.into_iter())),
+            _ => bail!(
+                "{flag} {} fits {}; give its number",
+                quoted(wanted),
+                describe(found.into_iter())
+            ),
         }
     }
 }
@@ -148,7 +184,11 @@ impl<'a> Layout<'a> {
 /// Columns with an example of each, for a message.
 pub fn describe<'a>(columns: impl Iterator<Item = &'a Column<'a>>) -> String {
     let one = |column: &Column| {
-        column.title() + &column.sample.first().map_or(String::new(), |cell| format!(" (such as {})", quoted(cell)))
+        column.title()
+            + &column
+                .sample
+                .first()
+                .map_or(String::new(), |cell| format!(" (such as {})", quoted(cell)))
     };
     columns.take(30).map(one).collect::<Vec<_>>().join(", ")
 }

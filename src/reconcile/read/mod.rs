@@ -64,23 +64,40 @@ pub struct Statement {
 }
 
 /// Both files, side by side unless `threads` is 1.
-pub fn read_both(threads: Option<usize>, read: impl Fn(usize) -> Result<Statement> + Sync) -> Result<[Statement; 2]> {
-    let (a, b) = if threads == Some(1) { (read(0), read(1)) } else { rayon::join(|| read(0), || read(1)) };
+pub fn read_both(
+    threads: Option<usize>,
+    read: impl Fn(usize) -> Result<Statement> + Sync,
+) -> Result<[Statement; 2]> {
+    let (a, b) =
+        if threads == Some(1) { (read(0), read(1)) } else { rayon::join(|| read(0), || read(1)) };
     Ok([a?, b?])
 }
 
 impl Statement {
     pub fn read(bytes: &[u8], hints: &Hints) -> Result<Self> {
         let grid = match bytes {
-            [b'P', b'K', 3, 4, ..] => workbook::read(bytes, hints.sheet.as_deref(), &hints.flag("sheet"))?,
+            [b'P', b'K', 3, 4, ..] => {
+                workbook::read(bytes, hints.sheet.as_deref(), &hints.flag("sheet"))?
+            }
             [0xD0, 0xCF, 0x11, 0xE0, ..] => {
                 bail!("an old xls workbook, or one with a password; save it as xlsx or CSV")
             }
             [b'%', b'P', b'D', b'F', ..] => bail!("a PDF; export the transactions as CSV or xlsx"),
             _ => delimited::read(bytes, hints.separator)?,
         };
-        let asked = [&hints.amount, &hints.debit, &hints.credit, &hints.sign, &hints.date, &hints.id, &hints.key];
-        let layout = Layout::new(&grid, &asked.into_iter().filter_map(Option::as_deref).collect::<Vec<_>>())?;
+        let asked = [
+            &hints.amount,
+            &hints.debit,
+            &hints.credit,
+            &hints.sign,
+            &hints.date,
+            &hints.id,
+            &hints.key,
+        ];
+        let layout = Layout::new(
+            &grid,
+            &asked.into_iter().filter_map(Option::as_deref).collect::<Vec<_>>(),
+        )?;
         let columns = Columns::choose(&layout, hints)?;
         let rows::Sorted { transactions, skipped, doubtful } = rows::sort(&layout, &columns)?;
         let mut values = Values {
@@ -93,11 +110,18 @@ impl Statement {
         let (amounts, days) = (values.amounts(&columns)?, values.days(columns.date)?);
         let Values { mut reading, mut warnings, .. } = values;
         if let Some(first) = doubtful.first() {
-            let rows = counted(doubtful.len(), "row that may be a transaction is", "rows that may be transactions are");
-            warnings.push(format!("{rows} left out, for lack of an amount or as a total; the first is row {first}"));
+            let rows = counted(
+                doubtful.len(),
+                "row that may be a transaction is",
+                "rows that may be transactions are",
+            );
+            warnings.push(format!(
+                "{rows} left out, for lack of an amount or as a total; the first is row {first}"
+            ));
         }
         for (name, column) in [("id", columns.id), ("key", columns.key)] {
-            reading.extend(column.map(|column| format!("{name}: {}", layout.columns[column].title())));
+            reading
+                .extend(column.map(|column| format!("{name}: {}", layout.columns[column].title())));
         }
         let rows = transactions.iter().map(|row| row.index).collect();
         Ok(Self { grid, columns, rows, amounts, days, reading, warnings, skipped })

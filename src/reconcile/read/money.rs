@@ -56,7 +56,9 @@ impl<'a> Trimmings<'a> {
                 _ if CURRENCY_SIGNS.contains(first) => self.currency = &text[..length],
                 _ if is_space(first) => {}
                 _ => {
-                    length = text.find(|letter: char| !letter.is_alphabetic() && letter != '$').unwrap_or(text.len());
+                    length = text
+                        .find(|letter: char| !letter.is_alphabetic() && letter != '$')
+                        .unwrap_or(text.len());
                     match text[..length].to_lowercase().as_str() {
                         "dr" | "db" | "debit" => self.minuses += 1,
                         "cr" | "credit" => self.credits += 1,
@@ -93,9 +95,13 @@ impl<'a> Written<'a> {
             });
         }
         let is_digit = |letter: char| letter.is_ascii_digit();
-        let (mut start, end) = (text.find(is_digit).filter(|_| text.len() <= LONGEST)?, text.rfind(is_digit)? + 1);
+        let (mut start, end) =
+            (text.find(is_digit).filter(|_| text.len() <= LONGEST)?, text.rfind(is_digit)? + 1);
         // The mark of $.23 belongs to the number; that of Fr.23 does not.
-        if text[..start].strip_suffix(['.', ',']).is_some_and(|before| !before.ends_with(char::is_alphabetic)) {
+        if text[..start]
+            .strip_suffix(['.', ','])
+            .is_some_and(|before| !before.ends_with(char::is_alphabetic))
+        {
             start -= 1;
         }
         let mut after = &text[end..];
@@ -111,7 +117,8 @@ impl<'a> Written<'a> {
         trimmings.read(&text[..start], false)?;
         trimmings.read(after, true)?;
         let Trimmings { minuses, pluses, credits, brackets, currency } = trimmings;
-        let has_one_sign = minuses + pluses + credits + brackets[0] <= 1 && brackets[0] == brackets[1];
+        let has_one_sign =
+            minuses + pluses + credits + brackets[0] <= 1 && brackets[0] == brackets[1];
         has_one_sign.then_some(Self {
             number,
             exponent,
@@ -127,15 +134,22 @@ impl<'a> Written<'a> {
 
     /// The amount, if the number is well formed with this `mark`, and whether float noise was rounded away.
     pub fn read(&self, mark: DecimalMark) -> Option<(Amount, bool)> {
-        let place = self.number.bytes().position(|byte| byte == if mark == DecimalMark::Point { b'.' } else { b',' });
-        let (whole, fraction) =
-            place.map_or((self.number, ""), |place| (&self.number[..place], &self.number[place + 1..]));
-        if !is_grouped_well(whole) || !fraction.bytes().all(|byte| byte.is_ascii_digit()) || self.number.is_empty() {
+        let place = self
+            .number
+            .bytes()
+            .position(|byte| byte == if mark == DecimalMark::Point { b'.' } else { b',' });
+        let (whole, fraction) = place
+            .map_or((self.number, ""), |place| (&self.number[..place], &self.number[place + 1..]));
+        if !is_grouped_well(whole)
+            || !fraction.bytes().all(|byte| byte.is_ascii_digit())
+            || self.number.is_empty()
+        {
             return None;
         }
         let mut digits = whole.bytes().chain(fraction.bytes()).filter(u8::is_ascii_digit);
-        let mut units = digits
-            .try_fold(0i128, |units, digit| (units < 10i128.pow(37)).then(|| units * 10 + i128::from(digit - b'0')))?;
+        let mut units = digits.try_fold(0i128, |units, digit| {
+            (units < 10i128.pow(37)).then(|| units * 10 + i128::from(digit - b'0'))
+        })?;
         let mut scale = fraction.len() as i32 - self.exponent;
         if scale < 0 {
             (units, scale) = (units.checked_mul(10i128.checked_pow(-scale as u32)?)?, 0);
@@ -148,7 +162,9 @@ impl<'a> Written<'a> {
 
 /// Digits alone, or in threes with one kind of separator; the Indian 12,34,567 too.
 fn is_grouped_well(whole: &str) -> bool {
-    let Some(separator) = whole.chars().find(|letter| !letter.is_ascii_digit()) else { return true };
+    let Some(separator) = whole.chars().find(|letter| !letter.is_ascii_digit()) else {
+        return true;
+    };
     if whole.len() < 5 || !whole.as_bytes()[whole.len() - 3..].iter().all(u8::is_ascii_digit) {
         return false;
     }
@@ -178,14 +194,17 @@ fn without_noise(units: i128, scale: u32) -> Option<(i128, u32)> {
 }
 
 pub fn is_amount(text: &str) -> bool {
-    Written::of(text)
-        .is_some_and(|written| written.read(DecimalMark::Point).or_else(|| written.read(DecimalMark::Comma)).is_some())
+    Written::of(text).is_some_and(|written| {
+        written.read(DecimalMark::Point).or_else(|| written.read(DecimalMark::Comma)).is_some()
+    })
 }
 
 /// Empty, or the dash that stands for nothing.
 pub fn is_blank(text: &str) -> bool {
     !text.bytes().any(|byte| byte.is_ascii_digit())
-        && text.chars().all(|letter| MINUS.contains(letter) || CURRENCY_SIGNS.contains(letter) || is_space(letter))
+        && text.chars().all(|letter| {
+            MINUS.contains(letter) || CURRENCY_SIGNS.contains(letter) || is_space(letter)
+        })
 }
 
 #[cfg(test)]
@@ -202,18 +221,36 @@ mod tests {
         let mut random = Random::new(0);
         for _ in 0..20_000 {
             let (digits, scale) = (1 + random.below(14) as u32, random.below(5) as u32);
-            let (units, negative) = (random.between(0, 10i64.pow(digits) - 1), random.below(2) == 0);
+            let (units, negative) =
+                (random.between(0, 10i64.pow(digits) - 1), random.below(2) == 0);
             let mut pick = |choices: &[&'static str]| choices[random.below(choices.len())];
-            let (mark, sign) =
-                if pick(&[".", ","]) == "." { (DecimalMark::Point, ".") } else { (DecimalMark::Comma, ",") };
-            let grouping = pick(&["", if sign == "." { "," } else { "." }, " ", "\u{a0}", "\u{202f}", "'", "’"]);
+            let (mark, sign) = if pick(&[".", ","]) == "." {
+                (DecimalMark::Point, ".")
+            } else {
+                (DecimalMark::Comma, ",")
+            };
+            let grouping = pick(&[
+                "",
+                if sign == "." { "," } else { "." },
+                " ",
+                "\u{a0}",
+                "\u{202f}",
+                "'",
+                "’",
+            ]);
             let plain = Amount::new(units.into(), scale).to_string();
-            let (whole, fraction) = plain
-                .split_once('.')
-                .map_or((&plain[..], String::new()), |(whole, rest)| (whole, format!("{sign}{rest}")));
-            let groups: Vec<_> =
-                whole.as_bytes().rchunks(3).rev().map(|group| std::str::from_utf8(group).unwrap()).collect();
-            let currency = pick(&["#", "$#", "# €", "£ #", "EUR #", "# kr.", "Fr. #", "R$#", "#zł"]);
+            let (whole, fraction) =
+                plain.split_once('.').map_or((&plain[..], String::new()), |(whole, rest)| {
+                    (whole, format!("{sign}{rest}"))
+                });
+            let groups: Vec<_> = whole
+                .as_bytes()
+                .rchunks(3)
+                .rev()
+                .map(|group| std::str::from_utf8(group).unwrap())
+                .collect();
+            let currency =
+                pick(&["#", "$#", "# €", "£ #", "EUR #", "# kr.", "Fr. #", "R$#", "#zł"]);
             let signed = if negative {
                 pick(&["-#", "−#", "#-", "(#)", "# DR", "- #", "#Dr"])
             } else {

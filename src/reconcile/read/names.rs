@@ -59,13 +59,13 @@ const NO_MONEY: &str = "account|*konto|compte|cuenta|iban|card|limit|qty|quantit
 /// Words that leave an amount's name plain.
 const NEUTRAL: &str = "transaction|trans|eur|euro|usd|gbp|chf|in";
 /// These name the id only if nothing else does, since "invoice amount" is no id.
-const DOCUMENTS: &str = "invoice|document|voucher|check|cheque|entry|rechnung|facture|factura|fattura|factuur";
+const DOCUMENTS: &str =
+    "invoice|document|voucher|check|cheque|entry|rechnung|facture|factura|fattura|factuur";
 /// Amount phrases from here on are vague: a column with a clear name wins.
 const FIRST_VAGUE_AMOUNT: &str = "value";
 
 const DEBITS: &str = "debit|dr|db|dbit|withdrawal|out|af|debet|soll|debe|cargo|debito|dare|expense|gasto|addebito|d|s";
-const CREDITS: &str =
-    "credit|cr|crdt|deposit|in|bij|kredit|haben|haber|abono|credito|avere|income|ingreso|accredito|c|h|k|a";
+const CREDITS: &str = "credit|cr|crdt|deposit|in|bij|kredit|haben|haber|abono|credito|avere|income|ingreso|accredito|c|h|k|a";
 const TOTALS: &str = "total|totals|subtotal|sum|summe|*summe|gesamt|gesamtbetrag|totaal|totale|totaux|somme|suma|summa|razem|i alt|balance|*saldo|solde|\
                       kontostand|count|anzahl|*ergebnis|net movement";
 const BALANCES: &str = "balance|saldo|solde|kontostand";
@@ -94,7 +94,10 @@ pub fn plain_words(text: &str) -> String {
         _ if letter.is_ascii() => letter,
         _ => ACCENTED.iter().find(|entry| entry.0.contains(letter)).map_or(letter, |entry| entry.1),
     };
-    let letters = text.chars().flat_map(char::to_lowercase).filter(|letter| !('\u{300}'..'\u{370}').contains(letter));
+    let letters = text
+        .chars()
+        .flat_map(char::to_lowercase)
+        .filter(|letter| !('\u{300}'..'\u{370}').contains(letter));
     letters.map(plain).collect::<String>().split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
@@ -119,7 +122,10 @@ fn spaced(header: &str) -> String {
         .chars()
         .zip(before)
         .flat_map(|(letter, before)| {
-            (letter.is_uppercase() && before.is_lowercase()).then_some(' ').into_iter().chain([letter])
+            (letter.is_uppercase() && before.is_lowercase())
+                .then_some(' ')
+                .into_iter()
+                .chain([letter])
         })
         .collect()
 }
@@ -128,26 +134,35 @@ fn spaced(header: &str) -> String {
 pub fn role(header: &str) -> Option<(Role, usize)> {
     let header = &spaced(header);
     // A unit, as in "Amount (EUR)", does not make a name less plain.
-    let name = plain_words(header.split(['(', '[']).next().filter(|name| !name.is_empty()).unwrap_or(header));
+    let name = plain_words(
+        header.split(['(', '[']).next().filter(|name| !name.is_empty()).unwrap_or(header),
+    );
     let words = plain_words(header);
     let fit = |&(role, phrases): &(Role, &str)| {
         let place = rank(&name, phrases)?;
-        let is_vague =
-            role == Role::Amount && Some(place) >= phrases.split('|').position(|phrase| phrase == FIRST_VAGUE_AMOUNT);
+        let is_vague = role == Role::Amount
+            && Some(place) >= phrases.split('|').position(|phrase| phrase == FIRST_VAGUE_AMOUNT);
         let is_secondary = role == Role::Date
-            && rank(&words, "value|due|valeur|valor|valuta|valutadatum|rentedatum|wertstellung").is_some();
+            && rank(&words, "value|due|valeur|valor|valuta|valutadatum|rentedatum|wertstellung")
+                .is_some();
         let is_foreign = match role {
-            Role::Id => {
-                rank(&words, "account|customer|client|card|phone|kontonummer|kundennummer|rekeningnummer").is_some()
-            }
+            Role::Id => rank(
+                &words,
+                "account|customer|client|card|phone|kontonummer|kundennummer|rekeningnummer",
+            )
+            .is_some(),
             Role::Debit | Role::Credit => rank(&words, NO_MONEY).is_some(),
             _ => false,
         };
-        let telling: Vec<&str> =
-            name.split(' ').filter(|word| role != Role::Amount || !is_one_of(word, NEUTRAL)).collect();
+        let telling: Vec<&str> = name
+            .split(' ')
+            .filter(|word| role != Role::Amount || !is_one_of(word, NEUTRAL))
+            .collect();
         let is_qualified = !is_one_of(&telling.join(" "), phrases);
-        let tier = if is_vague { 2 } else { usize::from(is_qualified) + 2 * usize::from(is_secondary) };
-        (!is_foreign).then_some((role, if role == Role::Amount { tier } else { 100 * tier + place }))
+        let tier =
+            if is_vague { 2 } else { usize::from(is_qualified) + 2 * usize::from(is_secondary) };
+        (!is_foreign)
+            .then_some((role, if role == Role::Amount { tier } else { 100 * tier + place }))
     };
     ROLES.iter().find_map(fit).or_else(|| Some((Role::Id, 1000 + rank(&words, DOCUMENTS)?)))
 }
@@ -195,7 +210,9 @@ pub fn label(cell: &str) -> Label {
     match plain_words(cell) {
         words
             if is_one_of(&words, BALANCES)
-                || CARRIED.split('|').any(|start| format!("{words} ").starts_with(&format!("{start} "))) =>
+                || CARRIED
+                    .split('|')
+                    .any(|start| format!("{words} ").starts_with(&format!("{start} "))) =>
         {
             Label::Carried
         }

@@ -40,8 +40,12 @@ const SUM_SCALE: u32 = 8;
 
 fn units(row: Row, column: usize) -> [i128; 2] {
     let written = Written::of(row.cell(column));
-    let read =
-        |mark| written?.read(if row.is_typed(column) { DecimalMark::Point } else { mark })?.0.units_at(SUM_SCALE);
+    let read = |mark| {
+        written?
+            .read(if row.is_typed(column) { DecimalMark::Point } else { mark })?
+            .0
+            .units_at(SUM_SCALE)
+    };
     [DecimalMark::Point, DecimalMark::Comma].map(|mark| read(mark).unwrap_or(0))
 }
 
@@ -81,10 +85,14 @@ impl Sorter<'_> {
     /// An unclosed quote swallows the rows after it.
     fn check_quotes(&self, row: Row) -> Result<()> {
         let Some(separator) = self.layout.grid.separator.map(char::from) else { return Ok(()) };
-        for line in
-            row.cells().filter(|cell| cell.contains(['\n', '\r'])).flat_map(|cell| cell.split(['\n', '\r']).skip(1))
+        for line in row
+            .cells()
+            .filter(|cell| cell.contains(['\n', '\r']))
+            .flat_map(|cell| cell.split(['\n', '\r']).skip(1))
         {
-            let cell = |column: usize| line.split(separator).nth(column).unwrap_or_default().trim_matches([' ', '"']);
+            let cell = |column: usize| {
+                line.split(separator).nth(column).unwrap_or_default().trim_matches([' ', '"'])
+            };
             let is_row = self.columns.date.map_or_else(
                 || self.money.iter().any(|&column| is_amount(cell(column))),
                 |column| date::is_date(cell(column)),
@@ -100,9 +108,12 @@ impl Sorter<'_> {
 
     /// An unquoted separator shifts the cells after it.
     fn check_width(&self, row: Row) -> Result<()> {
-        if let Some(separator) = self.layout.grid.separator.map(char::from).filter(|_| row.width > self.layout.width) {
+        if let Some(separator) =
+            self.layout.grid.separator.map(char::from).filter(|_| row.width > self.layout.width)
+        {
             let last = self.money.iter().copied().max().unwrap_or(0);
-            let is_shifted = is_amount(row.cell(last + 1)) || (!self.has_amount(row) && row.filled().any(is_amount));
+            let is_shifted = is_amount(row.cell(last + 1))
+                || (!self.has_amount(row) && row.filled().any(is_amount));
             let (number, width, usual) = (row.number, row.width, self.layout.width);
             let is_padding = row.cells().skip(usual).all(str::is_empty);
             ensure!(
@@ -120,20 +131,25 @@ impl Sorter<'_> {
         if self.money.iter().all(|&column| is_blank(row.cell(column))) {
             return Some(Skip::NoAmount);
         }
-        let adds_up = |least_rows| sums.iter().any(|sums| sums.are_stated_in(row, &self.money, least_rows));
+        let adds_up =
+            |least_rows| sums.iter().any(|sums| sums.are_stated_in(row, &self.money, least_rows));
         let is_bare = || {
             row.filled().all(is_amount)
-                && row.filled().count() < self.layout.body().next().map_or(0, |first| first.filled().count())
+                && row.filled().count()
+                    < self.layout.body().next().map_or(0, |first| first.filled().count())
         };
-        let is_summary = match (row.cells().map(label).max().unwrap_or(Label::None), self.has_date(row)) {
-            (Label::Carried, _) | (Label::Total, None | Some(false)) | (Label::Mentions, Some(false)) => true,
-            // A shop may be called Total, so with a date the sum must prove it.
-            (Label::Total | Label::Mentions, Some(true)) => adds_up(2),
-            (Label::Mentions, None) => adds_up(1),
-            (Label::None, Some(true)) => false,
-            (Label::None, Some(false)) => (is_last || is_bare()) && adds_up(2),
-            (Label::None, None) => is_last && is_bare() && adds_up(2),
-        };
+        let is_summary =
+            match (row.cells().map(label).max().unwrap_or(Label::None), self.has_date(row)) {
+                (Label::Carried, _)
+                | (Label::Total, None | Some(false))
+                | (Label::Mentions, Some(false)) => true,
+                // A shop may be called Total, so with a date the sum must prove it.
+                (Label::Total | Label::Mentions, Some(true)) => adds_up(2),
+                (Label::Mentions, None) => adds_up(1),
+                (Label::None, Some(true)) => false,
+                (Label::None, Some(false)) => (is_last || is_bare()) && adds_up(2),
+                (Label::None, None) => is_last && is_bare() && adds_up(2),
+            };
         is_summary.then_some(Skip::TotalOrBalance)
     }
 }
@@ -150,8 +166,12 @@ pub fn sort<'a>(layout: &'a Layout<'a>, columns: &'a Columns) -> Result<Sorted<'
     let mut sorted = Sorted { transactions: Vec::new(), skipped: Vec::new(), doubtful: Vec::new() };
     for row in grid.rows_from(0).take(layout.start) {
         sorter.check_quotes(row)?;
-        let cell =
-            sorter.money.iter().map(|&column| row.cell(column)).find(|cell| !cell.is_empty()).unwrap_or_default();
+        let cell = sorter
+            .money
+            .iter()
+            .map(|&column| row.cell(column))
+            .find(|cell| !cell.is_empty())
+            .unwrap_or_default();
         let is_labelled = row.cells().any(|cell| label(cell) > Label::None);
         let is_mistyped = cell.contains(|letter: char| letter.is_ascii_digit())
             && !is_prose(cell)
@@ -159,10 +179,14 @@ pub fn sort<'a>(layout: &'a Layout<'a>, columns: &'a Columns) -> Result<Sorted<'
             && !is_amount(cell);
         let is_transaction = match sorter.has_date(row) {
             Some(has_date) => has_date && (is_mistyped || is_amount(cell)),
-            None => is_mistyped && row.number + 1 == layout.body().next().map_or(0, |first| first.number),
+            None => {
+                is_mistyped
+                    && row.number + 1 == layout.body().next().map_or(0, |first| first.number)
+            }
         };
         // Without a header, nothing says that a first row with a bad date is a title.
-        let lacks_date_only = layout.header.is_none() && is_amount(cell) && row.width == layout.width;
+        let lacks_date_only =
+            layout.header.is_none() && is_amount(cell) && row.width == layout.width;
         ensure!(
             is_labelled || !(is_transaction || lacks_date_only),
             "row {} is above the table, but looks like a transaction of {}",
@@ -170,22 +194,32 @@ pub fn sort<'a>(layout: &'a Layout<'a>, columns: &'a Columns) -> Result<Sorted<'
             quoted(cell)
         );
         sorted.skipped.push((
-            if layout.header.is_some_and(|header| header.number == row.number) { Skip::Header } else { Skip::Title },
+            if layout.header.is_some_and(|header| header.number == row.number) {
+                Skip::Header
+            } else {
+                Skip::Title
+            },
             row.number,
         ));
     }
 
-    let last = (layout.start..grid.row_count()).rev().find(|&index| sorter.has_amount(grid.row(index)));
+    let last =
+        (layout.start..grid.row_count()).rev().find(|&index| sorter.has_amount(grid.row(index)));
     // Of all transactions, and of those since the last subtotal.
     let mut sums = <[Sums; 2]>::default();
     for (row, index) in layout.body().zip(layout.start..) {
         sorter.check_quotes(row)?;
         sorter.check_width(row)?;
-        let unreadable =
-            sorter.money.iter().copied().find(|&column| !is_blank(row.cell(column)) && !is_amount(row.cell(column)));
+        let unreadable = sorter
+            .money
+            .iter()
+            .copied()
+            .find(|&column| !is_blank(row.cell(column)) && !is_amount(row.cell(column)));
         let is_footer = |column: usize| {
             Some(index) > last
-                && sorter.has_date(row).map_or(row.filled().count() == 1 && is_prose(row.cell(column)), |has| !has)
+                && sorter
+                    .has_date(row)
+                    .map_or(row.filled().count() == 1 && is_prose(row.cell(column)), |has| !has)
         };
         match (sorter.reason_to_skip(row, &sums, Some(index) == last), unreadable) {
             (Some(Skip::TotalOrBalance), _) => {
@@ -196,16 +230,21 @@ pub fn sort<'a>(layout: &'a Layout<'a>, columns: &'a Columns) -> Result<Sorted<'
                 sorted.skipped.push((Skip::TotalOrBalance, row.number));
             }
             (Some(Skip::NoAmount), _)
-                if sorter.has_date(row) == Some(true) && row.width <= sorter.money[0] && grid.separator.is_some() =>
+                if sorter.has_date(row) == Some(true)
+                    && row.width <= sorter.money[0]
+                    && grid.separator.is_some() =>
             {
                 bail!("row {} ends before its amount; is the file cut short?", row.number);
             }
             (Some(reason), _) => {
-                let is_dated = sorter.has_date(row) == Some(true) && row.cells().all(|cell| label(cell) < Label::Total);
+                let is_dated = sorter.has_date(row) == Some(true)
+                    && row.cells().all(|cell| label(cell) < Label::Total);
                 sorted.doubtful.extend(is_dated.then_some(row.number));
                 sorted.skipped.push((reason, row.number));
             }
-            (None, Some(column)) if is_footer(column) => sorted.skipped.push((Skip::Footer, row.number)),
+            (None, Some(column)) if is_footer(column) => {
+                sorted.skipped.push((Skip::Footer, row.number))
+            }
             (None, Some(column)) => bail!(
                 "row {}, {}: {} is not an amount",
                 row.number,

@@ -46,11 +46,16 @@ fn every_form_in_every_encoding_reads_the_same() {
             legacy,
         ] {
             let date = (number == 8).then(|| "When".into());
-            let statement =
-                read_with(&bytes, Hints { date, ..Hints::default() }).unwrap_or_else(|error| panic!("{form}: {error}"));
+            let statement = read_with(&bytes, Hints { date, ..Hints::default() })
+                .unwrap_or_else(|error| panic!("{form}: {error}"));
             assert_eq!(statement.amounts.clone(), parsed("-1200.50 30 -7.25"), "{form}");
-            let days: Vec<_> = statement.days.iter().flatten().map(|&day| date::show(day)).collect();
-            assert_eq!(days, ["2024-03-05", "2024-03-14", "2024-03-20"][..if number < 11 { 3 } else { 0 }], "{form}");
+            let days: Vec<_> =
+                statement.days.iter().flatten().map(|&day| date::show(day)).collect();
+            assert_eq!(
+                days,
+                ["2024-03-05", "2024-03-14", "2024-03-20"][..if number < 11 { 3 } else { 0 }],
+                "{form}"
+            );
         }
     }
 }
@@ -59,7 +64,10 @@ fn every_form_in_every_encoding_reads_the_same() {
 fn rows_are_numbered_as_in_the_file_and_none_goes_unlisted() {
     let statement = read_with(FORMS[7].as_bytes(), Hints::default()).unwrap();
     assert_eq!([0, 1, 2].map(|index| statement.row_number(index)), [3, 6, 8]);
-    assert_eq!(statement.skipped.iter().map(|skipped| skipped.1).collect::<Vec<_>>(), [1, 2, 5, 7, 9, 10]);
+    assert_eq!(
+        statement.skipped.iter().map(|skipped| skipped.1).collect::<Vec<_>>(),
+        [1, 2, 5, 7, 9, 10]
+    );
 }
 
 #[test]
@@ -88,10 +96,19 @@ fn look_alike_columns_signs_and_summaries_are_told_apart() {
             "Date;Libellé;Montant\n13/03/2026;SOLDE AU 13/03/2026;500,00\n14/03/2026;x;5,00\n15/03/2026;Kontostand;505,00\n",
             "5",
         ),
-        ("Date,Text,Amount\n2026-03-15,Payment of previous balance,200\nNet movement,,200\n", "200"),
+        (
+            "Date,Text,Amount\n2026-03-15,Payment of previous balance,200\nNet movement,,200\n",
+            "200",
+        ),
         ("Id,Name,Amount\n3,B,5\n,B Total,5\n4,C,6\n,Gesamtergebnis,11\n", "5 6"),
-        ("Date,Text,Amount\n2026-03-14,a,10\n2026-03-14,b,20\n,,30\n2026-03-15,c,11\n,,41\n", "10 20 11"),
-        ("Datum;Betrag;Soll;Haben\n14.03.2026;;-5,00;\n15.03.2026;;;7,00\nKontostand;;2,00;EUR\n", "-5 7"),
+        (
+            "Date,Text,Amount\n2026-03-14,a,10\n2026-03-14,b,20\n,,30\n2026-03-15,c,11\n,,41\n",
+            "10 20 11",
+        ),
+        (
+            "Datum;Betrag;Soll;Haben\n14.03.2026;;-5,00;\n15.03.2026;;;7,00\nKontostand;;2,00;EUR\n",
+            "-5 7",
+        ),
     ] {
         assert_eq!(
             read_with(text.as_bytes(), Hints::default()).map(|statement| statement.amounts),
@@ -104,8 +121,11 @@ fn look_alike_columns_signs_and_summaries_are_told_apart() {
 #[test]
 fn a_row_that_is_left_out_in_doubt_gets_a_warning() {
     for row in [",Total Energies,-60", "2026-03-15,pending,"] {
-        let statement =
-            read_with(format!("Date,Text,Amount\n2026-03-14,a,10\n{row}\n").as_bytes(), Hints::default()).unwrap();
+        let statement = read_with(
+            format!("Date,Text,Amount\n2026-03-14,a,10\n{row}\n").as_bytes(),
+            Hints::default(),
+        )
+        .unwrap();
         assert!(statement.warnings[0].ends_with("the first is row 3"), "{row}");
     }
 }
@@ -125,12 +145,18 @@ fn doubts_and_damage_are_refused_with_the_cause() {
         ("Date,Amount\n01/02/2024,5\n", "2024-01-02 with --a-date-order mdy"),
         ("Date,Amount\n13/02/2024,5\n02/13/2024,5\n", "row 3"),
         ("Date,Amount\n2024-01-02,5\n2024-01-03,5\n2024-02-30,5\n", "\"2024-02-30\" is not a date"),
-        ("Date,Amount\n2024-01-02,5\n2024-01-03,#REF!\n", "row 3, column 2 \"Amount\": \"#REF!\" is not an amount"),
+        (
+            "Date,Amount\n2024-01-02,5\n2024-01-03,#REF!\n",
+            "row 3, column 2 \"Amount\": \"#REF!\" is not an amount",
+        ),
         ("Date,Text,Amount\n2024-01-02,a,5\n2024-01-03,b,1,234.50\n", "row 3: 4 cells"),
         ("Date,Amount,Text\n2024-01-02,5,\"a\n2024-01-03,6,b\n", "row 2: a quote is not closed"),
         ("Date,Text,Amount\n2024-01-02,a,5\n2024-01-03,b", "row 3 ends before"),
         ("Date,Balance\n2024-01-02,5\n", "no column is clearly the amount"),
-        ("Date,Type,Amount\n2024-01-02,debit,5\n2024-01-02,credit,5\n2024-01-02,check,5\n", "--a-sign none"),
+        (
+            "Date,Type,Amount\n2024-01-02,debit,5\n2024-01-02,credit,5\n2024-01-02,check,5\n",
+            "--a-sign none",
+        ),
         ("12.5O\n13\n14\n", "row 1"),
         ("Amount\n5\n", "--days needs dates"),
         ("", "empty"),
@@ -174,7 +200,9 @@ fn a_workbook_keeps_its_numbers_and_dates() {
     assert_eq!(statement.days[0].map(date::show).unwrap(), "2024-03-05");
     assert!(read_with(&workbook(true), Hints::default()).err().unwrap().contains("--a-sheet"));
     assert_eq!(
-        read_with(&workbook(true), Hints { sheet: Some("2".into()), ..Hints::default() }).unwrap().amounts,
+        read_with(&workbook(true), Hints { sheet: Some("2".into()), ..Hints::default() })
+            .unwrap()
+            .amounts,
         parsed("9")
     );
 }
@@ -192,7 +220,8 @@ fn a_workbook_that_would_expand_too_far_is_refused() {
 #[test]
 fn arbitrary_bytes_never_panic() {
     let (mut random, mut read) = (Random::new(0), 0);
-    let samples: Vec<Vec<u8>> = FORMS.iter().map(|form| form.as_bytes().to_vec()).chain([workbook(false)]).collect();
+    let samples: Vec<Vec<u8>> =
+        FORMS.iter().map(|form| form.as_bytes().to_vec()).chain([workbook(false)]).collect();
     for _ in 0..4000 {
         let mut bytes = samples[random.below(samples.len())].clone();
         for _ in 0..1 << random.below(6) {
@@ -204,7 +233,8 @@ fn arbitrary_bytes_never_panic() {
             }
         }
         read += usize::from(
-            read_with(&bytes, Hints::default()).is_ok_and(|statement| statement.amounts.len() == statement.days.len()),
+            read_with(&bytes, Hints::default())
+                .is_ok_and(|statement| statement.amounts.len() == statement.days.len()),
         );
     }
     assert!((200..3800).contains(&read), "{read}");

@@ -36,7 +36,8 @@ fn number_text(number: f64) -> String {
 }
 
 fn read_sheet(workbook: &mut Workbook, name: &str) -> Result<Grid> {
-    let (mut grid, mut cells, mut open_row) = (Grid::default(), workbook.worksheet_cells_reader(name)?, 0);
+    let (mut grid, mut cells, mut open_row) =
+        (Grid::default(), workbook.worksheet_cells_reader(name)?, 0);
     while let Some(cell) = cells.next_cell_with_formula()? {
         let (text, typed) = match &cell.value {
             DataRef::Empty if cell.formula.is_some() => {
@@ -50,7 +51,9 @@ fn read_sheet(workbook: &mut Workbook, name: &str) -> Result<Grid> {
                 (format!("{year}-{month:02}-{day:02}"), true)
             }
             DataRef::DateTime(moment) => (format!("time {}", moment.as_f64()), false),
-            DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => (text.clone(), false),
+            DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+                (text.clone(), false)
+            }
             DataRef::SharedString(text) => ((*text).into(), false),
             DataRef::Bool(truth) => (truth.to_string(), false),
             DataRef::Error(error) => (error.to_string(), false),
@@ -74,23 +77,27 @@ fn read_sheet(workbook: &mut Workbook, name: &str) -> Result<Grid> {
 /// `wanted` is a sheet's name, or its number from 1.
 pub fn read(bytes: &[u8], wanted: Option<&str>, flag: &str) -> Result<Grid> {
     check_expansion(bytes).context("not a usable xlsx workbook")?;
-    let mut workbook: Workbook =
-        Xlsx::new(Cursor::new(bytes)).context("a zip file, but no xlsx workbook; save it as xlsx or CSV")?;
+    let mut workbook: Workbook = Xlsx::new(Cursor::new(bytes))
+        .context("a zip file, but no xlsx workbook; save it as xlsx or CSV")?;
     let sheets = workbook.sheets_metadata().to_vec();
     let names = || sheets.iter().map(|sheet| quoted(&sheet.name)).collect::<Vec<_>>().join(", ");
     if let Some(wanted) = wanted {
         let by_number = || sheets.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
-        let sheet = sheets.iter().find(|sheet| sheet.name.eq_ignore_ascii_case(wanted)).or_else(by_number);
+        let sheet =
+            sheets.iter().find(|sheet| sheet.name.eq_ignore_ascii_case(wanted)).or_else(by_number);
         return read_sheet(
             &mut workbook,
-            &sheet.with_context(|| format!("no sheet is called {}; there are {}", quoted(wanted), names()))?.name,
+            &sheet
+                .with_context(|| {
+                    format!("no sheet is called {}; there are {}", quoted(wanted), names())
+                })?
+                .name,
         );
     }
     let mut only = None;
-    for sheet in sheets
-        .iter()
-        .filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == calamine::SheetType::WorkSheet)
-    {
+    for sheet in sheets.iter().filter(|sheet| {
+        sheet.visible == SheetVisible::Visible && sheet.typ == calamine::SheetType::WorkSheet
+    }) {
         let grid = read_sheet(&mut workbook, &sheet.name)?;
         if grid.row_count() > 0 && only.replace(grid).is_some() {
             bail!("several sheets have content; choose among {} with {flag}", names());

@@ -39,7 +39,10 @@ impl Counts {
     /// From the lengths of the lists and the largest amounts alone.
     pub fn new(pool: &Pool) -> Self {
         let [a, b] = pool.side_lens();
-        Self { least_unmatched: leftover::least_size(pool, leftover::window(pool, a.min(b))), most_matches: a.min(b) }
+        Self {
+            least_unmatched: leftover::least_size(pool, leftover::window(pool, a.min(b))),
+            most_matches: a.min(b),
+        }
     }
 
     pub fn bound(self, pool: &Pool) -> usize {
@@ -57,8 +60,11 @@ impl Counts {
             let tier = |size: usize| {
                 let mut most = 0;
                 for subset in catalog.of_size(size) {
-                    most +=
-                        subset.iter().map(|&position| pool.terms[position as usize].count as usize).min().unwrap_or(0);
+                    most += subset
+                        .iter()
+                        .map(|&position| pool.terms[position as usize].count as usize)
+                        .min()
+                        .unwrap_or(0);
                     for &position in subset {
                         if !std::mem::replace(&mut reached[position as usize], true) {
                             reach += pool.terms[position as usize].count as usize;
@@ -69,10 +75,13 @@ impl Counts {
             };
             let room = pool.len().saturating_sub(self.least_unmatched);
             let counted = most_matches((2..=catalog.known()).map(tier), catalog.known(), room);
-            self.most_matches =
-                self.most_matches.min(counted).min(most_pairs + room.saturating_sub(2 * most_pairs) / 3);
-            self.least_unmatched =
-                self.least_unmatched.max(leftover::least_size(pool, leftover::window(pool, self.most_matches)));
+            self.most_matches = self
+                .most_matches
+                .min(counted)
+                .min(most_pairs + room.saturating_sub(2 * most_pairs) / 3);
+            self.least_unmatched = self
+                .least_unmatched
+                .max(leftover::least_size(pool, leftover::window(pool, self.most_matches)));
         }
     }
 }

@@ -58,13 +58,21 @@ impl Catalog {
                 if self.count_up_to(size) >= *wanted.start() {
                     break;
                 }
-                let (mut found, room) = (Vec::new(), most.saturating_sub(self.count_up_to(size)) * size);
-                for_each_subset(&pool.terms, size, pool.tolerance(), means.memory, ticker, &mut |subset, _| {
-                    if pool.spans_both_sides(subset) {
-                        found.extend_from_slice(subset);
-                    }
-                    if found.len() > room { Err(Halt) } else { Ok(()) }
-                })?;
+                let (mut found, room) =
+                    (Vec::new(), most.saturating_sub(self.count_up_to(size)) * size);
+                for_each_subset(
+                    &pool.terms,
+                    size,
+                    pool.tolerance(),
+                    means.memory,
+                    ticker,
+                    &mut |subset, _| {
+                        if pool.spans_both_sides(subset) {
+                            found.extend_from_slice(subset);
+                        }
+                        if found.len() > room { Err(Halt) } else { Ok(()) }
+                    },
+                )?;
                 self.by_size.push(found);
             }
             Ok(())

@@ -48,10 +48,16 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn take_short(&mut self, pool: &Pool, groups: &mut Vec<Group>, ticker: &mut Ticker) -> Flow<Pool> {
+    fn take_short(
+        &mut self,
+        pool: &Pool,
+        groups: &mut Vec<Group>,
+        ticker: &mut Ticker,
+    ) -> Flow<Pool> {
         let (mut short, mut rest) = (ShortMatches::default(), pool.clone());
-        while let Some(found) =
-            short.next(&rest, self.allowance(&rest), self.means.memory, ticker)?.filter(|found| !found.is_empty())
+        while let Some(found) = short
+            .next(&rest, self.allowance(&rest), self.means.memory, ticker)?
+            .filter(|found| !found.is_empty())
         {
             rest = rest.without(&found).matchable();
             groups.extend(found);
@@ -63,37 +69,70 @@ impl Builder<'_> {
         self.steps + 1024 * pool.terms.len() as u64
     }
 
-    fn balance_and_cut(&mut self, pool: &Pool, groups: &mut Vec<Group>, ticker: &mut Ticker) -> Flow {
+    fn balance_and_cut(
+        &mut self,
+        pool: &Pool,
+        groups: &mut Vec<Group>,
+        ticker: &mut Ticker,
+    ) -> Flow {
         if pool.is_empty() {
             return Ok(());
         }
         let mut leftovers = Leftovers::new(pool, 1, self.means);
         leftovers.find(self.steps, self.random, ticker)?;
-        let Some(set) = leftovers.sets.get(self.random.below(leftovers.sets.len())) else { return Ok(()) };
+        let Some(set) = leftovers.sets.get(self.random.below(leftovers.sets.len())) else {
+            return Ok(());
+        };
         let mut whole = pool.without([&pool.group_at(set)]);
         let flow = ticker
-            .within(SEARCHES * self.allowance(pool), |ticker| self.cut_short(&mut whole, groups, ticker))
+            .within(SEARCHES * self.allowance(pool), |ticker| {
+                self.cut_short(&mut whole, groups, ticker)
+            })
             .and_then(|_| self.cut_long(&mut whole, groups, ticker));
         groups.push(whole.group());
         flow
     }
 
     /// Cuts the shortest matches off `whole`, which is a match before and after.
-    fn cut_short(&mut self, whole: &mut Pool, groups: &mut Vec<Group>, ticker: &mut Ticker) -> Flow {
+    fn cut_short(
+        &mut self,
+        whole: &mut Pool,
+        groups: &mut Vec<Group>,
+        ticker: &mut Ticker,
+    ) -> Flow {
         let position = |id: &u32| whole.ids.partition_point(|other| other < id) as u32;
         let most_pairs: Vec<u32> = pairs(whole).iter().flatten().map(position).collect();
         self.cut_off(whole, most_pairs.chunks(2).collect(), groups, ticker)?;
         let mut size = 3;
         while size <= MAX_SIZE.min(whole.len() / 2) && !whole.side_lens().contains(&1) {
             let (mut found, total, lens) = (Vec::new(), whole.total(), whole.side_lens());
-            let Some(window) = whole.tolerance().intersect(Window::around(total, whole.epsilon)) else { break };
+            let Some(window) = whole.tolerance().intersect(Window::around(total, whole.epsilon))
+            else {
+                break;
+            };
             let finished = ticker.within(self.allowance(whole), |ticker| {
-                for_each_subset(&whole.terms, size, window, self.means.memory, ticker, &mut |subset, _| {
-                    if whole.side_lens_at(subset).into_iter().zip(lens).all(|(taken, all)| 0 < taken && taken < all) {
-                        found.extend_from_slice(subset);
-                    }
-                    if found.len() < CANDIDATES * size * (whole.terms.len() + 16) { Ok(()) } else { Err(Halt) }
-                })
+                for_each_subset(
+                    &whole.terms,
+                    size,
+                    window,
+                    self.means.memory,
+                    ticker,
+                    &mut |subset, _| {
+                        if whole
+                            .side_lens_at(subset)
+                            .into_iter()
+                            .zip(lens)
+                            .all(|(taken, all)| 0 < taken && taken < all)
+                        {
+                            found.extend_from_slice(subset);
+                        }
+                        if found.len() < CANDIDATES * size * (whole.terms.len() + 16) {
+                            Ok(())
+                        } else {
+                            Err(Halt)
+                        }
+                    },
+                )
             })?;
             match (found.is_empty(), finished) {
                 (true, None) => break,
@@ -146,17 +185,30 @@ impl Builder<'_> {
         loop {
             let [a, b] = whole.side_lens();
             let scarce = if a <= b { Side::A } else { Side::B };
-            let (singles, mut others): (Vec<u32>, Vec<u32>) =
-                whole.positions().into_iter().partition(|&position| whole.sides[position as usize] == scarce);
+            let (singles, mut others): (Vec<u32>, Vec<u32>) = whole
+                .positions()
+                .into_iter()
+                .partition(|&position| whole.sides[position as usize] == scarce);
             let value = |position: u32| whole.terms[position as usize].value;
             let single = singles.iter().copied().min_by_key(|&position| value(position).abs());
             let Some(single) = single.filter(|_| singles.len() > 1) else { return Ok(()) };
             self.random.shuffle(&mut others);
             others.sort_by_key(|&position| value(position).signum() * value(single).signum());
-            let [own, rest] = [0, whole.total()].map(|centre| Window::around(centre - value(single), whole.epsilon));
+            let [own, rest] = [0, whole.total()]
+                .map(|centre| Window::around(centre - value(single), whole.epsilon));
             let Some(window) = own.intersect(rest) else { return Ok(()) };
-            let found = core_fill::find(whole, &others, window, self.steps, self.means, self.random, ticker)?;
-            let Some(partners) = found.filter(|partners| (1..others.len()).contains(&partners.len())) else {
+            let found = core_fill::find(
+                whole,
+                &others,
+                window,
+                self.steps,
+                self.means,
+                self.random,
+                ticker,
+            )?;
+            let Some(partners) =
+                found.filter(|partners| (1..others.len()).contains(&partners.len()))
+            else {
                 return Ok(());
             };
             let group = whole.group_at(&[&partners[..], &[single]].concat());
@@ -187,6 +239,8 @@ impl Method for Rebuilder<'_> {
         let steps = self.steps;
         self.steps = (4 * steps).min(1 << 34);
         ticker.spend(64 * self.pool.len())?;
-        Builder { steps, means: self.means, random: &mut self.random }.build(self.pool, standing, ticker).map(|()| true)
+        Builder { steps, means: self.means, random: &mut self.random }
+            .build(self.pool, standing, ticker)
+            .map(|()| true)
     }
 }

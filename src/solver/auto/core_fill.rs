@@ -44,16 +44,28 @@ pub fn find(
             };
             let most_before = size - (size / 2).min(order.len() - overshoot);
             let mut core = half(overshoot.saturating_sub(spread)..overshoot, most_before, random);
-            core.extend(half(overshoot..order.len().min(overshoot + spread), size - core.len(), random));
-            let fixed: Vec<u32> =
-                (0..overshoot).filter(|index| !core.contains(index)).map(|index| order[index]).collect();
+            core.extend(half(
+                overshoot..order.len().min(overshoot + spread),
+                size - core.len(),
+                random,
+            ));
+            let fixed: Vec<u32> = (0..overshoot)
+                .filter(|index| !core.contains(index))
+                .map(|index| order[index])
+                .collect();
             let (sum, mut seen) = (pool.sum_at(&fixed), 0);
-            let terms: Vec<Term> = core.iter().map(|&index| Term { value: value(index), count: 1 }).collect();
+            let terms: Vec<Term> =
+                core.iter().map(|&index| Term { value: value(index), count: 1 }).collect();
             let rest = Window { low: window.low - sum, high: window.high - sum };
             for_each_sum(&terms, rest, means.memory, means.simd, ticker, &mut |subset, _| {
                 if shortest.as_ref().is_none_or(|known| fixed.len() + subset.len() < known.len()) {
-                    shortest =
-                        Some(fixed.iter().copied().chain(subset.iter().map(|&i| order[core[i as usize]])).collect());
+                    shortest = Some(
+                        fixed
+                            .iter()
+                            .copied()
+                            .chain(subset.iter().map(|&i| order[core[i as usize]]))
+                            .collect(),
+                    );
                 }
                 seen += 1;
                 if seen < COMPARED { Ok(()) } else { Err(Halt) }

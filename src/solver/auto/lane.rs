@@ -49,7 +49,10 @@ impl<M: Method> Turn for Lane<M> {
         self.credit = self.credit.min(0) + TURN;
         context.timed(M::PHASE, || {
             ticker.spend(1)?;
-            while (ticker.steps() as i64) < self.credit && standing.gap() > 0 && self.method.step(standing, ticker)? {}
+            while (ticker.steps() as i64) < self.credit
+                && standing.gap() > 0
+                && self.method.step(standing, ticker)?
+            {}
             self.credit -= ticker.steps() as i64;
             Ok(())
         })
@@ -58,7 +61,8 @@ impl<M: Method> Turn for Lane<M> {
 
 /// Gives each lane a turn, and ends early once one of them has closed the gap.
 pub fn run_round(lanes: Vec<&mut dyn Turn>, standing: &mut Standing, context: &Context) -> Flow {
-    let slots: Vec<_> = lanes.into_iter().map(|lane| Mutex::new((lane, standing.clone()))).collect();
+    let slots: Vec<_> =
+        lanes.into_iter().map(|lane| Mutex::new((lane, standing.clone()))).collect();
     let tasks = Tasks { count: slots.len(), bytes_per_thread: 0, heavy: true };
     let closer = context.first_in_order(tasks, |(), index, ticker| {
         let (lane, own) = &mut *lock(&slots[index]);

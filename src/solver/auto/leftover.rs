@@ -21,7 +21,10 @@ const LAST_RESORT: u64 = 8;
 /// The sums that the unmatched set of a solution with `matches` matches can have.
 pub fn window(pool: &Pool, matches: usize) -> Window {
     let reach = Window::reach(&pool.terms);
-    Window::around(pool.total(), pool.epsilon.saturating_mul(matches as i128).min(reach.high - reach.low))
+    Window::around(
+        pool.total(),
+        pool.epsilon.saturating_mul(matches as i128).min(reach.high - reach.low),
+    )
 }
 
 /// Elements as positions, those that lead to `window` fastest first.
@@ -77,13 +80,16 @@ impl<'a> Leftovers<'a> {
         let radius = (self.window.high - self.window.low) / 2;
         let table = LongestSum::new(&self.pool.terms, radius, 4 * self.means.memory)
             .filter(|table| table.steps() <= 32 * steps);
-        ticker.within(table.as_ref().map_or(steps, |table| steps.min(table.steps())), |ticker| {
-            while !self.is_settled() {
-                self.complete(&[], self.least, ticker)?;
-                self.least += usize::from(self.sets.is_empty());
-            }
-            Ok(())
-        })?;
+        ticker.within(
+            table.as_ref().map_or(steps, |table| steps.min(table.steps())),
+            |ticker| {
+                while !self.is_settled() {
+                    self.complete(&[], self.least, ticker)?;
+                    self.least += usize::from(self.sets.is_empty());
+                }
+                Ok(())
+            },
+        )?;
         if let Some(table) = table.filter(|_| !self.is_settled()) {
             let matched = table.solve(self.means.simd, ticker)?;
             self.least = self.least.max(self.pool.len() - matched.len());
@@ -116,12 +122,21 @@ impl<'a> Leftovers<'a> {
                 let mut taken = order[..size - searched + 1].to_vec();
                 taken.remove(random.below(taken.len()));
                 taken.sort_unstable();
-                ticker.within(steps / 16 + 4 * order.len() as u64, |ticker| self.complete(&taken, searched, ticker))?;
+                ticker.within(steps / 16 + 4 * order.len() as u64, |ticker| {
+                    self.complete(&taken, searched, ticker)
+                })?;
             }
         }
         if !self.is_settled() {
-            let found =
-                core_fill::find(self.pool, &order, self.window, LAST_RESORT * steps, self.means, random, ticker)?;
+            let found = core_fill::find(
+                self.pool,
+                &order,
+                self.window,
+                LAST_RESORT * steps,
+                self.means,
+                random,
+                ticker,
+            )?;
             self.sets.extend(found);
         }
         Ok(())
@@ -132,7 +147,8 @@ impl<'a> Leftovers<'a> {
         let Self { pool, window, means, ref mut sets, .. } = *self;
         let mut counts = pool.counts();
         take_copies(&mut counts, taken);
-        let terms: Vec<_> = pool.terms.iter().zip(counts).map(|(term, count)| Term { count, ..*term }).collect();
+        let terms: Vec<_> =
+            pool.terms.iter().zip(counts).map(|(term, count)| Term { count, ..*term }).collect();
         let (rest, sum) = (pool.len() - taken.len(), pool.sum_at(taken));
         // Where most elements are left over, the matched ones are the shorter search.
         let inverted = taken.is_empty() && 2 * size > rest;
@@ -141,7 +157,8 @@ impl<'a> Leftovers<'a> {
             false => (size, Window { low: window.low - sum, high: window.high - sum }),
         };
         for_each_subset(&terms, size, window, means.memory, ticker, &mut |subset, ticker| {
-            let mut set = if inverted { complement(pool, subset) } else { [taken, subset].concat() };
+            let mut set =
+                if inverted { complement(pool, subset) } else { [taken, subset].concat() };
             ticker.spend(set.len() + pool.terms.len())?;
             if leaves_both_sides(pool, &set) {
                 set.sort_unstable();
@@ -159,5 +176,9 @@ fn leaves_both_sides(pool: &Pool, positions: &[u32]) -> bool {
 fn complement(pool: &Pool, positions: &[u32]) -> Vec<u32> {
     let mut counts = pool.counts();
     take_copies(&mut counts, positions);
-    counts.into_iter().zip(0..).flat_map(|(count, position)| std::iter::repeat_n(position, count as usize)).collect()
+    counts
+        .into_iter()
+        .zip(0..)
+        .flat_map(|(count, position)| std::iter::repeat_n(position, count as usize))
+        .collect()
 }

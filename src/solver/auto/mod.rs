@@ -69,9 +69,19 @@ pub fn solve(problem: &Problem, context: &Context) -> Outcome {
         let bound = if outcome.status == Status::Maximal { 0 } else { standing.bound };
         return Outcome { upper_bound: Some(bound as u64), ..outcome };
     }
-    let means =
-        Means { memory: (context.limits.memory / 8).clamp(LANE_MEMORY.0, LANE_MEMORY.1), simd: context.options.simd };
-    let mut auto = Auto { pool, context, means, counts, standing, catalog: Catalog::new(), leftovers: Vec::new() };
+    let means = Means {
+        memory: (context.limits.memory / 8).clamp(LANE_MEMORY.0, LANE_MEMORY.1),
+        simd: context.options.simd,
+    };
+    let mut auto = Auto {
+        pool,
+        context,
+        means,
+        counts,
+        standing,
+        catalog: Catalog::new(),
+        leftovers: Vec::new(),
+    };
     // A limit leaves the standing valid, and the gap says how the run ended.
     let _: Flow = auto.run();
     let Standing { groups, bound, .. } = &auto.standing;
@@ -95,7 +105,9 @@ impl Auto<'_> {
 
     fn settle_small(&mut self) -> Flow {
         let Self { pool, context, means, counts, ref mut standing, .. } = *self;
-        let Some(masks) = Masks::new(pool).filter(|_| log_subsets(&pool.terms) <= LOG_SMALL) else { return Ok(()) };
+        let Some(masks) = Masks::new(pool).filter(|_| log_subsets(&pool.terms) <= LOG_SMALL) else {
+            return Ok(());
+        };
         if exact::sparse::is_sparse(pool) {
             exact::sparse::solve_in_parallel(pool, &masks, 8 * SMALL_STEPS, standing, context)?;
         }
@@ -112,19 +124,27 @@ impl Auto<'_> {
     }
 
     fn build(&mut self) -> Flow {
-        let mut builder = Builder { steps: BUILD_STEPS, means: self.means, random: &mut Random::new(0) };
+        let mut builder =
+            Builder { steps: BUILD_STEPS, means: self.means, random: &mut Random::new(0) };
         loop {
-            self.context.serial(Phase::Construct, |ticker| builder.build(self.pool, &mut self.standing, ticker))?;
+            self.context.serial(Phase::Construct, |ticker| {
+                builder.build(self.pool, &mut self.standing, ticker)
+            })?;
             builder.steps *= 6;
             // With very wide amounts even one match takes long, and comes before any bound.
-            if self.standing.score > 0 || builder.steps > LAST_BUILD_STEPS || exact::sparse::is_sparse(self.pool) {
+            if self.standing.score > 0
+                || builder.steps > LAST_BUILD_STEPS
+                || exact::sparse::is_sparse(self.pool)
+            {
                 return Ok(());
             }
         }
     }
 
     fn bound(&mut self) -> Flow {
-        let Self { pool, context, means, ref mut counts, ref mut standing, ref mut catalog, .. } = *self;
+        let Self {
+            pool, context, means, ref mut counts, ref mut standing, ref mut catalog, ..
+        } = *self;
         context.serial(Phase::Short, |ticker| {
             catalog.grow(pool, FIRST_CATALOG..=FIRST_CATALOG, BUILD_STEPS, means, ticker)
         })?;
@@ -134,7 +154,9 @@ impl Auto<'_> {
             return Ok(());
         }
         let mut leftovers = Leftovers::new(pool, counts.most_matches, means);
-        context.serial(Phase::Construct, |ticker| leftovers.find(LEFTOVER_STEPS, &mut Random::new(0), ticker))?;
+        context.serial(Phase::Construct, |ticker| {
+            leftovers.find(LEFTOVER_STEPS, &mut Random::new(0), ticker)
+        })?;
         counts.least_unmatched = counts.least_unmatched.max(leftovers.least);
         counts.tighten(pool, catalog);
         standing.tighten(counts.bound(pool));

@@ -30,7 +30,14 @@ pub struct Neighbourhood<'a> {
 
 impl<'a> Neighbourhood<'a> {
     pub fn new(pool: &'a Pool, means: Means, seed: u64) -> Self {
-        Self { pool, groups: Vec::new(), size: 24.0, tries: 0, means, random: Random::named("neighbourhood", seed) }
+        Self {
+            pool,
+            groups: Vec::new(),
+            size: 24.0,
+            tries: 0,
+            means,
+            random: Random::named("neighbourhood", seed),
+        }
     }
 
     /// Takes out matches, long ones more often, until they hold `size` elements.
@@ -38,8 +45,10 @@ impl<'a> Neighbourhood<'a> {
         let (mut released, mut held) = (Vec::new(), 0);
         for _ in 0..size {
             let draws = [0, 1].map(|_| self.random.below(self.groups.len()));
-            let Some(index) =
-                draws.into_iter().filter(|_| !self.groups.is_empty()).max_by_key(|&i| self.groups[i].len())
+            let Some(index) = draws
+                .into_iter()
+                .filter(|_| !self.groups.is_empty())
+                .max_by_key(|&i| self.groups[i].len())
             else {
                 break;
             };
@@ -74,7 +83,8 @@ impl Method for Neighbourhood<'_> {
         let part = self.pool.only(released.iter().chain([&unmatched])).matchable();
         let floor = score(&released).saturating_sub(1);
         let result = if rebuilds {
-            let steps = REBUILD_STEPS << (self.tries / REBUILD_PERIOD).trailing_zeros().min(MOST_DOUBLINGS);
+            let steps =
+                REBUILD_STEPS << (self.tries / REBUILD_PERIOD).trailing_zeros().min(MOST_DOUBLINGS);
             let mut result = Standing::new(floor, Counts::new(&part).bound(&part));
             Builder { steps, means: self.means, random: &mut self.random }
                 .build(&part, &mut result, ticker)
@@ -87,7 +97,8 @@ impl Method for Neighbourhood<'_> {
             _ => self.groups.extend(released),
         }
         if !rebuilds {
-            self.size = (self.size + if result?.gap() == 0 { 0.1 } else { -0.5 }).clamp(10.0, 100.0);
+            self.size =
+                (self.size + if result?.gap() == 0 { 0.1 } else { -0.5 }).clamp(10.0, 100.0);
         }
         if score(&self.groups) > standing.score {
             standing.offer(self.groups.clone());

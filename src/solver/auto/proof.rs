@@ -22,7 +22,12 @@ pub trait Tree: Sync {
     /// Works on the top node: pops it, refines it or pushes a child. `false` if it was dropped unsettled.
     ///
     /// A visit that halts must leave the stack fit for another.
-    fn visit(&self, stack: &mut Vec<Self::Node>, standing: &mut Standing, ticker: &mut Ticker) -> Flow<bool>;
+    fn visit(
+        &self,
+        stack: &mut Vec<Self::Node>,
+        standing: &mut Standing,
+        ticker: &mut Ticker,
+    ) -> Flow<bool>;
 }
 
 pub struct Walk<'a, T: Tree> {
@@ -48,7 +53,9 @@ impl<T: Tree> Method for Walk<'_, T> {
             return Ok(false);
         }
         self.visits += 1;
-        match ticker.within(self.allowance, |ticker| self.tree.visit(&mut self.stack, standing, ticker))? {
+        match ticker
+            .within(self.allowance, |ticker| self.tree.visit(&mut self.stack, standing, ticker))?
+        {
             Some(settled) => self.sound &= settled,
             None if self.allowance < LAST_ALLOWANCE => self.allowance *= 4,
             None => {
@@ -94,7 +101,8 @@ impl<'a, T: Tree> Proof<'a, T> {
         } else {
             return;
         }
-        let roots = if self.target > standing.score { self.tree.roots(self.target) } else { Vec::new() };
+        let roots =
+            if self.target > standing.score { self.tree.roots(self.target) } else { Vec::new() };
         self.walks = vec![Lane::new(Walk::new(self.tree, roots))];
     }
 
@@ -115,8 +123,11 @@ impl<'a, T: Tree> Proof<'a, T> {
     /// Up to `width` lanes, made by giving the oldest open nodes stacks of their own.
     pub fn lanes(&mut self, width: usize) -> impl Iterator<Item = &mut dyn Turn> {
         while self.walks.len() < width
-            && let Some(deepest) =
-                self.walks.iter_mut().map(|lane| &mut lane.method.stack).max_by_key(|stack| stack.len())
+            && let Some(deepest) = self
+                .walks
+                .iter_mut()
+                .map(|lane| &mut lane.method.stack)
+                .max_by_key(|stack| stack.len())
             && deepest.len() > 1
         {
             let oldest = deepest.remove(0);

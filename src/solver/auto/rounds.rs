@@ -32,7 +32,11 @@ const LISTING_ROUND: usize = 2;
 /// Up to this many elements, the exact search is expected to close any gap.
 const PROVABLE: usize = 66;
 
-fn lanes<M>(lanes: &mut Vec<Lane<M>>, width: usize, new: impl Fn(u64) -> M) -> impl Iterator<Item = &mut dyn Turn>
+fn lanes<M>(
+    lanes: &mut Vec<Lane<M>>,
+    width: usize,
+    new: impl Fn(u64) -> M,
+) -> impl Iterator<Item = &mut dyn Turn>
 where
     Lane<M>: Turn,
 {
@@ -44,14 +48,17 @@ where
 impl Auto<'_> {
     /// Whether short matches alone can cover most of the pool.
     fn is_dense(&self) -> bool {
-        self.catalog.count_up_to(4) >= self.pool.terms.len() || 2 * self.pool.len() >= 3 * self.pool.terms.len()
+        self.catalog.count_up_to(4) >= self.pool.terms.len()
+            || 2 * self.pool.len() >= 3 * self.pool.terms.len()
     }
 
     /// Lists the matches that the main method needs, and says whether that is the relaxation.
     fn list_matches(&mut self) -> Flow<bool> {
         let Self { pool, context, means, .. } = *self;
         let grow = |catalog: &mut Catalog, wanted| {
-            context.serial(Phase::Short, |ticker| catalog.grow(pool, wanted, CATALOG_STEPS, means, ticker))
+            context.serial(Phase::Short, |ticker| {
+                catalog.grow(pool, wanted, CATALOG_STEPS, means, ticker)
+            })
         };
         let enough = MATCHES_PER_CLASS * pool.terms.len();
         grow(&mut self.catalog, enough..=RELAXED_MATCHES)?;
@@ -70,7 +77,9 @@ impl Auto<'_> {
     /// The smallest unmatched sets may need every match to lean one way, so some that balance by themselves are added.
     fn add_balanced_leftovers(&mut self) -> Flow {
         let mut balanced = Leftovers::new(self.pool, self.counts.most_matches.isqrt(), self.means);
-        self.context.serial(Phase::Construct, |ticker| balanced.find(LEFTOVER_STEPS, &mut Random::new(1), ticker))?;
+        self.context.serial(Phase::Construct, |ticker| {
+            balanced.find(LEFTOVER_STEPS, &mut Random::new(1), ticker)
+        })?;
         self.leftovers.append(&mut balanced.sets);
         Ok(())
     }
@@ -84,10 +93,14 @@ impl Auto<'_> {
         let Self { ref mut counts, ref mut standing, ref catalog, ref mut leftovers, .. } = *self;
         counts.tighten(pool, catalog);
         standing.tighten(counts.bound(pool));
-        let relax = |ticker: &mut Ticker| Relaxation::new(pool, catalog, *counts, means, standing, ticker);
+        let relax =
+            |ticker: &mut Ticker| Relaxation::new(pool, catalog, *counts, means, standing, ticker);
         let relaxation = relaxes.then(|| context.serial(Phase::Relaxation, relax)).transpose()?;
-        let exact = context.serial(Phase::Exact, |ticker| Exact::new(pool, *counts, means, 1, ticker))?;
-        let ground = (!relaxes).then(|| Ground::new(pool, catalog, std::mem::take(leftovers), means)).flatten();
+        let exact =
+            context.serial(Phase::Exact, |ticker| Exact::new(pool, *counts, means, 1, ticker))?;
+        let ground = (!relaxes)
+            .then(|| Ground::new(pool, catalog, std::mem::take(leftovers), means))
+            .flatten();
 
         let (mut exact_proof, mut relaxed_proof) =
             (exact.as_ref().map(Proof::new), relaxation.as_ref().map(Proof::new));
@@ -97,17 +110,21 @@ impl Auto<'_> {
         let widest = (context.limits.memory / means.memory / 2).clamp(1, MAX_WIDTH);
         for round in 0.. {
             if let Some(proof) = &mut exact_proof {
-                context.serial(Phase::Exact, |ticker| proof.descend(standing, DESCENT_STEPS, ticker))?;
+                context.serial(Phase::Exact, |ticker| {
+                    proof.descend(standing, DESCENT_STEPS, ticker)
+                })?;
                 context.count(Counter::Nodes, std::mem::take(&mut proof.visits));
             }
             if let Some(proof) = &mut relaxed_proof {
-                context.serial(Phase::Relaxation, |ticker| proof.descend(standing, DESCENT_STEPS, ticker))?;
+                context.serial(Phase::Relaxation, |ticker| {
+                    proof.descend(standing, DESCENT_STEPS, ticker)
+                })?;
                 context.count(Counter::Nodes, std::mem::take(&mut proof.visits));
             }
             if round == LISTING_ROUND
                 && standing.gap() > 0
-                && let Some(masks) =
-                    Masks::new(pool).filter(|_| log_subsets(&pool.terms) <= LOG_LISTABLE && sparse::is_sparse(pool))
+                && let Some(masks) = Masks::new(pool)
+                    .filter(|_| log_subsets(&pool.terms) <= LOG_LISTABLE && sparse::is_sparse(pool))
             {
                 sparse::solve_in_parallel(pool, &masks, 10 * CATALOG_STEPS, standing, context)?;
             }
@@ -120,20 +137,34 @@ impl Auto<'_> {
             let minor = usize::from(round % 4 == 0);
             let mut turns = Vec::new();
             let exact_leads = !relaxes && (pool.len() <= PROVABLE || standing.gap() == 1);
-            turns.extend(exact_proof.iter_mut().flat_map(|proof| proof.lanes(if exact_leads { width } else { minor })));
+            turns.extend(
+                exact_proof
+                    .iter_mut()
+                    .flat_map(|proof| proof.lanes(if exact_leads { width } else { minor })),
+            );
             turns.extend(relaxed_proof.iter_mut().flat_map(|proof| proof.lanes(width)));
             if let Some(relaxation) = &relaxation {
                 turns.extend(lanes(&mut divers, width / 2, |seed| Diver::new(relaxation, seed)));
             }
             if let Some(ground) = &ground {
-                turns.extend(lanes(&mut annealers, if exact_leads { width / 2 } else { width }, |seed| {
-                    Annealer::new(ground, seed)
-                }));
+                turns.extend(lanes(
+                    &mut annealers,
+                    if exact_leads { width / 2 } else { width },
+                    |seed| Annealer::new(ground, seed),
+                ));
             }
             let is_far = standing.gap() > pool.len() / 16;
-            turns.extend(lanes(&mut rebuilders, if is_far { 2 } else { 0 }, |seed| Rebuilder::new(pool, means, seed)));
-            let wandering = if standing.score == 0 || (ground.is_some() && !is_far) { minor } else { width / 2 };
-            turns.extend(lanes(&mut neighbourhoods, wandering, |seed| Neighbourhood::new(pool, means, seed)));
+            turns.extend(lanes(&mut rebuilders, if is_far { 2 } else { 0 }, |seed| {
+                Rebuilder::new(pool, means, seed)
+            }));
+            let wandering = if standing.score == 0 || (ground.is_some() && !is_far) {
+                minor
+            } else {
+                width / 2
+            };
+            turns.extend(lanes(&mut neighbourhoods, wandering, |seed| {
+                Neighbourhood::new(pool, means, seed)
+            }));
             run_round(turns, standing, context)?;
             context.count(Counter::Rounds, 1);
         }

@@ -19,13 +19,19 @@ use crate::solver::problem::Problem;
 use crate::solver::tests::{draw, optimum};
 
 /// Runs `method` on many small instances, checks its solutions and bounds, and returns the share that it solved.
-fn share_solved(needs_proof: bool, method: impl Fn(&Pool, Means, &mut Standing, &mut Ticker) -> Flow) -> f64 {
+fn share_solved(
+    needs_proof: bool,
+    method: impl Fn(&Pool, Means, &mut Standing, &mut Ticker) -> Flow,
+) -> f64 {
     let (paths, mut solved) = (Simd::available(), 0);
     for seed in 0..500 {
         let instance = draw(seed, 12);
-        let (problem, best) = (Problem::new(&instance), optimum(&instance.a, &instance.b, instance.epsilon) as usize);
-        let (pool, means) =
-            (problem.pool.matchable(), Means { memory: 1 << 24, simd: paths[seed as usize % paths.len()] });
+        let (problem, best) =
+            (Problem::new(&instance), optimum(&instance.a, &instance.b, instance.epsilon) as usize);
+        let (pool, means) = (
+            problem.pool.matchable(),
+            Means { memory: 1 << 24, simd: paths[seed as usize % paths.len()] },
+        );
         let mut standing = Standing::new(0, Counts::new(&pool).bound(&pool));
         if standing.gap() > 0 {
             let _ = method(&pool, means, &mut standing, &mut Ticker::unlimited());
@@ -35,7 +41,11 @@ fn share_solved(needs_proof: bool, method: impl Fn(&Pool, Means, &mut Standing, 
             Ok(standing.score as u64),
             "seed {seed}"
         );
-        assert!(standing.bound >= best, "seed {seed}: the bound {} is below {best}", standing.bound);
+        assert!(
+            standing.bound >= best,
+            "seed {seed}: the bound {} is below {best}",
+            standing.bound
+        );
         solved += usize::from(standing.score == best && (!needs_proof || standing.gap() == 0));
     }
     solved as f64 / 500.0
@@ -73,8 +83,14 @@ fn packing_all_matches_proves_the_optimum_where_they_are_few() {
 fn the_relaxation_proves_the_optimum_from_any_catalog() {
     for most in [0, 3, 20, 5000] {
         let share = share_solved(true, |pool, means, standing, ticker| {
-            let relaxation =
-                Relaxation::new(pool, &catalog(pool, most, means), Counts::new(pool), means, standing, ticker)?;
+            let relaxation = Relaxation::new(
+                pool,
+                &catalog(pool, most, means),
+                Counts::new(pool),
+                means,
+                standing,
+                ticker,
+            )?;
             Proof::new(&relaxation).descend(standing, u64::MAX, ticker)
         });
         assert_eq!(share, 1.0, "at most {most} matches");
@@ -104,7 +120,9 @@ fn local_searches_nearly_always_reach_the_optimum() {
     let annealing = share_solved(false, |pool, means, standing, ticker| {
         let (mut leftovers, catalog) = (Leftovers::new(pool, 1, means), catalog(pool, 100, means));
         leftovers.prove(100_000, ticker)?;
-        let Some(ground) = anneal::Ground::new(pool, &catalog, leftovers.sets, means) else { return Ok(()) };
+        let Some(ground) = anneal::Ground::new(pool, &catalog, leftovers.sets, means) else {
+            return Ok(());
+        };
         let mut search = anneal::Annealer::new(&ground, 0);
         (0..10).try_for_each(|_| search.step(standing, ticker).map(drop))
     });
@@ -113,10 +131,15 @@ fn local_searches_nearly_always_reach_the_optimum() {
 
 #[test]
 fn construction_never_scores_below_plain_pairing() {
-    let amounts = |offset: i64| (0..3000).map(|index| crate::Amount::from(1000 * index + offset)).collect::<Vec<_>>();
+    let amounts = |offset: i64| {
+        (0..3000).map(|index| crate::Amount::from(1000 * index + offset)).collect::<Vec<_>>()
+    };
     let instance = crate::Instance::new(&amounts(0), &amounts(4), 5.into()).unwrap();
-    let (pool, means, mut standing) =
-        (Problem::new(&instance).pool, Means { memory: 1 << 24, simd: Simd::best() }, Standing::new(0, 9000));
+    let (pool, means, mut standing) = (
+        Problem::new(&instance).pool,
+        Means { memory: 1 << 24, simd: Simd::best() },
+        Standing::new(0, 9000),
+    );
     // Halted at once, it has still offered the pairs.
     let _ = Builder { steps: 1, means, random: &mut Random::new(0) }.build(
         &pool,

@@ -37,7 +37,14 @@ pub struct Backtrack<'a> {
 
 impl<'a> Backtrack<'a> {
     pub fn new(half: &'a Half, table: &'a BitRows, rows: usize) -> Self {
-        Self { half, table, rows, roots: Roots { columns: 0..0, masks: [0; 2] }, stack: Vec::new(), path: Vec::new() }
+        Self {
+            half,
+            table,
+            rows,
+            roots: Roots { columns: 0..0, masks: [0; 2] },
+            stack: Vec::new(),
+            path: Vec::new(),
+        }
     }
 
     pub fn restart(&mut self, roots: &Roots) {
@@ -48,8 +55,12 @@ impl<'a> Backtrack<'a> {
     fn next_root(&mut self, ticker: &mut Ticker) -> Flow<Option<Node>> {
         while !self.roots.columns.is_empty() {
             let column = self.roots.columns.start;
-            let wanted = self.roots.masks[0] & u64::MAX >> (64 - (self.roots.columns.end - column).min(64));
-            self.roots = Roots { columns: column + 64..self.roots.columns.end, masks: [self.roots.masks[1], u64::MAX] };
+            let wanted =
+                self.roots.masks[0] & u64::MAX >> (64 - (self.roots.columns.end - column).min(64));
+            self.roots = Roots {
+                columns: column + 64..self.roots.columns.end,
+                masks: [self.roots.masks[1], u64::MAX],
+            };
             ticker.spend(1)?;
             let live = wanted & self.table.row(self.rows).bits(column);
             if live != 0 {
@@ -82,7 +93,8 @@ impl<'a> Backtrack<'a> {
                     self.path.push(node.rows);
                 }
                 let Some(row) = node.rows.checked_sub(1) else { return Ok(Some(node.tally)) };
-                let (weight, step) = (self.half.weights[row as usize] as i64, &self.half.steps[row as usize]);
+                let (weight, step) =
+                    (self.half.weights[row as usize] as i64, &self.half.steps[row as usize]);
                 let live = node.live & self.table.row(step.class_start as usize).bits(node.column);
                 let without = Node { live, rows: step.class_start, used: false, ..node };
                 let column = node.column - weight;
@@ -113,7 +125,9 @@ impl<'a> Backtrack<'a> {
     /// The pool positions of the first subset from `roots` that has `tally`.
     pub fn recover(&mut self, roots: &Roots, tally: Tally, ticker: &mut Ticker) -> Flow<Vec<u32>> {
         self.restart(roots);
-        while self.next(ticker)?.expect("the same descent has returned this tally before") != tally {}
+        while self.next(ticker)?.expect("the same descent has returned this tally before") != tally
+        {
+        }
         let mut used = vec![false; self.half.steps.len()];
         self.path.iter().for_each(|&row| used[row as usize] = true);
         Ok(self

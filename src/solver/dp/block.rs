@@ -54,8 +54,15 @@ impl<'a> Block<'a> {
         2 * Self::batch(memory) * BYTES_PER_SUBSET
     }
 
-    pub fn new(layout: &'a Layout, tables: &'a [BitRows; 2], rows: [usize; 2], downward: bool, memory: usize) -> Self {
-        let [left, right] = [0, 1].map(|half| Backtrack::new(&layout.halves[half], &tables[half], rows[half]));
+    pub fn new(
+        layout: &'a Layout,
+        tables: &'a [BitRows; 2],
+        rows: [usize; 2],
+        downward: bool,
+        memory: usize,
+    ) -> Self {
+        let [left, right] =
+            [0, 1].map(|half| Backtrack::new(&layout.halves[half], &tables[half], rows[half]));
         Self {
             layout,
             tables,
@@ -78,7 +85,8 @@ impl<'a> Block<'a> {
         let words = (columns.end - columns.start + 63) / 64;
         for word in 0..words {
             let column = columns.start + 64 * if self.downward { words - 1 - word } else { word };
-            let partnered = spread.map_or(u64::MAX, |spread| right_row.bits_spread(column + nearest, spread));
+            let partnered =
+                spread.map_or(u64::MAX, |spread| right_row.bits_spread(column + nearest, spread));
             let live = left_row.bits(column) & partnered;
             if live == 0 {
                 continue;
@@ -86,7 +94,8 @@ impl<'a> Block<'a> {
             let left = Roots { columns: column..column + 64, masks: [live, 0] };
             let right = match spread {
                 Some(spread) => {
-                    let wanted = (0..=spread).fold(0, |wanted, step| wanted | u128::from(live) << step);
+                    let wanted =
+                        (0..=spread).fold(0, |wanted, step| wanted | u128::from(live) << step);
                     Roots {
                         columns: column + nearest..column + farthest + 64,
                         masks: [wanted as u64, (wanted >> 64) as u64],
@@ -99,8 +108,10 @@ impl<'a> Block<'a> {
             };
             let flow = self.join(&left, &right, ticker);
             if let Some([left_tally, right_tally]) = self.best {
-                let halves =
-                    [self.left.recover(&left, left_tally, ticker)?, self.right.recover(&right, right_tally, ticker)?];
+                let halves = [
+                    self.left.recover(&left, left_tally, ticker)?,
+                    self.right.recover(&right, right_tally, ticker)?,
+                ];
                 return Ok(Some(Verdict::Match(halves.concat())));
             }
             if self.is_flooded() {
@@ -147,8 +158,9 @@ impl<'a> Block<'a> {
         for _ in 0..most {
             let Some(tally) = self.right.next(ticker)? else { break };
             if index.may_hold(-tally.sum - epsilon) {
-                let read = index
-                    .for_each(-tally.sum - epsilon, |position| self.consider([self.lefts[position as usize], tally]))?;
+                let read = index.for_each(-tally.sum - epsilon, |position| {
+                    self.consider([self.lefts[position as usize], tally])
+                })?;
                 ticker.spend(read)?;
             }
             self.count_compared()?;
@@ -159,10 +171,9 @@ impl<'a> Block<'a> {
     fn consider(&mut self, pair: [Tally; 2]) -> Flow {
         if (pair[0] + pair[1]).elements.contains(&0) {
             self.one_sided += 1;
-        } else if self
-            .best
-            .is_none_or(|known| if self.downward { size(pair) > size(known) } else { size(pair) < size(known) })
-        {
+        } else if self.best.is_none_or(|known| {
+            if self.downward { size(pair) > size(known) } else { size(pair) < size(known) }
+        }) {
             self.best = Some(pair);
         }
         if self.is_flooded() { Err(Halt) } else { self.count_compared() }

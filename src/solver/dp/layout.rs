@@ -25,7 +25,10 @@ impl Add for Tally {
 
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        Self { sum: self.sum + other.sum, elements: [0, 1].map(|side| self.elements[side] + other.elements[side]) }
+        Self {
+            sum: self.sum + other.sum,
+            elements: [0, 1].map(|side| self.elements[side] + other.elements[side]),
+        }
     }
 }
 
@@ -78,8 +81,10 @@ impl Layout {
         for position in order {
             let (term, side) = (pool.terms[position as usize], pool.sides[position as usize]);
             let (column, error) = scale.round(term.value);
-            *(if error > 0 { &mut below } else { &mut above }) += error.abs() * i128::from(term.count);
-            let is_left = if arrangement == Arrangement::BySign { term.value > 0 } else { side == Side::A };
+            *(if error > 0 { &mut below } else { &mut above }) +=
+                error.abs() * i128::from(term.count);
+            let is_left =
+                if arrangement == Arrangement::BySign { term.value > 0 } else { side == Side::A };
             let half = &mut halves[usize::from(!is_left)];
             let removes = if is_left { column < 0 } else { column > 0 };
             let signed = |sign: i32| Tally {
@@ -89,7 +94,12 @@ impl Layout {
             let class_start = half.steps.len() as u32;
             for _ in 0..term.count {
                 half.weights.push(column.unsigned_abs() as usize);
-                half.steps.push(Step { position, removes, change: signed(if removes { -1 } else { 1 }), class_start });
+                half.steps.push(Step {
+                    position,
+                    removes,
+                    change: signed(if removes { -1 } else { 1 }),
+                    class_start,
+                });
                 if removes {
                     half.base = half.base + signed(1);
                     shift += column;
@@ -97,12 +107,16 @@ impl Layout {
             }
         }
         // The rounded sum is left column - right column + shift.
-        let offsets = (shift - (above / scale.denominator) as i64, shift + (below / scale.denominator) as i64);
+        let offsets = (
+            shift - (above / scale.denominator) as i64,
+            shift + (below / scale.denominator) as i64,
+        );
         Self { halves, offsets, epsilon: pool.epsilon, arrangement }
     }
 
     /// The left columns that can have a partner. This is the paper's X, widened by the tolerance.
     pub fn left_columns(&self) -> Range<i64> {
-        (-self.offsets.1).max(0)..self.halves[0].total().min(self.halves[1].total() - self.offsets.0) + 1
+        (-self.offsets.1).max(0)
+            ..self.halves[0].total().min(self.halves[1].total() - self.offsets.0) + 1
     }
 }

@@ -32,16 +32,27 @@ const HEAVY_TABLE: usize = 1 << 19;
 const FEW_MATCHES: f64 = 300.0;
 
 pub fn solve(problem: &Problem, context: &Context) -> Result<Outcome, Error> {
-    let given = context.options.rho.map(|rho| Scale::from_rho(rho, problem.instance, problem.unit)).transpose()?;
+    let given = context
+        .options
+        .rho
+        .map(|rho| Scale::from_rho(rho, problem.instance, problem.unit))
+        .transpose()?;
     let mut tables = Default::default();
     Ok(problem.greedy(context, |pool| find(pool, given, &mut tables, context).map(Vec::from_iter)))
 }
 
 /// One match of `pool`, or proof that there is none.
-fn find(pool: &Pool, given: Option<Scale>, tables: &mut [BitRows; 2], context: &Context) -> Flow<Option<Group>> {
+fn find(
+    pool: &Pool,
+    given: Option<Scale>,
+    tables: &mut [BitRows; 2],
+    context: &Context,
+) -> Flow<Option<Group>> {
     for arrangement in [Arrangement::BySign, Arrangement::ByList] {
-        let scale = given.unwrap_or_else(|| Scale::fitting(pool, arrangement, context.limits.memory / 2));
-        let is_ending = !context.options.first && expected_matches(&pool.terms, pool.epsilon) < FEW_MATCHES;
+        let scale =
+            given.unwrap_or_else(|| Scale::fitting(pool, arrangement, context.limits.memory / 2));
+        let is_ending =
+            !context.options.first && expected_matches(&pool.terms, pool.epsilon) < FEW_MATCHES;
         match scan(&Layout::new(pool, scale, arrangement), is_ending, tables, context)? {
             None => return Ok(None),
             Some(Verdict::Match(positions)) => return Ok(Some(pool.group_at(&positions))),
@@ -52,13 +63,23 @@ fn find(pool: &Pool, given: Option<Scale>, tables: &mut [BitRows; 2], context: &
 }
 
 /// Goes through the left table's columns: up, widening both tables as it goes, or else `downward`.
-fn scan(layout: &Layout, downward: bool, tables: &mut [BitRows; 2], context: &Context) -> Flow<Option<Verdict>> {
+fn scan(
+    layout: &Layout,
+    downward: bool,
+    tables: &mut [BitRows; 2],
+    context: &Context,
+) -> Flow<Option<Verdict>> {
     let columns = layout.left_columns();
     let (mut from, mut width) = (columns.start, if downward { columns.end } else { FIRST_WIDTH });
     while from < columns.end {
         // The last stage takes a little more rather than leave a sliver, which would cost a whole table.
-        let to = if columns.end - columns.start < 2 * width { columns.end } else { columns.start + width };
-        let widths = [to + 63, (to + 63).saturating_add(layout.offsets.1)].map(|width| width.max(1) as usize);
+        let to = if columns.end - columns.start < 2 * width {
+            columns.end
+        } else {
+            columns.start + width
+        };
+        let widths = [to + 63, (to + 63).saturating_add(layout.offsets.1)]
+            .map(|width| width.max(1) as usize);
         let weights = [0, 1].map(|half| layout.halves[half].weights_below(widths[half]));
         let words = [0, 1].map(|half| BitRows::words_needed(weights[half], widths[half]));
         let room = context.limits.memory / 8 - context.limits.memory / 32;
@@ -74,8 +95,9 @@ fn scan(layout: &Layout, downward: bool, tables: &mut [BitRows; 2], context: &Co
             &mut [(0, left), (1, right)],
             words[0].min(words[1]) > HEAVY_TABLE,
             |(half, table), ticker| {
-                context
-                    .timed(Phase::Tables, || table.build(weights[*half], widths[*half], context.options.simd, ticker))
+                context.timed(Phase::Tables, || {
+                    table.build(weights[*half], widths[*half], context.options.simd, ticker)
+                })
             },
         )?;
 
@@ -89,7 +111,8 @@ fn scan(layout: &Layout, downward: bool, tables: &mut [BitRows; 2], context: &Co
             });
         let count = ((to - from) as usize).div_ceil(step as usize);
         let rows = weights.map(<[usize]>::len);
-        let tasks = Tasks { count, bytes_per_thread: Block::bytes(context.limits.memory), heavy: false };
+        let tasks =
+            Tasks { count, bytes_per_thread: Block::bytes(context.limits.memory), heavy: false };
         let verdict = context.first_in_order(tasks, |(), index, ticker| {
             let start = from + step * if downward { count - 1 - index } else { index } as i64;
             let mut block = Block::new(layout, tables, rows, downward, context.limits.memory);

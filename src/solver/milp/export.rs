@@ -22,9 +22,9 @@ impl<'a> LpFile<'a> {
         let program = Program::new(instance);
         match program.variables() {
             0 => Err(Error::Input("a list is empty, so the program has no variables".into())),
-            count if count > MAX_VARIABLES => {
-                Err(Error::Input(format!("the program has {count} variables; at most {MAX_VARIABLES} are exported")))
-            }
+            count if count > MAX_VARIABLES => Err(Error::Input(format!(
+                "the program has {count} variables; at most {MAX_VARIABLES} are exported"
+            ))),
             _ => Ok(Self { instance, program }),
         }
     }
@@ -39,21 +39,39 @@ impl<'a> LpFile<'a> {
         self.write_sum(out, variables.clone().map(|variable| (variable, Amount::from(1))))?;
         writeln!(out, "\nSubject To")?;
         for (index, row) in self.program.rows().enumerate() {
-            let number = |units: i128| if row.in_units { self.instance.amount(units) } else { Amount::new(units, 0) };
+            let number = |units: i128| {
+                if row.in_units { self.instance.amount(units) } else { Amount::new(units, 0) }
+            };
             write!(out, " c{index}:")?;
-            self.write_sum(out, row.terms.iter().map(|&(variable, units)| (variable, number(units))))?;
-            writeln!(out, " {} {}", if row.relation == Relation::AtMost { "<=" } else { ">=" }, number(row.limit))?;
+            self.write_sum(
+                out,
+                row.terms.iter().map(|&(variable, units)| (variable, number(units))),
+            )?;
+            writeln!(
+                out,
+                " {} {}",
+                if row.relation == Relation::AtMost { "<=" } else { ">=" },
+                number(row.limit)
+            )?;
         }
         writeln!(out, "Binary")?;
-        variables.into_iter().try_for_each(|variable| writeln!(out, " {}", self.program.name(variable)))?;
+        variables
+            .into_iter()
+            .try_for_each(|variable| writeln!(out, " {}", self.program.name(variable)))?;
         writeln!(out, "End")
     }
 
-    fn write_sum(&self, out: &mut dyn Write, terms: impl Iterator<Item = (usize, Amount)>) -> io::Result<()> {
+    fn write_sum(
+        &self,
+        out: &mut dyn Write,
+        terms: impl Iterator<Item = (usize, Amount)>,
+    ) -> io::Result<()> {
         for (index, (variable, factor)) in terms.enumerate() {
             let wrap = if index > 0 && index % TERMS_PER_LINE == 0 { "\n " } else { "" };
-            let (sign, size) =
-                (if factor.units() < 0 { '-' } else { '+' }, Amount::new(factor.units().abs(), factor.scale()));
+            let (sign, size) = (
+                if factor.units() < 0 { '-' } else { '+' },
+                Amount::new(factor.units().abs(), factor.scale()),
+            );
             write!(out, "{wrap} {sign} {size} {}", self.program.name(variable))?;
         }
         Ok(())

@@ -10,7 +10,8 @@ pub const NAME: &str = "highs";
 /// A failure of the back end ends the run without a further claim.
 pub fn run(task: &Task, listen: &Listener) {
     let mut problem = RowProblem::new();
-    let columns: Vec<_> = task.costs.iter().map(|&cost| problem.add_integer_column(cost, 0..=1)).collect();
+    let columns: Vec<_> =
+        task.costs.iter().map(|&cost| problem.add_integer_column(cost, 0..=1)).collect();
     for constraint in &task.constraints {
         problem.add_row(
             ..=constraint.limit,
@@ -28,7 +29,8 @@ pub fn run(task: &Task, listen: &Listener) {
         solution: &|values| _ = listen(Event::Solution(values.to_vec())),
         bound: &|bound| listen(Event::Bound(bound)),
     };
-    if let Some(solved) = solve_with_hooks(model, &hooks).filter(|solved| solved.status() == HighsModelStatus::Optimal)
+    if let Some(solved) = solve_with_hooks(model, &hooks)
+        .filter(|solved| solved.status() == HighsModelStatus::Optimal)
     {
         listen(Event::Solution(solved.get_solution().columns().to_vec()));
         listen(Event::Bound(solved.objective_value()));

@@ -51,10 +51,19 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Result<Outcome, Err
     if first {
         program.slots = program.slots.min(1);
     }
-    let mut search = Search { program, first, best: Vec::new(), bound: trivial_bound, false_matches: Vec::new() };
+    let mut search = Search {
+        program,
+        first,
+        best: Vec::new(),
+        bound: trivial_bound,
+        false_matches: Vec::new(),
+    };
     if context.options.warm_start {
-        let options = Options { time_limit: Some(context.limits.time_left() / 2), ..context.options.clone() };
-        search.best = context.timed(Phase::Construct, || dp::solve(problem, &Context::new(&options)))?.matches;
+        let options =
+            Options { time_limit: Some(context.limits.time_left() / 2), ..context.options.clone() };
+        search.best = context
+            .timed(Phase::Construct, || dp::solve(problem, &Context::new(&options)))?
+            .matches;
     }
     if search.program.bytes_needed() <= context.limits.memory {
         context.timed(Phase::Backend, || while !search.is_done() && search.run_backend(context) {});
@@ -81,20 +90,33 @@ impl Search {
 
     /// Builds the program and solves it on a new thread, which ends soon after the receiver is dropped.
     fn start_backend(&self, threads: usize) -> Option<Receiver<Event>> {
-        let (program, false_matches, best) = (self.program.clone(), self.false_matches.clone(), self.best.clone());
+        let (program, false_matches, best) =
+            (self.program.clone(), self.false_matches.clone(), self.best.clone());
         let (sender, receiver) = bounded(64);
         let work = move || {
             let cuts = false_matches.iter().flat_map(|found| program.rows_against(found));
             let rows = program.rows().chain(program.symmetry_rows()).chain(cuts);
-            let constraints = rows.map(Constraint::from).filter(|constraint| !constraint.terms.is_empty()).collect();
-            let task =
-                Task { costs: vec![1.0; program.variables()], constraints, start: program.encode(&best), threads };
+            let constraints = rows
+                .map(Constraint::from)
+                .filter(|constraint| !constraint.terms.is_empty())
+                .collect();
+            let task = Task {
+                costs: vec![1.0; program.variables()],
+                constraints,
+                start: program.encode(&best),
+                threads,
+            };
             let listen = |event| sender.send(event).is_ok();
             if listen(Event::Bound(f64::INFINITY)) {
                 built_in::run(&task, &listen);
             }
         };
-        std::thread::Builder::new().name("ssmp-milp".into()).stack_size(16 << 20).spawn(work).ok().map(|_| receiver)
+        std::thread::Builder::new()
+            .name("ssmp-milp".into())
+            .stack_size(16 << 20)
+            .spawn(work)
+            .ok()
+            .map(|_| receiver)
     }
 
     /// Whether the back end should run again, because it returned a false match that is now cut off.
@@ -108,13 +130,17 @@ impl Search {
                     self.bound = self.bound.min(if whole < 3 { 0 } else { whole });
                 }
                 Ok(Event::Solution(values)) => {
-                    let (valid, invalid): (Vec<_>, Vec<_>) =
-                        self.program.decode(&values).into_iter().partition(|found| self.program.is_match(found));
+                    let (valid, invalid): (Vec<_>, Vec<_>) = self
+                        .program
+                        .decode(&values)
+                        .into_iter()
+                        .partition(|found| self.program.is_match(found));
                     if score(&valid) > score(&self.best) {
                         self.best = valid;
                     }
                     if !invalid.is_empty() {
-                        let is_new = invalid.iter().any(|found| !self.false_matches.contains(found));
+                        let is_new =
+                            invalid.iter().any(|found| !self.false_matches.contains(found));
                         self.false_matches.extend(invalid);
                         return is_new;
                     }

@@ -22,7 +22,11 @@ pub struct Row {
 }
 
 impl Row {
-    fn counting(terms: impl IntoIterator<Item = (usize, i128)>, relation: Relation, limit: i128) -> Self {
+    fn counting(
+        terms: impl IntoIterator<Item = (usize, i128)>,
+        relation: Relation,
+        limit: i128,
+    ) -> Self {
         Self { terms: terms.into_iter().collect(), relation, limit, in_units: false }
     }
 }
@@ -39,7 +43,8 @@ pub struct Program {
 
 impl Program {
     pub fn new(instance: &Instance) -> Self {
-        let values = instance.a.iter().copied().chain(instance.b.iter().map(|value| -value)).collect();
+        let values =
+            instance.a.iter().copied().chain(instance.b.iter().map(|value| -value)).collect();
         Self {
             values,
             a_len: instance.a.len(),
@@ -67,7 +72,9 @@ impl Program {
     pub fn name(&self, variable: usize) -> String {
         match (variable / (self.values.len() + 1), variable % (self.values.len() + 1)) {
             (slot, element) if element < self.a_len => format!("w_{element}_{slot}"),
-            (slot, element) if element < self.values.len() => format!("v_{}_{slot}", element - self.a_len),
+            (slot, element) if element < self.values.len() => {
+                format!("v_{}_{slot}", element - self.a_len)
+            }
             (slot, _) => format!("m_{slot}"),
         }
     }
@@ -75,20 +82,32 @@ impl Program {
     pub fn rows(&self) -> impl Iterator<Item = Row> + '_ {
         let elements = 0..self.values.len();
         let once = elements.clone().map(|element| {
-            Row::counting((0..self.slots).map(|slot| (self.holds(slot, element), 1)), Relation::AtMost, 1)
+            Row::counting(
+                (0..self.slots).map(|slot| (self.holds(slot, element), 1)),
+                Relation::AtMost,
+                1,
+            )
         });
         let of_slot = move |slot: usize| {
-            let sum: Vec<_> =
-                elements.clone().map(|element| (self.holds(slot, element), self.values[element])).collect();
-            let balanced = [(Relation::AtMost, self.epsilon), (Relation::AtLeast, -self.epsilon)]
-                .map(|(relation, limit)| Row { terms: sum.clone(), relation, limit, in_units: true });
+            let sum: Vec<_> = elements
+                .clone()
+                .map(|element| (self.holds(slot, element), self.values[element]))
+                .collect();
+            let balanced =
+                [(Relation::AtMost, self.epsilon), (Relation::AtLeast, -self.epsilon)].map(
+                    |(relation, limit)| Row { terms: sum.clone(), relation, limit, in_units: true },
+                );
             let used = (self.is_used(slot), -1);
             let from_each_list = [0..self.a_len, self.a_len..self.values.len()].map(|list| {
-                Row::counting(list.map(|element| (self.holds(slot, element), 1)).chain([used]), Relation::AtLeast, 0)
+                Row::counting(
+                    list.map(|element| (self.holds(slot, element), 1)).chain([used]),
+                    Relation::AtLeast,
+                    0,
+                )
             });
-            let only_if_used = elements
-                .clone()
-                .map(move |element| Row::counting([(self.holds(slot, element), 1), used], Relation::AtMost, 0));
+            let only_if_used = elements.clone().map(move |element| {
+                Row::counting([(self.holds(slot, element), 1), used], Relation::AtMost, 0)
+            });
             balanced.into_iter().chain(from_each_list).chain(only_if_used)
         };
         (0..self.slots).flat_map(of_slot).chain(once).filter(|row| !row.terms.is_empty())
@@ -97,8 +116,19 @@ impl Program {
     /// Used slots come first, ordered by their first element of `a`; so slot k holds none of the first k.
     pub fn symmetry_rows(&self) -> impl Iterator<Item = Row> + '_ {
         (1..self.slots).flat_map(|slot| {
-            let in_order = Row::counting([(self.is_used(slot), 1), (self.is_used(slot - 1), -1)], Relation::AtMost, 0);
-            [in_order, Row::counting((0..slot).map(|element| (self.holds(slot, element), 1)), Relation::AtMost, 0)]
+            let in_order = Row::counting(
+                [(self.is_used(slot), 1), (self.is_used(slot - 1), -1)],
+                Relation::AtMost,
+                0,
+            );
+            [
+                in_order,
+                Row::counting(
+                    (0..slot).map(|element| (self.holds(slot, element), 1)),
+                    Relation::AtMost,
+                    0,
+                ),
+            ]
         })
     }
 
@@ -110,7 +140,8 @@ impl Program {
     /// Rows that keep exactly this pair of subsets out of every slot.
     pub fn rows_against<'a>(&'a self, false_match: &'a Match) -> impl Iterator<Item = Row> + 'a {
         (0..self.slots).map(move |slot| {
-            let mut terms: Vec<_> = (0..self.values.len()).map(|element| (self.holds(slot, element), -1)).collect();
+            let mut terms: Vec<_> =
+                (0..self.values.len()).map(|element| (self.holds(slot, element), -1)).collect();
             self.elements(false_match).for_each(|element| terms[element].1 = 1);
             Row::counting(terms, Relation::AtMost, self.elements(false_match).count() as i128 - 1)
         })
@@ -119,7 +150,8 @@ impl Program {
     pub fn is_match(&self, found: &Match) -> bool {
         !found.a.is_empty()
             && !found.b.is_empty()
-            && self.elements(found).map(|element| self.values[element]).sum::<i128>().abs() <= self.epsilon
+            && self.elements(found).map(|element| self.values[element]).sum::<i128>().abs()
+                <= self.epsilon
     }
 
     /// The variables' values for `matches`, in the order that the symmetry rows ask for.
@@ -128,7 +160,9 @@ impl Program {
         ordered.sort_by_key(|found| found.a.iter().min());
         let mut values = vec![0.0; self.variables()];
         for (slot, found) in ordered.into_iter().enumerate() {
-            self.elements(found).chain([self.values.len()]).for_each(|element| values[self.holds(slot, element)] = 1.0);
+            self.elements(found)
+                .chain([self.values.len()])
+                .for_each(|element| values[self.holds(slot, element)] = 1.0);
         }
         values
     }
@@ -137,8 +171,9 @@ impl Program {
     pub fn decode(&self, values: &[f64]) -> Vec<Match> {
         let mut taken = vec![false; self.values.len()];
         let of_slot = |slot: &[f64]| {
-            let held = (0..self.values.len())
-                .filter(|&element| slot[element] > 0.5 && !std::mem::replace(&mut taken[element], true));
+            let held = (0..self.values.len()).filter(|&element| {
+                slot[element] > 0.5 && !std::mem::replace(&mut taken[element], true)
+            });
             let (a, b): (Vec<_>, Vec<_>) = held.partition(|&element| element < self.a_len);
             Match::new(a, b.into_iter().map(|element| element - self.a_len).collect())
         };

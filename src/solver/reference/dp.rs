@@ -55,7 +55,11 @@ pub fn solve(instance: &Instance, context: &Context) -> Result<Outcome, Error> {
         _ => 10,
     };
     let scale = Scale::from_rho(context.options.rho.unwrap_or(Amount::from(usual)), instance, 1)?;
-    Ok(greedy_outcome(instance, context, &mut Finder { instance, context, scale, tables: Default::default() }))
+    Ok(greedy_outcome(
+        instance,
+        context,
+        &mut Finder { instance, context, scale, tables: Default::default() },
+    ))
 }
 
 impl Table {
@@ -93,7 +97,13 @@ impl Table {
         &self.cells[self.elements.len() * self.width..][..self.width]
     }
 
-    fn collect(&self, column: usize, found: &mut Subsets, memory: usize, ticker: &mut Ticker) -> Flow {
+    fn collect(
+        &self,
+        column: usize,
+        found: &mut Subsets,
+        memory: usize,
+        ticker: &mut Ticker,
+    ) -> Flow {
         found.sums.clear();
         found.members.clear();
         let mut path = Vec::new();
@@ -113,7 +123,13 @@ impl Table {
             };
             let (element, cells) = (self.elements[row], &self.cells[row * self.width..]);
             if column >= element.weight && cells[column - element.weight] {
-                stack.push((row, column - element.weight, sum + element.value, path.len(), Some(row as u32)));
+                stack.push((
+                    row,
+                    column - element.weight,
+                    sum + element.value,
+                    path.len(),
+                    Some(row as u32),
+                ));
             }
             if cells[column] {
                 stack.push((row, column, sum, path.len(), None));
@@ -152,12 +168,17 @@ impl Finder<'_> {
             });
         }
         let count = tables[0].elements.len() + tables[1].elements.len();
-        let scaled = (instance.epsilon.min(magnitude) * scale.numerator / scale.denominator) as usize;
+        let scaled =
+            (instance.epsilon.min(magnitude) * scale.numerator / scale.denominator) as usize;
         let tolerance = if rounded { scaled + 1 + count / 2 } else { scaled };
-        let totals = [0, 1].map(|half| tables[half].elements.iter().map(|element| element.weight).sum::<usize>());
+        let totals = [0, 1]
+            .map(|half| tables[half].elements.iter().map(|element| element.weight).sum::<usize>());
         let width = totals[0].min(totals[1]) + tolerance + 1;
-        let spare = context.limits.memory.checked_sub(width.saturating_mul(count + 2)).ok_or(Halt)?;
-        context.serial(Phase::Tables, |ticker| tables.iter_mut().try_for_each(|table| table.fill(width, ticker)))?;
+        let spare =
+            context.limits.memory.checked_sub(width.saturating_mul(count + 2)).ok_or(Halt)?;
+        context.serial(Phase::Tables, |ticker| {
+            tables.iter_mut().try_for_each(|table| table.fill(width, ticker))
+        })?;
 
         let tables = &*tables;
         context.serial(Phase::Backtrack, |ticker| {
@@ -168,13 +189,21 @@ impl Finder<'_> {
                 for start in (0..width - e).step_by(CHUNK) {
                     let end = (width - e).min(start + CHUNK);
                     ticker.spend(end - start)?;
-                    let pairs =
-                        rows[0][start + offsets[0]..end + offsets[0]].iter().zip(&rows[1][start + offsets[1]..]);
+                    let pairs = rows[0][start + offsets[0]..end + offsets[0]]
+                        .iter()
+                        .zip(&rows[1][start + offsets[1]..]);
                     for (i, _) in pairs.enumerate().filter(|(_, (left, right))| **left & **right) {
                         for half in 0..2 {
-                            tables[half].collect(start + i + offsets[half], &mut subsets[half], spare / 2, ticker)?;
+                            tables[half].collect(
+                                start + i + offsets[half],
+                                &mut subsets[half],
+                                spare / 2,
+                                ticker,
+                            )?;
                         }
-                        if let Some(found) = first_valid(tables, &subsets, instance.epsilon, ticker)? {
+                        if let Some(found) =
+                            first_valid(tables, &subsets, instance.epsilon, ticker)?
+                        {
                             return Ok(Some(found));
                         }
                     }
@@ -185,15 +214,23 @@ impl Finder<'_> {
     }
 }
 
-fn first_valid(tables: &[Table; 2], subsets: &[Subsets; 2], epsilon: i128, ticker: &mut Ticker) -> Flow<Option<Match>> {
+fn first_valid(
+    tables: &[Table; 2],
+    subsets: &[Subsets; 2],
+    epsilon: i128,
+    ticker: &mut Ticker,
+) -> Flow<Option<Match>> {
     for (left_sum, left) in &subsets[0].sums {
         ticker.spend(subsets[1].sums.len())?;
-        for (_, right) in subsets[1].sums.iter().filter(|(sum, _)| (left_sum + sum).abs() <= epsilon) {
+        for (_, right) in
+            subsets[1].sums.iter().filter(|(sum, _)| (left_sum + sum).abs() <= epsilon)
+        {
             ticker.spend(left.len() + right.len())?;
             let mut found = Match::new(Vec::new(), Vec::new());
             for (half, members) in [left, right].into_iter().enumerate() {
-                for element in
-                    subsets[half].members[members.clone()].iter().map(|&row| tables[half].elements[row as usize])
+                for element in subsets[half].members[members.clone()]
+                    .iter()
+                    .map(|&row| tables[half].elements[row as usize])
                 {
                     if element.in_a { &mut found.a } else { &mut found.b }.push(element.index);
                 }

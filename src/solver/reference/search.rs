@@ -32,10 +32,16 @@ impl FindMatch for Finder<'_> {
         if shorter.is_empty() {
             return Finding::None;
         }
-        let total = a.iter().chain(&b).map(|element| element.1.abs()).sum::<i128>() + self.instance.epsilon;
-        let found =
-            if total < 1 << 60 { self.search::<i64>(shorter, longer) } else { self.search::<i128>(shorter, longer) };
-        super::finding(found.map(|found| found.map(|found| if swapped { Match::new(found.b, found.a) } else { found })))
+        let total =
+            a.iter().chain(&b).map(|element| element.1.abs()).sum::<i128>() + self.instance.epsilon;
+        let found = if total < 1 << 60 {
+            self.search::<i64>(shorter, longer)
+        } else {
+            self.search::<i128>(shorter, longer)
+        };
+        super::finding(found.map(|found| {
+            found.map(|found| if swapped { Match::new(found.b, found.a) } else { found })
+        }))
     }
 }
 
@@ -53,7 +59,11 @@ fn subset_sums<S: Sum>(elements: &[(usize, i128)], ticker: &mut Ticker) -> Flow<
 }
 
 fn included(elements: &[(usize, i128)], vector: u64) -> impl Iterator<Item = usize> {
-    elements.iter().enumerate().filter(move |(bit, _)| vector >> bit & 1 == 1).map(|(_, element)| element.0)
+    elements
+        .iter()
+        .enumerate()
+        .filter(move |(bit, _)| vector >> bit & 1 == 1)
+        .map(|(_, element)| element.0)
 }
 
 impl Finder<'_> {
@@ -66,7 +76,8 @@ impl Finder<'_> {
         let (listed, hashed) = b.split_at(r);
         // The map has up to twice as many slots as entries.
         let bytes = (r as f64).exp2() * size_of::<S>() as f64
-            + (hashed.len() as f64).exp2() * (size_of::<S>() + 4 + 2 * (size_of::<(S, u32)>() + 1)) as f64;
+            + (hashed.len() as f64).exp2()
+                * (size_of::<S>() + 4 + 2 * (size_of::<(S, u32)>() + 1)) as f64;
         if bytes > self.context.limits.memory as f64 || r.max(hashed.len()) > 31 || a.len() > 63 {
             return Err(Halt);
         }
@@ -75,7 +86,8 @@ impl Finder<'_> {
         let key = |sum: S| if epsilon == S::ZERO { sum } else { sum / epsilon };
 
         let (list, sums, heads, next) = self.context.serial(Phase::Tables, |ticker| {
-            let (list, sums) = (subset_sums::<S>(listed, ticker)?, subset_sums::<S>(hashed, ticker)?);
+            let (list, sums) =
+                (subset_sums::<S>(listed, ticker)?, subset_sums::<S>(hashed, ticker)?);
             let mut heads = FxHashMap::with_capacity_and_hasher(sums.len(), FxBuildHasher);
             let mut next = Vec::with_capacity(sums.len());
             for (&sum, vector) in sums.iter().zip(0..) {
@@ -98,12 +110,20 @@ impl Finder<'_> {
                     let wanted = sum_of_a - c;
                     let centre = key(wanted);
                     for &neighbour in neighbours {
-                        let mut second = heads.get(&(centre + S::narrow(neighbour))).copied().unwrap_or(END);
+                        let mut second =
+                            heads.get(&(centre + S::narrow(neighbour))).copied().unwrap_or(END);
                         while second != END {
                             let d = sums[second as usize];
-                            if wanted - epsilon <= d && d <= wanted + epsilon && (first, second) != (0, 0) {
-                                let from_b = included(listed, first).chain(included(hashed, second.into()));
-                                return Ok(Some(Match::new(included(a, w).collect(), from_b.collect())));
+                            if wanted - epsilon <= d
+                                && d <= wanted + epsilon
+                                && (first, second) != (0, 0)
+                            {
+                                let from_b =
+                                    included(listed, first).chain(included(hashed, second.into()));
+                                return Ok(Some(Match::new(
+                                    included(a, w).collect(),
+                                    from_b.collect(),
+                                )));
                             }
                             second = next[second as usize];
                             ticker.spend(1)?;

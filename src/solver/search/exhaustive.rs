@@ -60,7 +60,8 @@ impl<'a> Division<'a> {
             while placed < all {
                 let copies = (placed + 1).min(all - placed);
                 let mut count = ((all - placed) / copies).min(MAX_DIGIT);
-                let fits_balance = logs[0] + f64::from(count + 1).log2() / 2.0 < balanced.min(capacity - 2.0);
+                let fits_balance =
+                    logs[0] + f64::from(count + 1).log2() / 2.0 < balanced.min(capacity - 2.0);
                 let part = match split {
                     None => usize::from(!fits_balance),
                     Some(_) if pool.sides[position as usize] == shorter => 0,
@@ -85,7 +86,10 @@ impl<'a> Division<'a> {
 
     /// The table holds its amounts negated, so that a probe less an entry is the sum of both.
     fn terms(&self, part: usize) -> Vec<Term> {
-        let term = |bundles: &Bundles| Term { value: bundles.value(self.pool) * [1, -1][part], count: bundles.count };
+        let term = |bundles: &Bundles| Term {
+            value: bundles.value(self.pool) * [1, -1][part],
+            count: bundles.count,
+        };
         self.parts[part].iter().map(term).collect()
     }
 
@@ -155,7 +159,10 @@ fn run<S: Sum, V: Default, T: Send>(
     let mut halves = [0, 1].map(|part| (division.terms(part), None));
     let heavy = halves.iter().all(|half| log_subsets(&half.0) > 25.0);
     context.for_each(&mut halves, heavy, |(terms, half), ticker| {
-        *half = Some(context.timed(Phase::Tables, || Half::<S>::new(terms, context.limits.memory / 2, ticker))?);
+        *half =
+            Some(context.timed(Phase::Tables, || {
+                Half::<S>::new(terms, context.limits.memory / 2, ticker)
+            })?);
         Ok(())
     })?;
     let [(_, Some(probes)), (_, Some(table))] = &halves else { return Err(Halt) };
@@ -173,26 +180,36 @@ fn run<S: Sum, V: Default, T: Send>(
         })?;
         let search_shard = |scratch: &mut Scratch<S>, shard: usize, ticker: &mut Ticker| {
             let (started, mut visitor, mut enough) = (Instant::now(), V::default(), false);
-            let (mut positions, mut copies) = (fixed.clone(), vec![0; parts[0].len().max(parts[1].len())]);
-            let flow = meeting.search(shard, context.options.simd, scratch, ticker, &mut |probe, entries, ticker| {
-                positions.truncate(fixed.len());
-                probes.decode(probe, &mut copies);
-                push_copies(&mut positions, &parts[0], &copies);
-                ticker.spend(32 + positions.len())?;
-                // Subsets of the longer list alone can balance in vast numbers; drop them by the probe.
-                if !table_has_shorter && !positions.iter().any(|&position| is_shorter(position)) {
-                    return Ok(());
-                }
-                let probe_len = positions.len();
-                entries.iter().try_for_each(|&entry| {
-                    positions.truncate(probe_len);
-                    table.decode(entry, &mut copies);
-                    push_copies(&mut positions, &parts[1], &copies);
-                    enough = pool.spans_both_sides(&positions) && !visit(&mut visitor, &positions);
-                    if enough { Err(Halt) } else { ticker.spend(32 + positions.len()) }
-                })
-            });
-            let (sorting, sweeping) = (std::mem::take(&mut scratch.sorting), std::mem::take(&mut scratch.sweeping));
+            let (mut positions, mut copies) =
+                (fixed.clone(), vec![0; parts[0].len().max(parts[1].len())]);
+            let flow = meeting.search(
+                shard,
+                context.options.simd,
+                scratch,
+                ticker,
+                &mut |probe, entries, ticker| {
+                    positions.truncate(fixed.len());
+                    probes.decode(probe, &mut copies);
+                    push_copies(&mut positions, &parts[0], &copies);
+                    ticker.spend(32 + positions.len())?;
+                    // Subsets of the longer list alone can balance in vast numbers; drop them by the probe.
+                    if !table_has_shorter && !positions.iter().any(|&position| is_shorter(position))
+                    {
+                        return Ok(());
+                    }
+                    let probe_len = positions.len();
+                    entries.iter().try_for_each(|&entry| {
+                        positions.truncate(probe_len);
+                        table.decode(entry, &mut copies);
+                        push_copies(&mut positions, &parts[1], &copies);
+                        enough =
+                            pool.spans_both_sides(&positions) && !visit(&mut visitor, &positions);
+                        if enough { Err(Halt) } else { ticker.spend(32 + positions.len()) }
+                    })
+                },
+            );
+            let (sorting, sweeping) =
+                (std::mem::take(&mut scratch.sorting), std::mem::take(&mut scratch.sweeping));
             context.add_time(Phase::Sort, sorting);
             context.add_time(Phase::Sweep, sweeping);
             context.add_time(Phase::Sieve, started.elapsed().saturating_sub(sorting + sweeping));
@@ -201,7 +218,8 @@ fn run<S: Sum, V: Default, T: Send>(
                 result => Ok(result),
             }
         };
-        let tasks = Tasks { count: meeting.shard_count(), bytes_per_thread: Scratch::<S>::BYTES, heavy };
+        let tasks =
+            Tasks { count: meeting.shard_count(), bytes_per_thread: Scratch::<S>::BYTES, heavy };
         if let Some(result) = context.first_in_order(tasks, search_shard)? {
             return Ok(Some(result));
         }

@@ -24,7 +24,9 @@ pub fn solve(problem: &Problem, context: &Context) -> Outcome {
 pub fn find(pool: &Pool, short: &mut ShortMatches, context: &Context) -> Flow<Vec<Group>> {
     let exhaustive_steps = 3.0 * (log_subsets(&pool.terms) / 2.0).exp2();
     let steps = (exhaustive_steps * SHORT_SHARE).clamp(SHORT_STEPS.0, SHORT_STEPS.1) as u64;
-    match context.serial(Phase::Short, |ticker| short.next(pool, steps, context.limits.memory, ticker))? {
+    match context
+        .serial(Phase::Short, |ticker| short.next(pool, steps, context.limits.memory, ticker))?
+    {
         Some(groups) => Ok(groups),
         None => exhaustive::find(pool, context).map(Vec::from_iter),
     }

@@ -15,7 +15,13 @@ pub struct ShortMatches {
 
 impl ShortMatches {
     /// Disjoint matches of the least size (none if no size has any), or `None` if `steps` found nothing.
-    pub fn next(&mut self, pool: &Pool, steps: u64, memory: usize, ticker: &mut Ticker) -> Flow<Option<Vec<Group>>> {
+    pub fn next(
+        &mut self,
+        pool: &Pool,
+        steps: u64,
+        memory: usize,
+        ticker: &mut Ticker,
+    ) -> Flow<Option<Vec<Group>>> {
         ticker.spend(pool.terms.len())?;
         if self.exhausted < 2 {
             self.exhausted = 2;
@@ -29,12 +35,19 @@ impl ShortMatches {
         let finished = ticker.within(steps, |ticker| {
             while candidates.is_empty() && self.exhausted < pool.len() {
                 size = self.exhausted + 1;
-                for_each_subset(&pool.terms, size, pool.tolerance(), memory / 2, ticker, &mut |subset, _| {
-                    if pool.spans_both_sides(subset) {
-                        candidates.extend_from_slice(subset);
-                    }
-                    if candidates.len() < most * size { Ok(()) } else { Err(Halt) }
-                })?;
+                for_each_subset(
+                    &pool.terms,
+                    size,
+                    pool.tolerance(),
+                    memory / 2,
+                    ticker,
+                    &mut |subset, _| {
+                        if pool.spans_both_sides(subset) {
+                            candidates.extend_from_slice(subset);
+                        }
+                        if candidates.len() < most * size { Ok(()) } else { Err(Halt) }
+                    },
+                )?;
                 self.exhausted = size;
             }
             Ok(())
@@ -49,7 +62,9 @@ impl ShortMatches {
 /// As many one-to-one matches as there can be: along a line, pairing from one end is optimal.
 pub fn pairs(pool: &Pool) -> Vec<Group> {
     let positions = pool.positions();
-    let of_side = |side| positions.iter().copied().filter(move |&position| pool.sides[position as usize] == side);
+    let of_side = |side| {
+        positions.iter().copied().filter(move |&position| pool.sides[position as usize] == side)
+    };
     let (mut a, mut b) = (of_side(Side::A).peekable(), of_side(Side::B).rev().peekable());
     let mut groups = Vec::new();
     while let (Some(&x), Some(&y)) = (a.peek(), b.peek()) {
@@ -67,11 +82,19 @@ pub fn pairs(pool: &Pool) -> Vec<Group> {
 /// match needs one of its elements; then small amounts, so that few large ones carry the imbalance.
 fn choose(pool: &Pool, mut candidates: Vec<&[u32]>) -> Vec<Group> {
     let [a, b] = pool.side_lens();
-    let scarce =
-        [(a, b, Side::A), (b, a, Side::B)].into_iter().find(|(own, other, _)| 3 * own < 2 * other).map(|found| found.2);
+    let scarce = [(a, b, Side::A), (b, a, Side::B)]
+        .into_iter()
+        .find(|(own, other, _)| 3 * own < 2 * other)
+        .map(|found| found.2);
     candidates.sort_by_cached_key(|subset| {
-        let spent = subset.iter().filter(|&&position| Some(pool.sides[position as usize]) == scarce).count();
-        (spent, subset.iter().map(|&position| pool.terms[position as usize].value.abs()).sum::<i128>())
+        let spent = subset
+            .iter()
+            .filter(|&&position| Some(pool.sides[position as usize]) == scarce)
+            .count();
+        (
+            spent,
+            subset.iter().map(|&position| pool.terms[position as usize].value.abs()).sum::<i128>(),
+        )
     });
     let (mut counts, mut groups) = (pool.counts(), Vec::new());
     for subset in candidates {

@@ -17,7 +17,12 @@ pub struct Ground<'a> {
 
 impl<'a> Ground<'a> {
     /// `None` if there is nothing to anneal.
-    pub fn new(pool: &'a Pool, catalog: &'a Catalog, leftovers: Vec<Vec<u32>>, means: Means) -> Option<Self> {
+    pub fn new(
+        pool: &'a Pool,
+        catalog: &'a Catalog,
+        leftovers: Vec<Vec<u32>>,
+        means: Means,
+    ) -> Option<Self> {
         let mut uses = vec![0.0; pool.terms.len()];
         for size in 2..=catalog.known() {
             let share = 0.25 / (catalog.count_up_to(size) as f64 / 8.0 + 1.0);
@@ -31,13 +36,10 @@ impl<'a> Ground<'a> {
             (set, cost)
         };
         let leftovers: Vec<_> = leftovers.into_iter().map(priced).collect();
-        let sets = catalog.count_up_to(MAX_SET) * if pool.len() > pool.terms.len() { COPIES as usize } else { 1 };
-        (!leftovers.is_empty() && sets > 0 && Overlaps::bytes(pool.len(), sets) <= means.memory / 2).then_some(Self {
-            pool,
-            catalog,
-            leftovers,
-            means,
-        })
+        let sets = catalog.count_up_to(MAX_SET)
+            * if pool.len() > pool.terms.len() { COPIES as usize } else { 1 };
+        (!leftovers.is_empty() && sets > 0 && Overlaps::bytes(pool.len(), sets) <= means.memory / 2)
+            .then_some(Self { pool, catalog, leftovers, means })
     }
 
     /// Roughly how many a solution has.
@@ -47,7 +49,10 @@ impl<'a> Ground<'a> {
 
     /// A cheap set, but now and then a dearer one: the costs are only guesses.
     pub fn draw_leftover(&self, random: &mut Random) -> &[u32] {
-        let drawn = self.leftovers.iter().map(|(set, cost)| (set, cost + 0.15 * (-random.unit().ln()).ln()));
+        let drawn = self
+            .leftovers
+            .iter()
+            .map(|(set, cost)| (set, cost + 0.15 * (-random.unit().ln()).ln()));
         drawn.min_by(|x, y| x.1.total_cmp(&y.1)).map_or(&[], |best| best.0)
     }
 }

@@ -52,10 +52,16 @@ pub struct Annealer<'a> {
 impl<'a> Annealer<'a> {
     pub fn new(ground: &'a Ground<'a>, seed: u64) -> Self {
         let pool = ground.pool;
-        let variance = pool.terms.iter().map(|term| (term.value as f64).powi(2) * f64::from(term.count)).sum::<f64>()
+        let variance = pool
+            .terms
+            .iter()
+            .map(|term| (term.value as f64).powi(2) * f64::from(term.count))
+            .sum::<f64>()
             / pool.len() as f64;
-        let log_chance =
-            ((2 * pool.epsilon + 1) as f64 / (std::f64::consts::TAU * variance + 1.0).sqrt()).min(0.5).ln();
+        let log_chance = ((2 * pool.epsilon + 1) as f64
+            / (std::f64::consts::TAU * variance + 1.0).sqrt())
+        .min(0.5)
+        .ln();
         // The longest listed matches are worth next to nothing, which keeps the rest large enough to move in.
         let price = 1.0 / (ground.catalog.known() as f64 + 0.25);
         let (random, tried) = (Random::named("anneal", seed), FxHashSet::default());
@@ -78,13 +84,15 @@ impl<'a> Annealer<'a> {
         let sets = Sets::new(self.ground, leftover, &mut self.random);
         let rest = sets.elements.len();
         ticker.spend(8 * sets.members.len() + rest)?;
-        let overlaps = Overlaps::new(rest, (0..sets.sums.len() as u32).map(|set| sets.get(set)), means.simd);
+        let overlaps =
+            Overlaps::new(rest, (0..sets.sums.len() as u32).map(|set| sets.get(set)), means.simd);
         let (owners, drift) = (vec![NONE; rest], pool.total() - pool.sum_at(leftover));
         self.tried.clear();
         // Matches must lean one way to absorb the imbalance, and the pull has to outweigh their entropy.
         let epsilon = (pool.epsilon + 1) as f64;
-        let pull =
-            TEMPERATURES.0 * (0.04 + 5.0 * drift.abs() as f64 / epsilon / Ground::matches(pool, catalog)) / epsilon;
+        let pull = TEMPERATURES.0
+            * (0.04 + 5.0 * drift.abs() as f64 / epsilon / Ground::matches(pool, catalog))
+            / epsilon;
         Ok(Run {
             pull,
             sets,
@@ -101,7 +109,8 @@ impl<'a> Annealer<'a> {
 
     /// Makes one move. Returns the proposals that it took.
     fn shift(&mut self, run: &mut Run) -> usize {
-        let temperature = TEMPERATURES.0 + (TEMPERATURES.1 - TEMPERATURES.0) * run.moves as f64 / self.length;
+        let temperature =
+            TEMPERATURES.0 + (TEMPERATURES.1 - TEMPERATURES.0) * run.moves as f64 / self.length;
         run.moves += 1;
         run.overlaps.list(&mut self.lists);
         let [free, blocked] = &self.lists;
@@ -111,11 +120,19 @@ impl<'a> Annealer<'a> {
             run.toggle(draws.into_iter().min().unwrap_or(free[0]), true);
             return 3;
         }
-        let worth = |set: u32| (1.0 - self.price * run.sets.get(set).len() as f64, run.sets.sums[set as usize]);
+        let worth = |set: u32| {
+            (1.0 - self.price * run.sets.get(set).len() as f64, run.sets.sums[set as usize])
+        };
         let strain = run.strain(run.drift);
         for proposals in 1..=4 * blocked.len() {
             let set = blocked[self.random.below(blocked.len())];
-            let old = run.sets.get(set).iter().map(|&element| run.owners[element as usize]).min().unwrap_or(set);
+            let old = run
+                .sets
+                .get(set)
+                .iter()
+                .map(|&element| run.owners[element as usize])
+                .min()
+                .unwrap_or(set);
             let (lost, gained) = (worth(old), if old == set { (0.0, 0) } else { worth(set) });
             let change = gained.0 - lost.0 + strain - run.strain(run.drift + lost.1 - gained.1);
             if change >= 0.0 || self.random.unit() < (change / temperature).exp() {
@@ -133,8 +150,10 @@ impl<'a> Annealer<'a> {
     fn promise(&self, run: &Run, need: usize) -> f64 {
         let (rest, pieces) = (run.rest as f64, need as f64);
         let orders: f64 = (2..=need).map(|piece| (piece as f64).ln()).sum();
-        let ways = rest * pieces.ln() - orders + (pieces - 1.0) * (self.log_chance - 0.5 * (rest / pieces).ln());
-        let off_centre = (run.drift as f64 / (self.ground.pool.epsilon as f64 + 1.0)).powi(2) * 1.5 / pieces;
+        let ways = rest * pieces.ln() - orders
+            + (pieces - 1.0) * (self.log_chance - 0.5 * (rest / pieces).ln());
+        let off_centre =
+            (run.drift as f64 / (self.ground.pool.epsilon as f64 + 1.0)).powi(2) * 1.5 / pieces;
         (ways - off_centre).min(0.0) - (rest * 0.35).max(8.0)
     }
 
@@ -150,7 +169,14 @@ impl<'a> Annealer<'a> {
         ticker.spend(16 * run.owners.len())?;
         let (mut groups, rest) = run.groups(&run.owners);
         let floor = standing.score.saturating_sub(score(&groups));
-        let cut = exact::improve(&self.ground.pool.only([&rest]), floor, FINISH_STEPS, self.ground.means, 1, ticker)?;
+        let cut = exact::improve(
+            &self.ground.pool.only([&rest]),
+            floor,
+            FINISH_STEPS,
+            self.ground.means,
+            1,
+            ticker,
+        )?;
         groups.extend_from_slice(&cut.groups);
         standing.offer(groups);
         self.threshold += (ticker.steps() - before) as f64 * THRESHOLD_RATE;
@@ -176,8 +202,10 @@ impl Method for Annealer<'_> {
     fn step(&mut self, standing: &mut Standing, ticker: &mut Ticker) -> Flow<bool> {
         let mut run = self.run.take().map_or_else(|| self.start(ticker), Ok)?;
         for _ in 0..MOVES_PER_STEP {
-            let steps =
-                10 * self.shift(&mut run) + 3 * run.overlaps.steps() + self.lists[0].len() + self.lists[1].len();
+            let steps = 10 * self.shift(&mut run)
+                + 3 * run.overlaps.steps()
+                + self.lists[0].len()
+                + self.lists[1].len();
             ticker.spend(steps)?;
             self.threshold = (self.threshold - steps as f64 * THRESHOLD_RATE).max(LEAST_THRESHOLD);
             self.try_rest(&run, standing, ticker)?;

@@ -23,7 +23,8 @@ impl Sets {
         let Ground { pool, catalog, .. } = ground;
         let mut counts = pool.counts();
         leftover.iter().for_each(|&position| counts[position as usize] -= 1);
-        let mut sets = Self { elements: Vec::new(), members: Vec::new(), starts: vec![0], sums: Vec::new() };
+        let mut sets =
+            Self { elements: Vec::new(), members: Vec::new(), starts: vec![0], sums: Vec::new() };
         let mut firsts = Vec::new();
         for (&count, &id) in counts.iter().zip(&pool.ids) {
             firsts.push(sets.elements.len() as u32);
@@ -32,10 +33,18 @@ impl Sets {
         for subset in catalog.up_to(MAX_SET) {
             let runs = || subset.chunk_by(u32::eq).map(|run| (run[0] as usize, run.len() as u32));
             // Equal amounts: a few sets for each match, on copies drawn at random.
-            for _ in 0..runs().map(|(position, copies)| counts[position] / copies).min().unwrap_or(0).min(COPIES) {
+            for _ in 0..runs()
+                .map(|(position, copies)| counts[position] / copies)
+                .min()
+                .unwrap_or(0)
+                .min(COPIES)
+            {
                 for (position, copies) in runs() {
                     let offset = random.below(counts[position] as usize) as u32;
-                    sets.members.extend((0..copies).map(|copy| firsts[position] + (offset + copy) % counts[position]));
+                    sets.members.extend(
+                        (0..copies)
+                            .map(|copy| firsts[position] + (offset + copy) % counts[position]),
+                    );
                 }
                 sets.starts.push(sets.members.len() as u32);
                 sets.sums.push(pool.sum_at(subset));
@@ -89,11 +98,21 @@ impl Run {
     /// The matches and the rest, for a packing with these `owners`.
     pub fn groups(&self, owners: &[u32]) -> (Vec<Group>, Group) {
         let id = |element: &u32| self.sets.elements[*element as usize].0;
-        let leads = |&(&set, element): &(&u32, u32)| set != NONE && self.sets.get(set)[0] == element;
-        let groups = owners.iter().zip(0..).filter(leads).map(|(&set, _)| self.sets.get(set).iter().map(id).collect());
+        let leads =
+            |&(&set, element): &(&u32, u32)| set != NONE && self.sets.get(set)[0] == element;
+        let groups = owners
+            .iter()
+            .zip(0..)
+            .filter(leads)
+            .map(|(&set, _)| self.sets.get(set).iter().map(id).collect());
         (
             groups.collect(),
-            owners.iter().zip(0..).filter(|(set, _)| **set == NONE).map(|(_, element)| id(&element)).collect(),
+            owners
+                .iter()
+                .zip(0..)
+                .filter(|(set, _)| **set == NONE)
+                .map(|(_, element)| id(&element))
+                .collect(),
         )
     }
 }

@@ -37,7 +37,9 @@ impl Exact {
         let (mut found, most) = (Vec::new(), self.means.memory / 256);
         let mut visit = |subset: &[u32], _: &mut Ticker| {
             if (size..=known).contains(&subset.len()) {
-                found.extend(Some(terms.mask_at(subset)).filter(|&mask| self.masks.scarcer_side(mask) > 0));
+                found.extend(
+                    Some(terms.mask_at(subset)).filter(|&mask| self.masks.scarcer_side(mask) > 0),
+                );
             }
             if found.len() > most { Err(Halt) } else { Ok(()) }
         };
@@ -52,7 +54,10 @@ impl Exact {
         flow?;
         // Another order finds another of several equally good solutions.
         found.sort_unstable_by_key(|&mask| {
-            (len(mask), ((mask as u64 ^ (mask >> 64) as u64) ^ self.seed).wrapping_mul(self.seed | 1))
+            (
+                len(mask),
+                ((mask as u64 ^ (mask >> 64) as u64) ^ self.seed).wrapping_mul(self.seed | 1),
+            )
         });
         node.matches.append(&mut found);
         node.known = known;
@@ -60,7 +65,12 @@ impl Exact {
     }
 
     /// The node's possible unmatched sets with their sums; at most `most`.
-    pub(super) fn list_leftovers(&self, node: &Node, most: usize, ticker: &mut Ticker) -> Flow<Vec<(Mask, i128)>> {
+    pub(super) fn list_leftovers(
+        &self,
+        node: &Node,
+        most: usize,
+        ticker: &mut Ticker,
+    ) -> Flow<Vec<(Mask, i128)>> {
         let (terms, memory) = (self.masks.terms(node.free), self.means.memory);
         let inverted = node.spare > node.room();
         let window = Window::around(if inverted { 0 } else { node.sum }, node.slack(self.epsilon));
@@ -68,8 +78,10 @@ impl Exact {
         let mut found = Vec::new();
         let visit = |found: &mut Vec<(Mask, i128)>, subset: &[u32], ticker: &mut Ticker| {
             if subset.len() == size {
-                let (listed, others) = (terms.mask_at(subset), self.masks.remove(node.free, terms.mask_at(subset)));
-                let (unmatched, matched) = if inverted { (others, listed) } else { (listed, others) };
+                let (listed, others) =
+                    (terms.mask_at(subset), self.masks.remove(node.free, terms.mask_at(subset)));
+                let (unmatched, matched) =
+                    if inverted { (others, listed) } else { (listed, others) };
                 if self.masks.scarcer_side(matched) >= node.need {
                     found.push((unmatched, self.masks.sum(unmatched)));
                 }
@@ -77,7 +89,11 @@ impl Exact {
             if found.len() < most { ticker.spend(4 * size) } else { Err(Halt) }
         };
         // Near the extremes the search by size prunes far better than any estimate says, so it gets a try.
-        let steps = 4.0 * steps_for_all(len(node.free), 2.0 * expected_matches(&terms.terms, node.slack(self.epsilon)));
+        let steps = 4.0
+            * steps_for_all(
+                len(node.free),
+                2.0 * expected_matches(&terms.terms, node.slack(self.epsilon)),
+            );
         let finished = ticker.within(steps as u64, |ticker| {
             for_each_subset(&terms.terms, size, window, memory, ticker, &mut |subset, ticker| {
                 visit(&mut found, subset, ticker)
@@ -85,9 +101,14 @@ impl Exact {
         })?;
         if finished.is_none() && found.len() < most {
             found.clear();
-            let flow = for_each_sum(&terms.terms, window, memory, self.means.simd, ticker, &mut |subset, ticker| {
-                visit(&mut found, subset, ticker)
-            });
+            let flow = for_each_sum(
+                &terms.terms,
+                window,
+                memory,
+                self.means.simd,
+                ticker,
+                &mut |subset, ticker| visit(&mut found, subset, ticker),
+            );
             if found.len() < most {
                 flow?;
             }

@@ -43,7 +43,8 @@ pub struct Terms {
 impl Terms {
     /// The set of the ascending `positions` in `terms`.
     pub fn mask_at(&self, positions: &[u32]) -> Mask {
-        let copies = |run: &[u32]| (Mask::MAX >> (128 - run.len())) << self.first_bits[run[0] as usize];
+        let copies =
+            |run: &[u32]| (Mask::MAX >> (128 - run.len())) << self.first_bits[run[0] as usize];
         positions.chunk_by(u32::eq).fold(0, |mask, run| mask | copies(run))
     }
 }
@@ -53,10 +54,15 @@ impl Masks {
         if pool.len() > Mask::BITS as usize {
             return None;
         }
-        let mut masks = Self { elements: Vec::with_capacity(pool.len()), all: 0, of_a: 0, repeated: 0 };
+        let mut masks =
+            Self { elements: Vec::with_capacity(pool.len()), all: 0, of_a: 0, repeated: 0 };
         for ((term, &side), &id) in pool.terms.iter().zip(&pool.sides).zip(&pool.ids) {
             let class = (Mask::MAX >> (128 - term.count)) << masks.elements.len();
-            masks.elements.extend((0..term.count).map(|_| Element { value: term.value, id, class }));
+            masks.elements.extend((0..term.count).map(|_| Element {
+                value: term.value,
+                id,
+                class,
+            }));
             masks.all |= class;
             masks.of_a |= if side == Side::A { class } else { 0 };
             masks.repeated |= if term.count > 1 { class } else { 0 };
@@ -76,12 +82,16 @@ impl Masks {
     /// The least and the greatest sum of `count` elements of `mask`.
     pub fn extremes(&self, mask: Mask, count: usize) -> (i128, i128) {
         let least = bits(mask).take(count).map(|bit| self.elements[bit].value).sum();
-        (least, bits(mask.reverse_bits()).take(count).map(|bit| self.elements[127 - bit].value).sum())
+        (
+            least,
+            bits(mask.reverse_bits()).take(count).map(|bit| self.elements[127 - bit].value).sum(),
+        )
     }
 
     pub fn remove(&self, from: Mask, taken: Mask) -> Mask {
         let last_copy = |rest: Mask, bit: usize| 1 << (rest & self.elements[bit].class).ilog2();
-        bits(taken & self.repeated).fold(from & !(taken & !self.repeated), |rest, bit| rest & !last_copy(rest, bit))
+        bits(taken & self.repeated)
+            .fold(from & !(taken & !self.repeated), |rest, bit| rest & !last_copy(rest, bit))
     }
 
     /// `mask` with all copies of the classes that it touches.
@@ -94,7 +104,10 @@ impl Masks {
     }
 
     pub fn terms(&self, mut mask: Mask) -> Terms {
-        let mut terms = Terms { terms: Vec::with_capacity(len(mask)), first_bits: Vec::with_capacity(len(mask)) };
+        let mut terms = Terms {
+            terms: Vec::with_capacity(len(mask)),
+            first_bits: Vec::with_capacity(len(mask)),
+        };
         while let Some(bit) = bits(mask).next() {
             let Element { value, class, .. } = self.elements[bit];
             terms.terms.push(Term { value, count: len(mask & class) as u32 });

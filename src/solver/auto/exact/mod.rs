@@ -38,9 +38,23 @@ pub struct Exact {
 
 impl Exact {
     /// `None` if `pool` is too large.
-    pub fn new(pool: &Pool, counts: Counts, means: Means, seed: u64, ticker: &mut Ticker) -> Flow<Option<Self>> {
+    pub fn new(
+        pool: &Pool,
+        counts: Counts,
+        means: Means,
+        seed: u64,
+        ticker: &mut Ticker,
+    ) -> Flow<Option<Self>> {
         let Some(masks) = Masks::new(pool) else { return Ok(None) };
-        let mut exact = Self { masks, epsilon: pool.epsilon, counts, shared: Vec::new(), known: 1, means, seed };
+        let mut exact = Self {
+            masks,
+            epsilon: pool.epsilon,
+            counts,
+            shared: Vec::new(),
+            known: 1,
+            means,
+            seed,
+        };
         let (mut node, elements) = (exact.root(usize::MAX, 0), pool.len());
         while node.matches.len() < SHARED_MATCHES
             && node.known < elements / 3
@@ -77,16 +91,23 @@ impl Exact {
             Some(leftovers) => leftovers,
             None => &self.list_leftovers(node, 1, ticker)?,
         };
-        let mut rests = listed.iter().map(|&(unmatched, _)| self.masks.remove(node.free, unmatched));
+        let mut rests =
+            listed.iter().map(|&(unmatched, _)| self.masks.remove(node.free, unmatched));
         if let Some(last) = rests.find(|&rest| self.masks.scarcer_side(rest) > 0) {
-            standing.offer(node.chosen.iter().chain([&last]).map(|&mask| self.masks.group(mask)).collect());
+            standing.offer(
+                node.chosen.iter().chain([&last]).map(|&mask| self.masks.group(mask)).collect(),
+            );
         }
         Ok(())
     }
 
     fn decide(&self, node: &mut Node, ticker: &mut Ticker) -> Flow<Move> {
-        ticker.spend(48 + node.matches.len() - node.next + node.leftovers.as_ref().map_or(0, Vec::len))?;
-        if node.leftovers.as_ref().is_some_and(Vec::is_empty) || !node.has_enough_short_matches(&self.masks) {
+        ticker.spend(
+            48 + node.matches.len() - node.next + node.leftovers.as_ref().map_or(0, Vec::len),
+        )?;
+        if node.leftovers.as_ref().is_some_and(Vec::is_empty)
+            || !node.has_enough_short_matches(&self.masks)
+        {
             return Ok(Move::Close);
         }
         let (elements, longest) = (len(node.free), node.longest());
@@ -95,23 +116,37 @@ impl Exact {
             return Ok(Move::Close);
         }
         // Listing here pays once the nodes below have spent as much on it; sooner if it is due anyway.
-        let listing = if has_next && node.rent == 0 { f64::MAX } else { steps_for_size(elements, node.known + 1) };
-        let lists = !has_next || node.rent as f64 * if node.known < longest { 4.0 } else { 1.0 } >= listing;
+        let listing = if has_next && node.rent == 0 {
+            f64::MAX
+        } else {
+            steps_for_size(elements, node.known + 1)
+        };
+        let lists =
+            !has_next || node.rent as f64 * if node.known < longest { 4.0 } else { 1.0 } >= listing;
 
-        let allowance = LEFTOVER_STEPS.saturating_add(node.work).saturating_add(if lists { listing as u64 } else { 0 });
+        let allowance = LEFTOVER_STEPS.saturating_add(node.work).saturating_add(if lists {
+            listing as u64
+        } else {
+            0
+        });
         if node.spare > 0 && node.leftovers.is_none() && allowance / 4 >= node.tried {
             let most = MOST_LEFTOVERS.min(self.means.memory / 1024 + 2);
-            let listed = ticker.within(allowance, |ticker| self.list_leftovers(node, most, ticker))?;
+            let listed =
+                ticker.within(allowance, |ticker| self.list_leftovers(node, most, ticker))?;
             node.tried = if listed.is_some() { u64::MAX } else { allowance };
             node.leftovers = listed.filter(|listed| listed.len() < most);
             return Ok(Move::Stay);
         }
         if let Some(leftovers) = &mut node.leftovers {
-            let steps = |elements| steps_for_sizes(elements, node.known, longest.max(node.known + 1));
+            let steps =
+                |elements| steps_for_sizes(elements, node.known, longest.max(node.known + 1));
             let apart = leftovers.len() == 1
-                || (lists && leftovers.len() as f64 * steps(elements - node.spare) < steps(elements));
+                || (lists
+                    && leftovers.len() as f64 * steps(elements - node.spare) < steps(elements));
             if let Some((unmatched, _)) = leftovers.pop_if(|_| apart) {
-                return Ok(node.child(unmatched, false, &self.masks, self.epsilon).map_or(Move::Stay, Move::Open));
+                return Ok(node
+                    .child(unmatched, false, &self.masks, self.epsilon)
+                    .map_or(Move::Stay, Move::Open));
             }
         }
         if lists {
@@ -137,14 +172,23 @@ impl Tree for Exact {
     fn roots(&self, target: usize) -> Vec<Node> {
         let elements = len(self.masks.all);
         let root = |need: usize| {
-            let spare = (elements + need).checked_sub(target).filter(|&spare| spare >= self.counts.least_unmatched)?;
+            let spare = (elements + need)
+                .checked_sub(target)
+                .filter(|&spare| spare >= self.counts.least_unmatched)?;
             let root = (spare + 2 * need <= elements).then(|| self.root(need, spare))?;
-            (root.can_balance(&self.masks, self.epsilon) && root.has_enough_short_matches(&self.masks)).then_some(root)
+            (root.can_balance(&self.masks, self.epsilon)
+                && root.has_enough_short_matches(&self.masks))
+            .then_some(root)
         };
         (1..=self.counts.most_matches).rev().filter_map(root).collect()
     }
 
-    fn visit(&self, stack: &mut Vec<Node>, standing: &mut Standing, ticker: &mut Ticker) -> Flow<bool> {
+    fn visit(
+        &self,
+        stack: &mut Vec<Node>,
+        standing: &mut Standing,
+        ticker: &mut Ticker,
+    ) -> Flow<bool> {
         let Some((node, above)) = stack.split_last_mut() else { return Ok(true) };
         let (before, known, mut settled) = (ticker.steps(), node.known, true);
         let mut next = match node.need {
@@ -174,7 +218,14 @@ impl Tree for Exact {
 }
 
 /// The best of `pool` above the score `floor`, as far as `steps` can tell. Its gap is 0 if they sufficed.
-pub fn improve(pool: &Pool, floor: usize, steps: u64, means: Means, seed: u64, ticker: &mut Ticker) -> Flow<Standing> {
+pub fn improve(
+    pool: &Pool,
+    floor: usize,
+    steps: u64,
+    means: Means,
+    seed: u64,
+    ticker: &mut Ticker,
+) -> Flow<Standing> {
     ticker.spend(64 * pool.len())?;
     let counts = Counts::new(pool);
     let mut standing = Standing::new(floor, counts.bound(pool));
@@ -182,7 +233,9 @@ pub fn improve(pool: &Pool, floor: usize, steps: u64, means: Means, seed: u64, t
         if standing.gap() > 0
             && let Some(masks) = Masks::new(pool).filter(|_| sparse::is_sparse(pool))
         {
-            ticker.within(steps / 2, |ticker| sparse::solve(pool, &masks, means, &mut standing, ticker))?;
+            ticker.within(steps / 2, |ticker| {
+                sparse::solve(pool, &masks, means, &mut standing, ticker)
+            })?;
         }
         if standing.gap() > 0
             && let Some(exact) = Exact::new(pool, counts, means, seed, ticker)?

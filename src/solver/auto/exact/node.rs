@@ -46,7 +46,9 @@ impl Node {
     pub fn can_balance(&self, masks: &Masks, epsilon: i128) -> bool {
         let (least, greatest) = masks.extremes(self.free, self.spare);
         let slack = self.slack(epsilon);
-        masks.scarcer_side(self.free) >= self.need && least <= self.sum + slack && self.sum - slack <= greatest
+        masks.scarcer_side(self.free) >= self.need
+            && least <= self.sum + slack
+            && self.sum - slack <= greatest
     }
 
     pub fn has_enough_short_matches(&self, masks: &Masks) -> bool {
@@ -55,8 +57,11 @@ impl Node {
             let size = len(*rest.first()?);
             let tier = rest.split_off(..rest.partition_point(|&mask| len(mask) == size))?;
             reached = tier.iter().fold(reached, |reached, mask| reached | mask);
-            let repeatable =
-                if masks.repeated == 0 { 0 } else { tier.iter().filter(|&mask| mask & !masks.repeated == 0).count() };
+            let repeatable = if masks.repeated == 0 {
+                0
+            } else {
+                tier.iter().filter(|&mask| mask & !masks.repeated == 0).count()
+            };
             Some(Tier {
                 size,
                 reach: len(masks.whole_classes(reached) & self.free),
@@ -89,12 +94,16 @@ impl Node {
         if child.spare > 0
             && let Some(leftovers) = &self.leftovers
         {
-            let possible =
-                leftovers.iter().copied().filter(|(mask, sum)| mask & gone == 0 && (child.sum - sum).abs() <= slack);
-            child.leftovers = Some(Some(possible.collect::<Vec<_>>()).filter(|possible| !possible.is_empty())?);
+            let possible = leftovers
+                .iter()
+                .copied()
+                .filter(|(mask, sum)| mask & gone == 0 && (child.sum - sum).abs() <= slack);
+            child.leftovers =
+                Some(Some(possible.collect::<Vec<_>>()).filter(|possible| !possible.is_empty())?);
         }
         if child.need > 1 {
-            child.matches = self.matches[self.next..].iter().copied().filter(|mask| mask & gone == 0).collect();
+            child.matches =
+                self.matches[self.next..].iter().copied().filter(|mask| mask & gone == 0).collect();
             if !child.has_enough_short_matches(masks) {
                 return None;
             }

@@ -23,20 +23,41 @@ pub fn is_sparse(pool: &Pool) -> bool {
 }
 
 /// Settles `pool`, or halts if it holds many more matches than can be packed.
-pub fn solve(pool: &Pool, masks: &Masks, means: Means, standing: &mut Standing, ticker: &mut Ticker) -> Flow {
-    let (terms, most, mut matches) = (masks.terms(masks.all), 4 * affordable(pool) as usize, Vec::new());
-    for_each_sum(&pool.terms, pool.tolerance(), means.memory, means.simd, ticker, &mut |subset, _| {
-        if pool.spans_both_sides(subset) {
-            matches.push(terms.mask_at(subset));
-        }
-        if matches.len() > most { Err(Halt) } else { Ok(()) }
-    })?;
+pub fn solve(
+    pool: &Pool,
+    masks: &Masks,
+    means: Means,
+    standing: &mut Standing,
+    ticker: &mut Ticker,
+) -> Flow {
+    let (terms, most, mut matches) =
+        (masks.terms(masks.all), 4 * affordable(pool) as usize, Vec::new());
+    for_each_sum(
+        &pool.terms,
+        pool.tolerance(),
+        means.memory,
+        means.simd,
+        ticker,
+        &mut |subset, _| {
+            if pool.spans_both_sides(subset) {
+                matches.push(terms.mask_at(subset));
+            }
+            if matches.len() > most { Err(Halt) } else { Ok(()) }
+        },
+    )?;
     pack_all(masks, matches, standing, ticker)
 }
 
 /// As [`solve`], with the listing on all threads and `steps` for the packing. Halts at a limit only.
-pub fn solve_in_parallel(pool: &Pool, masks: &Masks, steps: u64, standing: &mut Standing, context: &Context) -> Flow {
-    let (terms, most, all) = (masks.terms(masks.all), 4 * affordable(pool) as usize, Mutex::new(Vec::new()));
+pub fn solve_in_parallel(
+    pool: &Pool,
+    masks: &Masks,
+    steps: u64,
+    standing: &mut Standing,
+    context: &Context,
+) -> Flow {
+    let (terms, most, all) =
+        (masks.terms(masks.all), 4 * affordable(pool) as usize, Mutex::new(Vec::new()));
     let collect = |found: &mut Vec<Mask>, positions: &[u32]| {
         let mut positions = positions.to_vec();
         positions.sort_unstable();
@@ -51,19 +72,31 @@ pub fn solve_in_parallel(pool: &Pool, masks: &Masks, steps: u64, standing: &mut 
     let matches = std::mem::take(&mut *lock(&all));
     match overflowed {
         Ok(None) => context
-            .serial(Phase::Exact, |ticker| ticker.within(steps, |ticker| pack_all(masks, matches, standing, ticker)))
+            .serial(Phase::Exact, |ticker| {
+                ticker.within(steps, |ticker| pack_all(masks, matches, standing, ticker))
+            })
             .map(drop),
         Ok(Some(())) => Ok(()),
         Err(Halt) => {
             standing.offer(
-                matches.into_iter().max_by_key(|&mask| len(mask)).map(|mask| masks.group(mask)).into_iter().collect(),
+                matches
+                    .into_iter()
+                    .max_by_key(|&mask| len(mask))
+                    .map(|mask| masks.group(mask))
+                    .into_iter()
+                    .collect(),
             );
             Err(Halt)
         }
     }
 }
 
-fn pack_all(masks: &Masks, mut matches: Vec<Mask>, standing: &mut Standing, ticker: &mut Ticker) -> Flow {
+fn pack_all(
+    masks: &Masks,
+    mut matches: Vec<Mask>,
+    standing: &mut Standing,
+    ticker: &mut Ticker,
+) -> Flow {
     matches.sort_unstable_by_key(|&mask| (len(mask), mask));
     matches.dedup();
     pack(masks, masks.all, &matches, &mut Vec::new(), standing, ticker)?;
@@ -84,9 +117,12 @@ fn pack(
     if score > standing.score {
         standing.offer(chosen.iter().map(|&mask| masks.group(mask)).collect());
     }
-    let reached = masks.whole_classes(candidates.iter().fold(0, |reached, mask| reached | mask)) & free;
+    let reached =
+        masks.whole_classes(candidates.iter().fold(0, |reached, mask| reached | mask)) & free;
     for (index, &mask) in candidates.iter().enumerate() {
-        if score + len(reached) + masks.scarcer_side(reached).min(len(reached) / len(mask)) <= standing.score {
+        if score + len(reached) + masks.scarcer_side(reached).min(len(reached) / len(mask))
+            <= standing.score
+        {
             break;
         }
         let rest = masks.remove(free, mask);

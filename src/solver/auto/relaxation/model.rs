@@ -44,7 +44,8 @@ impl Model {
     /// With every match up to `size` as a column.
     pub fn new(pool: &Pool, catalog: &Catalog, size: usize, counts: Counts) -> Self {
         let (classes, elements) = (pool.terms.len() as u32, pool.len() as i32);
-        let [unmatched, enough, in_use, of_a, of_b, not_above, not_below] = std::array::from_fn(|i| classes + i as u32);
+        let [unmatched, enough, in_use, of_a, of_b, not_above, not_below] =
+            std::array::from_fn(|i| classes + i as u32);
         let right_side = pool.terms.iter().map(|term| term.count as i32).chain([0; 7]).collect();
         let mut model = Self { columns: Vec::new(), entries: Vec::new(), right_side };
         let mut random = Random::new(0);
@@ -56,7 +57,13 @@ impl Model {
             } else {
                 (JITTER.min(0.05 / f64::from(elements)) * (0.5 + random.unit() / 2.0)) as f32
             };
-            model.columns.push(Column { role, cost, jitter, bounds, entries: start..model.entries.len() as u32 });
+            model.columns.push(Column {
+                role,
+                cost,
+                jitter,
+                bounds,
+                entries: start..model.entries.len() as u32,
+            });
         };
 
         // Rounded down, every balance row is weaker than the truth.
@@ -70,10 +77,21 @@ impl Model {
             };
             units as f32 / (1 << COEFFICIENT_BITS) as f32
         };
-        add(Role::Total, 0, ((counts.least_unmatched as i32).min(elements), elements), &[(unmatched, -1.0)]);
+        add(
+            Role::Total,
+            0,
+            ((counts.least_unmatched as i32).min(elements), elements),
+            &[(unmatched, -1.0)],
+        );
         let (least, tolerance) = (size as f32 + 1.0, scaled(-pool.epsilon));
-        let pooled =
-            [(enough, least), (in_use, -1.0), (of_a, 1.0), (of_b, 1.0), (not_above, tolerance), (not_below, tolerance)];
+        let pooled = [
+            (enough, least),
+            (in_use, -1.0),
+            (of_a, 1.0),
+            (of_b, 1.0),
+            (not_above, tolerance),
+            (not_below, tolerance),
+        ];
         add(Role::Total, 1, (0, elements / (size as i32 + 1)), &pooled);
         for row in [enough, in_use, of_a, of_b, not_above, not_below] {
             add(Role::Slack, 0, (0, 2 * elements + 2), &[(row, 1.0)]);
@@ -92,8 +110,12 @@ impl Model {
             add(Role::Pooled, 1, (0, term.count as i32), &entries);
         }
         for subset in catalog.up_to(size) {
-            let entries: Vec<_> = subset.chunk_by(u32::eq).map(|run| (run[0], run.len() as f32)).collect();
-            let most = entries.iter().map(|&(row, copies)| pool.terms[row as usize].count as i32 / copies as i32).min();
+            let entries: Vec<_> =
+                subset.chunk_by(u32::eq).map(|run| (run[0], run.len() as f32)).collect();
+            let most = entries
+                .iter()
+                .map(|&(row, copies)| pool.terms[row as usize].count as i32 / copies as i32)
+                .min();
             add(Role::Match, subset.len() as i32 + 1, (0, most.unwrap_or(0)), &entries);
         }
         model
@@ -117,6 +139,9 @@ impl Model {
 
     /// The positions of a match's column.
     pub fn positions(&self, column: u32) -> Vec<u32> {
-        self.entries(column).iter().flat_map(|&(row, copies)| std::iter::repeat_n(row, copies as usize)).collect()
+        self.entries(column)
+            .iter()
+            .flat_map(|&(row, copies)| std::iter::repeat_n(row, copies as usize))
+            .collect()
     }
 }

@@ -63,12 +63,23 @@ impl Simplex {
         let variable = |(column, index): (&Column, u32)| {
             let mut ones = [NO_ROW; 4];
             if column.role == Role::Match && column.cost <= 5 {
-                ones.iter_mut().zip(model.positions(index)).for_each(|(one, row)| *one = row as u16);
+                ones.iter_mut()
+                    .zip(model.positions(index))
+                    .for_each(|(one, row)| *one = row as u16);
             }
-            Variable { column: index, low: column.bounds.0, high: column.bounds.1, direction: 1.0, number: 0.0, ones }
+            Variable {
+                column: index,
+                low: column.bounds.0,
+                high: column.bounds.1,
+                direction: 1.0,
+                number: 0.0,
+                ones,
+            }
         };
-        let (nonbasic, width) =
-            (model.columns.iter().zip(0..).map(variable).collect(), multipliers.len().next_multiple_of(LANES));
+        let (nonbasic, width) = (
+            model.columns.iter().zip(0..).map(variable).collect(),
+            multipliers.len().next_multiple_of(LANES),
+        );
         let mut simplex = Self {
             basic: Vec::new(),
             nonbasic,
@@ -96,7 +107,11 @@ impl Simplex {
             variable.direction = if variable.number > 1e-7 { -1.0 } else { 1.0 };
         }
         let mut residual: Vec<f64> = model.right_side.iter().map(|&side| side.into()).collect();
-        self.objective = residual.iter().zip(&self.multipliers).map(|(side, multiplier)| side * multiplier).sum();
+        self.objective = residual
+            .iter()
+            .zip(&self.multipliers)
+            .map(|(side, multiplier)| side * multiplier)
+            .sum();
         for (column, value) in self
             .nonbasic
             .iter()
@@ -104,14 +119,20 @@ impl Simplex {
             .chain(self.fixed.iter().copied())
         {
             self.objective += reduced(column) * f64::from(value);
-            model
-                .entries(column)
-                .iter()
-                .for_each(|&(row, coefficient)| residual[row as usize] -= f64::from(coefficient) * f64::from(value));
+            model.entries(column).iter().for_each(|&(row, coefficient)| {
+                residual[row as usize] -= f64::from(coefficient) * f64::from(value)
+            });
         }
         self.basic = residual
             .into_iter()
-            .map(|number| Variable { column: ARTIFICIAL, low: 0, high: 0, direction: 1.0, number, ones: [NO_ROW; 4] })
+            .map(|number| Variable {
+                column: ARTIFICIAL,
+                low: 0,
+                high: 0,
+                direction: 1.0,
+                number,
+                ones: [NO_ROW; 4],
+            })
             .collect();
         self.inverse = vec![0.0; rows * self.width];
         (0..rows).for_each(|row| self.inverse[row * self.width + row] = 1.0);
@@ -125,11 +146,14 @@ impl Simplex {
 
     /// Narrows the bounds of `column`.
     pub fn restrict(&mut self, model: &Model, column: u32, low: i32, high: i32) {
-        let narrow =
-            |variable: &mut Variable| (variable.low, variable.high) = (variable.low.max(low), variable.high.min(high));
+        let narrow = |variable: &mut Variable| {
+            (variable.low, variable.high) = (variable.low.max(low), variable.high.min(high))
+        };
         if let Some(variable) = self.basic.iter_mut().find(|variable| variable.column == column) {
             narrow(variable);
-        } else if let Some(variable) = self.nonbasic.iter_mut().find(|variable| variable.column == column) {
+        } else if let Some(variable) =
+            self.nonbasic.iter_mut().find(|variable| variable.column == column)
+        {
             let before = variable.bound_value();
             narrow(variable);
             let change = f64::from(variable.bound_value() - before);
@@ -142,10 +166,15 @@ impl Simplex {
 
     /// Each column's value and lower bound, where either is above 0.
     pub fn values(&self) -> impl Iterator<Item = (u32, f64, i32)> {
-        let basic =
-            self.basic.iter().filter(|variable| variable.column != ARTIFICIAL).map(|v| (v.column, v.number, v.low));
-        let nonbasic =
-            self.nonbasic.iter().map(|variable| (variable.column, variable.bound_value().into(), variable.low));
+        let basic = self
+            .basic
+            .iter()
+            .filter(|variable| variable.column != ARTIFICIAL)
+            .map(|v| (v.column, v.number, v.low));
+        let nonbasic = self
+            .nonbasic
+            .iter()
+            .map(|variable| (variable.column, variable.bound_value().into(), variable.low));
         basic
             .chain(nonbasic)
             .chain(self.fixed.iter().map(|&(column, value)| (column, value.into(), value)))
@@ -168,17 +197,31 @@ impl Simplex {
             }
             let Some((row, excess)) = self.leaving() else { return Ok(Progress::Optimal) };
             ticker.spend(2 * self.nonbasic.len() + self.inverse.len() / 8 + 200)?;
-            pivot_row[..self.width].copy_from_slice(&self.inverse[row * self.width..][..self.width]);
-            let Some(entering) = self.entering(model, &pivot_row, excess.signum(), &mut alphas) else {
+            pivot_row[..self.width]
+                .copy_from_slice(&self.inverse[row * self.width..][..self.width]);
+            let Some(entering) = self.entering(model, &pivot_row, excess.signum(), &mut alphas)
+            else {
                 // Infeasible: the objective falls without end along this row.
                 let step = (cutoff - 1.0 - self.objective) / excess;
                 return Ok(Progress::CutOff(
-                    self.multipliers.iter().zip(&pivot_row).map(|(old, ray)| old + step * ray).collect(),
+                    self.multipliers
+                        .iter()
+                        .zip(&pivot_row)
+                        .map(|(old, ray)| old + step * ray)
+                        .collect(),
                 ));
             };
             simd.run(
                 #[inline(always)]
-                || self.pivot(model, (row, excess), entering, &alphas, &mut pivot_row[..self.width]),
+                || {
+                    self.pivot(
+                        model,
+                        (row, excess),
+                        entering,
+                        &alphas,
+                        &mut pivot_row[..self.width],
+                    )
+                },
             );
         }
         Ok(Progress::Unfinished)
@@ -188,10 +231,9 @@ impl Simplex {
     pub fn is_accurate(&mut self, model: &Model) -> bool {
         let mut residual: Vec<f64> = model.right_side.iter().map(|&side| side.into()).collect();
         for (column, value, _) in self.values() {
-            model
-                .entries(column)
-                .iter()
-                .for_each(|&(row, coefficient)| residual[row as usize] -= f64::from(coefficient) * value);
+            model.entries(column).iter().for_each(|&(row, coefficient)| {
+                residual[row as usize] -= f64::from(coefficient) * value
+            });
         }
         let accurate = residual.iter().all(|error| error.abs() < 1e-2);
         if !accurate {
@@ -204,7 +246,8 @@ impl Simplex {
     fn leaving(&self) -> Option<(usize, f64)> {
         let (mut worst, mut merit) = (None, 0.0);
         for (row, (variable, weight)) in self.basic.iter().zip(&self.weights).enumerate() {
-            let excess = variable.number - variable.number.clamp(variable.low.into(), variable.high.into());
+            let excess =
+                variable.number - variable.number.clamp(variable.low.into(), variable.high.into());
             if excess.abs() > TOLERANCE && excess * excess > merit * weight {
                 (worst, merit) = (Some((row, excess)), excess * excess / weight);
             }
@@ -213,7 +256,13 @@ impl Simplex {
     }
 
     /// Fills `alphas` with the pivot row's products, and picks the entering variable by Harris's ratio test.
-    fn entering(&self, model: &Model, pivot_row: &[f64; ROW_SLOTS], sign: f64, alphas: &mut [f64]) -> Option<usize> {
+    fn entering(
+        &self,
+        model: &Model,
+        pivot_row: &[f64; ROW_SLOTS],
+        sign: f64,
+        alphas: &mut [f64],
+    ) -> Option<usize> {
         let (mut reach, mut near) = (f64::MAX / 1e30, Vec::new());
         for (index, (variable, alpha)) in self.nonbasic.iter().zip(alphas).enumerate() {
             let entry = |one: usize| pivot_row[usize::from(variable.ones[one]) % ROW_SLOTS];
@@ -224,7 +273,10 @@ impl Simplex {
             let direction = f64::from(variable.direction);
             let (slope, room) = (direction * sign * *alpha, -direction * variable.number);
             // One rare test first: the sign of the slope alone is a coin toss for the branch predictor.
-            if room.max(COST_TOLERANCE) <= reach * slope && slope > LEAST_PIVOT && variable.low < variable.high {
+            if room.max(COST_TOLERANCE) <= reach * slope
+                && slope > LEAST_PIVOT
+                && variable.low < variable.high
+            {
                 reach = reach.min((room.max(0.0) + COST_TOLERANCE) / slope);
                 near.push((index, slope, room));
             }
@@ -246,11 +298,19 @@ impl Simplex {
     ) {
         let (entering, alpha) = (self.nonbasic[index], alphas[index]);
         let (dual_step, primal_step) = (entering.number / alpha, excess / alpha);
-        self.nonbasic.iter_mut().zip(alphas).for_each(|(variable, alpha)| variable.number -= dual_step * alpha);
-        self.multipliers.iter_mut().zip(&*pivot_row).for_each(|(multiplier, entry)| *multiplier += dual_step * entry);
+        self.nonbasic
+            .iter_mut()
+            .zip(alphas)
+            .for_each(|(variable, alpha)| variable.number -= dual_step * alpha);
+        self.multipliers
+            .iter_mut()
+            .zip(&*pivot_row)
+            .for_each(|(multiplier, entry)| *multiplier += dual_step * entry);
         self.objective += dual_step * excess;
 
-        pivot_row.iter_mut().for_each(|entry| *entry = if entry.abs() < 1e-13 { 0.0 } else { *entry / alpha });
+        pivot_row
+            .iter_mut()
+            .for_each(|entry| *entry = if entry.abs() < 1e-13 { 0.0 } else { *entry / alpha });
         for (other, entries) in self.inverse.chunks_exact_mut(self.width).enumerate() {
             let factor = model.dot(entering.column, entries);
             if other == row {
@@ -259,8 +319,11 @@ impl Simplex {
             } else if factor.abs() > 1e-12 {
                 self.basic[other].number -= primal_step * factor;
                 let mut squares = [0.0; LANES];
-                for (entries, pivots) in
-                    entries.as_chunks_mut::<LANES>().0.iter_mut().zip(pivot_row.as_chunks::<LANES>().0)
+                for (entries, pivots) in entries
+                    .as_chunks_mut::<LANES>()
+                    .0
+                    .iter_mut()
+                    .zip(pivot_row.as_chunks::<LANES>().0)
                 {
                     for lane in 0..LANES {
                         entries[lane] -= factor * pivots[lane];
@@ -270,8 +333,10 @@ impl Simplex {
                 self.weights[other] = squares.iter().sum();
             }
         }
-        let leaving = Variable { direction: -excess.signum() as f32, number: -dual_step, ..self.basic[row] };
-        self.basic[row] = Variable { number: f64::from(entering.bound_value()) + primal_step, ..entering };
+        let leaving =
+            Variable { direction: -excess.signum() as f32, number: -dual_step, ..self.basic[row] };
+        self.basic[row] =
+            Variable { number: f64::from(entering.bound_value()) + primal_step, ..entering };
         if leaving.column == ARTIFICIAL {
             self.nonbasic.swap_remove(index);
         } else {
