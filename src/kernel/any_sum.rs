@@ -80,7 +80,7 @@ fn meet<S: Sum>(
         return Ok(());
     }
     if log_subsets(left).max(log_subsets(&negated)) > log_half_capacity(memory) {
-        return Err(Halt);
+        return Err(Halt::Memory);
     }
     let (probes, table) =
         (Half::<S>::new(left, memory, ticker)?, Half::new(&negated, memory, ticker)?);

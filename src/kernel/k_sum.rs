@@ -7,7 +7,7 @@
 
 use super::sum::{Sum, Term, Window, binomial};
 use super::sum_index::SumIndex;
-use crate::model::limits::{Flow, Ticker};
+use crate::model::limits::{Flow, Halt, Ticker};
 
 /// A larger index would take too long to rehash between two looks at the limits.
 const MAX_INDEXED: usize = 1 << 22;
@@ -40,7 +40,7 @@ pub fn for_each_subset(
                 Ok(())
             }
         }
-        Some(_) if size > MAX_SIZE => Err(crate::model::limits::Halt),
+        Some(_) if size > MAX_SIZE => Err(Halt::TooLarge),
         Some(window) if reach.is_narrow() => {
             Items::<i64>::new(terms, size).search(size, window, memory, ticker, visit)
         }

@@ -93,8 +93,8 @@ impl<'a> Context<'a> {
 
     /// Runs `work` on this thread, within the limits, and records its time and steps.
     pub fn serial<T>(&self, phase: Phase, work: impl FnOnce(&mut Ticker) -> Flow<T>) -> Flow<T> {
-        let stop = || self.limits.reached();
-        let mut ticker = Ticker::new(&stop);
+        let poll = |_| self.limits.check();
+        let mut ticker = Ticker::new(&poll);
         let result = self.timed(phase, || work(&mut ticker));
         self.count(Counter::Steps, ticker.steps());
         result

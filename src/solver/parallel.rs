@@ -57,7 +57,7 @@ impl Context<'_> {
     ) -> Flow<Option<T>> {
         struct Tally<T> {
             first: Option<(usize, T)>,
-            halted: bool,
+            halt: Option<Halt>,
             busy: Duration,
             longest: Duration,
         }
@@ -68,7 +68,7 @@ impl Context<'_> {
         );
         let tally = Mutex::new(Tally {
             first: None,
-            halted: false,
+            halt: None,
             busy: Duration::ZERO,
             longest: Duration::ZERO,
         });
@@ -77,8 +77,10 @@ impl Context<'_> {
             if index >= end.load(Relaxed) {
                 return false;
             }
-            let stop = || index >= end.load(Relaxed) || self.limits.reached();
-            let (mut ticker, task_started) = (Ticker::new(&stop), Instant::now());
+            let poll = |_| {
+                if index < end.load(Relaxed) { self.limits.check() } else { Err(Halt::Superseded) }
+            };
+            let (mut ticker, task_started) = (Ticker::new(&poll), Instant::now());
             let result = task(state, index, &mut ticker);
             let time = task_started.elapsed();
             self.count(Counter::Steps, ticker.steps());
@@ -89,7 +91,7 @@ impl Context<'_> {
             if !matches!(result, Ok(None)) && index < end.fetch_min(index, Relaxed) {
                 match result {
                     Ok(found) => tally.first = found.map(|found| (index, found)),
-                    Err(Halt) => tally.halted = true,
+                    Err(cause) => tally.halt = Some(cause),
                 }
             }
             true
@@ -115,9 +117,9 @@ impl Context<'_> {
 
         let tally = tally.into_inner().unwrap_or_else(PoisonError::into_inner);
         self.add_section(started.elapsed(), tally.busy, tally.longest);
-        match tally.first {
-            None if tally.halted => Err(Halt),
-            first => Ok(first.map(|(_, found)| found)),
+        match (tally.first, tally.halt) {
+            (None, Some(cause)) => Err(cause),
+            (first, _) => Ok(first.map(|(_, found)| found)),
         }
     }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::book::{Book, Entry, is_multiple, roundness};
 use crate::kernel::k_sum::for_each_subset;
 use crate::kernel::sum::{Term, Window};
-use crate::model::limits::{Flow, Halt, Ticker};
+use crate::model::limits::{Flow, Ticker, continue_if};
 use crate::model::random::Random;
 
 const INDEX_BYTES: usize = 32 << 20;
@@ -141,7 +141,7 @@ impl Scope<'_> {
             ids.extend(
                 subset.iter().map(|&position| self.ids[position as usize]).chain([self.anchor]),
             );
-            if !self.book.may_match(&ids) || visit(&ids) { Ok(()) } else { Err(Halt) }
+            continue_if(!self.book.may_match(&ids) || visit(&ids))
         })
     }
 

@@ -70,7 +70,7 @@ impl Catalog {
                         if pool.spans_both_sides(subset) {
                             found.extend_from_slice(subset);
                         }
-                        if found.len() > room { Err(Halt) } else { Ok(()) }
+                        if found.len() > room { Err(Halt::Memory) } else { Ok(()) }
                     },
                 )?;
                 self.by_size.push(found);

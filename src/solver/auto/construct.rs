@@ -6,7 +6,7 @@ use super::leftover::Leftovers;
 use super::standing::Standing;
 use crate::kernel::k_sum::{MAX_SIZE, for_each_subset};
 use crate::kernel::sum::Window;
-use crate::model::limits::{Flow, Halt, Ticker};
+use crate::model::limits::{Flow, Ticker, continue_if};
 use crate::model::random::Random;
 use crate::solver::context::Phase;
 use crate::solver::pool::{Group, Pool, Side, take_copies};
@@ -126,11 +126,7 @@ impl Builder<'_> {
                         {
                             found.extend_from_slice(subset);
                         }
-                        if found.len() < CANDIDATES * size * (whole.terms.len() + 16) {
-                            Ok(())
-                        } else {
-                            Err(Halt)
-                        }
+                        continue_if(found.len() < CANDIDATES * size * (whole.terms.len() + 16))
                     },
                 )
             })?;

@@ -4,7 +4,7 @@
 use super::lane::Means;
 use crate::kernel::any_sum::for_each_sum;
 use crate::kernel::sum::{Term, Window};
-use crate::model::limits::{Flow, Halt, Ticker};
+use crate::model::limits::{Flow, Ticker, continue_if};
 use crate::model::random::Random;
 use crate::solver::pool::Pool;
 
@@ -68,7 +68,7 @@ pub fn find(
                     );
                 }
                 seen += 1;
-                if seen < COMPARED { Ok(()) } else { Err(Halt) }
+                continue_if(seen < COMPARED)
             })?;
             if shortest.is_some() || size >= order.len() {
                 break;

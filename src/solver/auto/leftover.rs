@@ -5,7 +5,7 @@ use super::lane::Means;
 use crate::kernel::k_sum::for_each_subset;
 use crate::kernel::longest_sum::LongestSum;
 use crate::kernel::sum::{Term, Window};
-use crate::model::limits::{Flow, Halt, Ticker};
+use crate::model::limits::{Flow, Ticker, continue_if};
 use crate::model::random::Random;
 use crate::solver::pool::{Pool, Side, take_copies};
 
@@ -164,7 +164,7 @@ impl<'a> Leftovers<'a> {
                 set.sort_unstable();
                 sets.push(set);
             }
-            if sets.len() < WANTED { Ok(()) } else { Err(Halt) }
+            continue_if(sets.len() < WANTED)
         })
     }
 }

@@ -12,7 +12,7 @@ use super::relaxation::Relaxation;
 use super::standing::Standing;
 use super::{anneal, neighbourhood};
 use crate::kernel::simd::Simd;
-use crate::model::limits::{Flow, Ticker};
+use crate::model::limits::{Flow, Halt, Ticker};
 use crate::model::random::Random;
 use crate::solver::pool::Pool;
 use crate::solver::problem::Problem;
@@ -144,7 +144,7 @@ fn construction_never_scores_below_plain_pairing() {
     let _ = Builder { steps: 1, means, random: &mut Random::new(0) }.build(
         &pool,
         &mut standing,
-        &mut Ticker::new(&|| true),
+        &mut Ticker::new(&|_| Err(Halt::Cancelled)),
     );
     assert_eq!(standing.score, 9000);
 }

@@ -8,7 +8,7 @@ use super::backtrack::{Backtrack, Roots};
 use super::layout::{Arrangement, Layout, Tally};
 use crate::kernel::bit_rows::BitRows;
 use crate::kernel::sum_index::SumIndex;
-use crate::model::limits::{Flow, Halt, Ticker};
+use crate::model::limits::{Flow, Halt, Ticker, continue_if};
 
 /// Subsets of each table in a first, cheap try; where matches abound it is the only one.
 const FIRST_TRY: usize = 1 << 8;
@@ -176,11 +176,11 @@ impl<'a> Block<'a> {
         }) {
             self.best = Some(pair);
         }
-        if self.is_flooded() { Err(Halt) } else { self.count_compared() }
+        if self.is_flooded() { Err(Halt::Enough) } else { self.count_compared() }
     }
 
     fn count_compared(&mut self) -> Flow {
         self.compared += usize::from(self.best.is_some());
-        if self.compared < COMPARED { Ok(()) } else { Err(Halt) }
+        continue_if(self.compared < COMPARED)
     }
 }

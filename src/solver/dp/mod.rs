@@ -85,7 +85,7 @@ fn scan(
         let room = context.limits.memory / 8 - context.limits.memory / 32;
         if words[0].saturating_add(words[1]) > room {
             // Narrow tables may still hold a match.
-            return if downward { scan(layout, false, tables, context) } else { Err(Halt) };
+            return if downward { scan(layout, false, tables, context) } else { Err(Halt::Memory) };
         }
         if (0..2).map(|half| words[half].max(tables[half].words_held())).sum::<usize>() > room {
             *tables = Default::default();

@@ -117,7 +117,7 @@ impl Table {
                 found.members.extend_from_slice(&path);
                 // Vectors may hold twice their length.
                 if 2 * (size_of_val(&found.sums[..]) + size_of_val(&found.members[..])) > memory {
-                    return Err(Halt);
+                    return Err(Halt::Memory);
                 }
                 continue;
             };
@@ -174,8 +174,11 @@ impl Finder<'_> {
         let totals = [0, 1]
             .map(|half| tables[half].elements.iter().map(|element| element.weight).sum::<usize>());
         let width = totals[0].min(totals[1]) + tolerance + 1;
-        let spare =
-            context.limits.memory.checked_sub(width.saturating_mul(count + 2)).ok_or(Halt)?;
+        let spare = context
+            .limits
+            .memory
+            .checked_sub(width.saturating_mul(count + 2))
+            .ok_or(Halt::Memory)?;
         context.serial(Phase::Tables, |ticker| {
             tables.iter_mut().try_for_each(|table| table.fill(width, ticker))
         })?;

@@ -6,13 +6,13 @@ pub mod dp;
 pub mod search;
 
 use super::greedy::Finding;
-use crate::model::limits::{Flow, Halt};
+use crate::model::limits::Flow;
 use crate::model::solution::Match;
 
 fn finding(result: Flow<Option<Match>>) -> Finding {
     match result {
         Ok(Some(found)) => Finding::Match(found),
         Ok(None) => Finding::None,
-        Err(Halt) => Finding::Limit,
+        Err(_) => Finding::Limit,
     }
 }

@@ -79,7 +79,7 @@ impl Finder<'_> {
             + (hashed.len() as f64).exp2()
                 * (size_of::<S>() + 4 + 2 * (size_of::<(S, u32)>() + 1)) as f64;
         if bytes > self.context.limits.memory as f64 || r.max(hashed.len()) > 31 || a.len() > 63 {
-            return Err(Halt);
+            return Err(Halt::Memory);
         }
         let epsilon = S::narrow(self.instance.epsilon);
         // Any rounding serves that keeps sums within epsilon of each other at most one key apart.

@@ -165,7 +165,9 @@ fn run<S: Sum, V: Default, T: Send>(
             })?);
         Ok(())
     })?;
-    let [(_, Some(probes)), (_, Some(table))] = &halves else { return Err(Halt) };
+    let [(_, Some(probes)), (_, Some(table))] = &halves else {
+        unreachable!("both halves were built")
+    };
     let is_shorter = |position: u32| pool.sides[position as usize] == *shorter;
     let table_has_shorter = parts[1].iter().any(|bundles| is_shorter(bundles.position));
 
@@ -204,7 +206,7 @@ fn run<S: Sum, V: Default, T: Send>(
                         push_copies(&mut positions, &parts[1], &copies);
                         enough =
                             pool.spans_both_sides(&positions) && !visit(&mut visitor, &positions);
-                        if enough { Err(Halt) } else { ticker.spend(32 + positions.len()) }
+                        if enough { Err(Halt::Enough) } else { ticker.spend(32 + positions.len()) }
                     })
                 },
             );

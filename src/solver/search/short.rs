@@ -1,7 +1,7 @@
 //! The shortest matches of a pool that only ever shrinks.
 
 use crate::kernel::k_sum::for_each_subset;
-use crate::model::limits::{Flow, Halt, Ticker};
+use crate::model::limits::{Flow, Ticker, continue_if};
 use crate::solver::pool::{Group, Pool, Side, take_copies};
 
 /// Candidates compared at a time, beyond a few for each class.
@@ -45,7 +45,7 @@ impl ShortMatches {
                         if pool.spans_both_sides(subset) {
                             candidates.extend_from_slice(subset);
                         }
-                        if candidates.len() < most * size { Ok(()) } else { Err(Halt) }
+                        continue_if(candidates.len() < most * size)
                     },
                 )?;
                 self.exhausted = size;

@@ -41,7 +41,7 @@ impl Exact {
                     Some(terms.mask_at(subset)).filter(|&mask| self.masks.scarcer_side(mask) > 0),
                 );
             }
-            if found.len() > most { Err(Halt) } else { Ok(()) }
+            if found.len() > most { Err(Halt::Memory) } else { Ok(()) }
         };
         let (window, memory) = (Window::around(0, self.epsilon), self.means.memory);
         let flow = match all_sizes {
@@ -86,7 +86,7 @@ impl Exact {
                     found.push((unmatched, self.masks.sum(unmatched)));
                 }
             }
-            if found.len() < most { ticker.spend(4 * size) } else { Err(Halt) }
+            if found.len() < most { ticker.spend(4 * size) } else { Err(Halt::Enough) }
         };
         // Near the extremes the search by size prunes far better than any estimate says, so it gets a try.
         let steps = 4.0

@@ -42,7 +42,7 @@ pub fn solve(
             if pool.spans_both_sides(subset) {
                 matches.push(terms.mask_at(subset));
             }
-            if matches.len() > most { Err(Halt) } else { Ok(()) }
+            if matches.len() > most { Err(Halt::TooLarge) } else { Ok(()) }
         },
     )?;
     pack_all(masks, matches, standing, ticker)
@@ -77,7 +77,7 @@ pub fn solve_in_parallel(
             })
             .map(drop),
         Ok(Some(())) => Ok(()),
-        Err(Halt) => {
+        Err(cause) => {
             standing.offer(
                 matches
                     .into_iter()
@@ -86,7 +86,7 @@ pub fn solve_in_parallel(
                     .into_iter()
                     .collect(),
             );
-            Err(Halt)
+            Err(cause)
         }
     }
 }
