@@ -6,6 +6,7 @@ pub mod files;
 pub mod flame;
 pub mod journal;
 mod latency;
+mod ledger;
 mod machine;
 pub mod measure;
 pub mod merge;

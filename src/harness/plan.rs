@@ -12,10 +12,10 @@ use super::files::read_text;
 use super::run_file::{Key, Shard};
 use super::suite::{Benchmark, External, Suite};
 use super::worker::{Input, RECONCILE, Sampling, Settings};
+use crate::harness::ledger::LedgerConfig;
 use crate::model::generate::Config;
 use crate::model::random::Random;
 use crate::model::size::parse_size;
-use crate::reconcile::synthetic::LedgerConfig;
 use crate::{Instance, Solver};
 
 const DEFAULT_INSTANCES: usize = 10;

@@ -12,10 +12,10 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::machine::peak_memory;
+use crate::harness::ledger::LedgerConfig;
 use crate::kernel::simd::Simd;
 use crate::model::json::Answer;
 use crate::model::solution::Effort;
-use crate::reconcile::synthetic::LedgerConfig;
 use crate::solver::options::available_cores;
 use crate::{Error, Instance, Options, Solution, Status};
 
@@ -229,10 +229,10 @@ fn measure_ledger(
     );
     reply.nanoseconds = sample(request.sampling, link, || {
         let trial = ledger.reconcile(&options)?;
-        let (status, score) = (trial.result.status, trial.result.score());
+        let (status, score) = (trial.status, trial.score);
         reply.answer =
             Some(Answer { status: Some(status), score: Some(score), ..Answer::default() });
-        (reply.quality, reply.effort) = (trial.counts, trial.result.effort);
+        (reply.quality, reply.effort) = (trial.counts, trial.effort);
         Ok((trial.elapsed, status != Status::Limit))
     })?;
     Ok(())

@@ -3,7 +3,6 @@
 pub mod matching;
 pub mod output;
 pub mod read;
-pub mod synthetic;
 
 use std::time::{Duration, Instant};
 

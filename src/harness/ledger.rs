@@ -5,14 +5,13 @@ use std::fmt::Write;
 use std::str::FromStr;
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
-
-use super::matching::book::Tolerance;
-use super::read::{Hints, Statement, date, read_both};
-use super::{Reconciliation, Rules, Trust, reconcile};
 use crate::model::error::{Error, quoted};
 use crate::model::random::Random;
-use crate::{Amount, Options};
+use crate::model::solution::Effort;
+use crate::reconcile::matching::book::Tolerance;
+use crate::reconcile::read::{Hints, Statement, date, read_both};
+use crate::reconcile::{Rules, Trust, reconcile};
+use crate::{Amount, Options, Status};
 
 const MAX_EVENTS: usize = 5_000_000;
 const MAX_DAYS: usize = 60_000;
@@ -69,10 +68,16 @@ pub struct Ledger {
 }
 
 pub struct Trial {
-    pub result: Reconciliation,
+    pub status: Status,
+    pub score: u64,
+    pub effort: Effort,
     /// With reading both files.
     pub elapsed: Duration,
     pub counts: BTreeMap<String, u64>,
+}
+
+fn refused(error: anyhow::Error) -> Error {
+    error.downcast().unwrap_or_else(|error| Error::Input(format!("{error:#}")))
 }
 
 fn cents(random: &mut Random) -> i64 {
@@ -159,22 +164,22 @@ impl LedgerConfig {
 
 impl Ledger {
     /// Reads and matches the files as the command would, and counts the matches that are true.
-    pub fn reconcile(&self, options: &Options) -> Result<Trial> {
+    pub fn reconcile(&self, options: &Options) -> Result<Trial, Error> {
         let (started, hints) = (Instant::now(), Hints { needs_dates: true, ..Hints::default() });
-        let [bank, ledger] = read_both(options.threads, |side| {
-            Statement::read(self.files[side].as_bytes(), &hints)
-        })?;
+        let [bank, ledger] =
+            read_both(options.threads, |side| Statement::read(self.files[side].as_bytes(), &hints))
+                .map_err(refused)?;
         let rules = Rules {
             tolerance: Tolerance::Absolute(self.tolerance),
-            max_size: super::DEFAULT_MAX_SIZE,
+            max_size: crate::reconcile::DEFAULT_MAX_SIZE,
             days: Some(WINDOW),
             negate: [false; 2],
             by_score: false,
         };
-        let result = reconcile([&bank, &ledger], &rules, options)?;
+        let result = reconcile([&bank, &ledger], &rules, options).map_err(refused)?;
         let elapsed = started.elapsed();
 
-        let is_true = |found: &&super::Judged| {
+        let is_true = |found: &&crate::reconcile::Judged| {
             let events = || {
                 found
                     .rows
@@ -198,7 +203,9 @@ impl Ledger {
         ];
         Ok(Trial {
             counts: counts.into_iter().map(|(name, count)| (name.into(), count as u64)).collect(),
-            result,
+            status: result.status,
+            score: result.score(),
+            effort: result.effort,
             elapsed,
         })
     }
