@@ -34,6 +34,7 @@ pub use model::amount::Amount;
 pub use model::error::Error;
 pub use model::generate::generate;
 pub use model::instance::Instance;
+pub use model::side::Side;
 pub use model::solution::{Match, Solution, Status};
 pub use model::verify::verify;
 pub use solver::general::SubsetMatching;

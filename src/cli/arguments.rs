@@ -4,14 +4,14 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use clap::Args;
 use regex::Regex;
 
 use super::console::{input_name, read_input};
 use crate::harness::plan::Selection;
-use crate::model::amount::Amount;
-use crate::model::instance::Instance;
+use crate::model::amount::{Amount, AmountError};
+use crate::model::instance::{Instance, InstanceError, Place};
 
 pub fn seconds(text: &str) -> Result<Duration, String> {
     match text.parse::<f64>() {
@@ -38,8 +38,21 @@ pub struct InstanceFile {
 impl InstanceFile {
     pub fn read(&self) -> Result<Instance> {
         let text = read_input(&self.path)?;
-        Ok(Instance::from_json_with(&text, self.epsilon, self.decimals)
-            .map_err(|error| error.at(input_name(&self.path)))?)
+        Instance::from_json_with(&text, self.epsilon, self.decimals).map_err(|error| {
+            anyhow!("{}: {error}{}", input_name(&self.path), rounding_advice(&error))
+        })
+    }
+}
+
+/// Completes the message of an error that rounding would mend.
+fn rounding_advice(error: &InstanceError) -> &'static str {
+    match error {
+        InstanceError::TooWide { scale: 1.., .. } => " with --decimals",
+        InstanceError::Amount {
+            place: Place::Element(..),
+            cause: AmountError::TooManyDigits(_),
+        } => ", for example with --decimals 12",
+        _ => "",
     }
 }
 

@@ -19,6 +19,23 @@ pub struct Amount {
     scale: u32,
 }
 
+/// Why a text is no amount. Each holds the text.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum AmountError {
+    #[error("{} is not a decimal number", quoted(.0))]
+    NotANumber(String),
+    #[error("{} is too large: at most {MAX_DIGITS} digits fit; use a larger unit", quoted(.0))]
+    TooLarge(String),
+    #[error("{} has too many digits: round it", quoted(.0))]
+    TooManyDigits(String),
+}
+
+impl From<AmountError> for Error {
+    fn from(error: AmountError) -> Self {
+        Self::Input(error.to_string())
+    }
+}
+
 impl Amount {
     /// Zero.
     pub const ZERO: Self = Self::new(0, 0);
@@ -56,10 +73,9 @@ impl Amount {
     }
 
     /// Parses `text`, rounding half away from zero to `decimals` places where given.
-    pub(crate) fn parse(text: &str, decimals: Option<u32>) -> Result<Self, Error> {
-        let refuse = |cause: &str| Error::Input(format!("{} {cause}", quoted(text)));
+    pub(crate) fn parse(text: &str, decimals: Option<u32>) -> Result<Self, AmountError> {
         let (negative, mut digits, mut scale) =
-            split(text.trim()).ok_or_else(|| refuse("is not a decimal number"))?;
+            split(text.trim()).ok_or_else(|| AmountError::NotANumber(text.into()))?;
         let mut carry = 0;
         if let Some(decimals) = decimals.map(i64::from).filter(|&d| d < scale) {
             let kept = digits.len() as i64 - (scale - decimals);
@@ -75,10 +91,10 @@ impl Amount {
             return Ok(Self::new(0, scale.clamp(0, KEPT_PLACES) as u32));
         }
         if digits.len() as i64 - scale > MAX_DIGITS as i64 {
-            return Err(refuse("is too large: at most 38 digits fit; use a larger unit"));
+            return Err(AmountError::TooLarge(text.into()));
         }
         if digits.len() > MAX_DIGITS || scale > MAX_SCALE {
-            return Err(refuse("has too many digits: round it, for example with --decimals 12"));
+            return Err(AmountError::TooManyDigits(text.into()));
         }
         let magnitude = digits.iter().fold(0, |sum, &digit| sum * 10 + i128::from(digit));
         let units = (magnitude + carry) * 10i128.pow((-scale).max(0) as u32);
@@ -106,7 +122,7 @@ impl FromStr for Amount {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        Self::parse(text, None)
+        Ok(Self::parse(text, None)?)
     }
 }
 

@@ -3,8 +3,11 @@
 //! Invariant: the magnitudes, tolerance included, add up to less than 10^36 units. Any sum of
 //! amounts, even a hundredfold, therefore fits an `i128`, and no solver checks for overflow.
 
-use super::amount::Amount;
+use std::fmt;
+
+use super::amount::{Amount, AmountError};
 use super::error::Error;
+use super::side::Side;
 
 const MAX_TOTAL: u128 = 10u128.pow(36);
 /// Elements are numbered with 32 bits.
@@ -25,29 +28,36 @@ impl Instance {
     /// # Errors
     /// If `epsilon` is negative, or the total of all magnitudes needs more than 36 digits.
     pub fn new(a: &[Amount], b: &[Amount], epsilon: Amount) -> Result<Self, Error> {
+        Ok(Self::at_common_scale([a, b], epsilon)?)
+    }
+
+    /// As [`Self::new`], with the cause of a refusal as a type.
+    pub(crate) fn at_common_scale(
+        lists: [&[Amount]; 2],
+        epsilon: Amount,
+    ) -> Result<Self, InstanceError> {
         if epsilon.units() < 0 {
-            return Err(Error::Input(format!(
-                "epsilon is {epsilon}, but a tolerance cannot be negative"
-            )));
+            return Err(InstanceError::NegativeTolerance(epsilon));
         }
-        if a.len() + b.len() > MAX_ELEMENTS {
-            return Err(Error::Input(format!("more than {MAX_ELEMENTS} amounts")));
+        if lists[Side::A].len() + lists[Side::B].len() > MAX_ELEMENTS {
+            return Err(InstanceError::TooManyAmounts);
         }
-        let scale = a.iter().chain(b).map(|amount| amount.scale()).fold(epsilon.scale(), u32::max);
+        let scales = lists.into_iter().flatten().map(|amount| amount.scale());
+        let scale = scales.fold(epsilon.scale(), u32::max);
         let mut total = 0u128;
-        let mut convert = |amount: &Amount| {
-            let units = amount.units_at(scale)?;
-            total = total.checked_add(units.unsigned_abs()).filter(|&total| total < MAX_TOTAL)?;
-            Some(units)
+        let mut convert = |amount: Amount, place: Place| {
+            let too_wide = || InstanceError::TooWide { place, scale };
+            let units = amount.units_at(scale).ok_or_else(too_wide)?;
+            total = total.saturating_add(units.unsigned_abs());
+            if total < MAX_TOTAL { Ok(units) } else { Err(too_wide()) }
         };
-        let mut convert_list = |name: &str, list: &[Amount]| -> Result<Vec<i128>, Error> {
-            let indexed = list.iter().enumerate();
-            indexed
-                .map(|(i, x)| convert(x).ok_or_else(|| too_wide(scale).at(format!("{name}[{i}]"))))
-                .collect()
+        let mut convert_list = |side: Side| -> Result<Vec<i128>, InstanceError> {
+            let indexed = lists[side].iter().enumerate();
+            indexed.map(|(index, &amount)| convert(amount, Place::Element(side, index))).collect()
         };
-        let (a, b) = (convert_list("a", a)?, convert_list("b", b)?);
-        let epsilon = convert(&epsilon).ok_or_else(|| too_wide(scale).at("epsilon"))?;
+        let a = convert_list(Side::A)?;
+        let b = convert_list(Side::B)?;
+        let epsilon = convert(epsilon, Place::Epsilon)?;
         Ok(Self { a, b, epsilon, scale })
     }
 
@@ -66,17 +76,59 @@ impl Instance {
         self.amount(self.epsilon)
     }
 
+    /// One list, in units of the last decimal place.
+    pub(crate) fn units(&self, side: Side) -> &[i128] {
+        [&self.a, &self.b][side]
+    }
+
     pub(crate) fn amount(&self, units: i128) -> Amount {
         Amount::new(units, self.scale)
     }
 }
 
-fn too_wide(scale: u32) -> Error {
-    Error::Input(match scale {
-        0 => "the amounts add up to more than 36 digits; use a larger unit".into(),
-        _ => format!(
-            "at the {scale} decimal places of the finest amount, the amounts add up to more than 36 digits; \
-             round them with --decimals"
-        ),
-    })
+/// Where in an instance an amount stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Place {
+    Element(Side, usize),
+    Epsilon,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Element(side, index) => write!(f, "{side}[{index}]"),
+            Self::Epsilon => f.write_str("epsilon"),
+        }
+    }
+}
+
+/// Why amounts, or their JSON, make no instance.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum InstanceError {
+    /// With the JSON parser's message, which has the line and the column.
+    #[error("{0}")]
+    Malformed(String),
+    #[error("{place}: {cause}")]
+    Amount { place: Place, cause: AmountError },
+    #[error("epsilon is {0}, but a tolerance cannot be negative")]
+    NegativeTolerance(Amount),
+    #[error("more than {MAX_ELEMENTS} amounts")]
+    TooManyAmounts,
+    /// With the amount at `place`, the magnitudes pass 36 digits at `scale` decimal places.
+    #[error("{place}: {}", explain_too_wide(*.scale))]
+    TooWide { place: Place, scale: u32 },
+}
+
+fn explain_too_wide(scale: u32) -> String {
+    let cause = "the amounts add up to more than 36 digits";
+    match scale {
+        0 => format!("{cause}; use a larger unit"),
+        _ => format!("at the {scale} decimal places of the finest amount, {cause}; round them"),
+    }
+}
+
+impl From<InstanceError> for Error {
+    fn from(error: InstanceError) -> Self {
+        Self::Input(error.to_string())
+    }
 }

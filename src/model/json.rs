@@ -5,9 +5,10 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::amount::Amount;
-use super::error::{Error, quoted};
-use super::instance::Instance;
+use super::amount::{Amount, AmountError};
+use super::error::Error;
+use super::instance::{Instance, InstanceError, Place};
+use super::side::Side;
 use super::solution::{Match, Solution, Status};
 
 /// Raw values keep the digits of JSON numbers away from `f64`.
@@ -22,11 +23,11 @@ struct InstanceJson<'a> {
     epsilon: Option<&'a RawValue>,
 }
 
-fn amount(raw: &RawValue, decimals: Option<u32>) -> Result<Amount, Error> {
+fn amount(raw: &RawValue, decimals: Option<u32>) -> Result<Amount, AmountError> {
     match raw.get() {
         text if text.starts_with('"') => match serde_json::from_str::<String>(text) {
             Ok(text) => Amount::parse(&text, decimals),
-            Err(_) => Err(Error::Input(format!("{} is not a decimal number", quoted(text)))),
+            Err(_) => Err(AmountError::NotANumber(text.into())),
         },
         text => Amount::parse(text, decimals),
     }
@@ -38,7 +39,7 @@ impl Instance {
     /// # Errors
     /// If the text is no such object, or [`Instance::new`] refuses its amounts.
     pub fn from_json(text: &str) -> Result<Self, Error> {
-        Self::from_json_with(text, None, None)
+        Ok(Self::from_json_with(text, None, None)?)
     }
 
     /// As [`Self::from_json`], with another tolerance, or the lists rounded to `decimals` places.
@@ -46,27 +47,27 @@ impl Instance {
         text: &str,
         epsilon: Option<Amount>,
         decimals: Option<u32>,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, InstanceError> {
         // Serde would also take `[[1], [2], 3]`, by position.
         if text.trim_start().starts_with('[') {
-            return Err(Error::Input(
-                r#"expected an object with the lists "a" and "b", not a list"#.into(),
-            ));
+            let cause = r#"expected an object with the lists "a" and "b", not a list"#;
+            return Err(InstanceError::Malformed(cause.into()));
         }
-        let json: InstanceJson =
-            serde_json::from_str(text).map_err(|error| Error::Input(error.to_string()))?;
-        let list = |name: &str, values: &[&RawValue]| -> Result<Vec<Amount>, Error> {
-            let indexed = values.iter().enumerate();
-            indexed
-                .map(|(i, raw)| amount(raw, decimals).map_err(|e| e.at(format!("{name}[{i}]"))))
-                .collect()
+        let json: InstanceJson = serde_json::from_str(text)
+            .map_err(|error| InstanceError::Malformed(error.to_string()))?;
+        let read = |raw: &RawValue, decimals: Option<u32>, place: Place| {
+            amount(raw, decimals).map_err(|cause| InstanceError::Amount { place, cause })
+        };
+        let read_list = |side: Side| -> Result<Vec<Amount>, InstanceError> {
+            let indexed = [&json.a, &json.b][side].iter().enumerate();
+            indexed.map(|(index, raw)| read(raw, decimals, Place::Element(side, index))).collect()
         };
         let epsilon = match (epsilon, json.epsilon) {
             (Some(given), _) => given,
-            (None, Some(raw)) => amount(raw, None).map_err(|error| error.at("epsilon"))?,
+            (None, Some(raw)) => read(raw, None, Place::Epsilon)?,
             (None, None) => Amount::ZERO,
         };
-        Self::new(&list("a", &json.a)?, &list("b", &json.b)?, epsilon)
+        Self::at_common_scale([&read_list(Side::A)?, &read_list(Side::B)?], epsilon)
     }
 
     /// The instance as one line of JSON, which [`Instance::from_json`] reads back.
@@ -115,7 +116,7 @@ pub struct Unmatched {
 }
 
 impl AnswerMatch {
-    pub fn stated_difference(&self) -> Result<Option<Amount>, Error> {
+    pub(crate) fn stated_difference(&self) -> Result<Option<Amount>, AmountError> {
         self.difference.as_deref().map(|raw| amount(raw, None)).transpose()
     }
 }
@@ -166,7 +167,7 @@ mod tests {
             (r#"{"a": [1], "b": [null]}"#, "b[0]"),
             (r#"{"a": [1], "b": [1], "eps": 1}"#, "unknown field `eps`"),
             (r#"{"a": [1], "b": [1], "epsilon": -1}"#, "negative"),
-            (r#"{"a": [1e20], "b": [1e-20]}"#, "--decimals"),
+            (r#"{"a": [1e20], "b": [1e-20]}"#, "round them"),
             (r#"{"a": [1]"#, "line 1"),
             ("[[1], [1], 0]", "not a list"),
         ] {

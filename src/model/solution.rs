@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::amount::Amount;
 use super::instance::Instance;
+use super::side::Side;
 
 /// A non-empty subset of each list, as indices from 0.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,13 +26,24 @@ impl Match {
         Self { a, b }
     }
 
+    pub(crate) fn side(&self, side: Side) -> &[usize] {
+        [&self.a, &self.b][side]
+    }
+
+    pub(crate) fn side_mut(&mut self, side: Side) -> &mut Vec<usize> {
+        match side {
+            Side::A => &mut self.a,
+            Side::B => &mut self.b,
+        }
+    }
+
     pub(crate) fn score(&self) -> u64 {
         (self.a.len() + self.b.len() + 1) as u64
     }
 
     pub(crate) fn difference(&self, instance: &Instance) -> Amount {
-        let sum = |indices: &[usize], list: &[i128]| indices.iter().map(|&i| list[i]).sum::<i128>();
-        instance.amount(sum(&self.a, &instance.a) - sum(&self.b, &instance.b))
+        let sum = |side| self.side(side).iter().map(|&i| instance.units(side)[i]).sum::<i128>();
+        instance.amount(sum(Side::A) - sum(Side::B))
     }
 }
 

@@ -1,12 +1,7 @@
 //! Some of a problem's elements, as classes of equal amounts in ascending order.
 
 use crate::kernel::sum::{Term, Window};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Side {
-    A,
-    B,
-}
+use crate::model::side::Side;
 
 /// A set of elements, as class ids with one entry for each copy.
 pub type Group = Vec<u32>;

@@ -9,10 +9,11 @@ use std::collections::VecDeque;
 use super::Outcome;
 use super::context::{Context, Counter};
 use super::greedy::{FindMatch, Finding, Free, run_greedy};
-use super::pool::{Group, Pool, Side};
+use super::pool::{Group, Pool};
 use crate::kernel::sum::Term;
 use crate::model::instance::Instance;
 use crate::model::limits::Flow;
+use crate::model::side::Side;
 use crate::model::solution::Match;
 
 pub struct Problem<'a> {
@@ -82,8 +83,7 @@ impl<'a> Problem<'a> {
                     .iter()
                     .map(|&i| i as usize)
                     .inspect(|_| *passed += 1);
-                let list = if side == Side::A { &mut found.a } else { &mut found.b };
-                list.push(
+                found.side_mut(side).push(
                     rest.find(|&i| available(side, i))
                         .expect("groups are disjoint and drawn from the pool"),
                 );

@@ -8,8 +8,9 @@ use crate::kernel::k_sum::{MAX_SIZE, for_each_subset};
 use crate::kernel::sum::Window;
 use crate::model::limits::{Flow, Ticker, continue_if};
 use crate::model::random::Random;
+use crate::model::side::Side;
 use crate::solver::context::Phase;
-use crate::solver::pool::{Group, Pool, Side, take_copies};
+use crate::solver::pool::{Group, Pool, take_copies};
 use crate::solver::search::short::{ShortMatches, pairs};
 
 /// Candidates compared at a time, for each class.

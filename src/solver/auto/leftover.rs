@@ -7,7 +7,8 @@ use crate::kernel::longest_sum::LongestSum;
 use crate::kernel::sum::{Term, Window};
 use crate::model::limits::{Flow, Ticker, continue_if};
 use crate::model::random::Random;
-use crate::solver::pool::{Pool, Side, take_copies};
+use crate::model::side::Side;
+use crate::solver::pool::{Pool, take_copies};
 
 /// Sets collected for the caller to choose from.
 const WANTED: usize = 48;

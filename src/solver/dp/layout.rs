@@ -3,7 +3,8 @@
 use std::ops::{Add, Range};
 
 use super::scale::Scale;
-use crate::solver::pool::{Pool, Side};
+use crate::model::side::Side;
+use crate::solver::pool::Pool;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Arrangement {

@@ -9,9 +9,10 @@ use std::time::Instant;
 use crate::kernel::sum::{Sum, Term, Window, log_subsets};
 use crate::kernel::windows::{Half, Meeting, Scratch, log_half_capacity};
 use crate::model::limits::{Flow, Halt, Ticker};
+use crate::model::side::Side;
 use crate::solver::context::{Context, Phase};
 use crate::solver::parallel::Tasks;
-use crate::solver::pool::{Group, Pool, Side};
+use crate::solver::pool::{Group, Pool};
 
 /// Matches of one shard among which the shortest is taken.
 const COMPARED: usize = 64;

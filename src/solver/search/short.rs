@@ -2,7 +2,8 @@
 
 use crate::kernel::k_sum::for_each_subset;
 use crate::model::limits::{Flow, Ticker, continue_if};
-use crate::solver::pool::{Group, Pool, Side, take_copies};
+use crate::model::side::Side;
+use crate::solver::pool::{Group, Pool, take_copies};
 
 /// Candidates compared at a time, beyond a few for each class.
 const CANDIDATES: usize = 512;

@@ -4,7 +4,8 @@
 //! its bits are, and equal amounts are never told apart.
 
 use crate::kernel::sum::Term;
-use crate::solver::pool::{Group, Pool, Side};
+use crate::model::side::Side;
+use crate::solver::pool::{Group, Pool};
 
 pub type Mask = u128;
 
