@@ -76,6 +76,14 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// Halts if the run is cancelled or out of time. The caller has not yet counted `own_steps`.
+    pub fn check_limits(&self, own_steps: u64) -> Flow {
+        if let Some(watcher) = &self.options.limit_watcher {
+            watcher(self.counters[Counter::Steps as usize].load(Relaxed) + own_steps);
+        }
+        self.limits.check()
+    }
+
     pub fn count(&self, counter: Counter, amount: u64) {
         self.counters[counter as usize].fetch_add(amount, Relaxed);
     }
@@ -93,7 +101,7 @@ impl<'a> Context<'a> {
 
     /// Runs `work` on this thread, within the limits, and records its time and steps.
     pub fn serial<T>(&self, phase: Phase, work: impl FnOnce(&mut Ticker) -> Flow<T>) -> Flow<T> {
-        let poll = |_| self.limits.check();
+        let poll = |steps| self.check_limits(steps);
         let mut ticker = Ticker::new(&poll);
         let result = self.timed(phase, || work(&mut ticker));
         self.count(Counter::Steps, ticker.steps());

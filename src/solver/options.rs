@@ -73,6 +73,9 @@ impl fmt::Display for Solver {
 /// Told the score and the upper bound whenever either improves.
 pub(crate) type Observer = Arc<dyn Fn(u64, u64) + Send + Sync>;
 
+/// Told the steps so far at each look at the limits. With it, tests end a run without a clock.
+pub(crate) type LimitWatcher = Arc<dyn Fn(u64) + Send + Sync>;
+
 /// How to solve. Start from [`Options::default`] and set what differs.
 #[derive(Clone)]
 #[non_exhaustive]
@@ -98,6 +101,7 @@ pub struct Options {
     pub cancel: Option<Arc<AtomicBool>>,
     pub(crate) simd: Simd,
     pub(crate) observer: Option<Observer>,
+    pub(crate) limit_watcher: Option<LimitWatcher>,
 }
 
 impl Default for Options {
@@ -114,6 +118,7 @@ impl Default for Options {
             cancel: None,
             simd: Simd::best(),
             observer: None,
+            limit_watcher: None,
         }
     }
 }

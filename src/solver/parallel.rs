@@ -77,8 +77,12 @@ impl Context<'_> {
             if index >= end.load(Relaxed) {
                 return false;
             }
-            let poll = |_| {
-                if index < end.load(Relaxed) { self.limits.check() } else { Err(Halt::Superseded) }
+            let poll = |steps| {
+                if index < end.load(Relaxed) {
+                    self.check_limits(steps)
+                } else {
+                    Err(Halt::Superseded)
+                }
             };
             let (mut ticker, task_started) = (Ticker::new(&poll), Instant::now());
             let result = task(state, index, &mut ticker);

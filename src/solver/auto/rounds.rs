@@ -109,6 +109,7 @@ impl Auto<'_> {
         // Each of up to four methods may have this many lanes, which seldom use half of their memory.
         let widest = (context.limits.memory / means.memory / 2).clamp(1, MAX_WIDTH);
         for round in 0.. {
+            context.check_limits(0)?;
             if let Some(proof) = &mut exact_proof {
                 context.serial(Phase::Exact, |ticker| {
                     proof.descend(standing, DESCENT_STEPS, ticker)
@@ -134,6 +135,7 @@ impl Auto<'_> {
             }
             let width = (2 + round / ROUNDS_PER_LANE).min(widest);
             // A method that is unlikely to decide the run gets one lane, in one round of four.
+            let half = (width / 2).max(1);
             let minor = usize::from(round % 4 == 0);
             let mut turns = Vec::new();
             let exact_leads = !relaxes && (pool.len() <= PROVABLE || standing.gap() == 1);
@@ -144,12 +146,12 @@ impl Auto<'_> {
             );
             turns.extend(relaxed_proof.iter_mut().flat_map(|proof| proof.lanes(width)));
             if let Some(relaxation) = &relaxation {
-                turns.extend(lanes(&mut divers, width / 2, |seed| Diver::new(relaxation, seed)));
+                turns.extend(lanes(&mut divers, half, |seed| Diver::new(relaxation, seed)));
             }
             if let Some(ground) = &ground {
                 turns.extend(lanes(
                     &mut annealers,
-                    if exact_leads { width / 2 } else { width },
+                    if exact_leads { half } else { width },
                     |seed| Annealer::new(ground, seed),
                 ));
             }
@@ -157,11 +159,8 @@ impl Auto<'_> {
             turns.extend(lanes(&mut rebuilders, if is_far { 2 } else { 0 }, |seed| {
                 Rebuilder::new(pool, means, seed)
             }));
-            let wandering = if standing.score == 0 || (ground.is_some() && !is_far) {
-                minor
-            } else {
-                width / 2
-            };
+            let wandering =
+                if standing.score == 0 || (ground.is_some() && !is_far) { minor } else { half };
             turns.extend(lanes(&mut neighbourhoods, wandering, |seed| {
                 Neighbourhood::new(pool, means, seed)
             }));

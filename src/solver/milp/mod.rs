@@ -123,7 +123,7 @@ impl Search {
     fn run_backend(&mut self, context: &Context) -> bool {
         let Some(events) = self.start_backend(context.threads) else { return false };
         context.count(Counter::Rounds, 1);
-        while !self.is_done() && context.limits.check().is_ok() {
+        while !self.is_done() && context.check_limits(0).is_ok() {
             match events.recv_timeout(POLL) {
                 Ok(Event::Bound(bound)) if bound >= -BOUND_MARGIN => {
                     let whole = (bound + BOUND_MARGIN) as u64;

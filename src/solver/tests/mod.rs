@@ -1,5 +1,7 @@
 //! Every solver against brute force, and on each place where the paper's text misleads.
 
+mod stopping;
+
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
