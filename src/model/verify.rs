@@ -96,9 +96,7 @@ pub fn verify_answer(instance: &Instance, answer: &Answer) -> Result<u64, Error>
     if let Some(stated) = answer.score.filter(|&stated| stated != score) {
         return reject(format!("it states the score {stated}, but has {score}"));
     }
-    if let Some(bound) = answer.upper_bound.filter(|&bound| bound < score) {
-        return reject(format!("its upper bound {bound} is below its score {score}"));
-    }
+    verify_claims(score, answer.status, answer.upper_bound)?;
     let free = used.map(|flags| (0..flags.len()).filter(|&i| !flags[i]).collect::<Vec<_>>());
     if let Some(stated) = &answer.unmatched {
         for (name, stated, actual) in [("a", &stated.a, &free[0]), ("b", &stated.b, &free[1])] {
@@ -112,16 +110,30 @@ pub fn verify_answer(instance: &Instance, answer: &Answer) -> Result<u64, Error>
         }
     }
     match answer.status {
-        Some(Status::Found) if score == 0 => {
-            reject("its status is found, but it holds no match".into())
-        }
-        Some(Status::Optimal) if answer.upper_bound.is_some_and(|bound| bound > score) => {
-            reject("its status is optimal, but its upper bound is above its score".into())
-        }
         Some(status @ (Status::Maximal | Status::Optimal)) if holds_match(instance, &free) => {
             reject(format!("its status is {status}, but the unmatched elements hold a match"))
         }
         _ => Ok(score),
+    }
+}
+
+/// Checks a status and a bound against a verified `score`.
+pub(crate) fn verify_claims(
+    score: u64,
+    status: Option<Status>,
+    upper_bound: Option<u64>,
+) -> Result<(), Error> {
+    match (status, upper_bound) {
+        (_, Some(bound)) if bound < score => {
+            reject(format!("its upper bound {bound} is below its score {score}"))
+        }
+        (Some(Status::Optimal), Some(bound)) if bound > score => {
+            reject("its status is optimal, but its upper bound is above its score".into())
+        }
+        (Some(Status::Found), _) if score == 0 => {
+            reject("its status is found, but it holds no match".into())
+        }
+        _ => Ok(()),
     }
 }
 

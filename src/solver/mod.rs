@@ -7,6 +7,7 @@ pub mod general;
 pub mod greedy;
 pub mod milp;
 pub mod options;
+mod outcome;
 mod parallel;
 mod pool;
 mod problem;
@@ -20,24 +21,21 @@ use std::time::Instant;
 
 use crate::model::error::Error;
 use crate::model::instance::Instance;
-use crate::model::solution::{Match, Solution, Status};
-use crate::model::verify::verify;
+use crate::model::solution::Solution;
+
 use context::Context;
 use options::{Options, Solver};
+use outcome::Outcome;
 use problem::Problem;
 
-/// What a solver hands back, before verification.
-struct Outcome {
-    matches: Vec<Match>,
-    status: Status,
-    upper_bound: Option<u64>,
-}
-
-/// Solves `instance`. Every answer has passed [`verify`].
+/// Solves `instance`. Every answer has passed [`verify`](crate::verify), and no bound is below
+/// its score.
 ///
 /// # Errors
 /// [`Error::Input`] if an option is out of range or belongs to another solver. Reaching a limit is no
-/// error: the solution then has [`Status::Limit`].
+/// error: the solution then has [`Status::Limit`](crate::Status::Limit).
+///
+/// [`Error::Verification`] if a solver has erred: a wrong answer is never returned.
 pub fn solve(instance: &Instance, options: &Options) -> Result<Solution, Error> {
     options.check()?;
     let longer = instance.a.len().max(instance.b.len());
@@ -48,7 +46,7 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Solution, Error> 
     }
     let started = Instant::now();
     let context = Context::new(options);
-    let Outcome { mut matches, status, upper_bound } = match options.solver {
+    let outcome = match options.solver {
         Solver::Auto => auto::solve(&Problem::new(instance), &context),
         Solver::Search => search::solve(&Problem::new(instance), &context),
         Solver::Dp => dp::solve(&Problem::new(instance), &context)?,
@@ -57,12 +55,7 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Solution, Error> 
         Solver::DpReference => reference::dp::solve(instance, &context)?,
     };
     let elapsed = started.elapsed();
-    for found in &mut matches {
-        found.a.sort_unstable();
-        found.b.sort_unstable();
-    }
-    matches.sort_unstable();
-    verify(instance, &matches)?;
+    let Outcome { matches, status, upper_bound } = outcome.verified(instance)?;
     Ok(Solution {
         matches,
         status,
