@@ -1,25 +1,38 @@
 //! Every subset of a given size whose sum lies in a window, each exactly once.
 //!
-//! In sorted order a subset is a lower part, a pivot and an upper part. Pivots go left to right;
-//! the lower parts that end before the pivot are in an index, in which each upper part looks up what
-//! it lacks. Parts that no completion could bring into the window are never formed. Copies of a
-//! term are taken first to last, which makes equal amounts one value with a count.
+//! In sorted order a subset is a lower part and an upper part, whose first item is the pivot.
+//! Pivots go left to right. The lower parts that end before the pivot are in an index, in which
+//! each upper part looks up what it lacks. Parts that no completion could bring into the window are
+//! never formed. Copies of a term are taken first to last, which makes equal amounts one value with
+//! a count.
 
+use super::position::Position;
 use super::sum::{Sum, Term, Window, binomial};
 use super::sum_index::SumIndex;
 use crate::model::limits::{Flow, Halt, Ticker};
 
-/// A larger index would take too long to rehash between two looks at the limits.
-const MAX_INDEXED: usize = 1 << 22;
+/// The index holds a few entries under any memory limit. A larger one than the most would take too
+/// long to rehash between two looks at the limits.
+const FEWEST_INDEXED: usize = 16;
+const MOST_INDEXED: usize = 1 << 22;
+/// Pruning often leaves the index far below its expected size, so it starts no larger than this.
+const MOST_RESERVED: usize = 1 << 12;
 /// Deeper recursion could overflow the stack, and would never finish anyway.
 pub const MAX_SIZE: usize = 512;
 
-/// Receives a subset as ascending positions in `terms`, one for each copy taken.
-pub type Visitor<'a> = dyn FnMut(&[u32], &mut Ticker) -> Flow + 'a;
+/// What each piece of work costs, in steps.
+const SET_UP_STEPS: usize = 32;
+const CALL_STEPS: usize = 4;
+const INSERT_STEPS: usize = 3;
+const READ_STEPS: usize = 2;
+const VISIT_STEPS: usize = 16;
 
-/// Visits each multiset of `size` of the ascending `terms` whose sum is in `window`, in `memory` bytes.
+/// Receives a subset as ascending positions, one for each copy taken.
+pub type Visitor<'a> = dyn FnMut(&[Position], &mut Ticker) -> Flow + 'a;
+
+/// Visits each multiset of `size` of the ascending `terms` whose sum is in `window`.
 ///
-/// Halts if `size` is above [`MAX_SIZE`].
+/// It works in `memory` bytes, more slowly if they are few. Halts if `size` is above [`MAX_SIZE`].
 pub fn for_each_subset(
     terms: &[Term],
     size: usize,
@@ -29,22 +42,17 @@ pub fn for_each_subset(
     visit: &mut Visitor,
 ) -> Flow {
     debug_assert!(terms.is_sorted_by_key(|term| term.value));
-    ticker.spend(terms.len() + 32)?;
+    ticker.spend(terms.len() + SET_UP_STEPS)?;
     let reach = Window::reach(terms);
-    match window.intersect(reach) {
-        None => Ok(()),
-        Some(window) if size == 0 => {
-            if window.contains(0) {
-                visit(&[], ticker)
-            } else {
-                Ok(())
-            }
-        }
-        Some(_) if size > MAX_SIZE => Err(Halt::TooLarge),
-        Some(window) if reach.is_narrow() => {
-            Items::<i64>::new(terms, size).search(size, window, memory, ticker, visit)
-        }
-        Some(window) => Items::<i128>::new(terms, size).search(size, window, memory, ticker, visit),
+    let Some(window) = window.intersect(reach) else { return Ok(()) };
+    if size == 0 {
+        if window.contains(0) { visit(&[], ticker) } else { Ok(()) }
+    } else if size > MAX_SIZE {
+        Err(Halt::TooLarge)
+    } else if reach.is_narrow() {
+        Items::<i64>::new(terms, size).search(size, window, memory, ticker, visit)
+    } else {
+        Items::<i128>::new(terms, size).search(size, window, memory, ticker, visit)
     }
 }
 
@@ -53,15 +61,16 @@ struct Items<S> {
     values: Vec<S>,
     /// `prefix[i]` is the sum of the first `i` values.
     prefix: Vec<S>,
-    term: Vec<u32>,
+    /// The term that each item is a copy of.
+    positions: Vec<Position>,
     /// How many copies of the same term come before each item.
-    copy: Vec<u32>,
+    copies_before: Vec<u32>,
     has_copies: bool,
-    /// Bits of one position in a packed lower part.
-    bits: u32,
+    /// Bits of one item's number. A lower part is packed into a word, its last item lowest.
+    item_bits: u32,
 }
 
-/// A part being extended: `count` more items before `end` must bring its sum within `low..=high`.
+/// For a part being extended: `count` more items before `end` must bring its sum to `low..=high`.
 #[derive(Clone, Copy)]
 struct Goal<S> {
     count: usize,
@@ -71,30 +80,29 @@ struct Goal<S> {
 }
 
 impl<S: Sum> Items<S> {
+    /// With no more copies of a term than a subset of `size` could take.
     fn new(terms: &[Term], size: usize) -> Self {
         let len = terms.iter().map(|term| size.min(term.count as usize)).sum();
-        let (mut values, mut term, mut copy) =
-            (Vec::with_capacity(len), Vec::with_capacity(len), Vec::with_capacity(len));
-        let mut prefix = Vec::with_capacity(len + 1);
+        let mut items = Self {
+            values: Vec::with_capacity(len),
+            prefix: Vec::with_capacity(len + 1),
+            positions: Vec::with_capacity(len),
+            copies_before: Vec::with_capacity(len),
+            has_copies: len > terms.len(),
+            item_bits: len.max(1).ilog2() + 1,
+        };
         let mut total = S::ZERO;
-        for (position, &Term { value, count }) in terms.iter().enumerate() {
-            for before in 0..count.min(size as u32) {
-                prefix.push(total);
-                total = total + S::narrow(value);
-                values.push(S::narrow(value));
-                term.push(position as u32);
-                copy.push(before);
+        for (position, term) in Position::all(terms.len()).zip(terms) {
+            for before in 0..term.count.min(size as u32) {
+                items.prefix.push(total);
+                total = total + S::narrow(term.value);
+                items.values.push(S::narrow(term.value));
+                items.positions.push(position);
+                items.copies_before.push(before);
             }
         }
-        prefix.push(total);
-        Self {
-            has_copies: len > terms.len(),
-            bits: len.max(1).ilog2() + 1,
-            values,
-            prefix,
-            term,
-            copy,
-        }
+        items.prefix.push(total);
+        items
     }
 
     #[inline(always)]
@@ -102,13 +110,27 @@ impl<S: Sum> Items<S> {
         self.prefix[start + count] - self.prefix[start]
     }
 
-    /// Whether item `i` may be the next one taken, when the items before `start` are decided.
+    /// Whether `item` may be the next one taken, when those before `start` are decided.
     #[inline(always)]
-    fn may_take(&self, i: usize, start: usize) -> bool {
-        !self.has_copies || i == start || self.copy[i] == 0
+    fn may_take(&self, item: usize, start: usize) -> bool {
+        !self.has_copies || item == start || self.copies_before[item] == 0
     }
 
-    /// Calls `leaf(path, sum, last)` for each way to meet `goal` from `start` on. `path` lacks `last`.
+    #[inline(always)]
+    fn pack(&self, packed: u64, item: usize) -> u64 {
+        packed << self.item_bits | item as u64
+    }
+
+    #[inline(always)]
+    fn unpack(&self, packed: u64, from_end: usize) -> usize {
+        (packed >> (self.item_bits * from_end as u32) & ((1 << self.item_bits) - 1)) as usize
+    }
+
+    /// Calls `leaf(path, sum, last)` for each way to meet `goal` from `start` on. `path` lacks
+    /// `last`.
+    ///
+    /// Values ascend, so an item is too small if even the largest ones cannot make up for it, and
+    /// too large if it overshoots together with those right after it.
     fn extend<F>(
         &self,
         start: usize,
@@ -127,36 +149,30 @@ impl<S: Sum> Items<S> {
         };
         let least = goal.low - sum - self.sum_of(stop, after);
         let most = goal.high - sum;
-        let mut i = start;
-        if self.values[i] < least {
-            i += self.values[start..stop].partition_point(|&value| value < least);
+        let mut item = start;
+        if self.values[item] < least {
+            item += self.values[start..stop].partition_point(|&value| value < least);
         }
-        let first = i;
+        let first = item;
         if after == 0 {
-            while i < stop && self.values[i] <= most {
-                if self.may_take(i, start) {
-                    leaf(path, sum + self.values[i], i, ticker)?;
+            while item < stop && self.values[item] <= most {
+                if self.may_take(item, start) {
+                    leaf(path, sum + self.values[item], item, ticker)?;
                 }
-                i += 1;
+                item += 1;
             }
         } else {
-            while i < stop && self.sum_of(i, goal.count) <= most {
-                if self.may_take(i, start) {
-                    path.push(i as u32);
-                    self.extend(
-                        i + 1,
-                        sum + self.values[i],
-                        Goal { count: after, ..goal },
-                        path,
-                        ticker,
-                        leaf,
-                    )?;
+            let rest = Goal { count: after, ..goal };
+            while item < stop && self.sum_of(item, goal.count) <= most {
+                if self.may_take(item, start) {
+                    path.push(item as u32);
+                    self.extend(item + 1, sum + self.values[item], rest, path, ticker, leaf)?;
                     path.pop();
                 }
-                i += 1;
+                item += 1;
             }
         }
-        ticker.spend(i - first + 4)
+        ticker.spend(item - first + CALL_STEPS)
     }
 
     fn search(
@@ -168,72 +184,39 @@ impl<S: Sum> Items<S> {
         visit: &mut Visitor,
     ) -> Flow {
         let len = self.values.len();
-        let (low, high) = (S::narrow(window.low), S::narrow(window.high));
+        let low = S::narrow(window.low);
+        let high = S::narrow(window.high);
         if size > len || self.sum_of(0, size) > high || self.sum_of(len - size, size) < low {
             return Ok(());
         }
         if size == 1 {
             let goal = Goal { count: 1, end: len, low, high };
-            return self.extend(
-                0,
-                S::ZERO,
-                goal,
-                &mut Vec::new(),
-                ticker,
-                &mut |_, _, i, ticker| visit(&[self.term[i]], ticker),
-            );
+            let mut visit_one = |_: &[u32], _, item: usize, ticker: &mut Ticker| {
+                visit(&[self.positions[item]], ticker)
+            };
+            return self.extend(0, S::ZERO, goal, &mut Vec::new(), ticker, &mut visit_one);
         }
-        let lower = (size / 2).min((64 / self.bits) as usize);
-        let upper = size - lower;
-        let capacity = (memory / SumIndex::<S>::BYTES_PER_ENTRY).clamp(16, MAX_INDEXED);
-        let expected = (binomial(len, lower) / 2.0).min(capacity.min(1 << 12) as f64) as usize;
-        let index = SumIndex::new(high - low, expected);
+        let lower_len = (size / 2).min((u64::BITS / self.item_bits) as usize);
+        let upper_len = size - lower_len;
+        let capacity =
+            (memory / SumIndex::<S>::BYTES_PER_ENTRY).clamp(FEWEST_INDEXED, MOST_INDEXED);
+        let expected = (binomial(len, lower_len) / 2.0).min(capacity.min(MOST_RESERVED) as f64);
         let mut join = Join {
             items: self,
-            index,
-            lower,
-            upper,
+            index: SumIndex::new(high - low, expected as usize),
+            capacity,
+            lower_len,
+            upper_len,
             low,
             high,
-            path: Vec::new(),
+            upper_path: Vec::new(),
             subset: Vec::new(),
             visit,
         };
-        let mut path = Vec::new();
-        let last_pivot = len - upper;
-        for last in lower - 1..last_pivot {
-            // A lower part that ends in a later copy holds all the copies before it.
-            let forced = self.copy[last] as usize + 1;
-            if let Some(count) = lower.checked_sub(forced) {
-                let end = last + 1 - forced;
-                let tail = (end..=last).fold(0, |packed, i| packed << self.bits | i as u64);
-                let mut insert = |packed: u64, sum: S, ticker: &mut Ticker| {
-                    if join.index.len() == capacity {
-                        // Out of room: settle what is indexed against all later pivots, and start afresh.
-                        (last + 1..=last_pivot).try_for_each(|pivot| join.probe(pivot, ticker))?;
-                        join.index.clear();
-                    }
-                    join.index.insert(sum, packed << (self.bits * forced as u32 - 1) << 1 | tail);
-                    ticker.spend(3)
-                };
-                let goal = Goal {
-                    count,
-                    end,
-                    low: low - self.sum_of(last_pivot, upper),
-                    high: high - self.sum_of(last + 1, upper),
-                };
-                let sum = self.sum_of(end, forced);
-                if count > 0 {
-                    self.extend(0, sum, goal, &mut path, ticker, &mut |path, sum, i, ticker| {
-                        let packed =
-                            path.iter().fold(0, |packed, &i| packed << self.bits | u64::from(i));
-                        insert(packed << self.bits | i as u64, sum, ticker)
-                    })?;
-                } else if goal.low <= sum && sum <= goal.high {
-                    insert(0, sum, ticker)?;
-                }
-            }
-            join.probe(last + 1, ticker)?;
+        let mut lower_path = Vec::new();
+        for pivot in lower_len..=join.last_pivot() {
+            join.index_parts_ending_at(pivot - 1, &mut lower_path, ticker)?;
+            join.probe(pivot, ticker)?;
         }
         Ok(())
     }
@@ -243,66 +226,105 @@ impl<S: Sum> Items<S> {
 struct Join<'a, 'v, S> {
     items: &'a Items<S>,
     index: SumIndex<S>,
-    lower: usize,
-    upper: usize,
+    /// The most entries that the index may hold.
+    capacity: usize,
+    lower_len: usize,
+    upper_len: usize,
     low: S,
     high: S,
-    path: Vec<u32>,
-    subset: Vec<u32>,
+    upper_path: Vec<u32>,
+    subset: Vec<Position>,
     visit: &'a mut Visitor<'v>,
 }
 
 impl<S: Sum> Join<'_, '_, S> {
+    fn last_pivot(&self) -> usize {
+        self.items.values.len() - self.upper_len
+    }
+
+    #[inline(always)]
+    fn index_parts_ending_at(
+        &mut self,
+        last: usize,
+        path: &mut Vec<u32>,
+        ticker: &mut Ticker,
+    ) -> Flow {
+        let items = self.items;
+        let last_pivot = self.last_pivot();
+        // A lower part that ends in a later copy holds all the copies before it.
+        let forced = items.copies_before[last] as usize + 1;
+        let Some(count) = self.lower_len.checked_sub(forced) else { return Ok(()) };
+        let end = last + 1 - forced;
+        let goal = Goal {
+            count,
+            end,
+            low: self.low - items.sum_of(last_pivot, self.upper_len),
+            high: self.high - items.sum_of(last + 1, self.upper_len),
+        };
+        let forced_sum = items.sum_of(end, forced);
+        let forced_items = (end..=last).fold(0, |packed, item| items.pack(packed, item));
+        let forced_bits = items.item_bits * forced as u32;
+        let mut insert = |chosen: u64, sum: S, ticker: &mut Ticker| {
+            if self.index.len() == self.capacity {
+                // Out of room: settle what is indexed against all later pivots, and start afresh.
+                for pivot in last + 1..=last_pivot {
+                    self.probe(pivot, ticker)?;
+                }
+                self.index.clear();
+            }
+            // Two shifts, because one by 64 would overflow.
+            self.index.insert(sum, chosen << (forced_bits - 1) << 1 | forced_items);
+            ticker.spend(INSERT_STEPS)
+        };
+        if count > 0 {
+            items.extend(0, forced_sum, goal, path, ticker, &mut |path, sum, item, ticker| {
+                let before = path.iter().fold(0, |packed, &item| items.pack(packed, item as usize));
+                insert(items.pack(before, item), sum, ticker)
+            })
+        } else if goal.low <= forced_sum && forced_sum <= goal.high {
+            insert(0, forced_sum, ticker)
+        } else {
+            Ok(())
+        }
+    }
+
     /// Looks up every upper part that starts at `pivot`.
     fn probe(&mut self, pivot: usize, ticker: &mut Ticker) -> Flow {
-        let Self {
-            items,
-            ref index,
-            lower,
-            upper,
-            low,
-            high,
-            ref mut path,
-            ref mut subset,
-            ref mut visit,
-        } = *self;
-        if index.len() == 0 || items.copy[pivot] as usize > lower {
+        let Self { items, lower_len, upper_len, low, high, .. } = *self;
+        let Self { index, upper_path, subset, visit, .. } = self;
+        let index = &*index;
+        if index.len() == 0 || items.copies_before[pivot] as usize > lower_len {
             return ticker.spend(1);
         }
-        let position = |packed: u64, from_end: usize| {
-            (packed >> (items.bits * from_end as u32) & ((1 << items.bits) - 1)) as usize
-        };
         let mut join = |path: &[u32], sum: S, last: usize, ticker: &mut Ticker| {
             let read = index.for_each(low - sum, |packed| {
-                if items.copy[pivot] > 0 && position(packed, 0) + 1 != pivot {
+                let skips_a_copy =
+                    items.copies_before[pivot] > 0 && items.unpack(packed, 0) + 1 != pivot;
+                if skips_a_copy {
                     return Ok(());
                 }
-                let below = (0..lower).rev().map(|from_end| position(packed, from_end));
+                let lower = (0..lower_len).rev().map(|from_end| items.unpack(packed, from_end));
+                let upper = path.iter().map(|&item| item as usize).chain([last]);
                 subset.clear();
-                subset.extend(
-                    below
-                        .chain(path.iter().map(|&i| i as usize))
-                        .chain([last])
-                        .map(|i| items.term[i]),
-                );
-                ticker.spend(16)?;
+                subset.extend(lower.chain(upper).map(|item| items.positions[item]));
+                ticker.spend(VISIT_STEPS)?;
                 visit(subset, ticker)
             })?;
-            ticker.spend(2 * read)
+            ticker.spend(READ_STEPS * read)
         };
         let sum = items.values[pivot];
-        if upper == 1 {
+        if upper_len == 1 {
             return join(&[], sum, pivot, ticker);
         }
         let goal = Goal {
-            count: upper - 1,
+            count: upper_len - 1,
             end: items.values.len(),
-            low: low - items.sum_of(pivot - lower, lower),
-            high: high - items.sum_of(0, lower),
+            low: low - items.sum_of(pivot - lower_len, lower_len),
+            high: high - items.sum_of(0, lower_len),
         };
-        path.clear();
-        path.push(pivot as u32);
-        items.extend(pivot + 1, sum, goal, path, ticker, &mut |path, sum, last, ticker| {
+        upper_path.clear();
+        upper_path.push(pivot as u32);
+        items.extend(pivot + 1, sum, goal, upper_path, ticker, &mut |path, sum, last, ticker| {
             if index.may_hold(low - sum) { join(path, sum, last, ticker) } else { Ok(()) }
         })
     }

@@ -9,6 +9,7 @@ pub mod highs_hooks;
 pub mod k_sum;
 pub mod longest_sum;
 pub mod overlaps;
+pub mod position;
 pub mod simd;
 pub mod sum;
 pub mod sum_index;

@@ -1,4 +1,5 @@
-//! The integer types that kernels add in: `i64` where the amounts allow, else `i128`.
+//! Terms, windows of sums, and the integers that kernels add in: `i64` where the amounts allow,
+//! else `i128`.
 
 use std::ops::{Add, Neg, Shr, Sub};
 
@@ -25,6 +26,16 @@ impl Window {
         self.low <= sum && sum <= self.high
     }
 
+    /// Half of its width.
+    pub fn radius(self) -> i128 {
+        (self.high - self.low) / 2
+    }
+
+    /// The sums that bring `taken` into this window.
+    pub fn less(self, taken: i128) -> Self {
+        Self { low: self.low - taken, high: self.high - taken }
+    }
+
     /// The sums that subsets of `terms` lie between.
     pub fn reach<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Self {
         terms.into_iter().fold(Self { low: 0, high: 0 }, |reach, term| {
@@ -44,6 +55,7 @@ impl Window {
     }
 }
 
+/// An integer type that holds every sum of a kernel's terms.
 pub trait Sum:
     Copy
     + Ord
@@ -118,9 +130,14 @@ pub fn log_subsets<'a>(terms: impl IntoIterator<Item = &'a Term>) -> f64 {
 
 /// The subsets of `terms` with a sum within `epsilon` of zero, if sums were normally distributed.
 pub fn expected_matches(terms: &[Term], epsilon: i128) -> f64 {
-    let (mut mean, mut variance) = (0.0, 0.1);
+    // Keeps the density finite where all amounts are zero.
+    const LEAST_VARIANCE: f64 = 0.1;
+    let mut mean = 0.0;
+    let mut variance = LEAST_VARIANCE;
     for term in terms {
-        let (value, count) = (term.value as f64, f64::from(term.count));
+        let value = term.value as f64;
+        let count = f64::from(term.count);
+        // The copies that a subset takes are uniform from 0 to `count`.
         mean += value * count / 2.0;
         variance += value * value * count * (count + 2.0) / 12.0;
     }

@@ -9,6 +9,7 @@ use super::options::{Options, available_cores};
 use crate::model::limits::{Flow, Limits, Ticker};
 use crate::model::solution::Effort;
 
+/// What time is spent on.
 #[derive(Clone, Copy)]
 pub enum Phase {
     Short,
@@ -24,8 +25,8 @@ pub enum Phase {
     Backend,
 }
 
-/// These names are keys in run files.
-const PHASES: [&str; 11] = [
+/// In the order of [`Phase`]. These names are keys in run files.
+const PHASE_NAMES: [&str; 11] = [
     "short",
     "tables",
     "sieve",
@@ -43,27 +44,47 @@ const PHASES: [&str; 11] = [
 pub enum Counter {
     /// Sums formed, words written and nodes visited, in units of roughly equal cost.
     Steps,
-    /// Calls of a finder by Algorithm 1.
+    /// Calls of a finder by Algorithm 1, or rounds of `auto`.
     Rounds,
-    /// Shards and column blocks.
+    /// Shards, column blocks and turns.
     Tasks,
     /// Nodes of a branch and bound.
     Nodes,
 }
 
-const COUNTERS: [&str; 4] = ["steps", "rounds", "tasks", "nodes"];
+/// In the order of [`Counter`]. These names are keys in run files.
+const COUNTER_NAMES: [&str; 4] = ["steps", "rounds", "tasks", "nodes"];
+
+/// A duration that several threads add to.
+#[derive(Default)]
+struct Stopwatch {
+    nanoseconds: AtomicU64,
+}
+
+impl Stopwatch {
+    fn add(&self, time: Duration) {
+        self.nanoseconds.fetch_add(time.as_nanos() as u64, Relaxed);
+    }
+
+    fn seconds(&self) -> f64 {
+        Duration::from_nanos(self.nanoseconds.load(Relaxed)).as_secs_f64()
+    }
+}
 
 pub struct Context<'a> {
     pub options: &'a Options,
     pub limits: Limits,
     pub threads: usize,
-    counters: CachePadded<[AtomicU64; COUNTERS.len()]>,
-    phase_nanos: CachePadded<[AtomicU64; PHASES.len()]>,
-    /// Over all parallel sections: their wall time, the sum of their tasks, and their longest tasks.
-    section_nanos: [AtomicU64; 3],
+    counters: CachePadded<[AtomicU64; COUNTER_NAMES.len()]>,
+    phases: CachePadded<[Stopwatch; PHASE_NAMES.len()]>,
+    /// Over all parallel sections: their wall time, all their tasks, and their longest tasks.
+    in_sections: Stopwatch,
+    in_tasks: Stopwatch,
+    in_longest_tasks: Stopwatch,
 }
 
 impl<'a> Context<'a> {
+    /// The time limit starts now.
     pub fn new(options: &'a Options) -> Self {
         let time = options.time_limit.unwrap_or(options.solver.default_time_limit());
         Self {
@@ -71,8 +92,10 @@ impl<'a> Context<'a> {
             limits: Limits::starting_now(time, options.memory_limit, options.cancel.clone()),
             threads: options.threads.unwrap_or_else(available_cores),
             counters: Default::default(),
-            phase_nanos: Default::default(),
-            section_nanos: Default::default(),
+            phases: Default::default(),
+            in_sections: Stopwatch::default(),
+            in_tasks: Stopwatch::default(),
+            in_longest_tasks: Stopwatch::default(),
         }
     }
 
@@ -84,12 +107,19 @@ impl<'a> Context<'a> {
         self.limits.check()
     }
 
+    /// Tells the observer, if there is one, the best score and bound so far.
+    pub fn report(&self, score: u64, bound: u64) {
+        if let Some(observer) = &self.options.observer {
+            observer(score, bound);
+        }
+    }
+
     pub fn count(&self, counter: Counter, amount: u64) {
         self.counters[counter as usize].fetch_add(amount, Relaxed);
     }
 
     pub fn add_time(&self, phase: Phase, time: Duration) {
-        self.phase_nanos[phase as usize].fetch_add(time.as_nanos() as u64, Relaxed);
+        self.phases[phase as usize].add(time);
     }
 
     pub fn timed<T>(&self, phase: Phase, work: impl FnOnce() -> T) -> T {
@@ -108,30 +138,32 @@ impl<'a> Context<'a> {
         result
     }
 
+    /// Records a parallel section: its `wall` time, that of all its tasks, and its `longest` task.
     pub fn add_section(&self, wall: Duration, busy: Duration, longest: Duration) {
-        for (total, time) in self.section_nanos.iter().zip([wall, busy, longest]) {
-            total.fetch_add(time.as_nanos() as u64, Relaxed);
-        }
+        self.in_sections.add(wall);
+        self.in_tasks.add(busy);
+        self.in_longest_tasks.add(longest);
     }
 
     pub fn effort(&self, elapsed: Duration) -> Effort {
-        fn used<'a>(
-            names: &'a [&str],
-            values: &'a [AtomicU64],
-        ) -> impl Iterator<Item = (String, u64)> + 'a {
-            let loaded = names.iter().zip(values).map(|(name, value)| (name, value.load(Relaxed)));
-            loaded.filter(|entry| entry.1 > 0).map(|(name, value)| (name.to_string(), value))
+        let serial = (elapsed.as_secs_f64() - self.in_sections.seconds()).max(0.0);
+        let mut effort = Effort {
+            work_seconds: serial + self.in_tasks.seconds(),
+            span_seconds: serial + self.in_longest_tasks.seconds(),
+            ..Effort::default()
+        };
+        for (name, counter) in COUNTER_NAMES.into_iter().zip(&*self.counters) {
+            let count = counter.load(Relaxed);
+            if count > 0 {
+                effort.counters.insert(name.into(), count);
+            }
         }
-        let [wall, busy, longest] =
-            [0, 1, 2].map(|i| self.section_nanos[i].load(Relaxed) as f64 / 1e9);
-        let serial = (elapsed.as_secs_f64() - wall).max(0.0);
-        Effort {
-            counters: used(&COUNTERS, &*self.counters).collect(),
-            phases: used(&PHASES, &*self.phase_nanos)
-                .map(|(name, nanos)| (name, nanos as f64 / 1e9))
-                .collect(),
-            work_seconds: serial + busy,
-            span_seconds: serial + longest,
+        for (name, stopwatch) in PHASE_NAMES.into_iter().zip(&*self.phases) {
+            let seconds = stopwatch.seconds();
+            if seconds > 0.0 {
+                effort.phases.insert(name.into(), seconds);
+            }
         }
+        effort
     }
 }

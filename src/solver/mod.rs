@@ -3,13 +3,13 @@
 mod auto;
 pub mod context;
 mod dp;
+mod elements;
 pub mod general;
 pub mod greedy;
 pub mod milp;
 pub mod options;
 mod outcome;
 mod parallel;
-mod pool;
 mod problem;
 mod reference;
 mod search;
@@ -28,8 +28,13 @@ use options::{Options, Solver};
 use outcome::Outcome;
 use problem::Problem;
 
+/// One element of each side, and the match itself. A bound below this is a bound of 0.
+const LEAST_POSITIVE_SCORE: usize = 3;
+
 /// Solves `instance`. Every answer has passed [`verify`](crate::verify), and no bound is below
 /// its score.
+///
+/// It logs its methods and their gains through the `log` crate, at the levels info and debug.
 ///
 /// # Errors
 /// [`Error::Input`] if an option is out of range or belongs to another solver. Reaching a limit is no
@@ -46,6 +51,13 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Solution, Error> 
     }
     let started = Instant::now();
     let context = Context::new(options);
+    log::info!(
+        "solving {} + {} amounts with {}; threads: {}",
+        instance.a.len(),
+        instance.b.len(),
+        options.solver,
+        context.threads
+    );
     let outcome = match options.solver {
         Solver::Auto => auto::solve(&Problem::new(instance), &context),
         Solver::Search => search::solve(&Problem::new(instance), &context),
@@ -56,7 +68,7 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Solution, Error> 
     };
     let elapsed = started.elapsed();
     let Outcome { matches, status, upper_bound } = outcome.verified(instance)?;
-    Ok(Solution {
+    let solution = Solution {
         matches,
         status,
         upper_bound,
@@ -64,5 +76,7 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Solution, Error> 
         solver: options.solver.name(),
         backend: (options.solver == Solver::Milp).then_some(milp::BACKEND),
         effort: context.effort(elapsed),
-    })
+    };
+    log::info!("ended as {status}, with the score {}", solution.score());
+    Ok(solution)
 }

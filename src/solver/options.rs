@@ -3,12 +3,17 @@
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use crate::kernel::simd::Simd;
 use crate::model::amount::Amount;
 use crate::model::error::{Error, quoted};
+
+const AUTO_TIME_LIMIT: Duration = Duration::from_secs(10);
+const PAPERS_TIME_LIMIT: Duration = Duration::from_secs(90);
+const DEFAULT_MEMORY_LIMIT: usize = 2 << 30;
+const MAX_THREADS: usize = 1024;
 
 /// A method of solving.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -46,7 +51,7 @@ impl Solver {
     }
 
     pub(crate) fn default_time_limit(self) -> Duration {
-        Duration::from_secs(if self == Self::Auto { 10 } else { 90 })
+        if self == Self::Auto { AUTO_TIME_LIMIT } else { PAPERS_TIME_LIMIT }
     }
 }
 
@@ -70,7 +75,7 @@ impl fmt::Display for Solver {
     }
 }
 
-/// Told the score and the upper bound whenever either improves.
+/// Told the best score and bound so far, every few milliseconds of an anytime solver.
 pub(crate) type Observer = Arc<dyn Fn(u64, u64) + Send + Sync>;
 
 /// Told the steps so far at each look at the limits. With it, tests end a run without a clock.
@@ -84,14 +89,15 @@ pub struct Options {
     pub solver: Solver,
     /// Threads, the caller's included; by default one a core.
     pub threads: Option<usize>,
-    /// `None` is the solver's default: 10 s for [`Solver::Auto`], and the paper's 90 s for the others.
-    /// For no limit, give [`Duration::MAX`].
+    /// `None` is the solver's default: 10 s for [`Solver::Auto`], and the paper's 90 s for the
+    /// others. For no limit, give [`Duration::MAX`].
     pub time_limit: Option<Duration>,
     /// Bytes that the solver may allocate; 2 GiB by default.
     pub memory_limit: usize,
     /// Solve the decision problem: one match, or proof that there is none.
     pub first: bool,
-    /// For the search solvers: the paper's r, how many of the longer list join the shorter one's half.
+    /// For the search solvers: the paper's r, how many of the longer list join the shorter
+    /// one's half.
     pub split: Option<usize>,
     /// For the DP solvers: the paper's scale, in table columns to an amount of 1.
     pub rho: Option<Amount>,
@@ -110,7 +116,7 @@ impl Default for Options {
             solver: Solver::default(),
             threads: None,
             time_limit: None,
-            memory_limit: 2 << 30,
+            memory_limit: DEFAULT_MEMORY_LIMIT,
             first: false,
             split: None,
             rho: None,
@@ -134,7 +140,14 @@ impl fmt::Debug for Options {
     }
 }
 
-pub(crate) const MAX_THREADS: usize = 1024;
+/// Makes a run end after about `steps`, at the same point on any machine.
+pub fn cancel_after_steps(options: &mut Options, steps: u64) {
+    let cancel = Arc::new(AtomicBool::new(false));
+    options.cancel = Some(cancel.clone());
+    options.limit_watcher = Some(Arc::new(move |steps_so_far| {
+        cancel.fetch_or(steps_so_far >= steps, Ordering::Relaxed);
+    }));
+}
 
 pub(crate) fn available_cores() -> usize {
     static CORES: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
@@ -144,17 +157,18 @@ pub(crate) fn available_cores() -> usize {
 impl Options {
     /// Refuses values out of range, and settings that the chosen solver would ignore.
     pub(crate) fn check(&self) -> Result<(), Error> {
-        use Solver::*;
         let solver = self.solver;
+        let takes_split = matches!(solver, Solver::Search | Solver::SearchReference);
+        let takes_rho = matches!(solver, Solver::Dp | Solver::DpReference) || self.warm_start;
         let cause = if self.threads.is_some_and(|threads| !(1..=MAX_THREADS).contains(&threads)) {
             format!("threads must be from 1 to {MAX_THREADS}")
         } else if self.rho.is_some_and(|rho| rho.units() <= 0) {
             "rho must be above 0".into()
-        } else if self.split.is_some() && !matches!(solver, Search | SearchReference) {
+        } else if self.split.is_some() && !takes_split {
             format!("split is a setting of search and search-reference, not of {solver}")
-        } else if self.rho.is_some() && !(matches!(solver, Dp | DpReference) || self.warm_start) {
+        } else if self.rho.is_some() && !takes_rho {
             format!("rho is a setting of dp and dp-reference, not of {solver}")
-        } else if self.warm_start && solver != Milp {
+        } else if self.warm_start && solver != Solver::Milp {
             format!("warm start is a setting of milp, not of {solver}")
         } else {
             return Ok(());

@@ -11,29 +11,33 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use super::context::{Context, Counter};
 use crate::model::limits::{Flow, Halt, Ticker};
 
-/// Waking a thread costs tens of microseconds, so a section runs alone until it has lasted this long.
+/// Waking a thread costs tens of microseconds, so a section runs alone until it has lasted this
+/// long.
 const SOLO_TIME: Duration = Duration::from_micros(400);
+/// As much as a main thread has, since a task may run on either.
+const STACK_BYTES: usize = 8 << 20;
 
 /// A panic elsewhere is about to end the solve anyway, so poisoning is ignored.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// A pool for each team size, apart from rayon's global one. `None` if the system refuses threads.
+/// So many threads, apart from rayon's global ones and kept for later solves. `None` if the system
+/// refuses threads.
 fn helpers(count: usize) -> Option<Arc<ThreadPool>> {
-    static POOLS: Mutex<BTreeMap<usize, Arc<ThreadPool>>> = Mutex::new(BTreeMap::new());
-    let mut pools = lock(&POOLS);
-    // A pool that another solve is using would make this one wait past its limits.
-    if let Some(idle) = pools.get(&count).filter(|pool| Arc::strong_count(pool) == 1) {
+    static THREAD_POOLS: Mutex<BTreeMap<usize, Arc<ThreadPool>>> = Mutex::new(BTreeMap::new());
+    let mut thread_pools = lock(&THREAD_POOLS);
+    // Threads that another solve is using would make this one wait past its limits.
+    if let Some(idle) = thread_pools.get(&count).filter(|threads| Arc::strong_count(threads) == 1) {
         return Some(idle.clone());
     }
     let builder = ThreadPoolBuilder::new()
         .num_threads(count)
-        .stack_size(8 << 20)
+        .stack_size(STACK_BYTES)
         .thread_name(|_| "ssmp".into());
-    let pool = Arc::new(builder.build().ok()?);
-    pools.insert(count, pool.clone());
-    Some(pool)
+    let threads = Arc::new(builder.build().ok()?);
+    thread_pools.insert(count, threads.clone());
+    Some(threads)
 }
 
 /// A section's tasks, numbered from 0.
@@ -46,88 +50,121 @@ pub struct Tasks {
     pub heavy: bool,
 }
 
+/// What the finished tasks of a section have come to.
+struct Tally<T> {
+    /// The result of the lowest-numbered task that has one.
+    first: Option<T>,
+    halt: Option<Halt>,
+    busy: Duration,
+    longest: Duration,
+}
+
+/// What the threads of one section share.
+struct Section<'a, T, F> {
+    context: &'a Context<'a>,
+    task: F,
+    /// The tasks from `next` up to `end` are still to be started. A task with a result lowers `end`
+    /// to its own number.
+    next: CachePadded<AtomicUsize>,
+    end: CachePadded<AtomicUsize>,
+    tally: Mutex<Tally<T>>,
+}
+
+impl<T, F> Section<'_, T, F> {
+    fn is_wanted(&self, index: usize) -> bool {
+        index < self.end.load(Relaxed)
+    }
+
+    /// Runs tasks with this thread's `state`, until none is left or it should not `go_on`.
+    fn work<S>(&self, state: &mut S, go_on: impl Fn() -> bool)
+    where
+        F: Fn(&mut S, usize, &mut Ticker) -> Flow<Option<T>> + Sync,
+        T: Send,
+    {
+        while go_on() {
+            let index = self.next.fetch_add(1, Relaxed);
+            if !self.is_wanted(index) {
+                return;
+            }
+            let poll = |steps| {
+                if self.is_wanted(index) {
+                    self.context.check_limits(steps)
+                } else {
+                    Err(Halt::Superseded)
+                }
+            };
+            let mut ticker = Ticker::new(&poll);
+            let started = Instant::now();
+            let result = (self.task)(state, index, &mut ticker);
+            let time = started.elapsed();
+            self.context.count(Counter::Steps, ticker.steps());
+            self.context.count(Counter::Tasks, 1);
+            self.record(index, result, time);
+        }
+    }
+
+    fn record(&self, index: usize, result: Flow<Option<T>>, time: Duration) {
+        let mut tally = lock(&self.tally);
+        tally.busy += time;
+        tally.longest = tally.longest.max(time);
+        let ends_section = !matches!(result, Ok(None));
+        if ends_section && index < self.end.fetch_min(index, Relaxed) {
+            match result {
+                Ok(found) => tally.first = found,
+                Err(cause) => tally.halt = Some(cause),
+            }
+        }
+    }
+}
+
 impl Context<'_> {
     /// The result of the lowest-numbered task that has one. Tasks above it are abandoned.
     ///
-    /// If a limit cuts the section short, any result already found is still returned.
+    /// Each thread has a state `S` of its own, such as buffers. If a limit cuts the section short,
+    /// any result already found is still returned.
     pub fn first_in_order<S: Default, T: Send>(
         &self,
         tasks: Tasks,
         task: impl Fn(&mut S, usize, &mut Ticker) -> Flow<Option<T>> + Sync,
     ) -> Flow<Option<T>> {
-        struct Tally<T> {
-            first: Option<(usize, T)>,
-            halt: Option<Halt>,
-            busy: Duration,
-            longest: Duration,
-        }
         let started = Instant::now();
-        let (next, end) = (
-            CachePadded::new(AtomicUsize::new(0)),
-            CachePadded::new(AtomicUsize::new(tasks.count)),
-        );
-        let tally = Mutex::new(Tally {
-            first: None,
-            halt: None,
-            busy: Duration::ZERO,
-            longest: Duration::ZERO,
-        });
-        let run_one = |state: &mut S| {
-            let index = next.fetch_add(1, Relaxed);
-            if index >= end.load(Relaxed) {
-                return false;
-            }
-            let poll = |steps| {
-                if index < end.load(Relaxed) {
-                    self.check_limits(steps)
-                } else {
-                    Err(Halt::Superseded)
-                }
-            };
-            let (mut ticker, task_started) = (Ticker::new(&poll), Instant::now());
-            let result = task(state, index, &mut ticker);
-            let time = task_started.elapsed();
-            self.count(Counter::Steps, ticker.steps());
-            self.count(Counter::Tasks, 1);
-            let mut tally = lock(&tally);
-            tally.busy += time;
-            tally.longest = tally.longest.max(time);
-            if !matches!(result, Ok(None)) && index < end.fetch_min(index, Relaxed) {
-                match result {
-                    Ok(found) => tally.first = found.map(|found| (index, found)),
-                    Err(cause) => tally.halt = Some(cause),
-                }
-            }
-            true
+        let tally =
+            Tally { first: None, halt: None, busy: Duration::ZERO, longest: Duration::ZERO };
+        let section = Section {
+            context: self,
+            task,
+            next: CachePadded::new(AtomicUsize::new(0)),
+            end: CachePadded::new(AtomicUsize::new(tasks.count)),
+            tally: Mutex::new(tally),
         };
-
         let mut state = S::default();
-        while !tasks.heavy && started.elapsed() < SOLO_TIME && run_one(&mut state) {}
-        let left = end.load(Relaxed).saturating_sub(next.load(Relaxed));
-        let team =
-            self.threads.min(left).min(self.limits.memory / 2 / tasks.bytes_per_thread.max(1));
-        match (team > 1).then(|| helpers(self.threads - 1)).flatten() {
-            Some(pool) => pool.in_place_scope(|scope| {
+        section.work(&mut state, || !tasks.heavy && started.elapsed() < SOLO_TIME);
+
+        let tasks_left = section.end.load(Relaxed).saturating_sub(section.next.load(Relaxed));
+        let affordable = self.limits.memory / 2 / tasks.bytes_per_thread.max(1);
+        let team = self.threads.min(tasks_left).min(affordable);
+        if team > 1
+            && let Some(helpers) = helpers(self.threads - 1)
+        {
+            helpers.in_place_scope(|scope| {
                 for _ in 1..team {
-                    scope.spawn(|_| {
-                        let mut state = S::default();
-                        while run_one(&mut state) {}
-                    });
+                    scope.spawn(|_| section.work(&mut S::default(), || true));
                 }
-                while run_one(&mut state) {}
-            }),
-            None => while run_one(&mut state) {},
+                section.work(&mut state, || true);
+            });
+        } else {
+            section.work(&mut state, || true);
         }
 
-        let tally = tally.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let tally = section.tally.into_inner().unwrap_or_else(PoisonError::into_inner);
         self.add_section(started.elapsed(), tally.busy, tally.longest);
         match (tally.first, tally.halt) {
             (None, Some(cause)) => Err(cause),
-            (first, _) => Ok(first.map(|(_, found)| found)),
+            (first, _) => Ok(first),
         }
     }
 
-    /// Runs `work` on each item, on several threads if it is `heavy`.
+    /// Runs `work` on each item: on several threads at once if it is `heavy`, else once it lasts.
     pub fn for_each<I: Send>(
         &self,
         items: &mut [I],
@@ -137,8 +174,9 @@ impl Context<'_> {
         let items: Vec<_> = items.iter_mut().map(Mutex::new).collect();
         let tasks = Tasks { count: items.len(), bytes_per_thread: 0, heavy };
         self.first_in_order(tasks, |(), index, ticker| {
-            work(&mut lock(&items[index]), ticker).map(|()| None::<()>)
-        })
-        .map(drop)
+            work(&mut lock(&items[index]), ticker)?;
+            Ok(None::<()>)
+        })?;
+        Ok(())
     }
 }

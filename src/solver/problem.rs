@@ -8,8 +8,8 @@ use std::collections::VecDeque;
 
 use super::Outcome;
 use super::context::{Context, Counter};
+use super::elements::{ClassId, Elements, Group};
 use super::greedy::{FindMatch, Finding, Free, run_greedy};
-use super::pool::{Group, Pool};
 use crate::kernel::sum::Term;
 use crate::model::instance::Instance;
 use crate::model::limits::Flow;
@@ -18,88 +18,111 @@ use crate::model::solution::Match;
 
 pub struct Problem<'a> {
     pub instance: &'a Instance,
-    /// All elements. Here, and only here, a class's position is its id.
-    pub pool: Pool,
-    /// The instance's units in one unit of the pool.
+    /// All elements. Here, and only here, a class's position and its id have the same number.
+    pub elements: Elements,
+    /// The instance's units in one unit of `elements`.
     pub unit: i128,
-    /// Indices into each element's own list, grouped by class.
+    /// Each element's index in its own list, grouped by class.
     members: Vec<u32>,
     /// Where each class starts in `members`.
-    starts: Vec<u32>,
+    class_starts: Vec<u32>,
 }
 
-pub fn gcd(mut x: i128, mut y: i128) -> i128 {
-    while y != 0 {
-        (x, y) = (y, x % y);
+/// One amount of the instance. They sort into their classes.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Element {
+    value: i128,
+    side: Side,
+    index: u32,
+}
+
+/// The greatest common divisor, by Euclid's algorithm.
+pub fn gcd(mut larger: i128, mut smaller: i128) -> i128 {
+    while smaller != 0 {
+        let remainder = larger % smaller;
+        larger = smaller;
+        smaller = remainder;
     }
-    x.abs()
+    larger.abs()
+}
+
+/// The largest unit that divides every value.
+fn common_unit(elements: &[Element]) -> i128 {
+    let mut unit = 0;
+    for element in elements {
+        unit = gcd(element.value, unit);
+        if unit == 1 {
+            break;
+        }
+    }
+    unit.max(1)
 }
 
 impl<'a> Problem<'a> {
     pub fn new(instance: &'a Instance) -> Self {
-        let a = instance.a.iter().zip(0..).map(|(&value, i)| (value, Side::A, i));
-        let b = instance.b.iter().zip(0..).map(|(&value, i)| (-value, Side::B, i));
-        let mut elements: Vec<(i128, Side, u32)> = a.chain(b).collect();
-        elements.sort_unstable();
-        let unit = elements
-            .iter()
-            .fold(0, |unit, element| if unit == 1 { 1 } else { gcd(element.0, unit) })
-            .max(1);
-        // A tolerance beyond all sums changes nothing, and capping it keeps kernels in narrow integers.
-        let total: i128 = elements.iter().map(|element| element.0.abs()).sum();
-        let mut pool = Pool::empty(instance.epsilon.min(total) / unit);
-        let (mut starts, mut start) = (Vec::new(), 0);
-        for class in elements.chunk_by(|x, y| (x.0, x.1) == (y.0, y.1)) {
-            pool.push(
-                Term { value: class[0].0 / unit, count: class.len() as u32 },
-                class[0].1,
-                starts.len() as u32,
-            );
-            starts.push(start);
-            start += class.len() as u32;
+        let of_side = |side: Side| {
+            let indexed = instance.units(side).iter().zip(0..);
+            indexed.map(move |(&units, index)| Element { value: side.signed(units), side, index })
+        };
+        let mut sorted: Vec<Element> = of_side(Side::A).chain(of_side(Side::B)).collect();
+        sorted.sort_unstable();
+        let unit = common_unit(&sorted);
+        // A tolerance beyond all sums changes nothing, and capping it keeps the integers narrow.
+        let magnitudes: i128 = sorted.iter().map(|element| element.value.abs()).sum();
+        let mut elements = Elements::empty(instance.epsilon.min(magnitudes) / unit);
+        let mut class_starts = Vec::new();
+        let mut start = 0;
+        for class in sorted.chunk_by(|x, y| x.value == y.value && x.side == y.side) {
+            let term = Term { value: class[0].value / unit, count: class.len() as u32 };
+            elements.push(term, class[0].side, ClassId::new(class_starts.len()));
+            class_starts.push(start);
+            start += term.count;
         }
-        Self {
-            instance,
-            pool,
-            unit,
-            members: elements.iter().map(|element| element.2).collect(),
-            starts,
-        }
+        let members = sorted.iter().map(|element| element.index).collect();
+        Self { instance, elements, unit, members, class_starts }
     }
 
-    fn members(&self, class: u32) -> &[u32] {
-        &self.members[self.starts[class as usize] as usize..]
-            [..self.pool.terms[class as usize].count as usize]
+    fn side_of(&self, class: ClassId) -> Side {
+        self.elements.sides[class.index()]
     }
 
-    /// Gives each of the disjoint `groups` elements of its own, from those that are `available`.
-    pub fn assign(&self, groups: &[Group], available: impl Fn(Side, usize) -> bool) -> Vec<Match> {
-        let mut passed = vec![0; self.starts.len()];
+    /// The indices of the class's elements in their own list.
+    fn members(&self, class: ClassId) -> &[u32] {
+        let start = self.class_starts[class.index()] as usize;
+        &self.members[start..][..self.elements.terms[class.index()].count as usize]
+    }
+
+    /// The disjoint `groups` as matches of the instance.
+    pub fn matches(&self, groups: &[Group]) -> Vec<Match> {
+        self.assign(groups, |_, _| true)
+    }
+
+    /// Gives each of the disjoint `groups` elements of its own, the first that are free.
+    fn assign(&self, groups: &[Group], is_free: impl Fn(Side, usize) -> bool) -> Vec<Match> {
+        let mut members_passed = vec![0; self.elements.class_count()];
         let assign_group = |group: &Group| {
             let mut found = Match::new(Vec::new(), Vec::new());
             for &class in group {
-                let (side, passed) = (self.pool.sides[class as usize], &mut passed[class as usize]);
-                let mut rest = self.members(class)[*passed..]
-                    .iter()
-                    .map(|&i| i as usize)
-                    .inspect(|_| *passed += 1);
-                found.side_mut(side).push(
-                    rest.find(|&i| available(side, i))
-                        .expect("groups are disjoint and drawn from the pool"),
-                );
+                let side = self.side_of(class);
+                let passed = &mut members_passed[class.index()];
+                let rest = &self.members(class)[*passed..];
+                let first_free = rest.iter().position(|&index| is_free(side, index as usize));
+                let first_free = first_free.expect("groups are disjoint sets of free elements");
+                found.side_mut(side).push(rest[first_free] as usize);
+                *passed += first_free + 1;
             }
             found
         };
         groups.iter().map(assign_group).collect()
     }
 
-    /// Algorithm 1 over `find`, which returns disjoint matches from a pool: none only if there is none.
+    /// Algorithm 1 over `find`, which returns disjoint matches: none only if there is none.
     pub fn greedy(
         &self,
         context: &Context,
-        find: impl FnMut(&Pool) -> Flow<Vec<Group>>,
+        find: impl FnMut(&Elements) -> Flow<Vec<Group>>,
     ) -> Outcome {
-        let mut finder = PoolFinder { problem: self, context, find, waiting: VecDeque::new() };
+        let mut finder = ClassFinder { problem: self, context, find, waiting: VecDeque::new() };
         greedy_outcome(self.instance, context, &mut finder)
     }
 }
@@ -109,38 +132,46 @@ pub fn greedy_outcome(
     context: &Context,
     finder: &mut impl FindMatch,
 ) -> Outcome {
-    let (matches, status) =
-        run_greedy((instance.a.len(), instance.b.len()), context.options.first, finder);
+    let lens = (instance.a.len(), instance.b.len());
+    let (matches, status) = run_greedy(lens, context.options.first, finder);
     Outcome { matches, status, upper_bound: None }
 }
 
-struct PoolFinder<'a, F> {
+/// Lets a solver that works on classes serve Algorithm 1, which works on indices.
+struct ClassFinder<'a, F> {
     problem: &'a Problem<'a>,
     context: &'a Context<'a>,
     find: F,
+    /// `find` may return several matches at once, and Algorithm 1 takes one at a time.
     waiting: VecDeque<Match>,
 }
 
-impl<F: FnMut(&Pool) -> Flow<Vec<Group>>> FindMatch for PoolFinder<'_, F> {
+impl<F: FnMut(&Elements) -> Flow<Vec<Group>>> FindMatch for ClassFinder<'_, F> {
     fn find(&mut self, free: &Free) -> Finding {
-        if self.waiting.is_empty() {
-            let problem = self.problem;
-            let available = |side, i| if side == Side::A { free.has_a(i) } else { free.has_b(i) };
-            let free_copies = |class: usize| {
-                problem
-                    .members(class as u32)
-                    .iter()
-                    .filter(|&&i| available(problem.pool.sides[class], i as usize))
-                    .count()
-            };
-            let pool = problem.pool.with_counts(|class| free_copies(class) as u32).matchable();
-            if pool.is_empty() {
-                return Finding::None;
-            }
-            self.context.count(Counter::Rounds, 1);
-            match (self.find)(&pool) {
-                Ok(groups) => self.waiting = problem.assign(&groups, available).into(),
-                Err(_) => return Finding::Limit,
+        if let Some(found) = self.waiting.pop_front() {
+            return Finding::Match(found);
+        }
+        let problem = self.problem;
+        let is_free = |side, index| match side {
+            Side::A => free.has_a(index),
+            Side::B => free.has_b(index),
+        };
+        let free_copies = |position| {
+            let class = problem.elements.ids[position];
+            let side = problem.side_of(class);
+            let members = problem.members(class).iter();
+            members.filter(|&&index| is_free(side, index as usize)).count() as u32
+        };
+        let elements = problem.elements.with_counts(free_copies).matchable();
+        if elements.is_empty() {
+            return Finding::None;
+        }
+        self.context.count(Counter::Rounds, 1);
+        match (self.find)(&elements) {
+            Ok(groups) => self.waiting = problem.assign(&groups, is_free).into(),
+            Err(cause) => {
+                log::info!("stopped: {cause}");
+                return Finding::Limit;
             }
         }
         self.waiting.pop_front().map_or(Finding::None, Finding::Match)

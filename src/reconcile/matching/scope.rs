@@ -138,9 +138,7 @@ impl Scope<'_> {
         );
         for_each_subset(&terms, self.size - 1, window, INDEX_BYTES, ticker, &mut |subset, _| {
             ids.clear();
-            ids.extend(
-                subset.iter().map(|&position| self.ids[position as usize]).chain([self.anchor]),
-            );
+            ids.extend(subset.iter().map(|&position| self.ids[position]).chain([self.anchor]));
             continue_if(!self.book.may_match(&ids) || visit(&ids))
         })
     }

@@ -1,64 +1,124 @@
 //! Quick solutions: set the imbalance aside, so that the rest is one match, and cut that into many.
+//!
+//! Once the unmatched set is chosen, the matched elements are fixed, and each cut gains a point. A
+//! cut is only made if both pieces are matches, so the solution is valid at every moment.
 
-use super::core_fill;
-use super::lane::{Means, Method};
-use super::leftover::Leftovers;
-use super::standing::Standing;
+use super::best_known::BestKnown;
+use super::core_fill::CoreFill;
+use super::counting::CountBounds;
+use super::packing;
+use super::survey::{Resources, Survey};
+use super::tuning::{construct as tuning, cost};
+use super::unmatched::UnmatchedSearch;
 use crate::kernel::k_sum::{MAX_SIZE, for_each_subset};
+use crate::kernel::position::Position;
 use crate::kernel::sum::Window;
 use crate::model::limits::{Flow, Ticker, continue_if};
 use crate::model::random::Random;
 use crate::model::side::Side;
 use crate::solver::context::Phase;
-use crate::solver::pool::{Group, Pool, take_copies};
+use crate::solver::elements::{Elements, Group, take_copies};
 use crate::solver::search::short::{ShortMatches, pairs};
 
-/// Candidates compared at a time, for each class.
-const CANDIDATES: usize = 16;
-/// All cutting of short matches may cost as much as this many searches.
-const SEARCHES: u64 = 32;
+/// Builds with ever more steps until it has a match. With very wide amounts even one takes long,
+/// and comes before any bound; but where few are expected, there may be none to find.
+pub fn first_solutions(survey: &mut Survey, best: &mut BestKnown) -> Flow {
+    let Survey { elements, context, resources, .. } = *survey;
+    let mut builder =
+        Builder { steps: tuning::FIRST_STEPS, resources, random: &mut Random::new(0) };
+    loop {
+        context.serial(Phase::Construct, |ticker| builder.build(elements, best, ticker))?;
+        builder.steps *= tuning::GROWTH;
+        if best.score > 0 || builder.steps > tuning::LAST_STEPS || packing::is_sparse(elements) {
+            return Ok(());
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Order {
+    BalanceFirst,
+    /// This wins where many elements have a partner and the others have none.
+    ShortFirst,
+}
 
 pub struct Builder<'a> {
     /// The allowance of each search along the way.
     pub steps: u64,
-    pub means: Means,
+    pub resources: Resources,
     pub random: &'a mut Random,
 }
 
 impl Builder<'_> {
-    /// Offers two solutions: balance first, and short matches first, which wins where most elements have no partner.
-    pub fn build(&mut self, pool: &Pool, standing: &mut Standing, ticker: &mut Ticker) -> Flow {
-        let most_pairs = pairs(pool);
-        let mostly_pairs = 4 * most_pairs.len() > pool.len();
-        standing.offer(most_pairs);
-        for short_first in [mostly_pairs, !mostly_pairs] {
+    /// Offers the pairs alone, and then a solution in each order, the likelier one first.
+    pub fn build(
+        &mut self,
+        elements: &Elements,
+        best: &mut BestKnown,
+        ticker: &mut Ticker,
+    ) -> Flow {
+        let most_pairs = pairs(elements);
+        let are_most_paired = 2 * most_pairs.len() > elements.len() / 2;
+        let orders = if are_most_paired {
+            [Order::ShortFirst, Order::BalanceFirst]
+        } else {
+            [Order::BalanceFirst, Order::ShortFirst]
+        };
+        best.offer(most_pairs.clone());
+        let mut unused_pairs = most_pairs;
+        for order in orders {
             let mut groups = Vec::new();
-            let flow = match short_first {
-                false => self.balance_and_cut(pool, &mut groups, ticker),
-                true => self
-                    .take_short(pool, &mut groups, ticker)
-                    .and_then(|rest| self.balance_and_cut(&rest, &mut groups, ticker)),
+            let flow = match order {
+                Order::BalanceFirst => self.balance_and_cut(elements, &mut groups, ticker),
+                Order::ShortFirst => {
+                    groups = std::mem::take(&mut unused_pairs);
+                    self.take_short(elements, &mut groups, ticker)
+                        .and_then(|rest| self.balance_and_cut(&rest, &mut groups, ticker))
+                }
             };
             // Whatever a limit interrupts, `groups` are disjoint matches.
-            standing.offer(groups);
+            best.offer(groups);
             flow?;
-            if standing.gap() == 0 {
+            if !best.is_open() {
                 break;
             }
         }
         Ok(())
     }
 
+    /// The best that it builds above the score `floor`.
+    pub fn build_above(
+        &mut self,
+        elements: &Elements,
+        floor: usize,
+        ticker: &mut Ticker,
+    ) -> Flow<BestKnown> {
+        let mut best = BestKnown::new(floor, CountBounds::new(elements).bound(elements));
+        self.build(elements, &mut best, ticker)?;
+        Ok(best)
+    }
+
+    fn allowance(&self, elements: &Elements) -> u64 {
+        self.steps + tuning::STEPS_PER_CLASS * elements.class_count() as u64
+    }
+
+    /// Adds ever longer matches to `groups`, which hold the pairs. Returns what is left.
     fn take_short(
         &mut self,
-        pool: &Pool,
+        elements: &Elements,
         groups: &mut Vec<Group>,
         ticker: &mut Ticker,
-    ) -> Flow<Pool> {
-        let (mut short, mut rest) = (ShortMatches::default(), pool.clone());
-        while let Some(found) = short
-            .next(&rest, self.allowance(&rest), self.means.memory, ticker)?
-            .filter(|found| !found.is_empty())
+    ) -> Flow<Elements> {
+        let mut rest = if groups.is_empty() {
+            elements.clone()
+        } else {
+            ticker.spend(elements.class_count())?;
+            elements.without(&*groups).matchable()
+        };
+        let mut short = ShortMatches::after_pairs();
+        while let Some(found) =
+            short.next(&rest, self.allowance(&rest), self.resources.memory, ticker)?
+            && !found.is_empty()
         {
             rest = rest.without(&found).matchable();
             groups.extend(found);
@@ -66,29 +126,24 @@ impl Builder<'_> {
         Ok(rest)
     }
 
-    fn allowance(&self, pool: &Pool) -> u64 {
-        self.steps + 1024 * pool.terms.len() as u64
-    }
-
     fn balance_and_cut(
         &mut self,
-        pool: &Pool,
+        elements: &Elements,
         groups: &mut Vec<Group>,
         ticker: &mut Ticker,
     ) -> Flow {
-        if pool.is_empty() {
+        if elements.is_empty() {
             return Ok(());
         }
-        let mut leftovers = Leftovers::new(pool, 1, self.means);
-        leftovers.find(self.steps, self.random, ticker)?;
-        let Some(set) = leftovers.sets.get(self.random.below(leftovers.sets.len())) else {
+        let mut unmatched = UnmatchedSearch::new(elements, 1, self.resources);
+        unmatched.find(self.steps, self.random, ticker)?;
+        let Some(set) = unmatched.sets.get(self.random.below(unmatched.sets.len())) else {
             return Ok(());
         };
-        let mut whole = pool.without([&pool.group_at(set)]);
+        let mut whole = elements.without([&elements.group_at(set)]);
+        let steps = tuning::CUTTING_ALLOWANCES * self.allowance(elements);
         let flow = ticker
-            .within(SEARCHES * self.allowance(pool), |ticker| {
-                self.cut_short(&mut whole, groups, ticker)
-            })
+            .within(steps, |ticker| self.cut_short(&mut whole, groups, ticker))
             .and_then(|_| self.cut_long(&mut whole, groups, ticker));
         groups.push(whole.group());
         flow
@@ -97,79 +152,75 @@ impl Builder<'_> {
     /// Cuts the shortest matches off `whole`, which is a match before and after.
     fn cut_short(
         &mut self,
-        whole: &mut Pool,
+        whole: &mut Elements,
         groups: &mut Vec<Group>,
         ticker: &mut Ticker,
     ) -> Flow {
-        let position = |id: &u32| whole.ids.partition_point(|other| other < id) as u32;
-        let most_pairs: Vec<u32> = pairs(whole).iter().flatten().map(position).collect();
-        self.cut_off(whole, most_pairs.chunks(2).collect(), groups, ticker)?;
+        let paired: Vec<_> =
+            pairs(whole).iter().flatten().map(|&id| whole.position_of(id)).collect();
+        self.cut_off(whole, paired.chunks(2).collect(), groups, ticker)?;
         let mut size = 3;
         while size <= MAX_SIZE.min(whole.len() / 2) && !whole.side_lens().contains(&1) {
-            let (mut found, total, lens) = (Vec::new(), whole.total(), whole.side_lens());
-            let Some(window) = whole.tolerance().intersect(Window::around(total, whole.epsilon))
-            else {
-                break;
+            let Some(window) = sums_of_a_cut(whole) else { break };
+            let lens = whole.side_lens();
+            let most = tuning::CANDIDATES_PER_CLASS * whole.class_count() + tuning::CANDIDATES;
+            let mut found = Vec::new();
+            let mut collect = |subset: &[Position], _: &mut Ticker| {
+                let taken = whole.side_lens_at(subset);
+                if Side::BOTH.into_iter().all(|side| 0 < taken[side] && taken[side] < lens[side]) {
+                    found.extend_from_slice(subset);
+                }
+                continue_if(found.len() < most * size)
             };
+            let memory = self.resources.memory;
             let finished = ticker.within(self.allowance(whole), |ticker| {
-                for_each_subset(
-                    &whole.terms,
-                    size,
-                    window,
-                    self.means.memory,
-                    ticker,
-                    &mut |subset, _| {
-                        if whole
-                            .side_lens_at(subset)
-                            .into_iter()
-                            .zip(lens)
-                            .all(|(taken, all)| 0 < taken && taken < all)
-                        {
-                            found.extend_from_slice(subset);
-                        }
-                        continue_if(found.len() < CANDIDATES * size * (whole.terms.len() + 16))
-                    },
-                )
+                for_each_subset(&whole.terms, size, window, memory, ticker, &mut collect)
             })?;
-            match (found.is_empty(), finished) {
-                (true, None) => break,
-                (true, Some(())) => size += 1,
-                (false, _) => self.cut_off(whole, found.chunks(size).collect(), groups, ticker)?,
+            if !found.is_empty() {
+                self.cut_off(whole, found.chunks(size).collect(), groups, ticker)?;
+            } else if finished.is_some() {
+                size += 1;
+            } else {
+                break;
             }
         }
         Ok(())
     }
 
-    /// Takes candidates for as long as one leaves a match behind. Those that spare the scarcer list go first.
+    /// Takes candidates for as long as one leaves a match behind. Those that use the least of a
+    /// scarce side go first.
     fn cut_off(
         &mut self,
-        whole: &mut Pool,
-        mut candidates: Vec<&[u32]>,
+        whole: &mut Elements,
+        mut candidates: Vec<&[Position]>,
         groups: &mut Vec<Group>,
         ticker: &mut Ticker,
     ) -> Flow {
-        let (mut counts, mut total, mut lens) = (whole.counts(), whole.total(), whole.side_lens());
         self.random.shuffle(&mut candidates);
-        if let Some(scarce) = (0..2).find(|&side| 3 * lens[side] < 2 * lens[1 - side]) {
+        if let Some(scarce) = whole.scarce_side() {
             candidates.sort_by_cached_key(|subset| whole.side_lens_at(subset)[scarce]);
         }
-        // A candidate that would tip the rest out of tolerance may fit after others have tipped it back.
+        let mut counts = whole.counts();
+        let mut total = whole.total();
+        let mut lens = whole.side_lens();
+        // A candidate that would tip the rest out of tolerance may fit once others have tipped it
+        // back, so the list is gone through again.
         let flow = loop {
-            let before = groups.len();
+            let cuts_before = groups.len();
             for subset in &candidates {
-                let (sum, taken) = (whole.sum_at(subset), whole.side_lens_at(subset));
+                let sum = whole.sum_at(subset);
+                let taken = whole.side_lens_at(subset);
                 while (total - sum).abs() <= whole.epsilon
-                    && taken[0] < lens[0]
-                    && taken[1] < lens[1]
+                    && Side::BOTH.into_iter().all(|side| taken[side] < lens[side])
                     && take_copies(&mut counts, subset)
                 {
                     total -= sum;
-                    lens = [lens[0] - taken[0], lens[1] - taken[1]];
+                    lens = Side::BOTH.map(|side| lens[side] - taken[side]);
                     groups.push(whole.group_at(subset));
                 }
             }
-            let flow = ticker.spend(16 * candidates.len() + counts.len());
-            if flow.is_err() || groups.len() == before {
+            let flow = ticker.spend(cost::CUT_CANDIDATE * candidates.len() + counts.len());
+            if flow.is_err() || groups.len() == cuts_before {
                 break flow;
             }
         };
@@ -177,67 +228,41 @@ impl Builder<'_> {
         flow
     }
 
-    /// Cuts off one element of the scarcer list at a time, with as many of the other as it takes.
-    fn cut_long(&mut self, whole: &mut Pool, groups: &mut Vec<Group>, ticker: &mut Ticker) -> Flow {
+    /// Cuts off the smallest element of the shorter list, with as many of the other list as it
+    /// takes, again and again. This finds the long matches of a few payments and many invoices.
+    fn cut_long(
+        &mut self,
+        whole: &mut Elements,
+        groups: &mut Vec<Group>,
+        ticker: &mut Ticker,
+    ) -> Flow {
         loop {
-            let [a, b] = whole.side_lens();
-            let scarce = if a <= b { Side::A } else { Side::B };
-            let (singles, mut others): (Vec<u32>, Vec<u32>) = whole
+            let shorter = whole.shorter_side();
+            let (singles, mut others): (Vec<_>, Vec<_>) = whole
                 .positions()
                 .into_iter()
-                .partition(|&position| whole.sides[position as usize] == scarce);
-            let value = |position: u32| whole.terms[position as usize].value;
-            let single = singles.iter().copied().min_by_key(|&position| value(position).abs());
-            let Some(single) = single.filter(|_| singles.len() > 1) else { return Ok(()) };
+                .partition(|&position| whole.sides[position] == shorter);
+            let smallest = singles.iter().min_by_key(|&&position| whole.value_at(position).abs());
+            let (Some(&single), 2..) = (smallest, singles.len()) else { return Ok(()) };
+            let value = whole.value_at(single);
             self.random.shuffle(&mut others);
-            others.sort_by_key(|&position| value(position).signum() * value(single).signum());
-            let [own, rest] = [0, whole.total()]
-                .map(|centre| Window::around(centre - value(single), whole.epsilon));
-            let Some(window) = own.intersect(rest) else { return Ok(()) };
-            let found = core_fill::find(
-                whole,
-                &others,
-                window,
-                self.steps,
-                self.means,
-                self.random,
-                ticker,
-            )?;
-            let Some(partners) =
-                found.filter(|partners| (1..others.len()).contains(&partners.len()))
-            else {
-                return Ok(());
-            };
-            let group = whole.group_at(&[&partners[..], &[single]].concat());
+            // Those of the opposite sign, which balance it, go first.
+            others.sort_by_key(|&position| whole.value_at(position).signum() * value.signum());
+            let Some(window) = sums_of_a_cut(whole) else { return Ok(()) };
+            let fill = CoreFill { elements: whole, order: &others, window: window.less(value) };
+            let found = fill.find(self.steps, self.resources, self.random, ticker)?;
+            let leaves_both =
+                |partners: &Vec<Position>| (1..others.len()).contains(&partners.len());
+            let Some(mut subset) = found.filter(leaves_both) else { return Ok(()) };
+            subset.push(single);
+            let group = whole.group_at(&subset);
             *whole = whole.without([&group]);
             groups.push(group);
         }
     }
 }
 
-/// Builds again and again with four times the steps: with very wide amounts, even one match takes many.
-pub struct Rebuilder<'a> {
-    pool: &'a Pool,
-    steps: u64,
-    means: Means,
-    random: Random,
-}
-
-impl<'a> Rebuilder<'a> {
-    pub fn new(pool: &'a Pool, means: Means, seed: u64) -> Self {
-        Self { pool, steps: 1 << (20 + seed % 2), means, random: Random::named("rebuild", seed) }
-    }
-}
-
-impl Method for Rebuilder<'_> {
-    const PHASE: Phase = Phase::Construct;
-
-    fn step(&mut self, standing: &mut Standing, ticker: &mut Ticker) -> Flow<bool> {
-        let steps = self.steps;
-        self.steps = (4 * steps).min(1 << 34);
-        ticker.spend(64 * self.pool.len())?;
-        Builder { steps, means: self.means, random: &mut self.random }
-            .build(self.pool, standing, ticker)
-            .map(|()| true)
-    }
+/// The sums of a piece that is within the tolerance, and leaves the rest of `whole` within it too.
+fn sums_of_a_cut(whole: &Elements) -> Option<Window> {
+    whole.tolerance().intersect(Window::around(whole.total(), whole.epsilon))
 }

@@ -1,150 +1,260 @@
-//! Each method alone against brute force. In a whole run on a small instance, the first one would hide the others.
+//! Each method alone against brute force, on draws that hold matches. In a whole run on so few
+//! elements, the first stage would hide all others.
 
-use super::bound::Counts;
-use super::catalog::Catalog;
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use super::best_known::BestKnown;
+use super::catalog::Wanted;
 use super::construct::Builder;
-use super::exact::masks::Masks;
-use super::exact::{Exact, sparse};
-use super::lane::{Means, Method};
-use super::leftover::Leftovers;
-use super::proof::Proof;
-use super::relaxation::Relaxation;
-use super::standing::Standing;
-use super::{anneal, neighbourhood};
+use super::masks::Masks;
+use super::proof::{Proof, Tree, Visit};
+use super::runner::{Team, Turn, run_round};
+use super::schedule::{BETWEEN_ROUNDS, IN_ROUNDS, OPENING};
+use super::survey::{Resources, Survey};
+use super::{anneal, counting, exact, packing, relaxation, unmatched};
 use crate::kernel::simd::Simd;
 use crate::model::limits::{Flow, Halt, Ticker};
 use crate::model::random::Random;
-use crate::solver::pool::Pool;
+use crate::solver::context::Context;
 use crate::solver::problem::Problem;
-use crate::solver::tests::{draw, optimum};
+use crate::solver::tests::oracle::{draw_with_matches, optimum};
+use crate::{Amount, Instance, Options, generate, verify};
 
-/// Runs `method` on many small instances, checks its solutions and bounds, and returns the share that it solved.
-fn share_solved(
-    needs_proof: bool,
-    method: impl Fn(&Pool, Means, &mut Standing, &mut Ticker) -> Flow,
-) -> f64 {
-    let (paths, mut solved) = (Simd::available(), 0);
-    for seed in 0..500 {
-        let instance = draw(seed, 12);
-        let (problem, best) =
-            (Problem::new(&instance), optimum(&instance.a, &instance.b, instance.epsilon) as usize);
-        let (pool, means) = (
-            problem.pool.matchable(),
-            Means { memory: 1 << 24, simd: paths[seed as usize % paths.len()] },
-        );
-        let mut standing = Standing::new(0, Counts::new(&pool).bound(&pool));
-        if standing.gap() > 0 {
-            let _ = method(&pool, means, &mut standing, &mut Ticker::unlimited());
+const DRAWS: usize = 200;
+
+struct Draw {
+    instance: Instance,
+    optimum: usize,
+}
+
+static ALL_DRAWS: LazyLock<Vec<Draw>> = LazyLock::new(|| {
+    let solved = |instance| Draw { optimum: optimum(&instance) as usize, instance };
+    (0..DRAWS as u64).map(draw_with_matches).map(solved).collect()
+});
+
+/// On how many draws a method reached the optimum, and on how many its bound did.
+#[derive(Debug, Default, PartialEq, Eq)]
+struct Record {
+    solved: usize,
+    bounded: usize,
+}
+
+const PERFECT: Record = Record { solved: DRAWS, bounded: DRAWS };
+
+/// Runs `method` on every draw, told its optimum, and checks its solution and its bound. The bound
+/// starts well above the optimum, so that it is the method's own.
+fn try_on_draws(method: impl Fn(&mut Survey, &mut BestKnown, usize)) -> Record {
+    let paths = Simd::available();
+    let mut record = Record::default();
+    for (seed, Draw { instance, optimum }) in ALL_DRAWS.iter().enumerate() {
+        assert!(*optimum > 0, "seed {seed} holds no match");
+        let options = Options {
+            threads: Some(2),
+            time_limit: Some(Duration::MAX),
+            simd: paths[seed % paths.len()],
+            ..Options::default()
+        };
+        let context = Context::new(&options);
+        let problem = Problem::new(instance);
+        let elements = problem.elements.matchable();
+        let mut best = BestKnown::new(0, 2 * elements.len());
+        method(&mut Survey::new(&elements, &context), &mut best, *optimum);
+        let verified = verify(instance, &problem.matches(&best.groups));
+        assert_eq!(verified, Ok(best.score as u64), "seed {seed}");
+        assert!(best.bound >= *optimum, "seed {seed}: the bound {} < {optimum}", best.bound);
+        record.solved += usize::from(best.score == *optimum);
+        record.bounded += usize::from(best.bound == *optimum);
+    }
+    record
+}
+
+/// Lists up to `most` matches.
+fn list_matches(survey: &mut Survey, most: usize) {
+    let wanted = Wanted { enough: most, most };
+    let ticker = &mut Ticker::unlimited();
+    survey.catalog.grow(survey.elements, wanted, u64::MAX, survey.resources, ticker).unwrap();
+}
+
+/// Runs `stage` for what it adds to the survey, and forgets its solution and its bound.
+fn survey_by(survey: &mut Survey, stage: fn(&mut Survey, &mut BestKnown) -> Flow) {
+    stage(survey, &mut BestKnown::new(0, usize::MAX)).unwrap();
+}
+
+/// Splits the search among several runners that take a few steps each, as in very short rounds.
+/// Returns the most runners that it had at once.
+fn prove_in_short_rounds<T: Tree>(mut proof: Proof<T>, best: &mut BestKnown) -> usize {
+    let mut most_runners = 0;
+    loop {
+        // With a single step, it only takes stock.
+        proof.descend(best, 1, &mut Ticker::unlimited()).unwrap();
+        let runners = proof.runners(4);
+        if runners.is_empty() {
+            return most_runners;
         }
-        assert_eq!(
-            crate::verify(&instance, &problem.assign(&standing.groups, |_, _| true)),
-            Ok(standing.score as u64),
-            "seed {seed}"
-        );
-        assert!(
-            standing.bound >= best,
-            "seed {seed}: the bound {} is below {best}",
-            standing.bound
-        );
-        solved += usize::from(standing.score == best && (!needs_proof || standing.gap() == 0));
+        most_runners = most_runners.max(runners.len());
+        let at_start = best.clone();
+        for runner in runners {
+            let mut own = at_start.clone();
+            for _ in 0..2 {
+                runner.search.step(&mut own, &mut Ticker::unlimited()).unwrap();
+            }
+            best.merge(&own);
+        }
     }
-    solved as f64 / 500.0
-}
-
-fn catalog(pool: &Pool, most: usize, means: Means) -> Catalog {
-    let mut catalog = Catalog::new();
-    catalog.grow(pool, most..=most, u64::MAX, means, &mut Ticker::unlimited()).unwrap();
-    catalog
 }
 
 #[test]
-fn the_exact_search_proves_the_optimum() {
-    let share = share_solved(true, |pool, means, standing, ticker| {
-        let exact = Exact::new(pool, Counts::new(pool), means, 1, ticker)?.unwrap();
-        Proof::new(&exact).descend(standing, u64::MAX, ticker)
-    });
-    assert_eq!(share, 1.0);
+fn no_stage_alone_gives_a_false_match_or_bound() {
+    for stage in OPENING {
+        try_on_draws(|survey, best, _| (stage.run)(survey, best).unwrap());
+    }
+    for interlude in BETWEEN_ROUNDS {
+        try_on_draws(|survey, best, _| (interlude.run)(survey, best).unwrap());
+    }
 }
 
 #[test]
-fn packing_all_matches_proves_the_optimum_where_they_are_few() {
-    assert!(
-        share_solved(true, |pool, means, standing, ticker| sparse::solve(
-            pool,
-            &Masks::new(pool).unwrap(),
-            means,
-            standing,
-            ticker
-        )) > 0.6
-    );
-}
-
-#[test]
-fn the_relaxation_proves_the_optimum_from_any_catalog() {
-    for most in [0, 3, 20, 5000] {
-        let share = share_solved(true, |pool, means, standing, ticker| {
-            let relaxation = Relaxation::new(
-                pool,
-                &catalog(pool, most, means),
-                Counts::new(pool),
-                means,
-                standing,
-                ticker,
-            )?;
-            Proof::new(&relaxation).descend(standing, u64::MAX, ticker)
+fn each_method_of_the_rounds_alone_mostly_reaches_the_optimum() {
+    for method in IN_ROUNDS {
+        let record = try_on_draws(|survey, best, optimum| {
+            list_matches(survey, 100);
+            survey_by(survey, unmatched::find_least);
+            survey_by(survey, anneal::price_unmatched_sets);
+            survey_by(survey, relaxation::solve_root);
+            // Only this ends the turn of a method that proves nothing.
+            best.tighten(optimum);
+            let Some(mut team) = (method.team)(survey).unwrap() else { return };
+            team.prepare(best, survey.context).unwrap();
+            let turn = |runner| Turn { method: method.name, runner };
+            let turns = team.runners(2).into_iter().map(turn).collect();
+            run_round(turns, best, survey.context).unwrap();
         });
-        assert_eq!(share, 1.0, "at most {most} matches");
+
+        assert!(record.solved >= DRAWS * 3 / 4, "{}: {record:?}", method.name);
     }
+}
+
+#[test]
+fn the_exact_search_proves_the_optimum_in_one_piece_and_split_among_runners() {
+    let whole = try_on_draws(|survey, best, _| {
+        let mut proof = exact::proof(survey).unwrap().unwrap();
+        proof.descend(best, u64::MAX, &mut Ticker::unlimited()).unwrap();
+    });
+    assert_eq!(whole, PERFECT);
+
+    let splits = std::cell::Cell::new(0);
+    let split = try_on_draws(|survey, best, _| {
+        let runners = prove_in_short_rounds(exact::proof(survey).unwrap().unwrap(), best);
+        splits.set(splits.get() + usize::from(runners > 1));
+    });
+    assert_eq!(split, PERFECT);
+    assert!(splits.get() > DRAWS / 4, "only {} searches were split", splits.get());
+}
+
+#[test]
+fn the_relaxation_proves_the_optimum_from_any_catalog_split_among_runners() {
+    let splits = std::cell::Cell::new(0);
+    for most_matches in [0, 3, 20, 5000] {
+        let record = try_on_draws(|survey, best, _| {
+            list_matches(survey, most_matches);
+            relaxation::solve_root(survey, best).unwrap();
+            let runners =
+                prove_in_short_rounds(Proof::new(survey.relaxation.take().unwrap()), best);
+            splits.set(splits.get() + usize::from(runners > 1));
+        });
+        assert_eq!(record, PERFECT, "at most {most_matches} matches");
+    }
+    assert!(splits.get() > DRAWS / 4, "only {} searches were split", splits.get());
+}
+
+#[test]
+fn a_proof_that_drops_nodes_for_lack_of_memory_lowers_no_bound_by_them() {
+    let of_exact_search = try_on_draws(|survey, best, _| {
+        survey.resources.memory = 0;
+        prove_in_short_rounds(exact::proof(survey).unwrap().unwrap(), best);
+    });
+    let of_relaxation = try_on_draws(|survey, best, _| {
+        list_matches(survey, 20);
+        survey.resources.memory = 0;
+        survey_by(survey, relaxation::solve_root);
+        prove_in_short_rounds(Proof::new(survey.relaxation.take().unwrap()), best);
+    });
+    // Otherwise nothing was dropped.
+    assert!(of_exact_search.solved < DRAWS / 2, "{of_exact_search:?}");
+    assert!(of_relaxation.solved < DRAWS / 2, "{of_relaxation:?}");
+}
+
+#[test]
+fn packing_all_matches_proves_the_optimum_unless_they_are_too_many() {
+    let serial = try_on_draws(|survey, best, optimum| {
+        let masks = Masks::new(survey.elements).unwrap();
+        let ticker = &mut Ticker::unlimited();
+        match packing::settle(survey.elements, &masks, survey.resources, best, ticker) {
+            Ok(()) => assert_eq!([best.score, best.bound], [optimum; 2]),
+            Err(cause) => assert_eq!(cause, Halt::Enough),
+        }
+    });
+    let parallel = try_on_draws(|survey, best, _| packing::settle_late(survey, best).unwrap());
+    assert!(serial.bounded > DRAWS / 2, "{serial:?}");
+    assert_eq!(parallel, serial);
 }
 
 #[test]
 fn counting_and_construction_often_meet() {
-    let share = share_solved(true, |pool, means, standing, ticker| {
-        let mut counts = Counts::new(pool);
-        counts.tighten(pool, &catalog(pool, 50, means));
-        let mut leftovers = Leftovers::new(pool, counts.most_matches, means);
-        leftovers.prove(3000, ticker)?;
-        counts.least_unmatched = leftovers.least;
-        standing.tighten(counts.bound(pool));
-        Builder { steps: 10_000, means, random: &mut Random::new(0) }.build(pool, standing, ticker)
+    let record = try_on_draws(|survey, best, _| {
+        list_matches(survey, 50);
+        counting::tighten(survey, best).unwrap();
+        unmatched::find_least(survey, best).unwrap();
+        let resources = survey.resources;
+        let mut builder = Builder { steps: 10_000, resources, random: &mut Random::new(0) };
+        builder.build(survey.elements, best, &mut Ticker::unlimited()).unwrap();
     });
-    assert!(share > 0.5, "{share}");
-}
 
-#[test]
-fn local_searches_nearly_always_reach_the_optimum() {
-    let wandering = share_solved(false, |pool, means, standing, ticker| {
-        let mut search = neighbourhood::Neighbourhood::new(pool, means, 0);
-        (0..40).try_for_each(|_| search.step(standing, ticker).map(drop))
-    });
-    let annealing = share_solved(false, |pool, means, standing, ticker| {
-        let (mut leftovers, catalog) = (Leftovers::new(pool, 1, means), catalog(pool, 100, means));
-        leftovers.prove(100_000, ticker)?;
-        let Some(ground) = anneal::Ground::new(pool, &catalog, leftovers.sets, means) else {
-            return Ok(());
-        };
-        let mut search = anneal::Annealer::new(&ground, 0);
-        (0..10).try_for_each(|_| search.step(standing, ticker).map(drop))
-    });
-    assert!(wandering > 0.95 && annealing > 0.6, "{wandering}, {annealing}");
+    assert!(record.solved > DRAWS / 2 && record.bounded > DRAWS / 2, "{record:?}");
 }
 
 #[test]
 fn construction_never_scores_below_plain_pairing() {
-    let amounts = |offset: i64| {
-        (0..3000).map(|index| crate::Amount::from(1000 * index + offset)).collect::<Vec<_>>()
+    let amounts =
+        |offset: i64| (0..3000).map(|i| Amount::from(1000 * i + offset)).collect::<Vec<_>>();
+    let instance = Instance::new(&amounts(0), &amounts(4), 5.into()).unwrap();
+    let resources = Resources { memory: 1 << 24, simd: Simd::best() };
+    let mut builder = Builder { steps: 1, resources, random: &mut Random::new(0) };
+    let mut best = BestKnown::new(0, 9000);
+    let halted_at_once = &mut Ticker::new(&|_| Err(Halt::Cancelled));
+    let flow = builder.build(&Problem::new(&instance).elements, &mut best, halted_at_once);
+    assert_eq!(flow, Err(Halt::Cancelled));
+    assert_eq!(best.score, 9000);
+}
+
+#[test]
+fn the_relaxations_stack_stays_within_its_memory_by_the_allocators_count() {
+    let instance = generate("real-60x60-e1", 0).unwrap();
+    let problem = Problem::new(&instance);
+    let options = Options { time_limit: Some(Duration::MAX), ..Options::default() };
+    let context = Context::new(&options);
+    let peak_bytes = |memory: usize| {
+        let mut survey = Survey::new(&problem.elements, &context);
+        list_matches(&mut survey, 2000);
+        survey.resources.memory = memory;
+        survey_by(&mut survey, relaxation::solve_root);
+        let relaxation = survey.relaxation.unwrap();
+        let counted = allocation_counter::measure(|| {
+            // Nothing cuts off so low a target, so the search only goes deeper.
+            let mut stack = relaxation.roots(1);
+            let mut best = BestKnown::new(0, usize::MAX);
+            while best.score == 0 {
+                let visit = relaxation.visit(&mut stack, &mut best, &mut Ticker::unlimited());
+                if visit == Ok(Visit::Dropped) {
+                    break;
+                }
+            }
+        });
+        counted.bytes_max as usize
     };
-    let instance = crate::Instance::new(&amounts(0), &amounts(4), 5.into()).unwrap();
-    let (pool, means, mut standing) = (
-        Problem::new(&instance).pool,
-        Means { memory: 1 << 24, simd: Simd::best() },
-        Standing::new(0, 9000),
-    );
-    // Halted at once, it has still offered the pairs.
-    let _ = Builder { steps: 1, means, random: &mut Random::new(0) }.build(
-        &pool,
-        &mut standing,
-        &mut Ticker::new(&|_| Err(Halt::Cancelled)),
-    );
-    assert_eq!(standing.score, 9000);
+    let memory = 1 << 20;
+    assert!(peak_bytes(64 * memory) > 2 * memory, "the stack is too shallow to show anything");
+    // Beside the stack there are the buffers of one visit.
+    assert!(peak_bytes(memory) <= memory + memory / 8);
 }

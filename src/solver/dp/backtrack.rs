@@ -1,13 +1,21 @@
 //! The subsets behind a table's columns, found for 64 neighbouring columns in one descent.
+//!
+//! Taking a row moves all columns by the same weight, so one word can track which of them are still
+//! reachable. A branch ends when that word is zero, and every leaf is a subset.
 
 use std::ops::Range;
 
 use super::layout::{Half, Tally};
 use crate::kernel::bit_rows::BitRows;
+use crate::kernel::position::Position;
 use crate::model::limits::{Flow, Ticker};
 
-/// Where descents start: the last row's `columns`, of whose first two words only `masks` are wanted.
-#[derive(Clone)]
+/// What starting a descent costs, beside a step for each row.
+const DESCENT_STEPS: usize = 4;
+
+/// Where descents start: the last row's `columns`. Of their first two words, only the bits in
+/// `masks` are wanted.
+#[derive(Clone, Default)]
 pub struct Roots {
     pub columns: Range<i64>,
     pub masks: [u64; 2],
@@ -20,8 +28,9 @@ struct Node {
     column: i64,
     live: u64,
     rows: u32,
-    /// Rows used on the way here; the last of them is `rows` if `used`.
+    /// How many rows were used on the way here.
     depth: u32,
+    /// Whether the row that was decided last, numbered `rows`, is one of them.
     used: bool,
 }
 
@@ -36,15 +45,9 @@ pub struct Backtrack<'a> {
 }
 
 impl<'a> Backtrack<'a> {
+    /// `table` holds the first `rows` rows of `half`.
     pub fn new(half: &'a Half, table: &'a BitRows, rows: usize) -> Self {
-        Self {
-            half,
-            table,
-            rows,
-            roots: Roots { columns: 0..0, masks: [0; 2] },
-            stack: Vec::new(),
-            path: Vec::new(),
-        }
+        Self { half, table, rows, roots: Roots::default(), stack: Vec::new(), path: Vec::new() }
     }
 
     pub fn restart(&mut self, roots: &Roots) {
@@ -54,24 +57,17 @@ impl<'a> Backtrack<'a> {
 
     fn next_root(&mut self, ticker: &mut Ticker) -> Flow<Option<Node>> {
         while !self.roots.columns.is_empty() {
-            let column = self.roots.columns.start;
-            let wanted =
-                self.roots.masks[0] & u64::MAX >> (64 - (self.roots.columns.end - column).min(64));
-            self.roots = Roots {
-                columns: column + 64..self.roots.columns.end,
-                masks: [self.roots.masks[1], u64::MAX],
-            };
+            let Range { start: column, end } = self.roots.columns;
+            let in_range = u64::MAX >> (64 - (end - column).min(64));
+            let wanted = self.roots.masks[0] & in_range;
+            self.roots =
+                Roots { columns: column + 64..end, masks: [self.roots.masks[1], u64::MAX] };
             ticker.spend(1)?;
             let live = wanted & self.table.row(self.rows).bits(column);
             if live != 0 {
-                return Ok(Some(Node {
-                    tally: self.half.base,
-                    column,
-                    live,
-                    rows: self.rows as u32,
-                    depth: 0,
-                    used: false,
-                }));
+                let rows = self.rows as u32;
+                let tally = self.half.base;
+                return Ok(Some(Node { tally, column, live, rows, depth: 0, used: false }));
             }
         }
         Ok(None)
@@ -86,57 +82,59 @@ impl<'a> Backtrack<'a> {
                 node => node,
             };
             let Some(mut node) = popped else { return Ok(None) };
-            ticker.spend(4 + node.rows as usize)?;
+            ticker.spend(DESCENT_STEPS + node.rows as usize)?;
             self.path.truncate((node.depth - u32::from(node.used)) as usize);
             loop {
                 if node.used {
                     self.path.push(node.rows);
                 }
-                let Some(row) = node.rows.checked_sub(1) else { return Ok(Some(node.tally)) };
-                let (weight, step) =
-                    (self.half.weights[row as usize] as i64, &self.half.steps[row as usize]);
-                let live = node.live & self.table.row(step.class_start as usize).bits(node.column);
-                let without = Node { live, rows: step.class_start, used: false, ..node };
+                let Some(index) = node.rows.checked_sub(1) else { return Ok(Some(node.tally)) };
+                let weight = self.half.weights[index as usize] as i64;
+                let row = &self.half.rows[index as usize];
+                let without = Node {
+                    live: node.live & self.table.row(row.class_start as usize).bits(node.column),
+                    rows: row.class_start,
+                    used: false,
+                    ..node
+                };
                 let column = node.column - weight;
-                let live = node.live & self.table.row(row as usize).bits(column);
                 let with = Node {
-                    tally: node.tally + step.change,
+                    tally: node.tally + row.change,
                     column,
-                    live,
-                    rows: row,
+                    live: node.live & self.table.row(index as usize).bits(column),
+                    rows: index,
                     depth: node.depth + 1,
                     used: true,
                 };
                 let (first, second) = if weight > 0 { (with, without) } else { (without, with) };
-                node = match (first.live != 0, second.live != 0) {
-                    (false, false) => continue 'subsets,
-                    (false, true) => second,
-                    (true, both) => {
-                        if both {
-                            self.stack.push(second);
-                        }
-                        first
+                node = if first.live != 0 {
+                    if second.live != 0 {
+                        self.stack.push(second);
                     }
+                    first
+                } else if second.live != 0 {
+                    second
+                } else {
+                    continue 'subsets;
                 };
             }
         }
     }
 
-    /// The pool positions of the first subset from `roots` that has `tally`.
-    pub fn recover(&mut self, roots: &Roots, tally: Tally, ticker: &mut Ticker) -> Flow<Vec<u32>> {
+    /// The first subset from `roots` that has `tally`.
+    pub fn recover(
+        &mut self,
+        roots: &Roots,
+        tally: Tally,
+        ticker: &mut Ticker,
+    ) -> Flow<Vec<Position>> {
         self.restart(roots);
-        while self.next(ticker)?.expect("the same descent has returned this tally before") != tally
-        {
+        while self.next(ticker)?.expect("the same descent has found this tally before") != tally {}
+        let mut used = vec![false; self.half.rows.len()];
+        for &index in &self.path {
+            used[index as usize] = true;
         }
-        let mut used = vec![false; self.half.steps.len()];
-        self.path.iter().for_each(|&row| used[row as usize] = true);
-        Ok(self
-            .half
-            .steps
-            .iter()
-            .zip(used)
-            .filter(|(step, used)| step.removes != *used)
-            .map(|(step, _)| step.position)
-            .collect())
+        let in_subset = self.half.rows.iter().zip(used).filter(|(row, used)| row.removes != *used);
+        Ok(in_subset.map(|(row, _)| row.position).collect())
     }
 }

@@ -2,23 +2,34 @@
 
 use std::ops::{Add, Range};
 
+use super::arrangement::Arrangement;
 use super::scale::Scale;
+use crate::kernel::position::Position;
 use crate::model::side::Side;
-use crate::solver::pool::Pool;
+use crate::solver::elements::Elements;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Arrangement {
-    /// The paper's eta and lambda. Elements that round to zero are rows of weight zero.
-    BySign,
-    /// `a` and `b`. Wider, but only the empty subset can make a pair of equal sums lack a side.
-    ByList,
-}
+/// The two tables, as indices of a pair.
+pub const LEFT: usize = 0;
+pub const RIGHT: usize = 1;
 
-/// The exact sum of a subset, and its elements of `a` and of `b`.
+/// The exact sum of a subset, and its number of elements of each side.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Tally {
     pub sum: i128,
-    pub elements: [i32; 2],
+    pub lens: [i32; 2],
+}
+
+impl Tally {
+    /// What adding so many `copies` of an element changes; they may be negative.
+    fn of(value: i128, side: Side, copies: i32) -> Self {
+        let mut lens = [0; 2];
+        lens[side] = copies;
+        Self { sum: value * i128::from(copies), lens }
+    }
+
+    pub fn len(self) -> i32 {
+        self.lens.iter().sum()
+    }
 }
 
 impl Add for Tally {
@@ -26,34 +37,34 @@ impl Add for Tally {
 
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        Self {
-            sum: self.sum + other.sum,
-            elements: [0, 1].map(|side| self.elements[side] + other.elements[side]),
-        }
+        let lens = Side::BOTH.map(|side| self.lens[side] + other.lens[side]);
+        Self { sum: self.sum + other.sum, lens }
     }
 }
 
-/// One row.
-pub struct Step {
-    pub position: u32,
-    /// Weights are positive, so an element of the other sign starts in the subset and its row takes it out.
+/// The element behind one row of a table.
+pub struct Row {
+    pub position: Position,
+    /// Weights are positive, so an element of the other sign starts in the subset, and using its
+    /// row takes it out.
     pub removes: bool,
     pub change: Tally,
     /// The first row of this class. Copies are used last to first, so skipping one skips to there.
     pub class_start: u32,
 }
 
+/// The elements of one table.
 #[derive(Default)]
 pub struct Half {
-    /// Ascending.
+    /// In columns; ascending.
     pub weights: Vec<usize>,
-    pub steps: Vec<Step>,
+    pub rows: Vec<Row>,
     /// The subset at column 0.
     pub base: Tally,
 }
 
 impl Half {
-    /// The rows that can matter to the columns below `width`.
+    /// The weights of the rows that can matter to the columns below `width`.
     pub fn weights_below(&self, width: usize) -> &[usize] {
         &self.weights[..self.weights.partition_point(|&weight| weight < width)]
     }
@@ -65,59 +76,56 @@ impl Half {
 
 pub struct Layout {
     pub halves: [Half; 2],
-    /// Every match has a right column less its left column within these, both included.
-    pub offsets: (i64, i64),
+    /// A match's right column less its left one is from the first of these to the second. They
+    /// allow for the tolerance and for every rounding error at its worst, so no match is missed.
+    pub nearest_offset: i64,
+    pub farthest_offset: i64,
     pub epsilon: i128,
     pub arrangement: Arrangement,
 }
 
 impl Layout {
-    pub fn new(pool: &Pool, scale: Scale, arrangement: Arrangement) -> Self {
+    pub fn new(elements: &Elements, scale: Scale, arrangement: Arrangement) -> Self {
         let mut halves = <[Half; 2]>::default();
-        let slack = pool.epsilon * scale.numerator;
         // A match's rounded sum, times the denominator, lies from `-below` to `above`.
-        let (mut below, mut above, mut shift) = (slack, slack, 0);
-        let mut order: Vec<u32> = (0..pool.terms.len() as u32).collect();
-        order.sort_by_key(|&position| pool.terms[position as usize].value.abs());
+        let mut below = elements.epsilon * scale.numerator;
+        let mut above = below;
+        // The rounded sum is the left column less the right one, plus this.
+        let mut shift = 0;
+        let mut order: Vec<Position> = Position::all(elements.class_count()).collect();
+        order.sort_by_key(|&position| elements.value_at(position).abs());
         for position in order {
-            let (term, side) = (pool.terms[position as usize], pool.sides[position as usize]);
+            let term = elements.terms[position];
+            let side = elements.sides[position];
             let (column, error) = scale.round(term.value);
-            *(if error > 0 { &mut below } else { &mut above }) +=
-                error.abs() * i128::from(term.count);
-            let is_left =
-                if arrangement == Arrangement::BySign { term.value > 0 } else { side == Side::A };
-            let half = &mut halves[usize::from(!is_left)];
+            let bound = if error > 0 { &mut below } else { &mut above };
+            *bound += error.abs() * i128::from(term.count);
+            let is_left = arrangement.puts_left(term.value, side);
+            let half = &mut halves[if is_left { LEFT } else { RIGHT }];
             let removes = if is_left { column < 0 } else { column > 0 };
-            let signed = |sign: i32| Tally {
-                sum: term.value * i128::from(sign),
-                elements: [Side::A, Side::B].map(|counted| sign * i32::from(counted == side)),
-            };
-            let class_start = half.steps.len() as u32;
+            let change = Tally::of(term.value, side, if removes { -1 } else { 1 });
+            let class_start = half.rows.len() as u32;
             for _ in 0..term.count {
                 half.weights.push(column.unsigned_abs() as usize);
-                half.steps.push(Step {
-                    position,
-                    removes,
-                    change: signed(if removes { -1 } else { 1 }),
-                    class_start,
-                });
+                half.rows.push(Row { position, removes, change, class_start });
                 if removes {
-                    half.base = half.base + signed(1);
+                    half.base = half.base + Tally::of(term.value, side, 1);
                     shift += column;
                 }
             }
         }
-        // The rounded sum is left column - right column + shift.
-        let offsets = (
-            shift - (above / scale.denominator) as i64,
-            shift + (below / scale.denominator) as i64,
-        );
-        Self { halves, offsets, epsilon: pool.epsilon, arrangement }
+        Self {
+            halves,
+            nearest_offset: shift - (above / scale.denominator) as i64,
+            farthest_offset: shift + (below / scale.denominator) as i64,
+            epsilon: elements.epsilon,
+            arrangement,
+        }
     }
 
     /// The left columns that can have a partner. This is the paper's X, widened by the tolerance.
     pub fn left_columns(&self) -> Range<i64> {
-        (-self.offsets.1).max(0)
-            ..self.halves[0].total().min(self.halves[1].total() - self.offsets.0) + 1
+        let last = self.halves[LEFT].total().min(self.halves[RIGHT].total() - self.nearest_offset);
+        (-self.farthest_offset).max(0)..last + 1
     }
 }

@@ -1,238 +1,186 @@
-//! The exhaustive pass of Algorithm 2.
+//! The exhaustive pass of Algorithm 2: a meet in the middle, in parallel shards.
 //!
-//! The probes are the subsets of the shorter list and of the first r of the longer one (the paper's
-//! outer loop); the table is the subsets of the rest. Whatever exceeds the memory limit is counted
-//! through in a loop around both, so the pass is complete at any size, given time.
+//! It is repeated for each subset of the excess, so it is complete at any size, given time.
 
 use std::time::Instant;
 
-use crate::kernel::sum::{Sum, Term, Window, log_subsets};
-use crate::kernel::windows::{Half, Meeting, Scratch, log_half_capacity};
-use crate::model::limits::{Flow, Halt, Ticker};
+use super::division::{Division, Odometer};
+use crate::kernel::position::Position;
+use crate::kernel::sum::{Sum, Window, log_subsets};
+use crate::kernel::windows::{Half, Meeting, Pick, Scratch};
+use crate::model::limits::{Flow, Ticker, continue_if};
 use crate::model::side::Side;
 use crate::solver::context::{Context, Phase};
+use crate::solver::elements::{Elements, Group};
 use crate::solver::parallel::Tasks;
-use crate::solver::pool::{Group, Pool};
 
 /// Matches of one shard among which the shortest is taken.
 const COMPARED: usize = 64;
-/// A sum list grows by a whole term at a time, so a larger class is split as a number is into digits.
-const MAX_DIGIT: u32 = 15;
+/// Halves with more subsets than this, as a power of two, are worth several threads at once.
+const LOG_HEAVY_HALF: f64 = 25.0;
+/// What writing out a subset costs, beside a step for each element.
+const DECODE_STEPS: usize = 32;
 
-/// Up to `count` bundles, each of `copies` elements of the class at `position`.
-#[derive(Clone, Copy)]
-struct Bundles {
-    position: u32,
-    copies: u32,
-    count: u32,
+/// Is shown the matches of each shard, on several threads, and decides when the pass ends.
+pub trait Collector: Sync {
+    /// What is kept while one shard is searched.
+    type Shard: Default;
+    type Result: Send;
+
+    /// `found` is in no order. Halting skips the rest of the shard.
+    fn visit(&self, shard: &mut Self::Shard, found: &[Position]) -> Flow;
+
+    /// The pass ends at the first shard that has a result.
+    fn conclude(&self, shard: Self::Shard) -> Option<Self::Result>;
 }
 
-impl Bundles {
-    fn value(self, pool: &Pool) -> i128 {
-        pool.terms[self.position as usize].value * i128::from(self.copies)
-    }
+/// Takes the shortest of the first matches of the first shard that has any.
+struct FirstShortest;
+
+#[derive(Default)]
+struct Shortest {
+    compared: usize,
+    found: Option<Vec<Position>>,
 }
 
-type Part = Vec<Bundles>;
+impl Collector for FirstShortest {
+    type Shard = Shortest;
+    type Result = Vec<Position>;
 
-/// A pool divided into probes, table and excess.
-struct Division<'a> {
-    pool: &'a Pool,
-    parts: [Part; 2],
-    excess: Part,
-    shorter: Side,
-}
-
-impl<'a> Division<'a> {
-    fn new(pool: &'a Pool, split: Option<usize>, memory: usize) -> Self {
-        let [a, b] = pool.side_lens();
-        let shorter = if a <= b { Side::A } else { Side::B };
-        let capacity = log_half_capacity(memory);
-        let mut order: Vec<u32> = (0..pool.terms.len() as u32).collect();
-        // Small amounts go into the halves first: they make sums dense, and the excess can centre them.
-        order.sort_by_key(|&position| {
-            (pool.sides[position as usize] != shorter, pool.terms[position as usize].value.abs())
-        });
-        let balanced = log_subsets(&pool.terms) / 2.0;
-        let (mut parts, mut excess, mut logs) = ([Part::new(), Part::new()], Part::new(), [0.0; 2]);
-        let mut to_probes = split.unwrap_or(0) as u32;
-        for position in order {
-            let (all, mut placed) = (pool.terms[position as usize].count, 0);
-            while placed < all {
-                let copies = (placed + 1).min(all - placed);
-                let mut count = ((all - placed) / copies).min(MAX_DIGIT);
-                let fits_balance =
-                    logs[0] + f64::from(count + 1).log2() / 2.0 < balanced.min(capacity - 2.0);
-                let part = match split {
-                    None => usize::from(!fits_balance),
-                    Some(_) if pool.sides[position as usize] == shorter => 0,
-                    Some(_) if to_probes == 0 => 1,
-                    Some(_) => {
-                        count = count.min(to_probes.div_ceil(copies));
-                        to_probes = to_probes.saturating_sub(count * copies);
-                        0
-                    }
-                };
-                if logs[part] + f64::from(count + 1).log2() <= capacity {
-                    logs[part] += f64::from(count + 1).log2();
-                    parts[part].push(Bundles { position, copies, count });
-                } else {
-                    excess.push(Bundles { position, copies, count });
-                }
-                placed += count * copies;
-            }
+    fn visit(&self, shortest: &mut Shortest, found: &[Position]) -> Flow {
+        if shortest.found.as_ref().is_none_or(|best| found.len() < best.len()) {
+            shortest.found = Some(found.to_vec());
         }
-        Self { pool, parts, excess, shorter }
+        shortest.compared += 1;
+        continue_if(shortest.compared < COMPARED)
     }
 
-    /// The table holds its amounts negated, so that a probe less an entry is the sum of both.
-    fn terms(&self, part: usize) -> Vec<Term> {
-        let term = |bundles: &Bundles| Term {
-            value: bundles.value(self.pool) * [1, -1][part],
-            count: bundles.count,
-        };
-        self.parts[part].iter().map(term).collect()
-    }
-
-    /// The copies of the excess that put a match nearest to the middle of the halves' sums.
-    fn centring_copies(&self) -> Vec<u32> {
-        let mut twice_mean = self.pool.total();
-        let mut order: Vec<usize> = (0..self.excess.len()).collect();
-        let value = |i: usize| self.excess[i].value(self.pool);
-        order.sort_by_key(|&i| -value(i).abs());
-        let mut taken = vec![0; self.excess.len()];
-        for i in order {
-            for _ in 0..self.excess[i].count {
-                let take = (twice_mean + value(i)).abs() < (twice_mean - value(i)).abs();
-                taken[i] += u32::from(take);
-                twice_mean += if take { value(i) } else { -value(i) };
-            }
-        }
-        taken
+    fn conclude(&self, shortest: Shortest) -> Option<Vec<Position>> {
+        shortest.found
     }
 }
 
-fn push_copies(positions: &mut Vec<u32>, part: &Part, copies: &[u32]) {
-    for (bundles, &count) in part.iter().zip(copies) {
-        positions.extend(std::iter::repeat_n(bundles.position, (count * bundles.copies) as usize));
-    }
+/// One match, or proof that there is none.
+pub fn find(elements: &Elements, context: &Context) -> Flow<Option<Group>> {
+    let found = collect_matches(elements, context, &FirstShortest)?;
+    Ok(found.map(|positions| elements.group_at(&positions)))
 }
 
-/// One match of `pool`, or proof that there is none.
-pub fn find(pool: &Pool, context: &Context) -> Flow<Option<Group>> {
-    let found = visit_matches(
-        pool,
-        context,
-        |shortest: &mut (usize, Option<Vec<u32>>), positions| {
-            if shortest.1.as_ref().is_none_or(|known| positions.len() < known.len()) {
-                shortest.1 = Some(positions.to_vec());
-            }
-            shortest.0 += 1;
-            shortest.0 < COMPARED
-        },
-        |shortest, _| shortest.1,
-    )?;
-    Ok(found.map(|positions| pool.group_at(&positions)))
-}
-
-/// Shows each shard's matches, as positions, to `visit` for as long as it returns `true`. The search
-/// ends at the first shard for which `conclude`, told whether the shard was covered, has a result.
-pub fn visit_matches<V: Default, T: Send>(
-    pool: &Pool,
+/// The result of the first shard that has one. `None` if `collector` was shown every match.
+pub fn collect_matches<C: Collector>(
+    elements: &Elements,
     context: &Context,
-    visit: impl Fn(&mut V, &[u32]) -> bool + Sync,
-    conclude: impl Fn(V, bool) -> Option<T> + Sync,
-) -> Flow<Option<T>> {
-    let division = Division::new(pool, context.options.split, context.limits.memory / 2);
-    match Window::reach(&pool.terms).is_narrow() {
-        true => run::<i64, V, T>(&division, context, &visit, &conclude),
-        false => run::<i128, V, T>(&division, context, &visit, &conclude),
+    collector: &C,
+) -> Flow<Option<C::Result>> {
+    if Window::reach(&elements.terms).is_narrow() {
+        Pass::<i64>::new(elements, context)?.run(collector)
+    } else {
+        Pass::<i128>::new(elements, context)?.run(collector)
     }
 }
 
-fn run<S: Sum, V: Default, T: Send>(
-    division: &Division,
-    context: &Context,
-    visit: &(dyn Fn(&mut V, &[u32]) -> bool + Sync),
-    conclude: &(dyn Fn(V, bool) -> Option<T> + Sync),
-) -> Flow<Option<T>> {
-    let Division { pool, parts, excess, shorter } = division;
-    let mut halves = [0, 1].map(|part| (division.terms(part), None));
-    let heavy = halves.iter().all(|half| log_subsets(&half.0) > 25.0);
-    context.for_each(&mut halves, heavy, |(terms, half), ticker| {
-        *half =
-            Some(context.timed(Phase::Tables, || {
-                Half::<S>::new(terms, context.limits.memory / 2, ticker)
-            })?);
-        Ok(())
-    })?;
-    let [(_, Some(probes)), (_, Some(table))] = &halves else {
-        unreachable!("both halves were built")
-    };
-    let is_shorter = |position: u32| pool.sides[position as usize] == *shorter;
-    let table_has_shorter = parts[1].iter().any(|bundles| is_shorter(bundles.position));
+struct Pass<'a, S> {
+    elements: &'a Elements,
+    context: &'a Context<'a>,
+    division: Division,
+    probes: Half<S>,
+    /// With its amounts negated, so that a probe less an entry is the sum of both.
+    table: Half<S>,
+    heavy: bool,
+    /// The shorter side, if the table has nothing of it. Subsets of the longer side alone can
+    /// balance in vast numbers, and are then dropped by their probe.
+    side_in_probes_only: Option<Side>,
+}
 
-    let first = division.centring_copies();
-    let mut taken = first.clone();
-    loop {
-        let mut fixed = Vec::new();
-        push_copies(&mut fixed, excess, &taken);
-        let meeting = context.serial(Phase::Tables, |ticker| {
-            ticker.spend(excess.len() + 1)?;
-            Ok(Meeting::new(probes, table, Window::around(-pool.sum_at(&fixed), pool.epsilon)))
+impl<'a, S: Sum> Pass<'a, S> {
+    fn new(elements: &'a Elements, context: &'a Context) -> Flow<Self> {
+        let memory = context.limits.memory / 2;
+        let division = Division::new(elements, context.options.split, memory);
+        let terms = [division.probes.terms(elements, 1), division.table.terms(elements, -1)];
+        let heavy = terms.iter().all(|terms| log_subsets(terms) > LOG_HEAVY_HALF);
+        let mut halves = terms.map(|terms| (terms, None));
+        context.for_each(&mut halves, heavy, |(terms, half), ticker| {
+            *half = Some(context.timed(Phase::Tables, || Half::new(terms, memory, ticker))?);
+            Ok(())
         })?;
-        let search_shard = |scratch: &mut Scratch<S>, shard: usize, ticker: &mut Ticker| {
-            let (started, mut visitor, mut enough) = (Instant::now(), V::default(), false);
-            let (mut positions, mut copies) =
-                (fixed.clone(), vec![0; parts[0].len().max(parts[1].len())]);
-            let flow = meeting.search(
-                shard,
-                context.options.simd,
-                scratch,
-                ticker,
-                &mut |probe, entries, ticker| {
-                    positions.truncate(fixed.len());
-                    probes.decode(probe, &mut copies);
-                    push_copies(&mut positions, &parts[0], &copies);
-                    ticker.spend(32 + positions.len())?;
-                    // Subsets of the longer list alone can balance in vast numbers; drop them by the probe.
-                    if !table_has_shorter && !positions.iter().any(|&position| is_shorter(position))
-                    {
-                        return Ok(());
-                    }
-                    let probe_len = positions.len();
-                    entries.iter().try_for_each(|&entry| {
-                        positions.truncate(probe_len);
-                        table.decode(entry, &mut copies);
-                        push_copies(&mut positions, &parts[1], &copies);
-                        enough =
-                            pool.spans_both_sides(&positions) && !visit(&mut visitor, &positions);
-                        if enough { Err(Halt::Enough) } else { ticker.spend(32 + positions.len()) }
-                    })
-                },
-            );
-            let (sorting, sweeping) =
-                (std::mem::take(&mut scratch.sorting), std::mem::take(&mut scratch.sweeping));
-            context.add_time(Phase::Sort, sorting);
-            context.add_time(Phase::Sweep, sweeping);
-            context.add_time(Phase::Sieve, started.elapsed().saturating_sub(sorting + sweeping));
-            match conclude(visitor, flow.is_ok()) {
-                None => flow.map(|()| None),
-                result => Ok(result),
+        let [probes, table] = halves.map(|(_, half)| half.expect("both halves were built"));
+        let shorter = elements.shorter_side();
+        let side_in_probes_only = (!division.table.has_side(elements, shorter)).then_some(shorter);
+        Ok(Self { elements, context, division, probes, table, heavy, side_in_probes_only })
+    }
+
+    fn run<C: Collector>(&self, collector: &C) -> Flow<Option<C::Result>> {
+        let excess = &self.division.excess;
+        let mut odometer = Odometer::centred(excess, self.elements);
+        loop {
+            let mut fixed = Vec::new();
+            excess.push_taken(&odometer.taken, &mut fixed);
+            let wanted = Window::around(-self.elements.sum_at(&fixed), self.elements.epsilon);
+            let meeting = self.context.serial(Phase::Tables, |ticker| {
+                ticker.spend(excess.digit_count() + 1)?;
+                Ok(Meeting::new(&self.probes, &self.table, wanted))
+            })?;
+            let tasks = Tasks {
+                count: meeting.shard_count(),
+                bytes_per_thread: Scratch::<S>::BYTES,
+                heavy: self.heavy,
+            };
+            let result = self.context.first_in_order(tasks, |scratch, shard, ticker| {
+                self.search_shard(&meeting, shard, &fixed, collector, scratch, ticker)
+            })?;
+            odometer.advance();
+            if result.is_some() || odometer.is_at_start() {
+                return Ok(result);
             }
-        };
-        let tasks =
-            Tasks { count: meeting.shard_count(), bytes_per_thread: Scratch::<S>::BYTES, heavy };
-        if let Some(result) = context.first_in_order(tasks, search_shard)? {
-            return Ok(Some(result));
         }
-        // An odometer that starts at `first`, and is done when it gets back there.
-        let wrapped = (0..taken.len()).all(|digit| {
-            taken[digit] = (taken[digit] + 1) % (excess[digit].count + 1);
-            taken[digit] == first[digit]
-        });
-        if wrapped {
-            return Ok(None);
+    }
+
+    /// `fixed` are the elements of the excess that every match takes.
+    fn search_shard<C: Collector>(
+        &self,
+        meeting: &Meeting<S>,
+        shard: usize,
+        fixed: &[Position],
+        collector: &C,
+        scratch: &mut Scratch<S>,
+        ticker: &mut Ticker,
+    ) -> Flow<Option<C::Result>> {
+        let Self { elements, context, division, .. } = self;
+        let started = Instant::now();
+        let mut collected = C::Shard::default();
+        let mut subset = fixed.to_vec();
+        let mut taken = vec![0; division.probes.digit_count().max(division.table.digit_count())];
+        let mut show_matches = |probe: Pick<S>, entries: &[Pick<S>], ticker: &mut Ticker| {
+            subset.truncate(fixed.len());
+            self.probes.decode(probe, &mut taken);
+            division.probes.push_taken(&taken, &mut subset);
+            ticker.spend(DECODE_STEPS + subset.len())?;
+            let lacks = |side| subset.iter().all(|&position| elements.sides[position] != side);
+            if self.side_in_probes_only.is_some_and(lacks) {
+                return Ok(());
+            }
+            let probe_len = subset.len();
+            for &entry in entries {
+                subset.truncate(probe_len);
+                self.table.decode(entry, &mut taken);
+                division.table.push_taken(&taken, &mut subset);
+                if elements.spans_both_sides(&subset) {
+                    collector.visit(&mut collected, &subset)?;
+                }
+                ticker.spend(DECODE_STEPS + subset.len())?;
+            }
+            Ok(())
+        };
+        let flow = meeting.search(shard, context.options.simd, scratch, ticker, &mut show_matches);
+
+        let sorting = std::mem::take(&mut scratch.sorting);
+        let sweeping = std::mem::take(&mut scratch.sweeping);
+        context.add_time(Phase::Sort, sorting);
+        context.add_time(Phase::Sweep, sweeping);
+        context.add_time(Phase::Sieve, started.elapsed().saturating_sub(sorting + sweeping));
+        match collector.conclude(collected) {
+            None => flow.map(|()| None),
+            result => Ok(result),
         }
     }
 }

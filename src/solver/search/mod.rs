@@ -1,33 +1,43 @@
 //! Algorithm 2, tuned: short matches first, then all subsets in parallel shards.
 
+mod division;
 pub mod exhaustive;
 pub mod short;
 
 use super::Outcome;
 use super::context::{Context, Phase};
-use super::pool::{Group, Pool};
+use super::elements::{Elements, Group};
 use super::problem::Problem;
 use crate::kernel::sum::log_subsets;
 use crate::model::limits::Flow;
 use short::ShortMatches;
 
-/// The serial look for short matches may cost this share of an exhaustive pass, within these bounds.
+/// What an exhaustive pass costs for each subset of a half.
+const STEPS_PER_HALF_SUBSET: f64 = 3.0;
+/// The serial look for short matches may cost this share of an exhaustive pass, within two bounds.
 const SHORT_SHARE: f64 = 1.0 / 128.0;
-const SHORT_STEPS: (f64, f64) = (2e4, 2e8);
+const FEWEST_SHORT_STEPS: f64 = 2e4;
+const MOST_SHORT_STEPS: f64 = 2e8;
 
 pub fn solve(problem: &Problem, context: &Context) -> Outcome {
     let mut short = ShortMatches::default();
-    problem.greedy(context, |pool| find(pool, &mut short, context))
+    problem.greedy(context, |elements| find(elements, &mut short, context))
 }
 
-/// Disjoint matches of `pool`, the shortest that are cheap to find; none only if there is none.
-pub fn find(pool: &Pool, short: &mut ShortMatches, context: &Context) -> Flow<Vec<Group>> {
-    let exhaustive_steps = 3.0 * (log_subsets(&pool.terms) / 2.0).exp2();
-    let steps = (exhaustive_steps * SHORT_SHARE).clamp(SHORT_STEPS.0, SHORT_STEPS.1) as u64;
-    match context
-        .serial(Phase::Short, |ticker| short.next(pool, steps, context.limits.memory, ticker))?
-    {
-        Some(groups) => Ok(groups),
-        None => exhaustive::find(pool, context).map(Vec::from_iter),
+/// Disjoint matches, the shortest that are cheap to find; none only if there is none.
+///
+/// Short matches score the most for their elements, and every two elements that they remove halve
+/// the work of the exhaustive pass.
+fn find(elements: &Elements, short: &mut ShortMatches, context: &Context) -> Flow<Vec<Group>> {
+    let exhaustive_steps = STEPS_PER_HALF_SUBSET * (log_subsets(&elements.terms) / 2.0).exp2();
+    let steps = (exhaustive_steps * SHORT_SHARE).clamp(FEWEST_SHORT_STEPS, MOST_SHORT_STEPS);
+    let listed = context.serial(Phase::Short, |ticker| {
+        short.next(elements, steps as u64, context.limits.memory, ticker)
+    })?;
+    if let Some(groups) = listed {
+        log::info!("short matches: {} found among {} elements", groups.len(), elements.len());
+        return Ok(groups);
     }
+    log::info!("exhaustive pass: runs on {} elements", elements.len());
+    Ok(exhaustive::find(elements, context)?.into_iter().collect())
 }

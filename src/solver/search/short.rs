@@ -1,106 +1,112 @@
-//! The shortest matches of a pool that only ever shrinks.
+//! The shortest matches of a set of elements that only ever shrinks.
 
 use crate::kernel::k_sum::for_each_subset;
+use crate::kernel::position::Position;
 use crate::model::limits::{Flow, Ticker, continue_if};
 use crate::model::side::Side;
-use crate::solver::pool::{Group, Pool, take_copies};
+use crate::solver::elements::{Elements, Group, take_copies};
 
-/// Candidates compared at a time, beyond a few for each class.
+/// Candidates compared at a time: so many, and a few more for each class.
 const CANDIDATES: usize = 512;
+const CANDIDATES_PER_CLASS: usize = 4;
 
 #[derive(Default)]
 pub struct ShortMatches {
-    /// No match of up to this many elements is left.
-    exhausted: usize,
+    /// No match of up to this many elements is left. Taking elements away cannot make one.
+    exhausted_size: usize,
 }
 
 impl ShortMatches {
-    /// Disjoint matches of the least size (none if no size has any), or `None` if `steps` found nothing.
+    /// For elements from which the caller has taken [`pairs`] already.
+    pub fn after_pairs() -> Self {
+        Self { exhausted_size: 2 }
+    }
+
+    /// Disjoint matches of the least size, none if no size has any. `None` if `steps` were too few
+    /// to tell.
     pub fn next(
         &mut self,
-        pool: &Pool,
+        elements: &Elements,
         steps: u64,
         memory: usize,
         ticker: &mut Ticker,
     ) -> Flow<Option<Vec<Group>>> {
-        ticker.spend(pool.terms.len())?;
-        if self.exhausted < 2 {
-            self.exhausted = 2;
-            let pairs = pairs(pool);
+        ticker.spend(elements.class_count())?;
+        if self.exhausted_size < 2 {
+            self.exhausted_size = 2;
+            let pairs = pairs(elements);
             if !pairs.is_empty() {
                 return Ok(Some(pairs));
             }
         }
-        let (mut candidates, mut size) = (Vec::new(), 0);
-        let most = CANDIDATES + 4 * pool.terms.len();
+        let most = CANDIDATES + CANDIDATES_PER_CLASS * elements.class_count();
+        let window = elements.tolerance();
+        let mut candidates = Vec::new();
+        let mut size = 0;
         let finished = ticker.within(steps, |ticker| {
-            while candidates.is_empty() && self.exhausted < pool.len() {
-                size = self.exhausted + 1;
-                for_each_subset(
-                    &pool.terms,
-                    size,
-                    pool.tolerance(),
-                    memory / 2,
-                    ticker,
-                    &mut |subset, _| {
-                        if pool.spans_both_sides(subset) {
-                            candidates.extend_from_slice(subset);
-                        }
-                        continue_if(candidates.len() < most * size)
-                    },
-                )?;
-                self.exhausted = size;
+            while candidates.is_empty() && self.exhausted_size < elements.len() {
+                size = self.exhausted_size + 1;
+                let mut collect = |subset: &[Position], _: &mut Ticker| {
+                    if elements.spans_both_sides(subset) {
+                        candidates.extend_from_slice(subset);
+                    }
+                    continue_if(candidates.len() < most * size)
+                };
+                for_each_subset(&elements.terms, size, window, memory / 2, ticker, &mut collect)?;
+                self.exhausted_size = size;
             }
             Ok(())
         });
+        // Candidates are matches even if a limit has ended the listing.
         if candidates.is_empty() {
-            return finished.map(|finished| finished.map(|()| Vec::new()));
+            return Ok(finished?.map(|()| Vec::new()));
         }
-        Ok(Some(choose(pool, candidates.chunks(size).collect())))
+        Ok(Some(choose(elements, candidates.chunks(size).collect())))
     }
 }
 
-/// As many one-to-one matches as there can be: along a line, pairing from one end is optimal.
-pub fn pairs(pool: &Pool) -> Vec<Group> {
-    let positions = pool.positions();
-    let of_side = |side| {
-        positions.iter().copied().filter(move |&position| pool.sides[position as usize] == side)
-    };
-    let (mut a, mut b) = (of_side(Side::A).peekable(), of_side(Side::B).rev().peekable());
+/// As many one-to-one matches as there can be.
+///
+/// Along a line, pairing from one end is optimal: the smallest amount that has a partner loses
+/// nothing by taking its smallest one.
+pub fn pairs(elements: &Elements) -> Vec<Group> {
+    let positions = elements.positions();
+    let of_side =
+        |side| positions.iter().copied().filter(move |&position| elements.sides[position] == side);
+    let mut of_a = of_side(Side::A).peekable();
+    // These are negated, so their amounts ascend from the end.
+    let mut of_b = of_side(Side::B).rev().peekable();
     let mut groups = Vec::new();
-    while let (Some(&x), Some(&y)) = (a.peek(), b.peek()) {
-        let sum = pool.sum_at(&[x, y]);
-        if pool.tolerance().contains(sum) {
-            groups.push(pool.group_at(&[x.min(y), x.max(y)]));
+    while let (Some(&a), Some(&b)) = (of_a.peek(), of_b.peek()) {
+        let difference = elements.sum_at(&[a, b]);
+        if elements.tolerance().contains(difference) {
+            groups.push(elements.group_at(&[a.min(b), a.max(b)]));
         }
-        a.next_if(|_| sum <= pool.epsilon);
-        b.next_if(|_| sum >= -pool.epsilon);
+        if difference <= elements.epsilon {
+            of_a.next();
+        }
+        if difference >= -elements.epsilon {
+            of_b.next();
+        }
     }
     groups
 }
 
-/// Takes candidates until none fits. Those that spare a scarce side go first, since every later
-/// match needs one of its elements; then small amounts, so that few large ones carry the imbalance.
-fn choose(pool: &Pool, mut candidates: Vec<&[u32]>) -> Vec<Group> {
-    let [a, b] = pool.side_lens();
-    let scarce = [(a, b, Side::A), (b, a, Side::B)]
-        .into_iter()
-        .find(|(own, other, _)| 3 * own < 2 * other)
-        .map(|found| found.2);
+/// Takes candidates until none fits. Those that use the least of a scarce side go first, since
+/// every later match needs one of its elements; then small amounts, so that a few large ones are
+/// left to carry the imbalance.
+fn choose(elements: &Elements, mut candidates: Vec<&[Position]>) -> Vec<Group> {
+    let scarce = elements.scarce_side();
     candidates.sort_by_cached_key(|subset| {
-        let spent = subset
-            .iter()
-            .filter(|&&position| Some(pool.sides[position as usize]) == scarce)
-            .count();
-        (
-            spent,
-            subset.iter().map(|&position| pool.terms[position as usize].value.abs()).sum::<i128>(),
-        )
+        let of_scarce = scarce.map_or(0, |side| elements.side_lens_at(subset)[side]);
+        let magnitudes = subset.iter().map(|&position| elements.value_at(position).abs());
+        (of_scarce, magnitudes.sum::<i128>())
     });
-    let (mut counts, mut groups) = (pool.counts(), Vec::new());
+    let mut counts = elements.counts();
+    let mut groups = Vec::new();
     for subset in candidates {
         while take_copies(&mut counts, subset) {
-            groups.push(pool.group_at(subset));
+            groups.push(elements.group_at(subset));
         }
     }
     groups

@@ -120,7 +120,7 @@ fn every_solver_stops_at_any_size_memory_limit_and_moment() {
             let (family, parameter) = [
                 ("int", "g100"),
                 ("int", "g1e6"),
-                ("int", "g1e15"),
+                ("int", "g1e12"),
                 ("real", "e1"),
                 ("real", "e1e-4"),
                 ("real", "e0"),

@@ -1,226 +1,190 @@
-//! Simulated annealing of a packing of short matches, with the last elements solved exactly.
+//! Simulated annealing (Kirkpatrick, Gelatt and Vecchi) of a packing of short matches, with the
+//! last elements solved exactly.
 //!
-//! An unmatched set is put aside first. A match is worth 1 less what its elements would earn among
-//! the last ones. Moves add, drop or swap one match; whenever the rest looks likely enough to fall
-//! into the matches that a new best score needs, the exact search tries it.
+//! An unmatched set is put aside first. Moves then add, drop or swap one match. Whenever the rest
+//! looks likely enough to fall into the matches that a new best score needs, the exact search tries
+//! it. Floats only steer: every match comes from the catalog or from an exact method, and no bound
+//! is lowered.
 
-mod ground;
-mod run;
+mod candidates;
+mod choices;
+mod cooling;
 
 use rustc_hash::FxHashSet;
 
-use super::bound::Counts;
+use super::best_known::{BestKnown, score};
 use super::construct::Builder;
-use super::exact;
-use super::lane::Method;
-use super::standing::{Standing, score};
-use crate::kernel::overlaps::Overlaps;
+use super::round::Round;
+use super::runner::{Formed, Search, Work, seeded_team};
+use super::survey::Survey;
+use super::tuning::{anneal as tuning, cost};
+use super::{exact, unmatched};
+use crate::kernel::overlaps::{MAX_SET, Overlaps};
+use crate::kernel::sum::Term;
 use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
 use crate::solver::context::Phase;
-pub use ground::Ground;
-use run::{NONE, Run, Sets};
+use crate::solver::elements::Elements;
+pub use choices::UnmatchedChoices;
+use cooling::{Cooling, Rest};
 
-/// The largest rest that the exact search is asked to cut.
-const LARGEST_REST: usize = 44;
-const FINISH_STEPS: u64 = 2_000_000;
-/// Moves of a lane's first run; each later run is half as long again.
-const FIRST_RUN: f64 = 8000.0;
-const MOVES_PER_STEP: u64 = 64;
-/// At a run's start and end, in matches.
-const TEMPERATURES: (f64, f64) = (0.045, 0.025);
-/// Of the promise from which rests are tried: its start, its floor, and its change for each step.
-const FIRST_THRESHOLD: f64 = -10.0;
-const LEAST_THRESHOLD: f64 = -24.0;
-const THRESHOLD_RATE: f64 = 1e-6;
+/// It takes the relaxation's place where short matches are too few for that, or classes too many.
+pub fn is_main_method(survey: &Survey) -> bool {
+    !survey.suits_relaxation
+}
 
-pub struct Annealer<'a> {
-    ground: &'a Ground<'a>,
-    run: Option<Run>,
-    length: f64,
-    lists: [Vec<u32>; 2],
-    /// The chance that a single element is within the tolerance of a given sum, as a logarithm.
+pub fn runners_due(round: &Round) -> usize {
+    if exact::leads(round) { round.supporting() } else { round.leading() }
+}
+
+/// Adds the unmatched sets to choose from to the survey, unless there is nothing to anneal.
+pub fn price_unmatched_sets(survey: &mut Survey, _: &mut BestKnown) -> Flow {
+    // The smallest sets may need every match to lean one way. The errors of K matches add up to
+    // about the square root of K by themselves, so sets that need no more than that are added.
+    let matches = survey.counts.most_matches.isqrt();
+    let balanced = unmatched::find_for(survey, matches, &mut Random::new(1))?;
+    let mut sets = std::mem::take(&mut survey.unmatched_sets);
+    sets.extend(balanced.sets);
+
+    let Survey { elements, catalog, resources, .. } = &*survey;
+    let has_copies = elements.len() > elements.class_count();
+    let copies = if has_copies { tuning::COPIES_OF_A_MATCH as usize } else { 1 };
+    let candidates = catalog.count_up_to(MAX_SET) * copies;
+    let fits = Overlaps::bytes(elements.len(), candidates) <= resources.memory / 2;
+    if !sets.is_empty() && candidates > 0 && fits {
+        survey.unmatched_choices = Some(UnmatchedChoices::new(elements, catalog, sets));
+    }
+    Ok(())
+}
+
+pub fn team<'a>(survey: &'a Survey<'a>) -> Formed<'a> {
+    let Some(choices) = &survey.unmatched_choices else { return Ok(None) };
+    seeded_team(move |seed| Annealer {
+        survey,
+        choices,
+        cooling: None,
+        cooling_moves: tuning::FIRST_COOLING_MOVES,
+        log_chance: log_chance_of_fitting(survey.elements),
+        threshold: tuning::FIRST_THRESHOLD,
+        tried_rests: FxHashSet::default(),
+        random: Random::named("anneal", seed),
+    })
+}
+
+/// The logarithm of the chance that one element is within the tolerance of a given sum, if amounts
+/// were normally distributed.
+fn log_chance_of_fitting(elements: &Elements) -> f64 {
+    let squares = |term: &Term| (term.value as f64).powi(2) * f64::from(term.count);
+    let variance = elements.terms.iter().map(squares).sum::<f64>() / elements.len() as f64;
+    let chance =
+        (2 * elements.epsilon + 1) as f64 / (std::f64::consts::TAU * variance + 1.0).sqrt();
+    chance.min(tuning::GREATEST_CHANCE).ln()
+}
+
+struct Annealer<'a> {
+    survey: &'a Survey<'a>,
+    choices: &'a UnmatchedChoices,
+    cooling: Option<Cooling>,
+    cooling_moves: f64,
     log_chance: f64,
-    /// What an element earns among the last ones.
-    price: f64,
-    /// Rests are tried from this promise up. It moves so that trying takes about as long as moving.
+    /// Rests are tried from this promise up. Trying raises it and moving lowers it, so that both
+    /// take about equally long.
     threshold: f64,
-    tried: FxHashSet<u64>,
+    /// By their hashes, for the present cooling.
+    tried_rests: FxHashSet<u64>,
     random: Random,
 }
 
-impl<'a> Annealer<'a> {
-    pub fn new(ground: &'a Ground<'a>, seed: u64) -> Self {
-        let pool = ground.pool;
-        let variance = pool
-            .terms
-            .iter()
-            .map(|term| (term.value as f64).powi(2) * f64::from(term.count))
-            .sum::<f64>()
-            / pool.len() as f64;
-        let log_chance = ((2 * pool.epsilon + 1) as f64
-            / (std::f64::consts::TAU * variance + 1.0).sqrt())
-        .min(0.5)
-        .ln();
-        // The longest listed matches are worth next to nothing, which keeps the rest large enough to move in.
-        let price = 1.0 / (ground.catalog.known() as f64 + 0.25);
-        let (random, tried) = (Random::named("anneal", seed), FxHashSet::default());
-        Self {
-            ground,
-            run: None,
-            length: FIRST_RUN,
-            lists: Default::default(),
-            log_chance,
-            price,
-            threshold: FIRST_THRESHOLD,
-            tried,
-            random,
-        }
+impl Annealer<'_> {
+    fn start_cooling(&mut self, ticker: &mut Ticker) -> Flow<Cooling> {
+        self.tried_rests.clear();
+        let unmatched = self.choices.draw(&mut self.random);
+        Cooling::new(self.survey, unmatched, self.cooling_moves, &mut self.random, ticker)
     }
 
-    fn start(&mut self, ticker: &mut Ticker) -> Flow<Run> {
-        let Ground { pool, catalog, means, .. } = self.ground;
-        let leftover = self.ground.draw_leftover(&mut self.random);
-        let sets = Sets::new(self.ground, leftover, &mut self.random);
-        let rest = sets.elements.len();
-        ticker.spend(8 * sets.members.len() + rest)?;
-        let overlaps =
-            Overlaps::new(rest, (0..sets.sums.len() as u32).map(|set| sets.get(set)), means.simd);
-        let (owners, drift) = (vec![NONE; rest], pool.total() - pool.sum_at(leftover));
-        self.tried.clear();
-        // Matches must lean one way to absorb the imbalance, and the pull has to outweigh their entropy.
-        let epsilon = (pool.epsilon + 1) as f64;
-        let pull = TEMPERATURES.0
-            * (0.04 + 5.0 * drift.abs() as f64 / epsilon / Ground::matches(pool, catalog))
-            / epsilon;
-        Ok(Run {
-            pull,
-            sets,
-            overlaps,
-            best: (f64::MIN, owners.clone()),
-            owners,
-            chosen: 0,
-            rest,
-            drift,
-            hash: 0,
-            moves: 0,
-        })
+    /// The logarithm of the chance to cut `rest` into so many `matches`, for each step that looking
+    /// costs.
+    ///
+    /// It counts the ways to deal the elements out, times the chance that all pieces but the last
+    /// balance. The errors of the matches must also add up to the rest's sum, which is less likely
+    /// the further that is from zero.
+    fn promise(&self, rest: &Rest, matches: usize) -> f64 {
+        let len = rest.len as f64;
+        let pieces = matches as f64;
+        let log_orders: f64 = (2..=matches).map(|piece| (piece as f64).ln()).sum();
+        let log_piece_balances = self.log_chance - 0.5 * (len / pieces).ln();
+        let log_ways = len * pieces.ln() - log_orders + (pieces - 1.0) * log_piece_balances;
+        let tolerances = rest.sum as f64 / (self.survey.elements.epsilon as f64 + 1.0);
+        let off_centre = tolerances.powi(2) * tuning::OFF_CENTRE_PENALTY / pieces;
+        let log_steps = (len * tuning::LOG_STEPS_PER_ELEMENT).max(tuning::LOG_FEWEST_STEPS);
+        (log_ways - off_centre).min(0.0) - log_steps
     }
 
-    /// Makes one move. Returns the proposals that it took.
-    fn shift(&mut self, run: &mut Run) -> usize {
-        let temperature =
-            TEMPERATURES.0 + (TEMPERATURES.1 - TEMPERATURES.0) * run.moves as f64 / self.length;
-        run.moves += 1;
-        run.overlaps.list(&mut self.lists);
-        let [free, blocked] = &self.lists;
-        if !free.is_empty() && (blocked.is_empty() || self.random.unit() < 0.5) {
-            let draws = [0; 3].map(|_| free[self.random.below(free.len())]);
-            // Sets are numbered shortest first.
-            run.toggle(draws.into_iter().min().unwrap_or(free[0]), true);
-            return 3;
-        }
-        let worth = |set: u32| {
-            (1.0 - self.price * run.sets.get(set).len() as f64, run.sets.sums[set as usize])
-        };
-        let strain = run.strain(run.drift);
-        for proposals in 1..=4 * blocked.len() {
-            let set = blocked[self.random.below(blocked.len())];
-            let old = run
-                .sets
-                .get(set)
-                .iter()
-                .map(|&element| run.owners[element as usize])
-                .min()
-                .unwrap_or(set);
-            let (lost, gained) = (worth(old), if old == set { (0.0, 0) } else { worth(set) });
-            let change = gained.0 - lost.0 + strain - run.strain(run.drift + lost.1 - gained.1);
-            if change >= 0.0 || self.random.unit() < (change / temperature).exp() {
-                run.toggle(old, false);
-                if old != set {
-                    run.toggle(set, true);
-                }
-                return proposals;
-            }
-        }
-        4 * blocked.len()
-    }
-
-    /// The logarithm of the expected ways to cut the rest into `need` matches, for each step that looking costs.
-    fn promise(&self, run: &Run, need: usize) -> f64 {
-        let (rest, pieces) = (run.rest as f64, need as f64);
-        let orders: f64 = (2..=need).map(|piece| (piece as f64).ln()).sum();
-        let ways = rest * pieces.ln() - orders
-            + (pieces - 1.0) * (self.log_chance - 0.5 * (rest / pieces).ln());
-        let off_centre =
-            (run.drift as f64 / (self.ground.pool.epsilon as f64 + 1.0)).powi(2) * 1.5 / pieces;
-        (ways - off_centre).min(0.0) - (rest * 0.35).max(8.0)
-    }
-
-    fn try_rest(&mut self, run: &Run, standing: &mut Standing, ticker: &mut Ticker) -> Flow {
-        let need = (standing.score + 1).saturating_sub(run.owners.len() + run.chosen).max(1);
-        let possible = run.rest <= LARGEST_REST
-            && 2 * need <= run.rest
-            && run.drift.abs() <= self.ground.pool.epsilon * need as i128;
-        if !possible || self.promise(run, need) < self.threshold || !self.tried.insert(run.hash) {
+    /// Has the exact search cut the rest, if that may well give a new best score.
+    fn try_rest(&mut self, cooling: &Cooling, best: &mut BestKnown, ticker: &mut Ticker) -> Flow {
+        let Survey { elements, resources, .. } = *self.survey;
+        let rest = &cooling.rest;
+        let score_without_rest_matches = cooling.element_count() + cooling.chosen;
+        let matches = (best.score + 1).saturating_sub(score_without_rest_matches).max(1);
+        let is_possible = rest.len <= tuning::LARGEST_REST
+            && 2 * matches <= rest.len
+            && rest.sum.abs() <= elements.epsilon * matches as i128;
+        if !is_possible
+            || self.promise(rest, matches) < self.threshold
+            || !self.tried_rests.insert(rest.hash)
+        {
             return Ok(());
         }
-        let before = ticker.steps();
-        ticker.spend(16 * run.owners.len())?;
-        let (mut groups, rest) = run.groups(&run.owners);
-        let floor = standing.score.saturating_sub(score(&groups));
-        let cut = exact::improve(
-            &self.ground.pool.only([&rest]),
-            floor,
-            FINISH_STEPS,
-            self.ground.means,
-            1,
-            ticker,
-        )?;
+        let steps_before = ticker.steps();
+        ticker.spend(cost::REST_PER_ELEMENT * cooling.element_count())?;
+        let mut groups = cooling.matches();
+        let part = elements.only([&cooling.rest_group()]);
+        let floor = best.score.saturating_sub(score(&groups));
+        let cut =
+            exact::improve(&part, floor, tuning::REST_STEPS, resources, exact::PLAIN_SEED, ticker)?;
         groups.extend_from_slice(&cut.groups);
-        standing.offer(groups);
-        self.threshold += (ticker.steps() - before) as f64 * THRESHOLD_RATE;
+        best.offer(groups);
+        self.threshold += (ticker.steps() - steps_before) as f64 * tuning::THRESHOLD_PER_STEP;
         Ok(())
     }
 
-    /// Completes the run's best packing, however large its rest.
-    fn conclude(&mut self, run: &Run, standing: &mut Standing, ticker: &mut Ticker) -> Flow {
-        let (mut groups, _) = run.groups(&run.best.1);
-        let rest = self.ground.pool.without(&groups).matchable();
-        let mut cut = Standing::new(0, Counts::new(&rest).bound(&rest));
-        Builder { steps: FINISH_STEPS / 8, means: self.ground.means, random: &mut self.random }
-            .build(&rest, &mut cut, ticker)?;
-        groups.extend_from_slice(&cut.groups);
-        standing.offer(groups);
+    /// Completes the cooling's best packing by construction, however large its rest.
+    fn conclude(&mut self, cooling: &Cooling, best: &mut BestKnown, ticker: &mut Ticker) -> Flow {
+        let Survey { elements, resources, .. } = *self.survey;
+        let mut groups = cooling.best_matches();
+        let rest = elements.without(&groups).matchable();
+        let mut builder =
+            Builder { steps: tuning::CONCLUDING_STEPS, resources, random: &mut self.random };
+        groups.extend_from_slice(&builder.build_above(&rest, 0, ticker)?.groups);
+        best.offer(groups);
         Ok(())
     }
 }
 
-impl Method for Annealer<'_> {
-    const PHASE: Phase = Phase::Improve;
+impl Search for Annealer<'_> {
+    fn phase(&self) -> Phase {
+        Phase::Improve
+    }
 
-    fn step(&mut self, standing: &mut Standing, ticker: &mut Ticker) -> Flow<bool> {
-        let mut run = self.run.take().map_or_else(|| self.start(ticker), Ok)?;
-        for _ in 0..MOVES_PER_STEP {
-            let steps = 10 * self.shift(&mut run)
-                + 3 * run.overlaps.steps()
-                + self.lists[0].len()
-                + self.lists[1].len();
+    fn step(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
+        let mut cooling = match self.cooling.take() {
+            Some(cooling) => cooling,
+            None => self.start_cooling(ticker)?,
+        };
+        for _ in 0..tuning::MOVES_AT_A_TIME {
+            let steps = cooling.make_move(&mut self.random);
             ticker.spend(steps)?;
-            self.threshold = (self.threshold - steps as f64 * THRESHOLD_RATE).max(LEAST_THRESHOLD);
-            self.try_rest(&run, standing, ticker)?;
-            let worth = run.chosen as f64 + self.price * run.rest as f64 - run.strain(run.drift);
-            if worth > run.best.0 {
-                run.best.0 = worth;
-                run.best.1.copy_from_slice(&run.owners);
-            }
+            self.threshold -= steps as f64 * tuning::THRESHOLD_PER_STEP;
+            self.threshold = self.threshold.max(tuning::LEAST_THRESHOLD);
+            self.try_rest(&cooling, best, ticker)?;
+            cooling.keep_if_best();
         }
-        if (run.moves as f64) < self.length {
-            self.run = Some(run);
+        if cooling.is_cold() {
+            self.cooling_moves *= tuning::COOLING_GROWTH;
+            self.conclude(&cooling, best, ticker)?;
         } else {
-            self.length *= 1.5;
-            self.conclude(&run, standing, ticker)?;
+            self.cooling = Some(cooling);
         }
-        Ok(true)
+        Ok(Work::Remains)
     }
 }

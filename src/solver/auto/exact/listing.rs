@@ -1,118 +1,141 @@
-//! What a node has to list, by the cheapest kernel: its next longer matches, and its unmatched sets.
+//! What a node has to list, by the cheapest kernel: its next longer matches, and its unmatched
+//! sets.
+//!
+//! The estimates only choose between kernels that find the same subsets.
 
-use super::Exact;
-use super::masks::{Mask, len};
-use super::node::Node;
+use super::node::{Node, UnmatchedSet};
+use super::tree::ExactTree;
 use crate::kernel::any_sum::for_each_sum;
 use crate::kernel::k_sum::for_each_subset;
+use crate::kernel::position::Position;
 use crate::kernel::sum::{Window, binomial, expected_matches};
-use crate::model::limits::{Flow, Halt, Ticker};
+use crate::model::limits::{Flow, Halt, Ticker, continue_if};
+use crate::solver::auto::masks::{Mask, len};
+use crate::solver::auto::survey::Resources;
+use crate::solver::auto::tuning::{cost, estimate, exact as tuning, memory};
 
-/// Rough steps for listing the subsets of `size` of `elements`.
+/// Rough steps for listing the subsets of `size` of so many `elements`.
 pub fn steps_for_size(elements: usize, size: usize) -> f64 {
-    binomial(elements, size.div_ceil(2)) * 0.4 + binomial(elements, size / 2) * 1.2 + 200.0
+    binomial(elements, size.div_ceil(2)) * estimate::LOOKED_UP_PART
+        + binomial(elements, size / 2) * estimate::INDEXED_PART
+        + estimate::ONE_SIZE_SET_UP
 }
 
 /// Rough steps for listing the subsets of all sizes, of which `found` have the wanted sum.
 fn steps_for_all(elements: usize, found: f64) -> f64 {
-    4.0 * (elements as f64 / 2.0).exp2() + found * 3.0 * elements as f64 + 1000.0
+    estimate::HALF_SUBSET * (elements as f64 / 2.0).exp2()
+        + found * estimate::FOUND_ELEMENT * elements as f64
+        + estimate::ALL_SIZES_SET_UP
 }
 
-/// Rough steps for listing the matches of `elements` above the size `known`, up to `longest`.
-pub fn steps_for_sizes(elements: usize, known: usize, longest: usize) -> f64 {
-    (known + 1..=longest)
-        .map(|size| steps_for_size(elements, size))
-        .sum::<f64>()
-        .min(2.0 * steps_for_all(elements, 0.0))
+/// Rough steps for listing the matches of more than `listed_size` elements, up to `longest`.
+pub fn steps_for_sizes(elements: usize, listed_size: usize, longest: usize) -> f64 {
+    let by_size: f64 = (listed_size + 1..=longest).map(|size| steps_for_size(elements, size)).sum();
+    by_size.min(estimate::ALL_SIZES_MARGIN * steps_for_all(elements, 0.0))
 }
 
-impl Exact {
-    /// Adds the matches of the next size, or of all sizes that can matter. `false` if they do not fit in memory.
-    pub(super) fn list_matches(&self, node: &mut Node, ticker: &mut Ticker) -> Flow<bool> {
-        let (terms, elements, size) = (self.masks.terms(node.free), len(node.free), node.known + 1);
-        let by_size: f64 = (size..=node.longest()).map(|size| steps_for_size(elements, size)).sum();
+/// Whether a node's matches could be listed.
+#[derive(PartialEq, Eq)]
+pub enum Listing {
+    Complete,
+    TooManyForMemory,
+}
+
+impl ExactTree {
+    /// Adds the matches of the next size, or of all sizes that can matter if that is hardly dearer.
+    pub(super) fn list_matches(&self, node: &mut Node, ticker: &mut Ticker) -> Flow<Listing> {
+        let Resources { memory, simd } = self.resources;
+        let terms = self.masks.terms(node.free);
+        let elements = len(node.free);
+        let size = node.listed_size + 1;
+        let by_size: f64 =
+            (size..=node.longest_next()).map(|size| steps_for_size(elements, size)).sum();
         let at_once = steps_for_all(elements, expected_matches(&terms.terms, self.epsilon));
-        let all_sizes = at_once < by_size && at_once < 8.0 * steps_for_size(elements, size);
-        let known = if all_sizes { size.max(node.room() / 2) } else { size };
-        let (mut found, most) = (Vec::new(), self.means.memory / 256);
-        let mut visit = |subset: &[u32], _: &mut Ticker| {
-            if (size..=known).contains(&subset.len()) {
-                found.extend(
-                    Some(terms.mask_at(subset)).filter(|&mask| self.masks.scarcer_side(mask) > 0),
-                );
+        let lists_all = at_once < by_size
+            && at_once < tuning::ALL_SIZES_PREMIUM * steps_for_size(elements, size);
+        // The last match is never looked up, and no other is longer than half of the room.
+        let last_size = if lists_all { size.max(node.room() / 2) } else { size };
+        let most = memory / memory::NODES_IN_SHARE / size_of::<Mask>();
+        let mut found = Vec::new();
+        let mut collect = |subset: &[Position], _: &mut Ticker| {
+            if (size..=last_size).contains(&subset.len()) {
+                let mask = terms.mask_at(subset);
+                if self.masks.shorter_side_len(mask) > 0 {
+                    found.push(mask);
+                }
             }
             if found.len() > most { Err(Halt::Memory) } else { Ok(()) }
         };
-        let (window, memory) = (Window::around(0, self.epsilon), self.means.memory);
-        let flow = match all_sizes {
-            true => for_each_sum(&terms.terms, window, memory, self.means.simd, ticker, &mut visit),
-            false => for_each_subset(&terms.terms, size, window, memory, ticker, &mut visit),
+        let window = Window::around(0, self.epsilon);
+        let flow = if lists_all {
+            for_each_sum(&terms.terms, window, memory, simd, ticker, &mut collect)
+        } else {
+            for_each_subset(&terms.terms, size, window, memory, ticker, &mut collect)
         };
         if found.len() > most {
-            return Ok(false);
+            return Ok(Listing::TooManyForMemory);
         }
         flow?;
-        // Another order finds another of several equally good solutions.
-        found.sort_unstable_by_key(|&mask| {
-            (
-                len(mask),
-                ((mask as u64 ^ (mask >> 64) as u64) ^ self.seed).wrapping_mul(self.seed | 1),
-            )
-        });
+        found.sort_unstable_by_key(|&mask| (len(mask), self.scrambled(mask)));
         node.matches.append(&mut found);
-        node.known = known;
-        Ok(true)
+        node.listed_size = last_size;
+        Ok(Listing::Complete)
     }
 
-    /// The node's possible unmatched sets with their sums; at most `most`.
-    pub(super) fn list_leftovers(
+    /// Another seed gives another order, which finds another of several equally good solutions.
+    fn scrambled(&self, mask: Mask) -> u64 {
+        let folded = mask as u64 ^ (mask >> 64) as u64;
+        (folded ^ self.seed).wrapping_mul(self.seed | 1)
+    }
+
+    /// The sets that the node could leave unmatched; at most `most`.
+    pub(super) fn list_unmatched_sets(
         &self,
         node: &Node,
         most: usize,
         ticker: &mut Ticker,
-    ) -> Flow<Vec<(Mask, i128)>> {
-        let (terms, memory) = (self.masks.terms(node.free), self.means.memory);
-        let inverted = node.spare > node.room();
-        let window = Window::around(if inverted { 0 } else { node.sum }, node.slack(self.epsilon));
-        let size = node.spare.min(node.room());
-        let mut found = Vec::new();
-        let visit = |found: &mut Vec<(Mask, i128)>, subset: &[u32], ticker: &mut Ticker| {
+    ) -> Flow<Vec<UnmatchedSet>> {
+        let Resources { memory, simd } = self.resources;
+        let terms = self.masks.terms(node.free);
+        let slack = node.slack(self.epsilon);
+        // Where most elements stay unmatched, the matched ones are the shorter search.
+        let lists_matched = node.unmatched_left > node.room();
+        let window = Window::around(if lists_matched { 0 } else { node.sum }, slack);
+        let size = node.unmatched_left.min(node.room());
+        let collect = |found: &mut Vec<UnmatchedSet>, subset: &[Position], ticker: &mut Ticker| {
             if subset.len() == size {
-                let (listed, others) =
-                    (terms.mask_at(subset), self.masks.remove(node.free, terms.mask_at(subset)));
-                let (unmatched, matched) =
-                    if inverted { (others, listed) } else { (listed, others) };
-                if self.masks.scarcer_side(matched) >= node.need {
-                    found.push((unmatched, self.masks.sum(unmatched)));
+                let listed = terms.mask_at(subset);
+                let others = self.masks.remove(node.free, listed);
+                let matched = if lists_matched { listed } else { others };
+                if self.masks.shorter_side_len(matched) >= node.matches_left {
+                    let mask = if lists_matched { others } else { listed };
+                    found.push(UnmatchedSet { mask, sum: self.masks.sum(mask) });
                 }
             }
-            if found.len() < most { ticker.spend(4 * size) } else { Err(Halt::Enough) }
+            continue_if(found.len() < most)?;
+            ticker.spend(cost::UNMATCHED_SET_PER_ELEMENT * size)
         };
-        // Near the extremes the search by size prunes far better than any estimate says, so it gets a try.
-        let steps = 4.0
-            * steps_for_all(
-                len(node.free),
-                2.0 * expected_matches(&terms.terms, node.slack(self.epsilon)),
-            );
+        // Near the extremes the search by size prunes far better than any estimate says, so it gets
+        // a try.
+        let expected = estimate::UNMATCHED_SETS_PER_MATCH * expected_matches(&terms.terms, slack);
+        let steps = tuning::BY_SIZE_PATIENCE * steps_for_all(len(node.free), expected);
+        let mut found = Vec::new();
         let finished = ticker.within(steps as u64, |ticker| {
             for_each_subset(&terms.terms, size, window, memory, ticker, &mut |subset, ticker| {
-                visit(&mut found, subset, ticker)
+                collect(&mut found, subset, ticker)
             })
         })?;
-        if finished.is_none() && found.len() < most {
-            found.clear();
-            let flow = for_each_sum(
-                &terms.terms,
-                window,
-                memory,
-                self.means.simd,
-                ticker,
-                &mut |subset, ticker| visit(&mut found, subset, ticker),
-            );
-            if found.len() < most {
-                flow?;
-            }
+        if finished.is_some() || found.len() >= most {
+            return Ok(found);
         }
-        Ok(found)
+        found.clear();
+        let flow =
+            for_each_sum(&terms.terms, window, memory, simd, ticker, &mut |subset, ticker| {
+                collect(&mut found, subset, ticker)
+            });
+        match flow {
+            Ok(()) | Err(Halt::Enough) => Ok(found),
+            Err(cause) => Err(cause),
+        }
     }
 }

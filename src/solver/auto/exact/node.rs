@@ -2,113 +2,128 @@
 //!
 //! Matches are chosen shortest first, so the next one has at most its even share of the elements.
 
-use super::masks::{Mask, Masks, len};
-use crate::solver::auto::bound::{Tier, most_matches};
+use crate::solver::auto::counting::{Tier, most_matches};
+use crate::solver::auto::masks::{Mask, Masks, len};
 
+/// A set that a node could leave unmatched.
+#[derive(Clone, Copy, Default)]
+pub struct UnmatchedSet {
+    pub mask: Mask,
+    pub sum: i128,
+}
+
+/// What a child takes from its parent's elements.
+#[derive(Clone, Copy)]
+pub enum Taken {
+    Match(Mask),
+    Unmatched(Mask),
+}
+
+#[derive(Default)]
 pub struct Node {
+    /// The elements that are still to be decided, and their sum.
     pub free: Mask,
     pub sum: i128,
-    /// Matches still to be cut.
-    pub need: usize,
-    /// Elements still to be left unmatched.
-    pub spare: usize,
+    pub matches_left: usize,
+    pub unmatched_left: usize,
+    /// The matches taken on the way here.
     pub chosen: Vec<Mask>,
-    /// From `next` on: the matches within `free`, up to the size `known`, that no earlier branch has covered.
+    /// From `next` on: the matches within `free`, of up to `listed_size` elements, that no earlier
+    /// branch has covered. Shortest first.
     pub matches: Vec<Mask>,
     pub next: usize,
-    pub known: usize,
-    /// All possible unmatched sets with their sums, once they are listed.
-    pub leftovers: Option<Vec<(Mask, i128)>>,
-    /// Steps spent here and below, and the allowance of the last try at listing `leftovers`.
+    pub listed_size: usize,
+    /// All possible unmatched sets, once they are listed.
+    pub unmatched_sets: Option<Vec<UnmatchedSet>>,
+    /// The steps of the last try at listing them; the most there are once no try would help.
+    pub last_try_steps: u64,
+    /// Steps spent here and below.
     pub work: u64,
-    pub tried: u64,
-    /// Steps spent below on matches of the size after `known`, which listing them here would have saved.
+    /// Steps spent below on listing the next size, which listing it here would have saved.
     pub rent: u64,
 }
 
 impl Node {
-    /// Elements that must go into matches.
+    /// The number of elements that must go into matches.
     pub fn room(&self) -> usize {
-        len(self.free) - self.spare
+        len(self.free) - self.unmatched_left
     }
 
     /// The most elements that the next match can have.
-    pub fn longest(&self) -> usize {
-        self.room() / self.need
+    pub fn longest_next(&self) -> usize {
+        self.room() / self.matches_left
     }
 
     /// How far the matches still to be cut can be off, together.
     pub fn slack(&self, epsilon: i128) -> i128 {
-        epsilon * self.need as i128
+        epsilon * self.matches_left as i128
     }
 
-    /// Whether the spare elements could carry the imbalance, and each list could give to every match.
+    /// Whether each list could give to every match, and the unmatched elements could carry the
+    /// imbalance if they were the most extreme ones.
     pub fn can_balance(&self, masks: &Masks, epsilon: i128) -> bool {
-        let (least, greatest) = masks.extremes(self.free, self.spare);
         let slack = self.slack(epsilon);
-        masks.scarcer_side(self.free) >= self.need
-            && least <= self.sum + slack
-            && self.sum - slack <= greatest
+        masks.shorter_side_len(self.free) >= self.matches_left
+            && masks.least_sum(self.free, self.unmatched_left) <= self.sum + slack
+            && masks.greatest_sum(self.free, self.unmatched_left) >= self.sum - slack
     }
 
+    /// The bound by counting, on the matches that this node has left to choose from.
     pub fn has_enough_short_matches(&self, masks: &Masks) -> bool {
-        let (mut rest, mut reached) = (&self.matches[self.next..], 0);
+        let mut rest = &self.matches[self.next..];
+        let mut touched = 0;
         let tiers = std::iter::from_fn(|| {
             let size = len(*rest.first()?);
             let tier = rest.split_off(..rest.partition_point(|&mask| len(mask) == size))?;
-            reached = tier.iter().fold(reached, |reached, mask| reached | mask);
+            touched = tier.iter().fold(touched, |touched, mask| touched | mask);
+            // A match made of repeated amounts alone may be taken many times.
             let repeatable = if masks.repeated == 0 {
                 0
             } else {
                 tier.iter().filter(|&mask| mask & !masks.repeated == 0).count()
             };
-            Some(Tier {
-                size,
-                reach: len(masks.whole_classes(reached) & self.free),
-                most: tier.len() + repeatable * self.need,
-            })
+            let reach = len(masks.whole_classes(touched) & self.free);
+            Some(Tier { size, reach, most: tier.len() + repeatable * self.matches_left })
         });
-        most_matches(tiers, self.known, self.room()) >= self.need
+        most_matches(tiers, self.listed_size, self.room()) >= self.matches_left
     }
 
-    /// The node that is left without `taken`, unless it is plainly hopeless.
-    pub fn child(&self, taken: Mask, is_match: bool, masks: &Masks, epsilon: i128) -> Option<Self> {
+    /// The node that is left without `taken`, unless counting shows it to be hopeless.
+    pub fn child(&self, taken: Taken, masks: &Masks, epsilon: i128) -> Option<Self> {
+        let (Taken::Match(mask) | Taken::Unmatched(mask)) = taken;
+        let is_match = matches!(taken, Taken::Match(_));
         let mut child = Self {
-            free: masks.remove(self.free, taken),
-            sum: self.sum - masks.sum(taken),
-            need: self.need - usize::from(is_match),
-            spare: if is_match { self.spare } else { 0 },
-            chosen: Vec::new(),
-            matches: Vec::new(),
-            next: 0,
-            known: self.known,
-            leftovers: None,
-            work: 0,
-            tried: 0,
-            rent: 0,
+            free: masks.remove(self.free, mask),
+            sum: self.sum - masks.sum(mask),
+            matches_left: self.matches_left - usize::from(is_match),
+            unmatched_left: if is_match { self.unmatched_left } else { 0 },
+            listed_size: self.listed_size,
+            ..Self::default()
         };
         if !child.can_balance(masks, epsilon) {
             return None;
         }
-        let (gone, slack) = (!child.free, child.slack(epsilon));
-        if child.spare > 0
-            && let Some(leftovers) = &self.leftovers
+        let gone = !child.free;
+        if child.unmatched_left > 0
+            && let Some(sets) = &self.unmatched_sets
         {
-            let possible = leftovers
-                .iter()
-                .copied()
-                .filter(|(mask, sum)| mask & gone == 0 && (child.sum - sum).abs() <= slack);
-            child.leftovers =
-                Some(Some(possible.collect::<Vec<_>>()).filter(|possible| !possible.is_empty())?);
+            let slack = child.slack(epsilon);
+            let is_possible =
+                |set: &UnmatchedSet| set.mask & gone == 0 && (child.sum - set.sum).abs() <= slack;
+            let possible: Vec<_> = sets.iter().copied().filter(is_possible).collect();
+            if possible.is_empty() {
+                return None;
+            }
+            child.unmatched_sets = Some(possible);
         }
-        if child.need > 1 {
-            child.matches =
-                self.matches[self.next..].iter().copied().filter(|mask| mask & gone == 0).collect();
+        if child.matches_left > 1 {
+            let open = self.matches[self.next..].iter().copied();
+            child.matches = open.filter(|mask| mask & gone == 0).collect();
             if !child.has_enough_short_matches(masks) {
                 return None;
             }
         }
-        child.chosen = self.chosen.iter().copied().chain(is_match.then_some(taken)).collect();
+        child.chosen = self.chosen.iter().copied().chain(is_match.then_some(mask)).collect();
         Some(child)
     }
 }

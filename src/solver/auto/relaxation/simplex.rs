@@ -1,21 +1,38 @@
 //! A dual simplex method with a dense inverse, for a few hundred rows and bounded variables.
 //!
-//! Its floats only propose multipliers. What they prove is recomputed in integers: see `certificate`.
+//! Its floats only propose multipliers. What they prove is recomputed in integers: see
+//! `certificate`. The constants here are numerical tolerances, not tuning.
 
 use super::model::{Column, Model, Role};
 use crate::kernel::simd::Simd;
 use crate::model::limits::{Flow, Ticker};
+use crate::solver::auto::tuning::cost;
 
-pub const TOLERANCE: f64 = 1e-6;
-const LEAST_PIVOT: f64 = 1e-7;
+/// A value may be this far outside its bounds.
+const VALUE_TOLERANCE: f64 = 1e-6;
+/// The objective must be this far below a cut-off to count.
+const CUT_OFF_MARGIN: f64 = 10.0 * VALUE_TOLERANCE;
 /// Reduced costs may be this far on the wrong side, which lets the ratio test prefer large pivots.
 const COST_TOLERANCE: f64 = 1e-9;
+/// In a fresh basis, a variable starts at its upper bound if its reduced cost is above this.
+const POSITIVE_COST: f64 = 1e-7;
+const LEAST_PIVOT: f64 = 1e-7;
+/// Below these, an entry of the pivot row and a row's factor are rounding errors.
+const LEAST_ENTRY: f64 = 1e-13;
+const LEAST_FACTOR: f64 = 1e-12;
+/// If a row is off by this much, the inverse has drifted.
+const LARGEST_RESIDUAL: f64 = 1e-2;
+/// No limit on a step, but small enough to be multiplied.
+const UNLIMITED_STEP: f64 = f64::MAX / 1e30;
+
+/// Floats in the widest vector.
 const LANES: usize = 8;
 /// Above the number of rows, and a power of two, so that a masked index needs no check.
-const ROW_SLOTS: usize = 512;
+pub const ROW_SLOTS: usize = 512;
 const NO_ROW: u16 = ROW_SLOTS as u16 - 1;
-/// The column of a variable that only fills a row of the first basis, and must end at 0.
-pub const ARTIFICIAL: u32 = u32::MAX;
+const MOST_ONES: usize = 4;
+/// The column of a variable that only fills a row of a fresh basis, and must end at 0.
+const ARTIFICIAL: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
 pub struct Variable {
@@ -25,15 +42,45 @@ pub struct Variable {
     /// Outside the basis: 1 at the lower bound, -1 at the upper.
     pub direction: f32,
     /// The value in the basis, the reduced cost outside it.
-    pub number: f64,
-    /// For a column of up to four ones: their rows, padded with `NO_ROW`. This spares pricing a look-up.
-    ones: [u16; 4],
+    number: f64,
+    /// For a column of a few ones: their rows, padded with `NO_ROW`. It saves pricing a look-up.
+    ones: [u16; MOST_ONES],
 }
 
 impl Variable {
+    fn new(column: u32, low: i32, high: i32, number: f64) -> Self {
+        Self { column, low, high, direction: 1.0, number, ones: [NO_ROW; MOST_ONES] }
+    }
+
+    pub fn is_artificial(&self) -> bool {
+        self.column == ARTIFICIAL
+    }
+
+    /// Its value outside the basis.
     pub fn bound_value(&self) -> i32 {
         if self.direction > 0.0 { self.low } else { self.high }
     }
+
+    fn narrow(&mut self, low: i32, high: i32) {
+        self.low = self.low.max(low);
+        self.high = self.high.min(high);
+    }
+}
+
+/// A column that has left the program at a value other than 0.
+#[derive(Clone, Copy)]
+pub struct Fixed {
+    pub column: u32,
+    pub value: i32,
+}
+
+/// A column's part in the present solution.
+#[derive(Clone, Copy)]
+pub struct Usage {
+    pub column: u32,
+    pub value: f64,
+    /// The value that branching has forced.
+    pub low: i32,
 }
 
 pub enum Progress {
@@ -43,119 +90,119 @@ pub enum Progress {
     Unfinished,
 }
 
+/// A basic variable that is out of bounds, and by how much.
+#[derive(Clone, Copy)]
+struct Leaving {
+    row: usize,
+    excess: f64,
+}
+
+/// A variable that may enter: how fast its reduced cost moves, and how far it may.
+struct Entering {
+    index: usize,
+    slope: f64,
+    room: f64,
+}
+
 #[derive(Clone)]
 pub struct Simplex {
     pub basic: Vec<Variable>,
     pub nonbasic: Vec<Variable>,
-    /// Columns that left the program at a value other than 0.
-    pub fixed: Vec<(u32, i32)>,
+    pub fixed: Vec<Fixed>,
     pub multipliers: Vec<f64>,
-    pub objective: f64,
+    objective: f64,
     /// Row by row, each padded to `width`.
     inverse: Vec<f64>,
     width: usize,
-    /// Squared norms of the inverse's rows, for steepest-edge pricing.
+    /// Squared norms of the inverse's rows.
     weights: Vec<f64>,
 }
 
 impl Simplex {
     pub fn new(model: &Model, multipliers: Vec<f64>) -> Self {
         let variable = |(column, index): (&Column, u32)| {
-            let mut ones = [NO_ROW; 4];
-            if column.role == Role::Match && column.cost <= 5 {
-                ones.iter_mut()
-                    .zip(model.positions(index))
-                    .for_each(|(one, row)| *one = row as u16);
+            let mut variable = Variable::new(index, column.low, column.high, 0.0);
+            // A match's cost is its size plus 1.
+            if column.role == Role::Match && column.cost <= MOST_ONES as i32 + 1 {
+                for (one, position) in variable.ones.iter_mut().zip(model.subset(index)) {
+                    *one = position.index() as u16;
+                }
             }
-            Variable {
-                column: index,
-                low: column.bounds.0,
-                high: column.bounds.1,
-                direction: 1.0,
-                number: 0.0,
-                ones,
-            }
+            variable
         };
-        let (nonbasic, width) = (
-            model.columns.iter().zip(0..).map(variable).collect(),
-            multipliers.len().next_multiple_of(LANES),
-        );
         let mut simplex = Self {
             basic: Vec::new(),
-            nonbasic,
+            nonbasic: model.columns.iter().zip(0..).map(variable).collect(),
             fixed: Vec::new(),
+            width: multipliers.len().next_multiple_of(LANES),
             multipliers,
             objective: 0.0,
             inverse: Vec::new(),
-            width,
             weights: Vec::new(),
         };
         simplex.restart(model);
         simplex
     }
 
-    /// Starts from an artificial basis and the present multipliers, which also sheds rounding errors.
-    fn restart(&mut self, model: &Model) {
+    /// The bytes of the inverse, for a program with so many `rows`.
+    pub fn inverse_bytes(rows: usize) -> usize {
+        rows * rows * size_of::<f64>()
+    }
+
+    /// What it has allocated.
+    pub fn bytes(&self) -> usize {
+        let floats =
+            self.inverse.capacity() + self.multipliers.capacity() + self.weights.capacity();
+        floats * size_of::<f64>()
+            + (self.basic.capacity() + self.nonbasic.capacity()) * size_of::<Variable>()
+            + self.fixed.capacity() * size_of::<Fixed>()
+    }
+
+    /// What a copy costs, in steps.
+    pub fn copying_steps(&self) -> usize {
+        self.inverse.len() / cost::FLOATS_COPIED_PER_STEP + self.nonbasic.len()
+    }
+
+    /// Starts from an artificial basis and the present multipliers, which sheds rounding errors.
+    pub fn restart(&mut self, model: &Model) {
         let rows = self.multipliers.len();
-        self.nonbasic.extend(self.basic.drain(..).filter(|variable| variable.column != ARTIFICIAL));
-        let reduced = |column: u32| {
+        self.nonbasic.extend(self.basic.drain(..).filter(|variable| !variable.is_artificial()));
+        let reduced_cost = |column: u32| {
             let own = &model.columns[column as usize];
             f64::from(own.cost) + f64::from(own.jitter) - model.dot(column, &self.multipliers)
         };
         for variable in &mut self.nonbasic {
-            variable.number = reduced(variable.column);
-            variable.direction = if variable.number > 1e-7 { -1.0 } else { 1.0 };
+            variable.number = reduced_cost(variable.column);
+            variable.direction = if variable.number > POSITIVE_COST { -1.0 } else { 1.0 };
         }
-        let mut residual: Vec<f64> = model.right_side.iter().map(|&side| side.into()).collect();
-        self.objective = residual
-            .iter()
-            .zip(&self.multipliers)
-            .map(|(side, multiplier)| side * multiplier)
-            .sum();
-        for (column, value) in self
-            .nonbasic
-            .iter()
-            .map(|variable| (variable.column, variable.bound_value()))
-            .chain(self.fixed.iter().copied())
-        {
-            self.objective += reduced(column) * f64::from(value);
-            model.entries(column).iter().for_each(|&(row, coefficient)| {
-                residual[row as usize] -= f64::from(coefficient) * f64::from(value)
-            });
+        let mut residuals: Vec<f64> = model.right_side.iter().map(|&side| side.into()).collect();
+        let sides = residuals.iter().zip(&self.multipliers);
+        self.objective = sides.map(|(side, multiplier)| side * multiplier).sum();
+        let at_bound =
+            |variable: &Variable| Fixed { column: variable.column, value: variable.bound_value() };
+        let outside_basis = self.nonbasic.iter().map(at_bound).chain(self.fixed.iter().copied());
+        for Fixed { column, value } in outside_basis {
+            self.objective += reduced_cost(column) * f64::from(value);
+            model.subtract(column, value.into(), &mut residuals);
         }
-        self.basic = residual
-            .into_iter()
-            .map(|number| Variable {
-                column: ARTIFICIAL,
-                low: 0,
-                high: 0,
-                direction: 1.0,
-                number,
-                ones: [NO_ROW; 4],
-            })
-            .collect();
-        self.inverse = vec![0.0; rows * self.width];
-        (0..rows).for_each(|row| self.inverse[row * self.width + row] = 1.0);
+        let artificial = |residual| Variable::new(ARTIFICIAL, 0, 0, residual);
+        self.basic = residuals.into_iter().map(artificial).collect();
+        self.inverse.clear();
+        self.inverse.resize(rows * self.width, 0.0);
+        for row in 0..rows {
+            self.inverse[row * self.width + row] = 1.0;
+        }
         self.weights = vec![1.0; rows];
-    }
-
-    /// What a copy costs, in steps.
-    pub fn size(&self) -> usize {
-        self.inverse.len() / 4 + self.nonbasic.len()
     }
 
     /// Narrows the bounds of `column`.
     pub fn restrict(&mut self, model: &Model, column: u32, low: i32, high: i32) {
-        let narrow = |variable: &mut Variable| {
-            (variable.low, variable.high) = (variable.low.max(low), variable.high.min(high))
-        };
-        if let Some(variable) = self.basic.iter_mut().find(|variable| variable.column == column) {
-            narrow(variable);
-        } else if let Some(variable) =
-            self.nonbasic.iter_mut().find(|variable| variable.column == column)
-        {
+        let is_own = |variable: &&mut Variable| variable.column == column;
+        if let Some(variable) = self.basic.iter_mut().find(is_own) {
+            variable.narrow(low, high);
+        } else if let Some(variable) = self.nonbasic.iter_mut().find(is_own) {
             let before = variable.bound_value();
-            narrow(variable);
+            variable.narrow(low, high);
             let change = f64::from(variable.bound_value() - before);
             self.objective += change * variable.number;
             for (basic, row) in self.basic.iter_mut().zip(self.inverse.chunks(self.width)) {
@@ -164,183 +211,180 @@ impl Simplex {
         }
     }
 
-    /// Each column's value and lower bound, where either is above 0.
-    pub fn values(&self) -> impl Iterator<Item = (u32, f64, i32)> {
-        let basic = self
-            .basic
-            .iter()
-            .filter(|variable| variable.column != ARTIFICIAL)
-            .map(|v| (v.column, v.number, v.low));
+    /// The columns with a value above 0.
+    pub fn usages(&self) -> impl Iterator<Item = Usage> {
+        let usage = |variable: &Variable, value| Usage {
+            column: variable.column,
+            value,
+            low: variable.low,
+        };
+        let basic = self.basic.iter().filter(|variable| !variable.is_artificial());
+        let basic = basic.map(move |variable| usage(variable, variable.number));
         let nonbasic = self
             .nonbasic
             .iter()
-            .map(|variable| (variable.column, variable.bound_value().into(), variable.low));
-        basic
-            .chain(nonbasic)
-            .chain(self.fixed.iter().map(|&(column, value)| (column, value.into(), value)))
-            .filter(|entry| entry.1 > TOLERANCE)
+            .map(move |variable| usage(variable, variable.bound_value().into()));
+        let fixed = self.fixed.iter().map(|&Fixed { column, value }| Usage {
+            column,
+            value: value.into(),
+            low: value,
+        });
+        basic.chain(nonbasic).chain(fixed).filter(|usage| usage.value > VALUE_TOLERANCE)
     }
 
-    /// Pivots at most `pivots` times, or until the objective falls below `cutoff`.
+    /// Pivots at most `pivots` times, or until the objective falls below `cut_off`.
     pub fn solve(
         &mut self,
         model: &Model,
-        cutoff: f64,
+        cut_off: f64,
         pivots: usize,
         simd: Simd,
         ticker: &mut Ticker,
     ) -> Flow<Progress> {
-        let (mut alphas, mut pivot_row) = (vec![0.0; self.nonbasic.len()], [0.0; ROW_SLOTS]);
+        // The leaving row of the inverse, and its product with each column outside the basis.
+        let mut pivot_row = [0.0; ROW_SLOTS];
+        let mut products = vec![0.0; self.nonbasic.len()];
         for _ in 0..pivots {
-            if self.objective < cutoff - 10.0 * TOLERANCE {
+            if self.objective < cut_off - CUT_OFF_MARGIN {
                 return Ok(Progress::CutOff(self.multipliers.clone()));
             }
-            let Some((row, excess)) = self.leaving() else { return Ok(Progress::Optimal) };
-            ticker.spend(2 * self.nonbasic.len() + self.inverse.len() / 8 + 200)?;
-            pivot_row[..self.width]
-                .copy_from_slice(&self.inverse[row * self.width..][..self.width]);
-            let Some(entering) = self.entering(model, &pivot_row, excess.signum(), &mut alphas)
-            else {
+            let Some(leaving) = self.leaving() else { return Ok(Progress::Optimal) };
+            let pricing = cost::PRICED_COLUMN * self.nonbasic.len();
+            ticker.spend(pricing + self.inverse.len() / LANES + cost::PIVOT)?;
+            let width = self.width;
+            pivot_row[..width].copy_from_slice(&self.inverse[leaving.row * width..][..width]);
+            let sign = leaving.excess.signum();
+            let Some(entering) = self.entering(model, &pivot_row, sign, &mut products) else {
                 // Infeasible: the objective falls without end along this row.
-                let step = (cutoff - 1.0 - self.objective) / excess;
-                return Ok(Progress::CutOff(
-                    self.multipliers
-                        .iter()
-                        .zip(&pivot_row)
-                        .map(|(old, ray)| old + step * ray)
-                        .collect(),
-                ));
+                let step = (cut_off - 1.0 - self.objective) / leaving.excess;
+                let moved = self.multipliers.iter().zip(&pivot_row);
+                return Ok(Progress::CutOff(moved.map(|(old, ray)| old + step * ray).collect()));
             };
             simd.run(
                 #[inline(always)]
-                || {
-                    self.pivot(
-                        model,
-                        (row, excess),
-                        entering,
-                        &alphas,
-                        &mut pivot_row[..self.width],
-                    )
-                },
+                || self.pivot(model, leaving, entering, &products, &mut pivot_row[..width]),
             );
         }
         Ok(Progress::Unfinished)
     }
 
-    /// Whether the basis still satisfies the rows; if not, starts again from the multipliers.
-    pub fn is_accurate(&mut self, model: &Model) -> bool {
-        let mut residual: Vec<f64> = model.right_side.iter().map(|&side| side.into()).collect();
-        for (column, value, _) in self.values() {
-            model.entries(column).iter().for_each(|&(row, coefficient)| {
-                residual[row as usize] -= f64::from(coefficient) * value
-            });
+    /// Whether the present solution still satisfies the rows.
+    pub fn is_accurate(&self, model: &Model) -> bool {
+        let mut residuals: Vec<f64> = model.right_side.iter().map(|&side| side.into()).collect();
+        for usage in self.usages() {
+            model.subtract(usage.column, usage.value, &mut residuals);
         }
-        let accurate = residual.iter().all(|error| error.abs() < 1e-2);
-        if !accurate {
-            self.restart(model);
-        }
-        accurate
+        residuals.iter().all(|residual| residual.abs() < LARGEST_RESIDUAL)
     }
 
-    /// The row that is furthest out of bounds, and by how much.
-    fn leaving(&self) -> Option<(usize, f64)> {
-        let (mut worst, mut merit) = (None, 0.0);
+    /// The row that is furthest out of bounds for its norm: the steepest edge of Forrest and
+    /// Goldfarb.
+    fn leaving(&self) -> Option<Leaving> {
+        let mut steepest = None;
+        let mut merit = 0.0;
         for (row, (variable, weight)) in self.basic.iter().zip(&self.weights).enumerate() {
-            let excess =
-                variable.number - variable.number.clamp(variable.low.into(), variable.high.into());
-            if excess.abs() > TOLERANCE && excess * excess > merit * weight {
-                (worst, merit) = (Some((row, excess)), excess * excess / weight);
+            let within_bounds = variable.number.clamp(variable.low.into(), variable.high.into());
+            let excess = variable.number - within_bounds;
+            if excess.abs() > VALUE_TOLERANCE && excess * excess > merit * weight {
+                steepest = Some(Leaving { row, excess });
+                merit = excess * excess / weight;
             }
         }
-        worst
+        steepest
     }
 
-    /// Fills `alphas` with the pivot row's products, and picks the entering variable by Harris's ratio test.
+    /// Fills `products`, and picks the entering variable by Harris's ratio test: the largest pivot
+    /// among those that nearly limit the step.
     fn entering(
         &self,
         model: &Model,
         pivot_row: &[f64; ROW_SLOTS],
         sign: f64,
-        alphas: &mut [f64],
+        products: &mut [f64],
     ) -> Option<usize> {
-        let (mut reach, mut near) = (f64::MAX / 1e30, Vec::new());
-        for (index, (variable, alpha)) in self.nonbasic.iter().zip(alphas).enumerate() {
+        let mut longest_step = UNLIMITED_STEP;
+        let mut near = Vec::new();
+        for (index, (variable, product)) in self.nonbasic.iter().zip(products).enumerate() {
             let entry = |one: usize| pivot_row[usize::from(variable.ones[one]) % ROW_SLOTS];
-            *alpha = match variable.ones[0] {
+            *product = match variable.ones[0] {
                 NO_ROW => model.dot(variable.column, pivot_row),
                 _ => (entry(0) + entry(1)) + (entry(2) + entry(3)),
             };
             let direction = f64::from(variable.direction);
-            let (slope, room) = (direction * sign * *alpha, -direction * variable.number);
-            // One rare test first: the sign of the slope alone is a coin toss for the branch predictor.
-            if room.max(COST_TOLERANCE) <= reach * slope
+            let slope = direction * sign * *product;
+            let room = -direction * variable.number;
+            // The rare test first: the slope's sign alone is a coin toss for the branch predictor.
+            if room.max(COST_TOLERANCE) <= longest_step * slope
                 && slope > LEAST_PIVOT
                 && variable.low < variable.high
             {
-                reach = reach.min((room.max(0.0) + COST_TOLERANCE) / slope);
-                near.push((index, slope, room));
+                longest_step = longest_step.min((room.max(0.0) + COST_TOLERANCE) / slope);
+                near.push(Entering { index, slope, room });
             }
         }
-        near.into_iter()
-            .filter(|&(_, slope, room)| room <= reach * slope)
-            .max_by(|x, y| x.1.total_cmp(&y.1))
-            .map(|entry| entry.0)
+        let limiting = near.into_iter().filter(|near| near.room <= longest_step * near.slope);
+        limiting.max_by(|x, y| x.slope.total_cmp(&y.slope)).map(|entering| entering.index)
     }
 
+    /// Swaps the variable at `index` into the basis.
     #[inline(always)]
     fn pivot(
         &mut self,
         model: &Model,
-        (row, excess): (usize, f64),
+        Leaving { row, excess }: Leaving,
         index: usize,
-        alphas: &[f64],
+        products: &[f64],
         pivot_row: &mut [f64],
     ) {
-        let (entering, alpha) = (self.nonbasic[index], alphas[index]);
-        let (dual_step, primal_step) = (entering.number / alpha, excess / alpha);
-        self.nonbasic
-            .iter_mut()
-            .zip(alphas)
-            .for_each(|(variable, alpha)| variable.number -= dual_step * alpha);
-        self.multipliers
-            .iter_mut()
-            .zip(&*pivot_row)
-            .for_each(|(multiplier, entry)| *multiplier += dual_step * entry);
+        let entering = self.nonbasic[index];
+        let pivot = products[index];
+        let dual_step = entering.number / pivot;
+        let primal_step = excess / pivot;
+        for (variable, product) in self.nonbasic.iter_mut().zip(products) {
+            variable.number -= dual_step * product;
+        }
+        for (multiplier, entry) in self.multipliers.iter_mut().zip(&*pivot_row) {
+            *multiplier += dual_step * entry;
+        }
         self.objective += dual_step * excess;
 
-        pivot_row
-            .iter_mut()
-            .for_each(|entry| *entry = if entry.abs() < 1e-13 { 0.0 } else { *entry / alpha });
+        for entry in pivot_row.iter_mut() {
+            *entry = if entry.abs() < LEAST_ENTRY { 0.0 } else { *entry / pivot };
+        }
         for (other, entries) in self.inverse.chunks_exact_mut(self.width).enumerate() {
             let factor = model.dot(entering.column, entries);
             if other == row {
                 entries.copy_from_slice(pivot_row);
-                self.weights[row] /= alpha * alpha;
-            } else if factor.abs() > 1e-12 {
+                self.weights[row] /= pivot * pivot;
+            } else if factor.abs() > LEAST_FACTOR {
                 self.basic[other].number -= primal_step * factor;
-                let mut squares = [0.0; LANES];
-                for (entries, pivots) in entries
-                    .as_chunks_mut::<LANES>()
-                    .0
-                    .iter_mut()
-                    .zip(pivot_row.as_chunks::<LANES>().0)
-                {
-                    for lane in 0..LANES {
-                        entries[lane] -= factor * pivots[lane];
-                        squares[lane] += entries[lane] * entries[lane];
-                    }
-                }
-                self.weights[other] = squares.iter().sum();
+                self.weights[other] = eliminate(entries, factor, pivot_row);
             }
         }
-        let leaving =
-            Variable { direction: -excess.signum() as f32, number: -dual_step, ..self.basic[row] };
-        self.basic[row] =
-            Variable { number: f64::from(entering.bound_value()) + primal_step, ..entering };
-        if leaving.column == ARTIFICIAL {
+        let direction = -excess.signum() as f32;
+        let leaving = Variable { direction, number: -dual_step, ..self.basic[row] };
+        let value = f64::from(entering.bound_value()) + primal_step;
+        self.basic[row] = Variable { number: value, ..entering };
+        if leaving.is_artificial() {
             self.nonbasic.swap_remove(index);
         } else {
             self.nonbasic[index] = leaving;
         }
     }
+}
+
+/// Takes `factor` times `pivot_row` from `row`, and returns its new squared norm. The sum has the
+/// same order on every SIMD path, so all give the same answer.
+#[inline(always)]
+fn eliminate(row: &mut [f64], factor: f64, pivot_row: &[f64]) -> f64 {
+    let (vectors, _) = row.as_chunks_mut::<LANES>();
+    let (pivot_vectors, _) = pivot_row.as_chunks::<LANES>();
+    let mut squares = [0.0; LANES];
+    for (entries, pivots) in vectors.iter_mut().zip(pivot_vectors) {
+        for lane in 0..LANES {
+            entries[lane] -= factor * pivots[lane];
+            squares[lane] += entries[lane] * entries[lane];
+        }
+    }
+    squares.iter().sum()
 }

@@ -1,0 +1,216 @@
+//! Some of a problem's elements, as classes of equal amounts in ascending order.
+//!
+//! A class has a [`ClassId`] for the whole solve, and a [`Position`] in each set that holds it.
+//! Kernels speak of positions. What outlives a set, such as a match, is written in ids.
+
+use crate::kernel::position::{Position, copies_by_position, subset_with};
+use crate::kernel::sum::{Term, Window};
+use crate::model::side::Side;
+
+/// Most sets that are cut from another are small, so no more classes than this are reserved.
+const MOST_RESERVED: usize = 256;
+
+/// Names the equal amounts of one side. Ids ascend with the signed amounts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ClassId(u32);
+
+impl ClassId {
+    pub fn new(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A set of elements, such as a match, with one entry for each copy of a class.
+pub type Group = Vec<ClassId>;
+
+/// A multiset of amounts, `b` negated beside `a`. The three lists have one entry for each class.
+#[derive(Clone, Debug)]
+pub struct Elements {
+    pub terms: Vec<Term>,
+    pub sides: Vec<Side>,
+    /// Ascending.
+    pub ids: Vec<ClassId>,
+    pub epsilon: i128,
+}
+
+impl Elements {
+    pub fn empty(epsilon: i128) -> Self {
+        Self { terms: Vec::new(), sides: Vec::new(), ids: Vec::new(), epsilon }
+    }
+
+    pub fn push(&mut self, term: Term, side: Side, id: ClassId) {
+        self.terms.push(term);
+        self.sides.push(side);
+        self.ids.push(id);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.terms.is_empty()
+    }
+
+    /// The number of elements, with every copy.
+    pub fn len(&self) -> usize {
+        self.terms.iter().map(|term| term.count as usize).sum()
+    }
+
+    pub fn class_count(&self) -> usize {
+        self.terms.len()
+    }
+
+    /// The number of elements of each side.
+    pub fn side_lens(&self) -> [usize; 2] {
+        let mut lens = [0; 2];
+        for (term, &side) in self.terms.iter().zip(&self.sides) {
+            lens[side] += term.count as usize;
+        }
+        lens
+    }
+
+    /// The side with fewer elements; `a` if they have equally many.
+    pub fn shorter_side(&self) -> Side {
+        let [a, b] = self.side_lens();
+        if a <= b { Side::A } else { Side::B }
+    }
+
+    /// The side, if any, with under two thirds of the other's elements. Each match takes one of its
+    /// elements, so it runs out first.
+    pub fn scarce_side(&self) -> Option<Side> {
+        let lens = self.side_lens();
+        Side::BOTH.into_iter().find(|&side| 3 * lens[side] < 2 * lens[side.other()])
+    }
+
+    /// The sum of all elements: the imbalance between the two sides.
+    pub fn total(&self) -> i128 {
+        self.terms.iter().map(|term| term.value * i128::from(term.count)).sum()
+    }
+
+    /// The sums that a match may have.
+    pub fn tolerance(&self) -> Window {
+        Window::around(0, self.epsilon)
+    }
+
+    /// The copies of each class.
+    pub fn counts(&self) -> Vec<u32> {
+        self.terms.iter().map(|term| term.count).collect()
+    }
+
+    /// All elements, ascending.
+    pub fn positions(&self) -> Vec<Position> {
+        subset_with(self.terms.iter().map(|term| term.count)).collect()
+    }
+
+    /// All elements, as one group.
+    pub fn group(&self) -> Group {
+        self.group_at(&self.positions())
+    }
+
+    /// `id` must be one of these classes.
+    pub fn position_of(&self, id: ClassId) -> Position {
+        Position::new(self.ids.partition_point(|&other| other < id))
+    }
+
+    pub fn value_at(&self, position: Position) -> i128 {
+        self.terms[position].value
+    }
+
+    pub fn sum_at(&self, positions: &[Position]) -> i128 {
+        positions.iter().map(|&position| self.value_at(position)).sum()
+    }
+
+    pub fn group_at(&self, positions: &[Position]) -> Group {
+        positions.iter().map(|&position| self.ids[position]).collect()
+    }
+
+    /// The number of elements of each side among `positions`.
+    pub fn side_lens_at(&self, positions: &[Position]) -> [usize; 2] {
+        let of_b = positions.iter().filter(|&&position| self.sides[position] == Side::B).count();
+        [positions.len() - of_b, of_b]
+    }
+
+    pub fn spans_both_sides(&self, positions: &[Position]) -> bool {
+        positions.iter().any(|&position| self.sides[position] != self.sides[positions[0]])
+    }
+
+    /// The same classes with `count(position)` copies each. Those with none are dropped.
+    pub fn with_counts(&self, mut count: impl FnMut(Position) -> u32) -> Self {
+        let reserved = self.class_count().min(MOST_RESERVED);
+        let mut subset = Self {
+            terms: Vec::with_capacity(reserved),
+            sides: Vec::with_capacity(reserved),
+            ids: Vec::with_capacity(reserved),
+            epsilon: self.epsilon,
+        };
+        for (position, term) in Position::all(self.class_count()).zip(&self.terms) {
+            let count = count(position);
+            if count > 0 {
+                subset.push(Term { count, ..*term }, self.sides[position], self.ids[position]);
+            }
+        }
+        subset
+    }
+
+    /// How many copies of each class `groups` take.
+    fn copies_in<'a>(&self, groups: impl IntoIterator<Item = &'a Group>) -> Vec<u32> {
+        let mut counts = vec![0; self.class_count()];
+        for group in groups {
+            for &id in group {
+                counts[self.position_of(id)] += 1;
+            }
+        }
+        counts
+    }
+
+    /// The elements of `groups`, which must be drawn from these.
+    pub fn only<'a>(&self, groups: impl IntoIterator<Item = &'a Group>) -> Self {
+        let taken = self.copies_in(groups);
+        self.with_counts(|position| taken[position])
+    }
+
+    /// What `groups`, which must be drawn from these elements, leave of them.
+    pub fn without<'a>(&self, groups: impl IntoIterator<Item = &'a Group>) -> Self {
+        let taken = self.copies_in(groups);
+        self.with_counts(|position| self.terms[position].count - taken[position])
+    }
+
+    /// Without the elements that are in no match, because all amounts of the other sign together
+    /// could not balance them. Dropping one may put the next out of reach, so it works inwards.
+    pub fn matchable(&self) -> Self {
+        let mut reach = Window::reach(&self.terms);
+        let mut kept = 0..self.class_count();
+        while !kept.is_empty() {
+            let lowest = self.terms[kept.start];
+            let highest = self.terms[kept.end - 1];
+            if -lowest.value > reach.high + self.epsilon {
+                reach.low -= lowest.value * i128::from(lowest.count);
+                kept.start += 1;
+            } else if highest.value > self.epsilon - reach.low {
+                reach.high -= highest.value * i128::from(highest.count);
+                kept.end -= 1;
+            } else {
+                break;
+            }
+        }
+        let matchable = Self {
+            terms: self.terms[kept.clone()].to_vec(),
+            sides: self.sides[kept.clone()].to_vec(),
+            ids: self.ids[kept].to_vec(),
+            epsilon: self.epsilon,
+        };
+        if matchable.side_lens().contains(&0) { Self::empty(self.epsilon) } else { matchable }
+    }
+}
+
+/// Takes the ascending `subset` out of `counts`, if all of it is there. Returns whether it was.
+pub fn take_copies(counts: &mut [u32], subset: &[Position]) -> bool {
+    let is_there = copies_by_position(subset).all(|(position, copies)| counts[position] >= copies);
+    if is_there {
+        for &position in subset {
+            counts[position] -= 1;
+        }
+    }
+    is_there
+}
