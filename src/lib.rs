@@ -49,6 +49,7 @@ pub mod internal {
     pub use crate::kernel::{any_sum, bit_rows, k_sum, longest_sum, overlaps, simd, sum, sum_list};
     pub use crate::model::{limits, random};
     pub use crate::reconcile::read;
+    pub use crate::solver::options::cancel_after_steps;
 }
 
 #[cfg(doctest)]

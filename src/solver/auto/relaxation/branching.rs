@@ -197,9 +197,9 @@ impl Tree for Relaxation<'_> {
         best: &mut BestKnown,
         ticker: &mut Ticker,
     ) -> Flow<Visit> {
-        let stack_bytes = stack.len() * self.root.copying_steps() * 8;
+        let stack_bytes: usize = stack.iter().map(|node| node.simplex.bytes()).sum();
         let Some(node) = stack.last_mut() else { return Ok(Visit::Sound) };
-        let has_room_for_child = stack_bytes <= self.resources.memory;
+        let has_room_for_child = stack_bytes + node.simplex.bytes() <= self.resources.memory;
         match self.decide(node, has_room_for_child, best, ticker)? {
             Move::Close(visit) => {
                 stack.pop();
