@@ -6,15 +6,16 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use clap::{Args, ValueEnum};
+use clap::{ArgAction, Args, ValueEnum};
+use log::{LevelFilter, Log, Metadata, Record};
 
 use super::arguments::{InstanceFile, seconds};
-use super::console::{cancel_on_interrupt, emit, show_progress};
+use super::console::{cancel_on_interrupt, emit, note, show_progress};
 use crate::model::json::Answer;
 use crate::model::size::parse_size;
 use crate::model::text::{counted, show_seconds};
 use crate::solver::options::Observer;
-use crate::{Amount, Instance, Options, Solution, Solver, Status};
+use crate::{Amount, Instance, Options, Side, Solution, Solver, Status};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {
@@ -57,52 +58,76 @@ pub struct Solve {
     /// milp: start from the dp solution
     #[arg(long)]
     warm_start: bool,
+    /// Log which method runs, and which raises the score or lowers the bound; -vv adds each round
+    #[arg(short, long, action = ArgAction::Count)]
+    verbose: u8,
 }
 
 pub fn progress_line() -> Observer {
     let started = Instant::now();
     Arc::new(move |score, bound| {
-        show_progress(&format!(
-            "{:.1} s: score {score}, at most {bound}",
-            started.elapsed().as_secs_f64()
-        ))
+        let seconds = started.elapsed().as_secs_f64();
+        show_progress(&format!("{seconds:.1} s: score {score}, at most {bound}"));
     })
+}
+
+/// Writes the library's log to standard error, each line with the time since the solve began.
+struct SolveLog {
+    started: Instant,
+}
+
+impl SolveLog {
+    fn install(level: LevelFilter) {
+        let logger = Box::leak(Box::new(Self { started: Instant::now() }));
+        if log::set_logger(logger).is_ok() {
+            log::set_max_level(level);
+        }
+    }
+}
+
+impl Log for SolveLog {
+    /// A back end's own log is left out.
+    fn enabled(&self, metadata: &Metadata) -> bool {
+        metadata.target().starts_with(env!("CARGO_CRATE_NAME"))
+    }
+
+    fn log(&self, record: &Record) {
+        if self.enabled(record.metadata()) {
+            note(&format!("{:9.4} s  {}", self.started.elapsed().as_secs_f64(), record.args()));
+        }
+    }
+
+    fn flush(&self) {}
 }
 
 impl Solve {
     pub fn run(self) -> Result<ExitCode> {
-        let Self {
-            instance,
-            solver,
-            threads,
-            time_limit,
-            memory_limit,
-            format,
-            first,
-            split,
-            rho,
-            warm_start,
-        } = self;
-        let instance = instance.read()?;
-        let (cancel, observer) = (Some(cancel_on_interrupt()), Some(progress_line()));
-        let options = Options {
-            solver,
-            threads,
-            time_limit,
-            memory_limit,
-            first,
-            split,
-            rho,
-            warm_start,
-            cancel,
-            observer,
+        let instance = self.instance.read()?;
+        let mut options = Options {
+            solver: self.solver,
+            threads: self.threads,
+            time_limit: self.time_limit,
+            memory_limit: self.memory_limit,
+            first: self.first,
+            split: self.split,
+            rho: self.rho,
+            warm_start: self.warm_start,
+            cancel: Some(cancel_on_interrupt()),
             ..Options::default()
         };
+        match self.verbose {
+            0 => options.observer = Some(progress_line()),
+            1 => SolveLog::install(LevelFilter::Info),
+            _ => SolveLog::install(LevelFilter::Debug),
+        }
         let solution = crate::solve(&instance, &options);
         show_progress("");
         let solution = solution?;
-        emit(None, |out| match format {
-            Format::Text => write_text(out, &instance, &solution),
+        emit(None, |out| match self.format {
+            Format::Text => {
+                write_matches(out, &instance, &solution)?;
+                write_summary(out, &solution)
+            }
             Format::Json => {
                 writeln!(out, "{}", serde_json::to_string(&Answer::new(&instance, &solution))?)
             }
@@ -111,49 +136,46 @@ impl Solve {
     }
 }
 
-fn write_text(out: &mut dyn Write, instance: &Instance, solution: &Solution) -> io::Result<()> {
-    let list = |name: &str, indices: &[usize], units: &[i128]| {
-        indices
-            .iter()
-            .map(|&i| format!("{name}[{i}] {}", instance.amount(units[i])))
-            .collect::<Vec<_>>()
-            .join(", ")
+fn write_matches(out: &mut dyn Write, instance: &Instance, solution: &Solution) -> io::Result<()> {
+    let list = |side: Side, indices: &[usize]| {
+        let element =
+            |&i: &usize| format!("{side}[{i}] {}", instance.amount(instance.units(side)[i]));
+        indices.iter().map(element).collect::<Vec<_>>().join(", ")
     };
     for found in &solution.matches {
-        let difference =
-            Some(found.difference(instance)).filter(|difference| difference.units() != 0);
-        let off = difference.map_or(String::new(), |difference| format!("  (off by {difference})"));
-        writeln!(
-            out,
-            "{}  =  {}{off}",
-            list("a", &found.a, &instance.a),
-            list("b", &found.b, &instance.b)
-        )?;
+        write!(out, "{}  =  {}", list(Side::A, &found.a), list(Side::B, &found.b))?;
+        let difference = found.difference(instance);
+        if difference != Amount::ZERO {
+            write!(out, "  (off by {difference})")?;
+        }
+        writeln!(out)?;
     }
-    let (a, b) = solution.unmatched(instance);
-    for (name, indices, units) in
-        [("a", a, &instance.a), ("b", b, &instance.b)].into_iter().filter(|side| !side.1.is_empty())
-    {
-        writeln!(out, "unmatched: {}", list(name, &indices, units))?;
+    let unmatched = <[_; 2]>::from(solution.unmatched(instance));
+    for side in Side::BOTH {
+        if !unmatched[side].is_empty() {
+            writeln!(out, "unmatched: {}", list(side, &unmatched[side]))?;
+        }
     }
+    Ok(())
+}
+
+fn write_summary(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
     let meaning = match solution.status {
         Status::Optimal => "no solution scores higher",
         Status::Maximal => "the unmatched elements hold no match",
         Status::Found => "here is one match",
         Status::Limit => "time, memory or Ctrl-C ended the run, and more may be possible",
     };
+    writeln!(out, "{}: {meaning}", solution.status)?;
     let score = solution.score();
-    let bound = solution.upper_bound.map_or(String::new(), |bound| {
-        format!(", upper bound {bound}, gap {}", bound.saturating_sub(score))
-    });
-    let backend = solution.backend.map_or(String::new(), |backend| format!(" on {backend}"));
-    let (matches, time) = (
-        counted(solution.matches.len(), "match", "matches"),
-        show_seconds(solution.elapsed.as_secs_f64()),
-    );
-    writeln!(
-        out,
-        "{}: {meaning}\nscore {score}{bound}; {matches} by {}{backend} in {time}",
-        solution.status, solution.solver
-    )
+    write!(out, "score {score}")?;
+    if let Some(bound) = solution.upper_bound {
+        write!(out, ", upper bound {bound}, gap {}", bound - score)?;
+    }
+    let matches = counted(solution.matches.len(), "match", "matches");
+    write!(out, "; {matches} by {}", solution.solver)?;
+    if let Some(backend) = solution.backend {
+        write!(out, " on {backend}")?;
+    }
+    writeln!(out, " in {}", show_seconds(solution.elapsed.as_secs_f64()))
 }

@@ -60,6 +60,39 @@ fn bad_input_names_the_file_the_place_and_the_way_out() {
 }
 
 #[test]
+fn verbose_logs_each_method_and_its_gains_and_leaves_the_answer_alone() {
+    let folder = Folder::new();
+    folder.run("generate real-40x40-e1 --seed 1 --out dense.json");
+    let solve = "solve dense.json --time-limit 600 --format json";
+    let (answer, log) = folder.expect(0, &format!("{solve} -v"));
+    for event in [
+        "construction: runs",
+        "construction: raised the score to ",
+        "counting: lowered the bound to ",
+        "branch and bound: joins the rounds",
+        "ended as optimal, with the score 97",
+    ] {
+        assert!(log.contains(event), "{event:?} is not in\n{log}");
+    }
+    assert!(
+        !log.contains("round 0") && folder.expect(0, &format!("{solve} -vv")).1.contains("round 0")
+    );
+    let (plain_answer, plain_log) = folder.expect(0, solve);
+    let matches = |answer: &str| answer.split_once("matches").unwrap().1.to_owned();
+    assert_eq!(matches(&answer), matches(&plain_answer));
+    assert_eq!(plain_log, "");
+
+    for (flags, cause) in [
+        ("--time-limit 0", "stopped: the time limit was reached"),
+        ("--solver dp --memory-limit 0", "stopped: the memory limit was reached"),
+        ("--solver search-reference", "stopped: the memory limit was reached"),
+    ] {
+        let (_, log) = folder.expect(0, &format!("solve dense.json -v {flags}"));
+        assert!(log.contains(cause), "{flags}: {log}");
+    }
+}
+
+#[test]
 fn the_exported_program_has_exact_decimals() {
     let program = Folder::new().run("export examples/instance.json --format lp");
     assert!(
