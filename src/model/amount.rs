@@ -74,48 +74,83 @@ impl Amount {
 
     /// Parses `text`, rounding half away from zero to `decimals` places where given.
     pub(crate) fn parse(text: &str, decimals: Option<u32>) -> Result<Self, AmountError> {
-        let (negative, mut digits, mut scale) =
-            split(text.trim()).ok_or_else(|| AmountError::NotANumber(text.into()))?;
-        let mut carry = 0;
-        if let Some(decimals) = decimals.map(i64::from).filter(|&d| d < scale) {
-            let kept = digits.len() as i64 - (scale - decimals);
-            carry = i128::from(kept >= 0 && digits[kept as usize] >= 5);
-            digits.truncate(kept.max(0) as usize);
-            scale = decimals;
+        let Some(mut written) = Written::read(text.trim()) else {
+            return Err(AmountError::NotANumber(text.into()));
+        };
+        if let Some(decimals) = decimals {
+            written.round_to(decimals.into());
         }
-        while carry == 0 && scale > KEPT_PLACES && digits.last() == Some(&0) {
-            digits.pop();
-            scale -= 1;
-        }
-        if digits.is_empty() && carry == 0 {
+        written.drop_trailing_zeros();
+
+        let Written { is_negative, digits, scale, rounds_up } = written;
+        if digits.is_empty() && !rounds_up {
             return Ok(Self::new(0, scale.clamp(0, KEPT_PLACES) as u32));
         }
-        if digits.len() as i64 - scale > MAX_DIGITS as i64 {
+        let whole_digits = digits.len() as i64 - scale;
+        if whole_digits > MAX_DIGITS as i64 {
             return Err(AmountError::TooLarge(text.into()));
         }
         if digits.len() > MAX_DIGITS || scale > MAX_SCALE {
             return Err(AmountError::TooManyDigits(text.into()));
         }
-        let magnitude = digits.iter().fold(0, |sum, &digit| sum * 10 + i128::from(digit));
-        let units = (magnitude + carry) * 10i128.pow((-scale).max(0) as u32);
-        Ok(Self::new(if negative { -units } else { units }, scale.max(0) as u32))
+        let truncated = digits.iter().fold(0, |sum, &digit| sum * 10 + i128::from(digit));
+        let implied_zeros = (-scale).max(0) as u32;
+        let magnitude = (truncated + i128::from(rounds_up)) * 10i128.pow(implied_zeros);
+        let units = if is_negative { -magnitude } else { magnitude };
+        Ok(Self::new(units, scale.max(0) as u32))
     }
 }
 
-/// The sign, the digits without leading zeros, and the decimal places (negative for `1e3`).
-fn split(text: &str) -> Option<(bool, Vec<u8>, i64)> {
-    let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
-    let (number, exponent) = match unsigned.split_once(['e', 'E']) {
-        Some((number, exponent)) => (number, exponent.parse::<i32>().ok()?),
-        None => (unsigned, 0),
-    };
-    let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
-    let written = || whole.bytes().chain(fraction.bytes());
-    if written().next().is_none() || !written().all(|byte| byte.is_ascii_digit()) {
-        return None;
+/// A number as it was written, which may have more digits than an amount holds.
+struct Written {
+    is_negative: bool,
+    /// Each from 0 to 9, without leading zeros.
+    digits: Vec<u8>,
+    /// The decimal places; negative for `1e3`.
+    scale: i64,
+    /// Whether rounding adds 1 to the last digit.
+    rounds_up: bool,
+}
+
+impl Written {
+    fn read(text: &str) -> Option<Self> {
+        let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
+        let (number, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
+        let exponent: i32 = exponent.parse().ok()?;
+        let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
+        let bytes = || whole.bytes().chain(fraction.bytes());
+        let is_blank = whole.is_empty() && fraction.is_empty();
+        if is_blank || !bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        Some(Self {
+            is_negative: text.starts_with('-'),
+            digits: bytes().map(|byte| byte - b'0').skip_while(|&digit| digit == 0).collect(),
+            scale: fraction.len() as i64 - i64::from(exponent),
+            rounds_up: false,
+        })
     }
-    let digits = written().map(|byte| byte - b'0').skip_while(|&digit| digit == 0).collect();
-    Some((text.starts_with('-'), digits, fraction.len() as i64 - i64::from(exponent)))
+
+    /// Rounds half away from zero, if there are more than `decimals` places.
+    fn round_to(&mut self, decimals: i64) {
+        if self.scale <= decimals {
+            return;
+        }
+        // Negative if even the first digit to be dropped is a leading zero.
+        let kept = self.digits.len() as i64 - (self.scale - decimals);
+        self.rounds_up = kept >= 0 && self.digits[kept as usize] >= 5;
+        self.digits.truncate(kept.max(0) as usize);
+        self.scale = decimals;
+    }
+
+    /// Drops the zeros beyond [`KEPT_PLACES`], which would only use up digits.
+    fn drop_trailing_zeros(&mut self) {
+        // A last zero that is about to be rounded up is no zero.
+        while !self.rounds_up && self.scale > KEPT_PLACES && self.digits.last() == Some(&0) {
+            self.digits.pop();
+            self.scale -= 1;
+        }
+    }
 }
 
 impl FromStr for Amount {
@@ -145,7 +180,9 @@ impl fmt::Display for Amount {
         let scale = self.scale as usize;
         let mut digits = self.units.unsigned_abs().to_string();
         if scale > 0 {
-            digits.insert_str(0, &"0".repeat((scale + 1).saturating_sub(digits.len())));
+            // At least one digit stands before the point.
+            let leading_zeros = (scale + 1).saturating_sub(digits.len());
+            digits.insert_str(0, &"0".repeat(leading_zeros));
             digits.insert(digits.len() - scale, '.');
         }
         f.pad_integral(self.units >= 0, "", &digits)
