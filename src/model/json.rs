@@ -1,7 +1,5 @@
 //! Instances and answers as JSON.
 
-use std::time::Duration;
-
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
@@ -23,13 +21,16 @@ struct InstanceJson<'a> {
     epsilon: Option<&'a RawValue>,
 }
 
-fn amount(raw: &RawValue, decimals: Option<u32>) -> Result<Amount, AmountError> {
-    match raw.get() {
-        text if text.starts_with('"') => match serde_json::from_str::<String>(text) {
-            Ok(text) => Amount::parse(&text, decimals),
-            Err(_) => Err(AmountError::NotANumber(text.into())),
-        },
-        text => Amount::parse(text, decimals),
+/// Reads an amount from a JSON number or string, rounded to `decimals` places where given.
+fn read_amount(raw: &RawValue, decimals: Option<u32>) -> Result<Amount, AmountError> {
+    let text = raw.get();
+    let is_string = text.starts_with('"');
+    if !is_string {
+        return Amount::parse(text, decimals);
+    }
+    match serde_json::from_str::<String>(text) {
+        Ok(unquoted) => Amount::parse(&unquoted, decimals),
+        Err(_) => Err(AmountError::NotANumber(text.into())),
     }
 }
 
@@ -56,7 +57,7 @@ impl Instance {
         let json: InstanceJson = serde_json::from_str(text)
             .map_err(|error| InstanceError::Malformed(error.to_string()))?;
         let read = |raw: &RawValue, decimals: Option<u32>, place: Place| {
-            amount(raw, decimals).map_err(|cause| InstanceError::Amount { place, cause })
+            read_amount(raw, decimals).map_err(|cause| InstanceError::Amount { place, cause })
         };
         let read_list = |side: Side| -> Result<Vec<Amount>, InstanceError> {
             let indexed = [&json.a, &json.b][side].iter().enumerate();
@@ -72,15 +73,14 @@ impl Instance {
 
     /// The instance as one line of JSON, which [`Instance::from_json`] reads back.
     pub fn to_json(&self) -> String {
-        let list = |units: &[i128]| {
-            units.iter().map(|&x| format!("\"{}\"", self.amount(x))).collect::<Vec<_>>().join(",")
+        let list = |side: Side| {
+            let quote = |&units: &i128| format!(r#""{}""#, self.amount(units));
+            self.units(side).iter().map(quote).collect::<Vec<_>>().join(",")
         };
-        format!(
-            r#"{{"a":[{}],"b":[{}],"epsilon":"{}"}}"#,
-            list(&self.a),
-            list(&self.b),
-            self.epsilon()
-        )
+        let a = list(Side::A);
+        let b = list(Side::B);
+        let epsilon = self.epsilon();
+        format!(r#"{{"a":[{a}],"b":[{b}],"epsilon":"{epsilon}"}}"#)
     }
 }
 
@@ -90,17 +90,20 @@ pub struct Answer {
     pub status: Option<Status>,
     pub score: Option<u64>,
     pub upper_bound: Option<u64>,
+    /// The upper bound less the score.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub gap: Option<u64>,
     pub seconds: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub solver: Option<String>,
+    /// What solved the integer program, for `milp`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub backend: Option<String>,
     pub matches: Vec<AnswerMatch>,
     pub unmatched: Option<Unmatched>,
 }
 
+/// A match in an [`Answer`], as indices from 0.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct AnswerMatch {
     pub a: Vec<usize>,
@@ -109,36 +112,52 @@ pub struct AnswerMatch {
     pub difference: Option<Box<RawValue>>,
 }
 
+/// The indices that are in no match.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Unmatched {
     pub a: Vec<usize>,
     pub b: Vec<usize>,
 }
 
+impl Unmatched {
+    pub(crate) fn side(&self, side: Side) -> &[usize] {
+        [&self.a, &self.b][side]
+    }
+}
+
 impl AnswerMatch {
+    fn new(instance: &Instance, found: &Match) -> Self {
+        let difference = found.difference(instance).to_string();
+        Self {
+            a: found.a.clone(),
+            b: found.b.clone(),
+            difference: serde_json::value::to_raw_value(&difference).ok(),
+        }
+    }
+
+    /// The difference that the answer claims for this match, if it claims one.
     pub(crate) fn stated_difference(&self) -> Result<Option<Amount>, AmountError> {
-        self.difference.as_deref().map(|raw| amount(raw, None)).transpose()
+        self.difference.as_deref().map(|raw| read_amount(raw, None)).transpose()
     }
 }
 
 impl Answer {
+    /// The answer that states all that is known of `solution`.
     pub fn new(instance: &Instance, solution: &Solution) -> Self {
-        let describe = |found: &Match| AnswerMatch {
-            a: found.a.clone(),
-            b: found.b.clone(),
-            difference: serde_json::value::to_raw_value(&found.difference(instance).to_string())
-                .ok(),
-        };
         let (a, b) = solution.unmatched(instance);
         Self {
             status: Some(solution.status),
             score: Some(solution.score()),
             upper_bound: solution.upper_bound,
             gap: solution.upper_bound.map(|bound| bound.saturating_sub(solution.score())),
-            seconds: Some(Duration::as_secs_f64(&solution.elapsed)),
+            seconds: Some(solution.elapsed.as_secs_f64()),
             solver: Some(solution.solver.into()),
             backend: solution.backend.map(String::from),
-            matches: solution.matches.iter().map(describe).collect(),
+            matches: solution
+                .matches
+                .iter()
+                .map(|found| AnswerMatch::new(instance, found))
+                .collect(),
             unmatched: Some(Unmatched { a, b }),
         }
     }
@@ -150,14 +169,11 @@ mod tests {
 
     #[test]
     fn numbers_keep_digits_that_a_float_would_lose() {
-        let instance =
-            Instance::from_json(r#"{"a": [9007199254740993, 0.10000000000000001], "b": ["1e-4"]}"#)
-                .unwrap();
+        let text = r#"{"a": [9007199254740993, 0.10000000000000001], "b": ["1e-4"]}"#;
+        let instance = Instance::from_json(text).unwrap();
         assert_eq!(instance.a, [9007199254740993 * 10i128.pow(17), 10000000000000001]);
-        assert_eq!(
-            Instance::from_json(&instance.to_json()).unwrap().b().next(),
-            Some(Amount::new(1, 4))
-        );
+        let read_back = Instance::from_json(&instance.to_json()).unwrap();
+        assert_eq!(read_back.b().next(), Some(Amount::new(1, 4)));
     }
 
     #[test]

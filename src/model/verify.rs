@@ -2,7 +2,8 @@
 
 use super::error::Error;
 use super::instance::Instance;
-use super::json::Answer;
+use super::json::{Answer, AnswerMatch, Unmatched};
+use super::side::Side;
 use super::solution::{Match, Status};
 
 /// The largest remainder, a side, on which a claim of `maximal` is checked by enumeration.
@@ -16,105 +17,130 @@ pub fn verify(instance: &Instance, matches: &[Match]) -> Result<u64, Error> {
     verify_each(instance, matches.iter())
 }
 
+/// As [`verify`], for matches that are not in one slice.
 pub(crate) fn verify_each<'a>(
     instance: &Instance,
     matches: impl Iterator<Item = &'a Match>,
 ) -> Result<u64, Error> {
-    check_matches(instance, matches.map(|found| (&found.a[..], &found.b[..])))
-        .map(|checked| checked.score)
-}
-
-struct Checked {
-    score: u64,
-    differences: Vec<i128>,
-    used: [Vec<bool>; 2],
-}
-
-fn reject<T>(cause: String) -> Result<T, Error> {
-    Err(Error::Verification(cause))
-}
-
-fn check_matches<'a>(
-    instance: &Instance,
-    matches: impl Iterator<Item = (&'a [usize], &'a [usize])>,
-) -> Result<Checked, Error> {
-    let mut used = [vec![false; instance.a.len()], vec![false; instance.b.len()]];
-    let (mut score, mut differences) = (0, Vec::new());
-    for (k, (a, b)) in matches.enumerate() {
-        let mut sums = [0i128; 2];
-        for (side, (name, indices, list)) in
-            [("a", a, &instance.a), ("b", b, &instance.b)].into_iter().enumerate()
-        {
-            if indices.is_empty() {
-                return reject(format!("match {k} takes nothing from {name}"));
-            }
-            for &i in indices {
-                match used[side].get_mut(i) {
-                    None => {
-                        return reject(format!(
-                            "match {k} names {name}[{i}], but {name} has {} amounts",
-                            list.len()
-                        ));
-                    }
-                    Some(true) => {
-                        return reject(format!("match {k} uses {name}[{i}] a second time"));
-                    }
-                    Some(flag) => *flag = true,
-                }
-                sums[side] += list[i];
-            }
-        }
-        let difference = sums[0] - sums[1];
-        if difference.abs() > instance.epsilon {
-            let (difference, epsilon) = (instance.amount(difference), instance.epsilon());
-            return reject(format!(
-                "the sums of match {k} differ by {difference}, beyond the tolerance {epsilon}"
-            ));
-        }
-        differences.push(difference);
-        score += (a.len() + b.len() + 1) as u64;
-    }
-    Ok(Checked { score, differences, used })
+    let subsets = matches.map(|found| Side::BOTH.map(|side| found.side(side)));
+    Ok(check_matches(instance, subsets)?.score)
 }
 
 /// Checks the matches and every other field that `answer` states, and returns its score.
 pub fn verify_answer(instance: &Instance, answer: &Answer) -> Result<u64, Error> {
-    let Checked { score, differences, used } =
-        check_matches(instance, answer.matches.iter().map(|found| (&found.a[..], &found.b[..])))?;
-    for (k, (found, &units)) in answer.matches.iter().zip(&differences).enumerate() {
-        let actual = instance.amount(units);
+    let subsets = answer.matches.iter().map(|found| [&found.a[..], &found.b[..]]);
+    let checked = check_matches(instance, subsets)?;
+    check_stated_differences(instance, &answer.matches, &checked.differences)?;
+    check_stated_score(answer, checked.score)?;
+    let free = Side::BOTH.map(|side| checked.free(side));
+    if let Some(stated) = &answer.unmatched {
+        check_stated_unmatched(stated, &free)?;
+    }
+    check_stated_status(instance, answer, &free)?;
+    Ok(checked.score)
+}
+
+/// What is known of the matches that have passed.
+struct Checked {
+    score: u64,
+    /// For each match, the sum of `a` less the sum of `b`.
+    differences: Vec<i128>,
+    /// For each side, which elements are in a match.
+    used: [Vec<bool>; 2],
+}
+
+impl Checked {
+    /// The indices that are in no match, ascending.
+    fn free(&self, side: Side) -> Vec<usize> {
+        let used = &self.used[side];
+        (0..used.len()).filter(|&index| !used[index]).collect()
+    }
+
+    /// Marks one side of the match `number` as used, and returns its sum.
+    fn take_subset(
+        &mut self,
+        instance: &Instance,
+        number: usize,
+        side: Side,
+        indices: &[usize],
+    ) -> Result<i128, Error> {
+        if indices.is_empty() {
+            return reject(format!("match {number} takes nothing from {side}"));
+        }
+        let list = instance.units(side);
+        let len = list.len();
+        let mut sum = 0;
+        for &index in indices {
+            if index >= len {
+                return reject(format!(
+                    "match {number} names {side}[{index}], but {side} has {len} amounts"
+                ));
+            }
+            if self.used[side][index] {
+                return reject(format!("match {number} uses {side}[{index}] a second time"));
+            }
+            self.used[side][index] = true;
+            sum += list[index];
+        }
+        Ok(sum)
+    }
+}
+
+fn reject<T>(cause: impl Into<String>) -> Result<T, Error> {
+    Err(Error::Verification(cause.into()))
+}
+
+/// Checks the rules of the problem. Each match is given as its indices on each side.
+fn check_matches<'a>(
+    instance: &Instance,
+    matches: impl Iterator<Item = [&'a [usize]; 2]>,
+) -> Result<Checked, Error> {
+    let used = Side::BOTH.map(|side| vec![false; instance.units(side).len()]);
+    let mut checked = Checked { score: 0, differences: Vec::new(), used };
+    for (number, subsets) in matches.enumerate() {
+        let a_sum = checked.take_subset(instance, number, Side::A, subsets[Side::A])?;
+        let b_sum = checked.take_subset(instance, number, Side::B, subsets[Side::B])?;
+        let difference = a_sum - b_sum;
+        if difference.abs() > instance.epsilon {
+            let difference = instance.amount(difference);
+            let epsilon = instance.epsilon();
+            return reject(format!(
+                "the sums of match {number} differ by {difference}, beyond the tolerance {epsilon}"
+            ));
+        }
+        checked.differences.push(difference);
+        checked.score += (subsets[Side::A].len() + subsets[Side::B].len() + 1) as u64;
+    }
+    Ok(checked)
+}
+
+fn check_stated_differences(
+    instance: &Instance,
+    matches: &[AnswerMatch],
+    differences: &[i128],
+) -> Result<(), Error> {
+    for (number, found) in matches.iter().enumerate() {
+        let actual = instance.amount(differences[number]);
         match found.stated_difference() {
             Ok(Some(stated)) if stated != actual => {
                 return reject(format!(
-                    "match {k} states the difference {stated}, but has {actual}"
+                    "match {number} states the difference {stated}, but has {actual}"
                 ));
             }
-            Err(error) => return reject(format!("the difference of match {k}: {error}")),
+            Err(error) => return reject(format!("the difference of match {number}: {error}")),
             Ok(_) => {}
         }
     }
-    if let Some(stated) = answer.score.filter(|&stated| stated != score) {
+    Ok(())
+}
+
+fn check_stated_score(answer: &Answer, score: u64) -> Result<(), Error> {
+    if let Some(stated) = answer.score
+        && stated != score
+    {
         return reject(format!("it states the score {stated}, but has {score}"));
     }
-    verify_claims(score, answer.status, answer.upper_bound)?;
-    let free = used.map(|flags| (0..flags.len()).filter(|&i| !flags[i]).collect::<Vec<_>>());
-    if let Some(stated) = &answer.unmatched {
-        for (name, stated, actual) in [("a", &stated.a, &free[0]), ("b", &stated.b, &free[1])] {
-            let mut stated = stated.clone();
-            stated.sort_unstable();
-            if stated != *actual {
-                return reject(format!(
-                    "unmatched.{name} is not the set of elements that are in no match"
-                ));
-            }
-        }
-    }
-    match answer.status {
-        Some(status @ (Status::Maximal | Status::Optimal)) if holds_match(instance, &free) => {
-            reject(format!("its status is {status}, but the unmatched elements hold a match"))
-        }
-        _ => Ok(score),
-    }
+    verify_claims(score, answer.status, answer.upper_bound)
 }
 
 /// Checks a status and a bound against a verified `score`.
@@ -128,36 +154,68 @@ pub(crate) fn verify_claims(
             reject(format!("its upper bound {bound} is below its score {score}"))
         }
         (Some(Status::Optimal), Some(bound)) if bound > score => {
-            reject("its status is optimal, but its upper bound is above its score".into())
+            reject("its status is optimal, but its upper bound is above its score")
         }
         (Some(Status::Found), _) if score == 0 => {
-            reject("its status is found, but it holds no match".into())
+            reject("its status is found, but it holds no match")
         }
         _ => Ok(()),
     }
 }
 
-/// Whether a match is found among the `free` elements; `false` where they are too many to try.
-fn holds_match(instance: &Instance, free: &[Vec<usize>; 2]) -> bool {
-    if free.iter().any(|side| side.len() > MAXIMAL_CHECKED_UP_TO) {
-        return false;
-    }
-    let sums = |indices: &[usize], list: &[i128]| {
-        let mut sums = vec![0];
-        for &i in indices {
-            sums.extend_from_within(..);
-            let half = sums.len() / 2;
-            sums[half..].iter_mut().for_each(|sum| *sum += list[i]);
+fn check_stated_unmatched(stated: &Unmatched, free: &[Vec<usize>; 2]) -> Result<(), Error> {
+    for side in Side::BOTH {
+        let mut indices = stated.side(side).to_vec();
+        indices.sort_unstable();
+        if indices != free[side] {
+            return reject(format!(
+                "unmatched.{side} is not the set of elements that are in no match"
+            ));
         }
-        sums.swap_remove(0);
-        sums
-    };
-    let mut right = sums(&free[1], &instance.b);
-    right.sort_unstable();
-    sums(&free[0], &instance.a).into_iter().any(|sum| {
-        let nearest = right.partition_point(|&other| other < sum - instance.epsilon);
-        right.get(nearest).is_some_and(|&other| other <= sum + instance.epsilon)
+    }
+    Ok(())
+}
+
+/// Rejects a status that is plainly false. That no better solution exists cannot be checked here.
+fn check_stated_status(
+    instance: &Instance,
+    answer: &Answer,
+    free: &[Vec<usize>; 2],
+) -> Result<(), Error> {
+    let Some(status) = answer.status else { return Ok(()) };
+
+    // A further match would raise the score, so `optimal` claims `maximal` too.
+    let claims_maximal = matches!(status, Status::Maximal | Status::Optimal);
+    let can_enumerate = free.iter().all(|indices| indices.len() <= MAXIMAL_CHECKED_UP_TO);
+    if claims_maximal && can_enumerate && holds_match(instance, free) {
+        return reject(format!("its status is {status}, but the unmatched elements hold a match"));
+    }
+    Ok(())
+}
+
+/// Whether the `free` elements hold a match: each sum of `a` is looked up among all sums of `b`.
+fn holds_match(instance: &Instance, free: &[Vec<usize>; 2]) -> bool {
+    let a_sums = non_empty_subset_sums(instance.units(Side::A), &free[Side::A]);
+    let mut b_sums = non_empty_subset_sums(instance.units(Side::B), &free[Side::B]);
+    b_sums.sort_unstable();
+    a_sums.into_iter().any(|a_sum| {
+        let too_low = b_sums.partition_point(|&b_sum| b_sum < a_sum - instance.epsilon);
+        b_sums.get(too_low).is_some_and(|&b_sum| b_sum <= a_sum + instance.epsilon)
     })
+}
+
+fn non_empty_subset_sums(list: &[i128], indices: &[usize]) -> Vec<i128> {
+    let mut sums = vec![0];
+    for &index in indices {
+        let without_it = sums.len();
+        sums.extend_from_within(..);
+        for sum in &mut sums[without_it..] {
+            *sum += list[index];
+        }
+    }
+    // The first sum is that of the empty subset.
+    sums.swap_remove(0);
+    sums
 }
 
 #[cfg(test)]
