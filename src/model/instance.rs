@@ -16,9 +16,11 @@ const MAX_ELEMENTS: usize = i32::MAX as usize;
 /// A problem: two lists of amounts and the tolerance within which two sums agree.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Instance {
+    /// The first list. It, `b` and `epsilon` count in units of the last decimal place.
     pub(crate) a: Vec<i128>,
     pub(crate) b: Vec<i128>,
     pub(crate) epsilon: i128,
+    /// The decimal places of the finest amount.
     pub(crate) scale: u32,
 }
 
@@ -81,6 +83,7 @@ impl Instance {
         [&self.a, &self.b][side]
     }
 
+    /// What so many of this instance's units are worth.
     pub(crate) fn amount(&self, units: i128) -> Amount {
         Amount::new(units, self.scale)
     }

@@ -3,35 +3,47 @@
 use super::amount::Amount;
 use super::error::{Error, quoted};
 
-/// Reads `2GiB`, `1.5 GB`, `512M` or a plain number of bytes. A bare letter counts in powers of 1024.
+/// Kilo, mega, giga and tera: the first to fourth power of a unit's base.
+const PREFIXES: [char; 4] = ['k', 'm', 'g', 't'];
+const MEBIBYTE: f64 = 1024.0 * 1024.0;
+const MEBIBYTES_PER_GIBIBYTE: f64 = 1024.0;
+
+/// Reads `2GiB`, `1.5 GB`, `512M` or a plain number of bytes.
+///
+/// A bare letter counts in powers of 1024.
 pub fn parse_size(text: &str) -> Result<usize, Error> {
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let parse = || {
-        let unit = unit.trim().to_ascii_lowercase();
-        let (power, rest) = match unit.chars().next().and_then(|letter| "kmgt".find(letter)) {
-            Some(index) => (index as u32 + 1, &unit[1..]),
-            None => (0, &unit[..]),
-        };
-        let base: i128 = match rest {
-            "" | "ib" => 1024,
-            "b" => 1000,
-            _ => return None,
-        };
-        let amount = number.parse::<Amount>().ok()?;
-        usize::try_from(
-            amount.units().checked_mul(base.pow(power))? / 10i128.checked_pow(amount.scale())?,
-        )
-        .ok()
-    };
-    parse().ok_or_else(|| {
-        Error::Input(format!("{} is not a size such as 512MiB or 2GiB", quoted(text)))
-    })
+    let refuse = || Error::Input(format!("{} is not a size such as 512MiB or 2GiB", quoted(text)));
+    bytes_in_size(text).ok_or_else(refuse)
 }
 
+fn bytes_in_size(text: &str) -> Option<usize> {
+    let unit_start = text.find(char::is_alphabetic).unwrap_or(text.len());
+    let (number, unit) = text.split_at(unit_start);
+    let number: Amount = number.parse().ok()?;
+    let unit = bytes_in_unit(&unit.trim().to_ascii_lowercase())?;
+    let bytes = number.units().checked_mul(unit)? / 10i128.checked_pow(number.scale())?;
+    usize::try_from(bytes).ok()
+}
+
+/// `unit` is in lower case, and may be empty.
+fn bytes_in_unit(unit: &str) -> Option<i128> {
+    let prefix = PREFIXES.iter().position(|&prefix| unit.starts_with(prefix));
+    let power = prefix.map_or(0, |position| position as u32 + 1);
+    let base: i128 = match unit.strip_prefix(PREFIXES).unwrap_or(unit) {
+        "" | "ib" => 1024,
+        "b" => 1000,
+        _ => return None,
+    };
+    Some(base.pow(power))
+}
+
+/// `512 MiB` or `1.5 GiB`.
 pub fn show_size(bytes: u64) -> String {
-    match bytes as f64 / f64::from(1 << 20) {
-        mebibytes if mebibytes < 1024.0 => format!("{mebibytes:.0} MiB"),
-        mebibytes => format!("{:.1} GiB", mebibytes / 1024.0),
+    let mebibytes = bytes as f64 / MEBIBYTE;
+    if mebibytes < MEBIBYTES_PER_GIBIBYTE {
+        format!("{mebibytes:.0} MiB")
+    } else {
+        format!("{:.1} GiB", mebibytes / MEBIBYTES_PER_GIBIBYTE)
     }
 }
 

@@ -37,10 +37,12 @@ impl Match {
         }
     }
 
+    /// Its elements, plus 1 for the match itself.
     pub(crate) fn score(&self) -> u64 {
         (self.a.len() + self.b.len() + 1) as u64
     }
 
+    /// The sum of `a` less the sum of `b`.
     pub(crate) fn difference(&self, instance: &Instance) -> Amount {
         let sum = |side| self.side(side).iter().map(|&i| instance.units(side)[i]).sum::<i128>();
         instance.amount(sum(Side::A) - sum(Side::B))
@@ -58,7 +60,8 @@ pub enum Status {
     Maximal,
     /// One match was asked for, and here it is.
     Found,
-    /// Time, memory or cancellation ended the run. The matches are valid; nothing is claimed of the rest.
+    /// Time, memory or cancellation ended the run. The matches are valid; nothing is claimed of
+    /// the rest.
     Limit,
 }
 
@@ -98,12 +101,19 @@ impl Solution {
 
     /// The indices in no match, of `a` and of `b`, for the instance that was solved.
     pub fn unmatched(&self, instance: &Instance) -> (Vec<usize>, Vec<usize>) {
-        let rest = |len: usize, side: fn(&Match) -> &Vec<usize>| {
-            let mut free = vec![true; len];
-            self.matches.iter().flat_map(side).filter(|&&i| i < len).for_each(|&i| free[i] = false);
-            (0..len).filter(|&i| free[i]).collect()
-        };
-        (rest(instance.a.len(), |found| &found.a), rest(instance.b.len(), |found| &found.b))
+        (self.unmatched_on(Side::A, instance), self.unmatched_on(Side::B, instance))
+    }
+
+    fn unmatched_on(&self, side: Side, instance: &Instance) -> Vec<usize> {
+        let len = instance.units(side).len();
+        let mut is_free = vec![true; len];
+        for &index in self.matches.iter().flat_map(|found| found.side(side)) {
+            // A caller may pass another instance than the one solved, which must not panic.
+            if index < len {
+                is_free[index] = false;
+            }
+        }
+        (0..len).filter(|&index| is_free[index]).collect()
     }
 }
 
@@ -116,6 +126,7 @@ pub struct Effort {
     pub phases: BTreeMap<String, f64>,
     /// Seconds that one thread would need.
     pub work_seconds: f64,
-    /// Seconds that unlimited threads would need: serial time plus each parallel section's longest task.
+    /// Seconds that unlimited threads would need: the serial time, plus the longest task of each
+    /// parallel section.
     pub span_seconds: f64,
 }

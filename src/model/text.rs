@@ -1,5 +1,15 @@
 //! Users' text and our numbers, made fit for where they are shown.
 
+/// A spreadsheet runs a cell that starts with one of these, also in their full-width forms.
+const FORMULA_SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
+/// The most decimal places that [`significant`] shows.
+const MAX_DECIMALS: f64 = 6.0;
+/// Lifts a number that rounds up to a power of ten past it, so that 9.996 is `10.0`, not `10.00`.
+const ROUNDING_LIFT: f64 = 1.0005;
+/// The least times that round to 1 ms and to 1 s at three significant digits.
+const ROUNDS_TO_A_MILLISECOND: f64 = 0.000_999_5;
+const ROUNDS_TO_A_SECOND: f64 = 0.999_5;
+
 /// For a terminal or a table cell: one line, without control characters.
 pub fn printable(text: &str) -> String {
     text.chars().map(|letter| if letter.is_control() { ' ' } else { letter }).collect()
@@ -16,9 +26,8 @@ pub fn markup(text: &str) -> String {
 
 /// For a CSV cell that a spreadsheet must not run as a formula.
 pub fn spreadsheet_text(text: &str) -> String {
-    let is_formula = text.starts_with(['\t', '\r'])
-        || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
-    format!("{}{text}", if is_formula { "'" } else { "" })
+    let is_formula = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(FORMULA_SIGNS);
+    if is_formula { format!("'{text}") } else { text.to_owned() }
 }
 
 /// Three significant digits, or all whole ones.
@@ -26,16 +35,20 @@ pub fn significant(number: f64) -> String {
     let decimals = if number == 0.0 {
         0.0
     } else {
-        (2.0 - (number.abs() * 1.0005).log10().floor()).clamp(0.0, 6.0)
+        let leading_power = (number.abs() * ROUNDING_LIFT).log10().floor();
+        (2.0 - leading_power).clamp(0.0, MAX_DECIMALS)
     };
     format!("{number:.*}", decimals as usize)
 }
 
+/// `250 µs`, `12.5 ms` or `3.00 s`.
 pub fn show_seconds(seconds: f64) -> String {
-    match seconds {
-        ..0.000_999_5 => format!("{} µs", significant(seconds * 1e6)),
-        ..0.999_5 => format!("{} ms", significant(seconds * 1e3)),
-        _ => format!("{} s", significant(seconds)),
+    if seconds < ROUNDS_TO_A_MILLISECOND {
+        format!("{} µs", significant(seconds * 1e6))
+    } else if seconds < ROUNDS_TO_A_SECOND {
+        format!("{} ms", significant(seconds * 1e3))
+    } else {
+        format!("{} s", significant(seconds))
     }
 }
 
