@@ -1,8 +1,14 @@
 //! All subset sums of a few terms, in order, built by merging rather than sorting.
+//!
+//! The sums with one more term are the sums so far, and the same plus that term. Both lists are in
+//! order, so one merge puts all in order (after Horowitz and Sahni).
+
+use std::hint::select_unpredictable;
 
 use super::sum::{Sum, Term};
 use crate::model::limits::{Flow, Ticker};
 
+/// The sum of every subset, ascending, and which subset each one is.
 pub struct SumList<S> {
     /// Ascending, and closed by a sentinel that no window reaches.
     sums: Vec<S>,
@@ -11,43 +17,44 @@ pub struct SumList<S> {
     terms: Vec<Term>,
 }
 
+/// The sums and picks of a list that is read.
+#[derive(Clone, Copy)]
+struct Source<'a, S> {
+    sums: &'a [S],
+    picks: &'a [u32],
+}
+
+/// The sums and picks of a list that is written.
+struct Target<'a, S> {
+    sums: &'a mut [S],
+    picks: &'a mut [u32],
+}
+
 impl<S: Sum> SumList<S> {
     /// `terms` must have fewer than 2^32 subsets.
     pub fn new(terms: &[Term], ticker: &mut Ticker) -> Flow<Self> {
         let len: usize = terms.iter().map(|term| term.count as usize + 1).product();
-        let (mut sums, mut picks) = (vec![S::ZERO; len + 1], vec![0u32; len]);
-        let (mut old_sums, mut old_picks) =
-            (Vec::with_capacity(len / 2), Vec::with_capacity(len / 2));
+        let mut sums = vec![S::ZERO; len + 1];
+        let mut picks = vec![0u32; len];
+        let mut old_sums = Vec::with_capacity(len / 2);
+        let mut old_picks = Vec::with_capacity(len / 2);
+        // The list starts with the empty subset.
         let mut filled = 1;
         for term in terms {
-            let (value, radix) = (S::narrow(term.value), filled as u32);
             let grown = filled * (term.count as usize + 1);
             ticker.spend(grown)?;
             old_sums.clear();
             old_sums.extend_from_slice(&sums[..filled]);
             old_picks.clear();
             old_picks.extend_from_slice(&picks[..filled]);
+            let old = Source { sums: &old_sums, picks: &old_picks };
+            let new = Target { sums: &mut sums[..grown], picks: &mut picks[..grown] };
+            // The picks so far are the numbers below `filled`, so that is what this digit is worth.
+            let place_value = filled as u32;
             if term.count == 1 {
-                merge_with_shifted(
-                    (&old_sums, &old_picks),
-                    (value, radix),
-                    (&mut sums[..grown], &mut picks[..grown]),
-                );
+                add_single_term(old, S::narrow(term.value), place_value, new);
             } else {
-                let mut all = Vec::with_capacity(grown);
-                for copies in 0..=term.count {
-                    let (shift, digit) =
-                        (S::narrow(term.value * i128::from(copies)), copies * radix);
-                    all.extend(
-                        old_sums
-                            .iter()
-                            .zip(&old_picks)
-                            .map(|(&sum, &pick)| (sum + shift, pick + digit)),
-                    );
-                }
-                // The stable sort merges the runs that are already there.
-                all.sort_by_key(|entry| entry.0);
-                all.into_iter().enumerate().for_each(|(i, entry)| (sums[i], picks[i]) = entry);
+                add_repeated_term(old, term, place_value, new);
             }
             filled = grown;
         }
@@ -55,10 +62,12 @@ impl<S: Sum> SumList<S> {
         Ok(Self { sums, picks, terms: terms.to_vec() })
     }
 
+    /// One sum for each subset, ascending.
     pub fn sums(&self) -> &[S] {
         &self.sums[..self.picks.len()]
     }
 
+    /// The sums and then `S::MAX`, so that a scan up to some sum need not test for the end.
     pub(super) fn sums_with_sentinel(&self) -> &[S] {
         &self.sums
     }
@@ -71,43 +80,70 @@ impl<S: Sum> SumList<S> {
     pub fn decode(&self, position: u32, copies: &mut [u32]) {
         let mut pick = self.picks[position as usize];
         for (taken, term) in copies.iter_mut().zip(&self.terms) {
-            (*taken, pick) = if term.count == 1 {
-                (pick & 1, pick >> 1)
+            // The usual case needs no division.
+            if term.count == 1 {
+                *taken = pick & 1;
+                pick >>= 1;
             } else {
-                (pick % (term.count + 1), pick / (term.count + 1))
-            };
+                let radix = term.count + 1;
+                *taken = pick % radix;
+                pick /= radix;
+            }
         }
     }
 }
 
-/// Merges a list with a shifted copy of itself, from both ends at once and without branches.
-fn merge_with_shifted<S: Sum>(
-    old: (&[S], &[u32]),
-    (value, digit): (S, u32),
-    new: (&mut [S], &mut [u32]),
-) {
-    let ((sums, picks), (new_sums, new_picks)) = (old, new);
+/// Merges a list with a copy of itself that is shifted by `value`.
+///
+/// Which list is next cannot be predicted, so the loop selects and does not branch. It also works
+/// from both ends at once, since the CPU can overlap two chains of loads. Each end writes half of
+/// the result, so neither runs off a list. On a tie the front takes the plain sum and the back the
+/// shifted one: they agree on the order, and so meet exactly.
+fn add_single_term<S: Sum>(old: Source<S>, value: S, place_value: u32, new: Target<S>) {
+    let Source { sums, picks } = old;
     let len = sums.len();
-    let (mut plain, mut shifted) = (0, 0);
-    let (mut plain_end, mut shifted_end) = (len, len);
-    for k in 0..len {
-        let (x, y) = (sums[plain], sums[shifted] + value);
-        let take_shifted = y < x;
-        new_sums[k] = x.min(y);
-        new_picks[k] =
-            std::hint::select_unpredictable(take_shifted, picks[shifted] + digit, picks[plain]);
+    let mut plain = 0;
+    let mut shifted = 0;
+    let mut plain_end = len;
+    let mut shifted_end = len;
+    for front in 0..len {
+        let plain_sum = sums[plain];
+        let shifted_sum = sums[shifted] + value;
+        let take_shifted = shifted_sum < plain_sum;
+        new.sums[front] = plain_sum.min(shifted_sum);
+        new.picks[front] =
+            select_unpredictable(take_shifted, picks[shifted] + place_value, picks[plain]);
         plain += usize::from(!take_shifted);
         shifted += usize::from(take_shifted);
 
-        let (x, y) = (sums[plain_end - 1], sums[shifted_end - 1] + value);
-        let take_shifted = y >= x;
-        new_sums[2 * len - 1 - k] = x.max(y);
-        new_picks[2 * len - 1 - k] = std::hint::select_unpredictable(
+        let back = 2 * len - 1 - front;
+        let plain_sum = sums[plain_end - 1];
+        let shifted_sum = sums[shifted_end - 1] + value;
+        let take_shifted = shifted_sum >= plain_sum;
+        new.sums[back] = plain_sum.max(shifted_sum);
+        new.picks[back] = select_unpredictable(
             take_shifted,
-            picks[shifted_end - 1] + digit,
+            picks[shifted_end - 1] + place_value,
             picks[plain_end - 1],
         );
         plain_end -= usize::from(!take_shifted);
         shifted_end -= usize::from(take_shifted);
+    }
+}
+
+/// Merges one shifted copy of a list for each number of copies of `term` that a subset can take.
+fn add_repeated_term<S: Sum>(old: Source<S>, term: &Term, place_value: u32, new: Target<S>) {
+    let mut entries = Vec::with_capacity(new.sums.len());
+    for copies in 0..=term.count {
+        let shift = S::narrow(term.value * i128::from(copies));
+        let digit = copies * place_value;
+        let old_entries = old.sums.iter().zip(old.picks);
+        entries.extend(old_entries.map(|(&sum, &pick)| (sum + shift, pick + digit)));
+    }
+    // The stable sort merges the runs that are already there.
+    entries.sort_by_key(|&(sum, _)| sum);
+    for (position, (sum, pick)) in entries.into_iter().enumerate() {
+        new.sums[position] = sum;
+        new.picks[position] = pick;
     }
 }
