@@ -12,7 +12,9 @@ enum Level {
     Avx512,
 }
 
-/// An instruction set. Only [`Simd::available`] makes one, so holding it proves that the CPU has it.
+/// An instruction set.
+///
+/// Only [`Simd::available`] makes one, so holding it proves that the CPU has it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Simd(Level);
 
@@ -34,15 +36,18 @@ impl Simd {
         paths
     }
 
+    /// The fastest path that this CPU runs.
     pub fn best() -> Self {
         static BEST: OnceLock<Simd> = OnceLock::new();
         *BEST.get_or_init(|| Self::available().pop().unwrap_or(Self(Level::Portable)))
     }
 
+    /// The path with this [name](Self::name), if this CPU runs it.
     pub fn named(name: &str) -> Option<Self> {
         Self::available().into_iter().find(|path| path.name() == name)
     }
 
+    /// `portable`, `avx2` or `avx512`.
     pub fn name(self) -> &'static str {
         match self.0 {
             Level::Portable => "portable",
@@ -53,7 +58,10 @@ impl Simd {
         }
     }
 
-    /// Runs `kernel`, compiled for this path. Mark the closure and its callees `#[inline(always)]`.
+    /// Runs `kernel`, compiled for this path.
+    ///
+    /// Mark the closure and its callees `#[inline(always)]`. Only code that is inlined into the
+    /// path's function is compiled with its instructions; the rest stays portable.
     #[inline(always)]
     pub fn run<T>(self, kernel: impl FnOnce() -> T) -> T {
         match self.0 {
@@ -61,7 +69,8 @@ impl Simd {
             // SAFETY: `available` makes this level only after detecting AVX2, BMI1 and BMI2.
             #[cfg(target_arch = "x86_64")]
             Level::Avx2 => unsafe { with_avx2(kernel) },
-            // SAFETY: `available` makes this level only after detecting those, AVX-512F and AVX-512BW.
+            // SAFETY: `available` makes this level only after detecting those three, AVX-512F and
+            // AVX-512BW.
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 => unsafe { with_avx512(kernel) },
         }
