@@ -2,6 +2,7 @@
 
 use bitvec::vec::BitVec;
 
+use crate::model::side::Side;
 use crate::model::solution::{Match, Status};
 
 /// The elements that are in no match yet.
@@ -28,6 +29,26 @@ impl Free {
 
     pub(crate) fn has_b(&self, index: usize) -> bool {
         self.b[index]
+    }
+
+    /// The free indices into one list, ascending.
+    pub(crate) fn indices(&self, side: Side) -> impl Iterator<Item = usize> + '_ {
+        [&self.a, &self.b][side].iter_ones()
+    }
+
+    /// Takes the elements of `found` away. Finders may be users' code, so it is not trusted.
+    fn remove(&mut self, found: &Match) {
+        for side in Side::BOTH {
+            let flags = match side {
+                Side::A => &mut self.a,
+                Side::B => &mut self.b,
+            };
+            assert!(!found.side(side).is_empty(), "the finder returned an empty subset");
+            for &index in found.side(side) {
+                let was_free = flags.replace(index, false);
+                assert!(was_free, "the finder returned an element that is not free");
+            }
+        }
     }
 }
 
@@ -59,12 +80,13 @@ pub fn greedy(a_len: usize, b_len: usize, finder: &mut impl FindMatch) -> (Vec<M
     run_greedy((a_len, b_len), false, finder)
 }
 
+/// As [`greedy`]. With `first_only`, it ends after one match, as [`Status::Found`].
 pub(crate) fn run_greedy(
-    lens: (usize, usize),
-    first: bool,
+    (a_len, b_len): (usize, usize),
+    first_only: bool,
     finder: &mut impl FindMatch,
 ) -> (Vec<Match>, Status) {
-    let mut free = Free { a: BitVec::repeat(true, lens.0), b: BitVec::repeat(true, lens.1) };
+    let mut free = Free { a: BitVec::repeat(true, a_len), b: BitVec::repeat(true, b_len) };
     let mut matches = Vec::new();
     loop {
         let found = match finder.find(&free) {
@@ -72,15 +94,9 @@ pub(crate) fn run_greedy(
             Finding::None => return (matches, Status::Maximal),
             Finding::Limit => return (matches, Status::Limit),
         };
-        for (indices, flags) in [(&found.a, &mut free.a), (&found.b, &mut free.b)] {
-            assert!(!indices.is_empty(), "the finder returned an empty subset");
-            assert!(
-                indices.iter().all(|&i| flags.replace(i, false)),
-                "the finder returned an element that is not free"
-            );
-        }
+        free.remove(&found);
         matches.push(found);
-        if first {
+        if first_only {
             return (matches, Status::Found);
         }
     }

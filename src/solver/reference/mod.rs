@@ -1,6 +1,7 @@
-//! The paper's Algorithms 2 and 3 as written, serial: the baselines of every ratio that we publish.
+//! The paper's Algorithms 2 and 3 as written, on one thread.
 //!
-//! They depart from the text only where it would give wrong answers. Do not tune them, and do not slow them.
+//! They are the baselines of every ratio that we publish: do not tune them, and do not slow them.
+//! They depart from the text only where it would give wrong answers; docs/solvers.md lists where.
 
 pub mod dp;
 pub mod search;
@@ -9,6 +10,7 @@ use super::greedy::Finding;
 use crate::model::limits::Flow;
 use crate::model::solution::Match;
 
+/// What a search's result means to Algorithm 1.
 fn finding(result: Flow<Option<Match>>) -> Finding {
     match result {
         Ok(Some(found)) => Finding::Match(found),
