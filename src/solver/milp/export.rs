@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::program::{Program, Relation};
+use super::program::{Measure, Program, Relation, Row};
 use crate::model::amount::Amount;
 use crate::model::error::Error;
 use crate::model::instance::Instance;
@@ -11,13 +11,17 @@ use crate::model::instance::Instance;
 const MAX_VARIABLES: usize = 10_000_000;
 /// Readers limit the length of a line, some to 255 characters.
 const TERMS_PER_LINE: usize = 4;
+const LEGEND: &str = "Subset sum matching. w_i_k: a[i] is in match k. \
+                      v_j_k: b[j] is in match k. m_k: match k exists.";
 
+/// The program for an instance, ready to be written.
 pub struct LpFile<'a> {
     instance: &'a Instance,
     program: Program,
 }
 
 impl<'a> LpFile<'a> {
+    /// Refuses a program that has no variables, or too many.
     pub fn new(instance: &'a Instance) -> Result<Self, Error> {
         let program = Program::new(instance);
         match program.variables() {
@@ -29,36 +33,35 @@ impl<'a> LpFile<'a> {
         }
     }
 
+    /// Writes the whole file, one row at a time.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let variables = 0..self.program.variables();
-        writeln!(
-            out,
-            "\\ Subset sum matching. w_i_k: a[i] is in match k. v_j_k: b[j] is in match k. m_k: match k exists."
-        )?;
+        writeln!(out, "\\ {LEGEND}")?;
         write!(out, "Maximize\n score:")?;
         self.write_sum(out, variables.clone().map(|variable| (variable, Amount::from(1))))?;
         writeln!(out, "\nSubject To")?;
         for (index, row) in self.program.rows().enumerate() {
-            let number = |units: i128| {
-                if row.in_units { self.instance.amount(units) } else { Amount::new(units, 0) }
-            };
-            write!(out, " c{index}:")?;
-            self.write_sum(
-                out,
-                row.terms.iter().map(|&(variable, units)| (variable, number(units))),
-            )?;
-            writeln!(
-                out,
-                " {} {}",
-                if row.relation == Relation::AtMost { "<=" } else { ">=" },
-                number(row.limit)
-            )?;
+            self.write_row(out, index, &row)?;
         }
         writeln!(out, "Binary")?;
-        variables
-            .into_iter()
-            .try_for_each(|variable| writeln!(out, " {}", self.program.name(variable)))?;
+        for variable in variables {
+            writeln!(out, " {}", self.program.name(variable))?;
+        }
         writeln!(out, "End")
+    }
+
+    fn write_row(&self, out: &mut dyn Write, index: usize, row: &Row) -> io::Result<()> {
+        let decimal = |number: i128| match row.measure {
+            Measure::Amounts => self.instance.amount(number),
+            Measure::Counts => Amount::new(number, 0),
+        };
+        let relation = match row.relation {
+            Relation::AtMost => "<=",
+            Relation::AtLeast => ">=",
+        };
+        write!(out, " c{index}:")?;
+        self.write_sum(out, row.terms.iter().map(|term| (term.variable, decimal(term.factor))))?;
+        writeln!(out, " {relation} {}", decimal(row.limit))
     }
 
     fn write_sum(
@@ -67,11 +70,10 @@ impl<'a> LpFile<'a> {
         terms: impl Iterator<Item = (usize, Amount)>,
     ) -> io::Result<()> {
         for (index, (variable, factor)) in terms.enumerate() {
-            let wrap = if index > 0 && index % TERMS_PER_LINE == 0 { "\n " } else { "" };
-            let (sign, size) = (
-                if factor.units() < 0 { '-' } else { '+' },
-                Amount::new(factor.units().abs(), factor.scale()),
-            );
+            let is_line_full = index > 0 && index % TERMS_PER_LINE == 0;
+            let wrap = if is_line_full { "\n " } else { "" };
+            let sign = if factor.units() < 0 { '-' } else { '+' };
+            let size = Amount::new(factor.units().abs(), factor.scale());
             write!(out, "{wrap} {sign} {size} {}", self.program.name(variable))?;
         }
         Ok(())
