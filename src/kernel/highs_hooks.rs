@@ -1,4 +1,6 @@
-//! The parts of HiGHS's C interface that its Rust crate lacks. They are here because they are `unsafe`.
+//! The parts of HiGHS's C interface that its Rust crate lacks.
+//!
+//! They are among the kernels because they are `unsafe`.
 #![allow(unsafe_code)]
 
 use std::ffi::{c_char, c_int, c_void};
@@ -11,6 +13,7 @@ use highs_sys::{
 
 const EVENTS: [c_int; 2] = [kHighsCallbackMipImprovingSolution, kHighsCallbackMipInterrupt];
 
+/// What HiGHS calls while it solves.
 pub struct Hooks<'a> {
     /// Told each better solution.
     pub solution: &'a (dyn Fn(&[f64]) + Sync),
@@ -18,6 +21,7 @@ pub struct Hooks<'a> {
     pub bound: &'a (dyn Fn(f64) -> bool + Sync),
 }
 
+/// HiGHS's callback: passes each event on to the [`Hooks`] behind `hooks`.
 unsafe extern "C" fn relay(
     event: c_int,
     _: *const c_char,
@@ -25,22 +29,30 @@ unsafe extern "C" fn relay(
     reply: *mut HighsCallbackDataIn,
     hooks: *mut c_void,
 ) {
-    // SAFETY: `hooks` is the reference that `solve_with_hooks` holds throughout the solve. HiGHS passes
-    // its own structures, valid for this call, or null.
-    let (hooks, out, reply) = unsafe { (&*hooks.cast::<Hooks>(), out.as_ref(), reply.as_mut()) };
+    // SAFETY: `hooks` is the reference that `solve_with_hooks` holds throughout the solve.
+    let hooks = unsafe { &*hooks.cast::<Hooks>() };
+    // SAFETY: HiGHS passes its own structure, valid for this call, or null.
+    let out = unsafe { out.as_ref() };
+    // SAFETY: as for `out`.
+    let reply = unsafe { reply.as_mut() };
     let Some(out) = out else { return };
     if event == kHighsCallbackMipImprovingSolution && !out.mip_solution.is_null() {
+        let len = out.mip_solution_size as usize;
         // SAFETY: for this event HiGHS points at `mip_solution_size` values.
-        (hooks.solution)(unsafe {
-            std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize)
-        });
-    } else if let Some(reply) = reply.filter(|_| event == kHighsCallbackMipInterrupt) {
-        reply.user_interrupt = c_int::from(!(hooks.bound)(out.mip_dual_bound));
+        let values = unsafe { std::slice::from_raw_parts(out.mip_solution, len) };
+        (hooks.solution)(values);
+    } else if event == kHighsCallbackMipInterrupt
+        && let Some(reply) = reply
+    {
+        let goes_on = (hooks.bound)(out.mip_dual_bound);
+        reply.user_interrupt = c_int::from(!goes_on);
     }
 }
 
+/// Solves `model`, and calls `hooks` on the way. `None` if HiGHS fails.
 pub fn solve_with_hooks(mut model: Model, hooks: &Hooks) -> Option<SolvedModel> {
-    // SAFETY: the model is live, and `hooks` outlives the solve, after which the events are stopped.
+    // SAFETY: the model is live, and `hooks` outlives the solve, after which the events are
+    // stopped.
     unsafe {
         Highs_setCallback(
             model.as_mut_ptr(),
@@ -66,9 +78,7 @@ pub fn optimum_of_file(path: &std::path::Path) -> f64 {
     model.make_quiet();
     let path = std::ffi::CString::new(path.to_str().unwrap()).unwrap();
     // SAFETY: the model is live, and the path ends in a zero byte.
-    assert_eq!(
-        unsafe { highs_sys::Highs_readModel(model.as_mut_ptr(), path.as_ptr()) },
-        highs_sys::STATUS_OK
-    );
+    let status = unsafe { highs_sys::Highs_readModel(model.as_mut_ptr(), path.as_ptr()) };
+    assert_eq!(status, highs_sys::STATUS_OK);
     model.solve().objective_value()
 }
