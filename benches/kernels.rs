@@ -16,101 +16,137 @@ use ssmp::internal::sum::{Term, Window};
 use ssmp::internal::sum_list::SumList;
 
 const MEMORY: usize = 1 << 28;
+/// The rows that one iteration fills.
+const ROWS: usize = 30;
 
-/// From the row above and a shift.
+/// Fills a row from the row above and a shift.
 type FillRow<'a> = dyn Fn(&[u64], usize, &mut [u64]) + 'a;
 
+/// As large as a sum that has passed the sieve, with its place in the lists.
+#[derive(Clone, Copy)]
+struct Pick {
+    sum: i64,
+    _place: u64,
+}
+
+/// `count` ascending terms from `-bound` to `bound`.
 fn terms(count: usize, bound: i64) -> Vec<Term> {
     let mut random = Random::new(0);
-    let mut terms: Vec<Term> = (0..count)
-        .map(|_| Term { value: random.between(-bound, bound).into(), count: 1 })
-        .collect();
+    let draw = |_| Term { value: random.between(-bound, bound).into(), count: 1 };
+    let mut terms: Vec<Term> = (0..count).map(draw).collect();
     terms.sort_by_key(|term| term.value);
     terms
 }
 
-/// 30 full rows, each from the one above; copying them is the limit. The narrow ones stay in the L2 cache.
+/// Fills each row of `arena` but the first from the one above.
+fn fill_rows(arena: &mut [u64], columns: usize, fill: &FillRow<'_>) {
+    let words = columns / 64;
+    for index in 0..ROWS {
+        let (above, row) = arena[index * words..][..2 * words].split_at_mut(words);
+        // The shifts grow to about a seventh of a row.
+        let shift = columns / 211 * (index + 1) + 1;
+        fill(black_box(above), shift, row);
+    }
+}
+
+/// Full rows of the DP table; copying them is the limit. The narrow ones stay in the L2 cache.
 fn rows(criterion: &mut Criterion) {
     for (name, columns) in [("rows-7M", 7_000_000), ("rows-100k", 100_000)] {
-        let (words, mut group) = (columns / 64, criterion.benchmark_group(name));
-        let mut arena = vec![0x0123_4567_89AB_CDEF_u64; 31 * words];
-        let mut for_each_row = |fill: &FillRow<'_>| {
-            for index in 0..30 {
-                let (above, row) = arena[index * words..][..2 * words].split_at_mut(words);
-                fill(black_box(above), columns / 211 * (index + 1) + 1, row);
-            }
-        };
-        group.throughput(Throughput::Bytes(30 * 8 * words as u64));
-        group.bench_function("copy", |bencher| {
-            bencher.iter(|| for_each_row(&|above, _, row| row.copy_from_slice(above)))
-        });
-        for simd in Simd::available() {
-            group.bench_function(simd.name(), |bencher| {
-                bencher.iter(|| {
-                    for_each_row(&|above, shift, row| shift_or(simd, above, shift, row, 0..words))
-                })
+        let words = columns / 64;
+        let mut arena = vec![0x0123_4567_89AB_CDEF_u64; (ROWS + 1) * words];
+        let mut group = criterion.benchmark_group(name);
+        group.throughput(Throughput::Bytes((ROWS * words * size_of::<u64>()) as u64));
+        let mut measure = |name: &str, fill: &FillRow<'_>| {
+            group.bench_function(name, |bencher| {
+                bencher.iter(|| fill_rows(&mut arena, columns, fill));
             });
+        };
+        measure("copy", &|above, _, row| row.copy_from_slice(above));
+        for simd in Simd::available() {
+            measure(simd.name(), &|above, shift, row| shift_or(simd, above, shift, row, 0..words));
         }
     }
 }
 
 /// As many sums as pass the sieve in one window.
 fn sorting(criterion: &mut Criterion) {
-    let (mut random, mut group) = (Random::new(0), criterion.benchmark_group("sort-1000"));
-    // Many inputs, so that the branch predictor cannot learn one.
-    let inputs: Vec<Vec<(i64, u64)>> =
-        (0..256).map(|_| (0..1000).map(|_| (random.between(0, 1 << 40), 0)).collect()).collect();
+    const SUMS: usize = 1000;
+    /// So many that the branch predictor cannot learn them.
+    const INPUTS: usize = 256;
+
+    let mut random = Random::new(0);
+    let mut draw = |_| Pick { sum: random.between(0, 1 << 40), _place: 0 };
+    let inputs: Vec<Vec<Pick>> = (0..INPUTS).map(|_| (0..SUMS).map(&mut draw).collect()).collect();
     let mut inputs = inputs.iter().cycle().cloned();
-    group.bench_function("radsort", |bencher| {
-        bencher.iter(|| {
-            inputs.next().map(|mut sums| (radsort::sort_by_key(&mut sums, |sum| sum.0), sums))
-        })
-    });
-    group.bench_function("sort_unstable", |bencher| {
-        bencher
-            .iter(|| inputs.next().map(|mut sums| (sums.sort_unstable_by_key(|sum| sum.0), sums)))
+    let mut group = criterion.benchmark_group(format!("sort-{SUMS}"));
+    let mut measure = |name: &str, sort: fn(&mut [Pick])| {
+        group.bench_function(name, |bencher| {
+            bencher.iter(|| {
+                let mut picks = inputs.next().expect("the inputs repeat");
+                sort(&mut picks);
+                picks
+            });
+        });
+    };
+    measure("radsort", |picks| radsort::sort_by_key(picks, |pick| pick.sum));
+    measure("sort_unstable", |picks| picks.sort_unstable_by_key(|pick| pick.sum));
+}
+
+fn sum_list(criterion: &mut Criterion) {
+    let terms = terms(16, 1 << 50);
+    criterion.bench_function("sum-list-16", |bencher| {
+        bencher.iter(|| SumList::<i64>::new(&terms, &mut Ticker::unlimited()));
     });
 }
 
-fn subset_sums(criterion: &mut Criterion) {
-    let (short, wide, long) = (terms(16, 1 << 50), terms(40, 1 << 50), terms(200, 1 << 24));
+fn k_sum(criterion: &mut Criterion) {
+    let terms = terms(200, 1 << 24);
     let window = Window::around(0, 16);
-    criterion.bench_function("sum-list-16", |bencher| {
-        bencher.iter(|| SumList::<i64>::new(&short, &mut Ticker::unlimited()))
-    });
     criterion.bench_function("5-sum-200", |bencher| {
         bencher.iter(|| {
-            for_each_subset(&long, 5, window, MEMORY, &mut Ticker::unlimited(), &mut |_, _| Ok(()))
-        })
+            let ticker = &mut Ticker::unlimited();
+            for_each_subset(&terms, 5, window, MEMORY, ticker, &mut |_, _| Ok(()))
+        });
     });
+}
+
+fn sieve(criterion: &mut Criterion) {
+    let terms = terms(40, 1 << 50);
+    let window = Window::around(0, 16);
     for simd in Simd::available() {
-        let name = format!("sieve-40/{}", simd.name());
-        criterion.bench_function(&name, |bencher| {
+        criterion.bench_function(&format!("sieve-40/{}", simd.name()), |bencher| {
             bencher.iter(|| {
-                for_each_sum(&wide, window, MEMORY, simd, &mut Ticker::unlimited(), &mut |_, _| {
-                    Ok(())
-                })
-            })
+                let ticker = &mut Ticker::unlimited();
+                for_each_sum(&terms, window, MEMORY, simd, ticker, &mut |_, _| Ok(()))
+            });
         });
     }
 }
 
-fn counting(criterion: &mut Criterion) {
+fn longest_sum(criterion: &mut Criterion) {
     let table = LongestSum::new(&terms(50, 40_000), 0, MEMORY).expect("the table fits");
-    let mut random = Random::new(0);
-    let sets: Vec<[u32; 6]> =
-        (0..40_000).map(|_| [0; 6].map(|_| random.below(200) as u32)).collect();
     for simd in Simd::available() {
         criterion.bench_function(&format!("longest-sum-50/{}", simd.name()), |bencher| {
-            bencher.iter(|| table.solve(simd, &mut Ticker::unlimited()))
-        });
-        let (mut overlaps, mut next) =
-            (Overlaps::new(200, sets.iter().map(|set| &set[..]), simd), sets.iter().cycle());
-        criterion.bench_function(&format!("overlaps-40k/{}", simd.name()), |bencher| {
-            bencher.iter(|| next.next().map(|set| overlaps.update(set, true)))
+            bencher.iter(|| table.solve(simd, &mut Ticker::unlimited()));
         });
     }
 }
 
-criterion_group!(benches, rows, sorting, subset_sums, counting);
+fn overlaps(criterion: &mut Criterion) {
+    const ELEMENTS: usize = 200;
+    const SETS: usize = 40_000;
+
+    let mut random = Random::new(0);
+    let draw_set = |_| std::array::from_fn(|_| random.below(ELEMENTS) as u32);
+    let sets: Vec<[u32; 6]> = (0..SETS).map(draw_set).collect();
+    for simd in Simd::available() {
+        let mut overlaps = Overlaps::new(ELEMENTS, sets.iter().map(|set| &set[..]), simd);
+        let mut chosen = sets.iter().cycle();
+        criterion.bench_function(&format!("overlaps-40k/{}", simd.name()), |bencher| {
+            bencher.iter(|| overlaps.update(chosen.next().expect("the sets repeat"), true));
+        });
+    }
+}
+
+criterion_group!(benches, rows, sorting, sum_list, k_sum, sieve, longest_sum, overlaps);
 criterion_main!(benches);

@@ -14,14 +14,13 @@ fn solvers(criterion: &mut Criterion) {
         (Solver::Auto, "real-30x30-e1"),
         (Solver::Milp, "int-3x5-g20"),
     ] {
-        let (instance, mut options) =
-            (ssmp::generate(config, 0).expect("the name is valid"), Options::default());
-        (options.solver, options.threads) = (solver, Some(1));
+        let instance = ssmp::generate(config, 0).expect("the name is valid");
+        let mut options = Options::default();
+        options.solver = solver;
+        options.threads = Some(1);
         let solve = || {
-            assert_ne!(
-                ssmp::solve(&instance, &options).expect("the options are valid").status,
-                Status::Limit
-            )
+            let solution = ssmp::solve(&instance, &options).expect("the options are valid");
+            assert_ne!(solution.status, Status::Limit);
         };
         criterion.bench_function(&format!("{solver}/{config}"), |bencher| bencher.iter(solve));
     }
