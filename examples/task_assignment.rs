@@ -2,6 +2,9 @@
 
 use ssmp::{Match, SubsetMatching};
 
+/// The hours that a team may have left over.
+const MAX_IDLE_HOURS: u32 = 2;
+
 struct Task {
     name: &'static str,
     skill: &'static str,
@@ -14,17 +17,27 @@ struct Worker {
     hours: u32,
 }
 
-/// A team can take tasks if it has every skill, and the work fills its hours to within 2.
+/// A team can take tasks if it has every skill, and the work nearly fills its hours.
 fn can_take(tasks: &[&Task], team: &[&Worker]) -> bool {
-    let (needed, available): (u32, u32) =
-        (tasks.iter().map(|task| task.hours).sum(), team.iter().map(|worker| worker.hours).sum());
-    let is_skilled =
-        tasks.iter().all(|task| team.iter().any(|worker| worker.skills.contains(&task.skill)));
-    is_skilled && (needed..=needed + 2).contains(&available)
+    let has_skill = |skill| team.iter().any(|worker| worker.skills.contains(&skill));
+    let is_skilled = tasks.iter().all(|task| has_skill(task.skill));
+    let work_hours: u32 = tasks.iter().map(|task| task.hours).sum();
+    let team_hours: u32 = team.iter().map(|worker| worker.hours).sum();
+    is_skilled && (work_hours..=work_hours + MAX_IDLE_HOURS).contains(&team_hours)
 }
 
 fn tasks_done(matches: &[Match]) -> usize {
     matches.iter().map(|found| found.a.len()).sum()
+}
+
+/// A match's `a` indexes the first list, the tasks, and its `b` the workers.
+fn print_teams(method: &str, matches: &[Match], tasks: &[Task], workers: &[Worker]) {
+    println!("{method}: {} tasks", tasks_done(matches));
+    for found in matches {
+        let team: Vec<_> = found.b.iter().map(|&index| workers[index].name).collect();
+        let work: Vec<_> = found.a.iter().map(|&index| tasks[index].name).collect();
+        println!("  {}: {}", team.join(" and "), work.join(", "));
+    }
 }
 
 /// The tasks done by the greedy method, and by the optimum.
@@ -45,14 +58,8 @@ fn assign() -> [usize; 2] {
     // Any ordered measure will do: here tasks first, and then the number of teams.
     let best = problem.optimum(|matches| (tasks_done(matches), matches.len()));
 
-    for (method, matches) in [("greedy", &greedy), ("optimum", &best)] {
-        println!("{method}: {} tasks", tasks_done(matches));
-        for found in matches {
-            let team: Vec<_> = found.b.iter().map(|&index| workers[index].name).collect();
-            let work: Vec<_> = found.a.iter().map(|&index| tasks[index].name).collect();
-            println!("  {}: {}", team.join(" and "), work.join(", "));
-        }
-    }
+    print_teams("greedy", &greedy, &tasks, &workers);
+    print_teams("optimum", &best, &tasks, &workers);
     [tasks_done(&greedy), tasks_done(&best)]
 }
 
