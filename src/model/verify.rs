@@ -140,7 +140,13 @@ fn check_stated_score(answer: &Answer, score: u64) -> Result<(), Error> {
     {
         return reject(format!("it states the score {stated}, but has {score}"));
     }
-    verify_claims(score, answer.status, answer.upper_bound)
+    verify_claims(score, answer.status, answer.upper_bound)?;
+    if let (Some(stated), Some(bound)) = (answer.gap, answer.upper_bound)
+        && stated != bound - score
+    {
+        return reject(format!("it states the gap {stated}, but has {}", bound - score));
+    }
+    Ok(())
 }
 
 /// Checks a status and a bound against a verified `score`.
@@ -246,6 +252,7 @@ mod tests {
                 "states the difference",
             ),
             (r#"{"matches": [], "score": 1}"#, "states the score"),
+            (r#"{"matches": [], "upper_bound": 3, "gap": 0}"#, "states the gap 0, but has 3"),
             (r#"{"matches": [{"a": [1], "b": [2]}], "upper_bound": 2}"#, "below its score"),
             (r#"{"matches": [], "unmatched": {"a": [0, 1], "b": [0, 1, 2]}}"#, "unmatched.a"),
             (r#"{"matches": [], "status": "found"}"#, "no match"),
