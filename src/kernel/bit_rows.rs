@@ -102,6 +102,11 @@ impl BitRows {
 pub struct Row<'a>(pub &'a [u64]);
 
 impl Row<'_> {
+    /// The columns that it stores.
+    pub fn width(self) -> i64 {
+        64 * self.0.len() as i64
+    }
+
     #[inline(always)]
     fn word(self, index: i64) -> u64 {
         // A negative index wraps to one far past the end.

@@ -2,6 +2,7 @@
 
 use bitvec::vec::BitVec;
 
+use crate::model::limits::Halt;
 use crate::model::side::Side;
 use crate::model::solution::{Match, Status};
 
@@ -23,12 +24,8 @@ impl Free {
         self.b.iter_ones()
     }
 
-    pub(crate) fn has_a(&self, index: usize) -> bool {
-        self.a[index]
-    }
-
-    pub(crate) fn has_b(&self, index: usize) -> bool {
-        self.b[index]
+    pub(crate) fn contains(&self, side: Side, index: usize) -> bool {
+        [&self.a, &self.b][side][index]
     }
 
     /// The free indices into one list, ascending.
@@ -64,6 +61,14 @@ pub enum Finding {
     Limit,
 }
 
+impl Finding {
+    /// For a search that has halted.
+    pub(crate) fn limit(cause: Halt) -> Self {
+        log::info!("stopped: {cause}");
+        Self::Limit
+    }
+}
+
 /// A solver of the decision problem.
 pub trait FindMatch {
     /// Looks for one match among the `free` elements.
@@ -77,12 +82,13 @@ pub trait FindMatch {
 /// # Panics
 /// If `finder` returns an empty subset, or an element that is not free.
 pub fn greedy(a_len: usize, b_len: usize, finder: &mut impl FindMatch) -> (Vec<Match>, Status) {
-    run_greedy((a_len, b_len), false, finder)
+    run_greedy(a_len, b_len, false, finder)
 }
 
 /// As [`greedy`]. With `first_only`, it ends after one match, as [`Status::Found`].
 pub(crate) fn run_greedy(
-    (a_len, b_len): (usize, usize),
+    a_len: usize,
+    b_len: usize,
     first_only: bool,
     finder: &mut impl FindMatch,
 ) -> (Vec<Match>, Status) {

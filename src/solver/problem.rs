@@ -132,8 +132,8 @@ pub fn greedy_outcome(
     context: &Context,
     finder: &mut impl FindMatch,
 ) -> Outcome {
-    let lens = (instance.a.len(), instance.b.len());
-    let (matches, status) = run_greedy(lens, context.options.first, finder);
+    let (matches, status) =
+        run_greedy(instance.a.len(), instance.b.len(), context.options.first, finder);
     Outcome { matches, status, upper_bound: None }
 }
 
@@ -152,10 +152,7 @@ impl<F: FnMut(&Elements) -> Flow<Vec<Group>>> FindMatch for ClassFinder<'_, F> {
             return Finding::Match(found);
         }
         let problem = self.problem;
-        let is_free = |side, index| match side {
-            Side::A => free.has_a(index),
-            Side::B => free.has_b(index),
-        };
+        let is_free = |side, index| free.contains(side, index);
         let free_copies = |position| {
             let class = problem.elements.ids[position];
             let side = problem.side_of(class);
@@ -169,10 +166,7 @@ impl<F: FnMut(&Elements) -> Flow<Vec<Group>>> FindMatch for ClassFinder<'_, F> {
         self.context.count(Counter::Rounds, 1);
         match (self.find)(&elements) {
             Ok(groups) => self.waiting = problem.assign(&groups, is_free).into(),
-            Err(cause) => {
-                log::info!("stopped: {cause}");
-                return Finding::Limit;
-            }
+            Err(cause) => return Finding::limit(cause),
         }
         self.waiting.pop_front().map_or(Finding::None, Finding::Match)
     }

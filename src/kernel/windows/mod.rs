@@ -12,7 +12,7 @@ mod half;
 mod meeting;
 mod sieve;
 
-pub use half::{Half, log_half_capacity};
+pub use half::{Half, Pick, log_half_capacity};
 pub use meeting::Meeting;
 pub use sieve::Scratch;
 

@@ -152,7 +152,7 @@ impl<'a> Block<'a> {
                 Roots { columns: start..end, masks: [wanted as u64, (wanted >> 64) as u64] }
             }
             None => {
-                let width = 64 * self.tables[RIGHT].last_row().0.len() as i64;
+                let width = self.tables[RIGHT].last_row().width();
                 Roots { columns: start.max(0)..end.min(width), masks: [u64::MAX; 2] }
             }
         }

@@ -15,6 +15,6 @@ fn finding(result: Flow<Option<Match>>) -> Finding {
     match result {
         Ok(Some(found)) => Finding::Match(found),
         Ok(None) => Finding::None,
-        Err(_) => Finding::Limit,
+        Err(cause) => Finding::limit(cause),
     }
 }

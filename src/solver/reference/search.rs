@@ -120,8 +120,11 @@ impl Finder<'_> {
 
     fn search<S: Sum + Hash + Div<Output = S>>(&self, parts: &Parts) -> Flow<Option<Match>> {
         let context = self.context;
-        if Tables::<S>::bytes(parts) > context.limits.memory as f64 || !parts.can_be_numbered() {
+        if Tables::<S>::bytes(parts) > context.limits.memory as f64 {
             return Err(Halt::Memory);
+        }
+        if !parts.can_be_numbered() {
+            return Err(Halt::TooLarge);
         }
         let keys = Keys::new(S::narrow(self.instance.epsilon));
         let tables = context.serial(Phase::Tables, |ticker| Tables::new(parts, keys, ticker))?;
