@@ -9,13 +9,13 @@ use clap::Args;
 use super::FAILED;
 use super::arguments::SuiteFilter;
 use super::console::{Progress, cancel_on_interrupt, note, print};
-use crate::harness::journal::Journal;
-use crate::harness::measure::Rig;
+use crate::harness::analysis::summary::refutations;
+use crate::harness::measure::runner::Rig;
 use crate::harness::plan::Plan;
+use crate::harness::plan::suite::Suite;
 use crate::harness::report;
-use crate::harness::run_file::{Outcome, Run, Shard};
-use crate::harness::suite::Suite;
-use crate::harness::summary::refutations;
+use crate::harness::runs::journal::Journal;
+use crate::harness::runs::run_file::{Outcome, Run, Shard};
 
 #[derive(Args)]
 #[command(after_help = "Examples:

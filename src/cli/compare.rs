@@ -11,10 +11,10 @@ use super::FAILED;
 use super::arguments::{SuiteFilter, seconds};
 use super::console::{Progress, cancel_on_interrupt, note, print};
 use crate::harness::compare::{Rules, interleaved, stored};
-use crate::harness::measure::Rig;
+use crate::harness::measure::runner::Rig;
 use crate::harness::plan::Plan;
-use crate::harness::run_file::Run;
-use crate::harness::suite::Suite;
+use crate::harness::plan::suite::Suite;
+use crate::harness::runs::run_file::Run;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {

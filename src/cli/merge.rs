@@ -7,8 +7,8 @@ use anyhow::Result;
 use clap::Args;
 
 use super::console::note;
-use crate::harness::merge::merge;
-use crate::harness::run_file::Run;
+use crate::harness::runs::merge::merge;
+use crate::harness::runs::run_file::Run;
 
 #[derive(Args)]
 #[command(after_help = "Example:\n  ssmp merge shard1.json shard2.json shard3.json --out run.json")]

@@ -10,10 +10,10 @@ use clap::Args;
 use super::arguments::seconds;
 use super::console::{emit, note};
 use crate::harness::files::{check_writable, read_text};
-use crate::harness::flame::{self, Stacks};
-use crate::harness::perf;
+use crate::harness::measure::worker::Settings;
 use crate::harness::plan::Source;
-use crate::harness::worker::Settings;
+use crate::harness::profile::flame::{self, Stacks};
+use crate::harness::profile::perf;
 
 const MAX_FOLDED: u64 = 1 << 28;
 

@@ -9,12 +9,12 @@ use clap::Args;
 use super::arguments::SuiteFilter;
 use super::bench::print_run;
 use super::console::{Progress, cancel_on_interrupt, note};
+use crate::harness::analysis::scaling;
 use crate::harness::files::check_writable;
-use crate::harness::measure::Rig;
+use crate::harness::measure::runner::Rig;
+use crate::harness::plan::suite::Suite;
 use crate::harness::plan::{Plan, Selection};
-use crate::harness::run_file::Run;
-use crate::harness::scaling;
-use crate::harness::suite::Suite;
+use crate::harness::runs::run_file::Run;
 use crate::solver::options::available_cores;
 
 #[derive(Args)]

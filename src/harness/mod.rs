@@ -1,23 +1,27 @@
-//! Suites, measurement, run files, statistics and reports. docs/benchmarking.md gives the method.
+//! The benchmark harness. docs/benchmarking.md gives its method.
+//!
+//! Imports point down this list only:
+//!
+//! | module     | job                                                |
+//! |------------|----------------------------------------------------|
+//! | `profile`  | flame graphs of a solve                            |
+//! | `compare`  | the regression gate                                |
+//! | `report`   | a run as tables, plots and other tools' formats    |
+//! | `analysis` | statistics, and what they say about a run          |
+//! | `measure`  | running a case in a process of its own             |
+//! | `runs`     | stored runs                                        |
+//! | `plan`     | what to run: a suite, spelt out as cases           |
+//! | `ledger`   | generated ledgers, whose true matches are known    |
+//! | `files`    | reading within a limit, and writing all or nothing |
+//!
+//! Errors and warnings say what is wrong. Which flag would mend it is for `cli` to add.
 
-mod child;
+pub mod analysis;
 pub mod compare;
 pub mod files;
-pub mod flame;
-pub mod journal;
-mod latency;
 mod ledger;
-mod machine;
 pub mod measure;
-pub mod merge;
-pub mod perf;
 pub mod plan;
-mod published;
+pub mod profile;
 pub mod report;
-pub mod run_file;
-pub mod scaling;
-mod statistics;
-pub mod suite;
-pub mod summary;
-mod table;
-pub mod worker;
+pub mod runs;

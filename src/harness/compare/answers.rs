@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::Pair;
-use crate::harness::run_file::{Outcome, Record};
-use crate::harness::statistics::Interval;
+use crate::harness::analysis::statistics::Interval;
+use crate::harness::runs::run_file::{Outcome, Record};
 
-use crate::harness::summary::grouped;
+use crate::harness::analysis::summary::grouped;
 
 const COLLAPSE: f64 = 0.9;
 

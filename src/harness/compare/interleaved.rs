@@ -7,11 +7,11 @@ use std::time::{Duration, Instant, SystemTime};
 use anyhow::{Context, Result};
 
 use super::{Comparison, Pair, RISK, Row, Rules, Speed};
-use crate::harness::measure::Rig;
+use crate::harness::analysis::statistics::{Interval, median};
+use crate::harness::analysis::summary::grouped;
+use crate::harness::measure::runner::Rig;
 use crate::harness::plan::{Case, Plan};
-use crate::harness::run_file::Record;
-use crate::harness::statistics::{Interval, median};
-use crate::harness::summary::grouped;
+use crate::harness::runs::run_file::Record;
 use crate::model::random::Random;
 
 /// Pairs of each instance, and at least of each row, at the first look. Each further look doubles them, for the rows that are still unclear.

@@ -7,9 +7,9 @@ pub mod stored;
 use anyhow::{Result, ensure};
 use serde::Serialize;
 
-use super::run_file::{Key, Record};
-use super::statistics::{Interval, geometric_mean, mean, median};
-use super::table::{Table, markdown_text};
+use crate::harness::analysis::statistics::{Interval, geometric_mean, mean, median};
+use crate::harness::report::table::{Table, markdown_text};
+use crate::harness::runs::run_file::{Key, Record};
 use crate::model::text::{counted, show_seconds};
 
 /// The chance that any interval of a comparison misses the truth.

@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::Result;
 
 use super::{Comparison, Pair, RISK, Row, Rules};
-use crate::harness::run_file::{Key, Record, Run};
-use crate::harness::statistics::{Interval, standard_deviation};
-use crate::harness::summary::{refutations, summarise};
+use crate::harness::analysis::statistics::{Interval, standard_deviation};
+use crate::harness::analysis::summary::{refutations, summarise};
+use crate::harness::runs::run_file::{Key, Record, Run};
 
 /// With fewer instances, their spread says too little, and each is taken to be at least this noisy.
 const ENOUGH_INSTANCES: usize = 5;

@@ -1,12 +1,12 @@
 //! Which plots a run gets.
 
 use super::plot::{Axis, Plot, Series};
-use crate::harness::latency::Latency;
-use crate::harness::published;
-use crate::harness::run_file::{Record, Run};
-use crate::harness::scaling::{curves, growths};
-use crate::harness::statistics::mean;
-use crate::harness::summary::{Summary, grouped, summarise};
+use crate::harness::analysis::published;
+use crate::harness::analysis::scaling::{curves, growths};
+use crate::harness::analysis::statistics::mean;
+use crate::harness::analysis::summary::{Summary, grouped, summarise};
+use crate::harness::runs::latency::Latency;
+use crate::harness::runs::run_file::{Record, Run};
 
 fn linear(label: &'static str) -> Axis {
     Axis { label, logarithmic: false, show: |value| format!("{value}") }

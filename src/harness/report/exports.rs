@@ -8,9 +8,9 @@ use hdrhistogram::serialization::V2DeflateSerializer;
 use hdrhistogram::serialization::interval_log::{IntervalLogWriterBuilder, Tag};
 use serde_json::{Value, json};
 
-use crate::harness::run_file::{Outcome, Run};
-use crate::harness::statistics::mean;
-use crate::harness::summary::{Summary, summarise};
+use crate::harness::analysis::statistics::mean;
+use crate::harness::analysis::summary::{Summary, summarise};
+use crate::harness::runs::run_file::{Outcome, Run};
 use crate::model::text::{show_seconds, spreadsheet_text};
 
 pub fn csv(run: &Run) -> Result<String> {

@@ -4,14 +4,15 @@ mod charts;
 pub mod exports;
 mod plot;
 mod scaling_tables;
+pub mod table;
 mod tables;
 
 pub use charts::plots;
 pub use plot::Plot;
 
-use super::run_file::Run;
-use super::summary::summarise;
-use super::table::{Table, markdown_text};
+use crate::harness::analysis::summary::summarise;
+use crate::harness::report::table::{Table, markdown_text};
+use crate::harness::runs::run_file::Run;
 use crate::model::text::{markup, printable};
 
 fn title(run: &Run) -> String {

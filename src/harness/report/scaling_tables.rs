@@ -1,12 +1,12 @@
 //! The tables of a scaling study.
 
 use super::tables::{row, table};
-use crate::harness::scaling::{
+use crate::harness::analysis::scaling::{
     Growth, Point, amdahl_fraction, curves, growths, projected_speed_up,
 };
-use crate::harness::statistics::{Interval, mean};
-use crate::harness::summary::Summary;
-use crate::harness::table::Table;
+use crate::harness::analysis::statistics::{Interval, mean};
+use crate::harness::analysis::summary::Summary;
+use crate::harness::report::table::Table;
 use crate::model::text::{show_seconds, significant};
 
 fn with_interval(value: Interval, show: fn(f64) -> String) -> String {

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::harness::published::{self, Published};
-use crate::harness::run_file::{Key, Outcome, Record};
-use crate::harness::statistics::{geometric_mean, mean, median, standard_deviation};
-use crate::harness::summary::{Summary, grouped, refutations};
-use crate::harness::table::Table;
+use crate::harness::analysis::published::{self, Published};
+use crate::harness::analysis::statistics::{geometric_mean, mean, median, standard_deviation};
+use crate::harness::analysis::summary::{Summary, grouped, refutations};
+use crate::harness::report::table::Table;
+use crate::harness::runs::run_file::{Key, Outcome, Record};
 use crate::model::size::show_size;
 use crate::model::text::{show_seconds, significant};
 

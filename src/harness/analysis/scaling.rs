@@ -3,12 +3,12 @@
 use anyhow::Result;
 use regex::Regex;
 
-use super::latency::Latency;
-use super::measure::Rig;
-use super::plan::Plan;
-use super::run_file::{Key, Record};
-use super::statistics::{Interval, fit_line, geometric_mean};
-use super::summary::{Summary, grouped};
+use crate::harness::analysis::statistics::{Interval, fit_line, geometric_mean};
+use crate::harness::analysis::summary::{Summary, grouped};
+use crate::harness::measure::runner::Rig;
+use crate::harness::plan::Plan;
+use crate::harness::runs::latency::Latency;
+use crate::harness::runs::run_file::{Key, Record};
 use crate::model::random::Random;
 
 const RISK: f64 = 0.05;

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 
-use super::files::read_text;
+use crate::harness::files::read_text;
 
 const VERSION: u32 = 1;
 const MAX_BYTES: u64 = 1 << 22;
 
 macro_rules! built_in {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../benches/suites/", $name, ".toml")))),*] };
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../benches/suites/", $name, ".toml")))),*] };
 }
 
 pub const BUILT_IN: [(&str, &str); 7] =

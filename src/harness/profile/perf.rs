@@ -7,9 +7,9 @@ use anyhow::{Context, Result, bail, ensure};
 use inferno::collapse::Collapse;
 use inferno::collapse::perf::{Folder, Options};
 
-use super::flame::Stacks;
-use super::plan::Source;
-use super::worker::{PROTOCOL, RECONCILE, Request, Sampling, Settings};
+use crate::harness::measure::worker::{PROTOCOL, RECONCILE, Request, Sampling, Settings};
+use crate::harness::plan::Source;
+use crate::harness::profile::flame::Stacks;
 
 /// A prime, so that sampling does not fall into step with a loop.
 const HERTZ: u64 = 997;

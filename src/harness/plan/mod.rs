@@ -1,5 +1,7 @@
 //! A suite and the command line's choices, checked and spelt out as cases.
 
+pub mod suite;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -8,11 +10,11 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail, ensure};
 use regex::Regex;
 
-use super::files::read_text;
-use super::run_file::{Key, Shard};
-use super::suite::{Benchmark, External, Suite};
-use super::worker::{Input, RECONCILE, Sampling, Settings};
+use crate::harness::files::read_text;
 use crate::harness::ledger::LedgerConfig;
+use crate::harness::measure::worker::{Input, RECONCILE, Sampling, Settings};
+use crate::harness::plan::suite::{Benchmark, External, Suite};
+use crate::harness::runs::run_file::{Key, Shard};
 use crate::model::generate::Config;
 use crate::model::random::Random;
 use crate::model::size::parse_size;
@@ -349,9 +351,12 @@ mod tests {
     #[test]
     fn every_built_in_suite_has_cases_and_paper_has_the_papers() {
         assert!(
-            super::super::suite::BUILT_IN
-                .iter()
-                .all(|suite| !plan(suite.0, &Selection::default()).cases.is_empty())
+            crate::harness::plan::suite::BUILT_IN.iter().all(|suite| !plan(
+                suite.0,
+                &Selection::default()
+            )
+            .cases
+            .is_empty())
         );
         assert_eq!(plan("paper", &Selection::default()).cases.len(), 24 * 10 * 3);
     }

@@ -18,7 +18,7 @@ pub struct Published {
 }
 
 static ROWS: LazyLock<Vec<Published>> = LazyLock::new(|| {
-    let table = include_str!("../../benches/suites/published.csv");
+    let table = include_str!("../../../benches/suites/published.csv");
     csv::Reader::from_reader(table.as_bytes())
         .deserialize()
         .map(|row| row.expect("the built-in table is valid"))

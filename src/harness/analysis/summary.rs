@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::latency::Latency;
-use super::run_file::{Key, Outcome, Record};
-use super::statistics::{mean, median};
+use crate::harness::analysis::statistics::{mean, median};
+use crate::harness::runs::latency::Latency;
+use crate::harness::runs::run_file::{Key, Outcome, Record};
 
 pub struct Summary<'a> {
     pub key: &'a Key,

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::run_file::Run;
+use crate::harness::runs::run_file::Run;
 
 /// `shards` are named runs; there is at least one.
 pub fn merge(mut shards: Vec<(String, Run)>) -> Result<Run> {

@@ -8,11 +8,11 @@ use std::str::FromStr;
 use anyhow::{Context, Result, anyhow, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::files::{read_text, write_atomically};
-use super::latency::Latency;
-use super::machine::{Build, Machine};
-use super::plan::{Case, Plan};
 use crate::Status;
+use crate::harness::files::{read_text, write_atomically};
+use crate::harness::plan::{Case, Plan};
+use crate::harness::runs::latency::Latency;
+use crate::harness::runs::machine::{Build, Machine};
 use crate::model::solution::Effort;
 
 const FORMAT: &str = "ssmp-run";

@@ -9,12 +9,12 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 
-use super::child::{Ending, Running};
-use super::latency::Latency;
-use super::plan::{Case, hash};
-use super::run_file::{Outcome, Record};
-use super::worker::{Input, PROTOCOL, Reply, Request, Sampling, Settings};
 use crate::Instance;
+use crate::harness::measure::child::{Ending, Running};
+use crate::harness::measure::worker::{Input, PROTOCOL, Reply, Request, Sampling, Settings};
+use crate::harness::plan::{Case, hash};
+use crate::harness::runs::latency::Latency;
+use crate::harness::runs::run_file::{Outcome, Record};
 use crate::model::json::Answer;
 use crate::model::verify::verify_answer;
 

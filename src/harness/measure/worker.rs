@@ -11,8 +11,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::machine::peak_memory;
 use crate::harness::ledger::LedgerConfig;
+use crate::harness::runs::machine::peak_memory;
 use crate::kernel::simd::Simd;
 use crate::model::json::Answer;
 use crate::model::solution::Effort;

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::files::{check_writable, read_bytes, write_atomically};
-use super::run_file::{MAX_BYTES, Record, Run};
+use crate::harness::files::{check_writable, read_bytes, write_atomically};
+use crate::harness::runs::run_file::{MAX_BYTES, Record, Run};
 
 pub struct Journal {
     file: File,

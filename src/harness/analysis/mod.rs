@@ -1,0 +1,6 @@
+//! Statistics, and what they say about a run.
+
+pub mod published;
+pub mod scaling;
+pub mod statistics;
+pub mod summary;

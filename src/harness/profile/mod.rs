@@ -1,0 +1,4 @@
+//! Flame graphs of a solve.
+
+pub mod flame;
+pub mod perf;
