@@ -10,12 +10,12 @@ use super::FAILED;
 use super::arguments::SuiteFilter;
 use super::console::{Progress, cancel_on_interrupt, note, print};
 use crate::harness::analysis::summary::refutations;
-use crate::harness::measure::runner::Rig;
+use crate::harness::measure::runner::Runner;
 use crate::harness::plan::Plan;
 use crate::harness::plan::suite::Suite;
 use crate::harness::report;
 use crate::harness::runs::journal::Journal;
-use crate::harness::runs::run_file::{Outcome, Run, Shard};
+use crate::harness::runs::run_file::{CaseStatus, Run, Shard};
 
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -51,8 +51,8 @@ impl Bench {
         let mut run = Run::new(&plan, self.shard);
         let mut journal =
             self.out.as_deref().map(|out| Journal::open(out, &mut run, self.resume)).transpose()?;
-        let (rig, cases, mut progress) = (
-            Rig::of_this_binary(cancel_on_interrupt())?,
+        let (runner, cases, mut progress) = (
+            Runner::of_this_binary(cancel_on_interrupt())?,
             plan.cases_of(self.shard),
             Progress::default(),
         );
@@ -63,7 +63,7 @@ impl Bench {
                 &case.key.config,
                 &format!("{}, seed {}", case.key.solver, case.seed),
             );
-            let Some(record) = rig.measure(case)? else { break };
+            let Some(record) = runner.measure(case)? else { break };
             journal.as_mut().map(|journal| journal.append(&record)).transpose()?;
             run.records.push(record);
         }
@@ -85,7 +85,7 @@ impl Bench {
 /// Prints the tables. The run has failed if an answer was invalid, or a bound false.
 pub fn print_run(run: &Run) -> Result<ExitCode> {
     print(&report::text(run))?;
-    let is_invalid = run.records.iter().any(|record| record.status == Outcome::Invalid);
+    let is_invalid = run.records.iter().any(|record| record.status == CaseStatus::Invalid);
     Ok(if is_invalid || !refutations(&run.records).is_empty() {
         FAILED.into()
     } else {

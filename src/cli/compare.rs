@@ -11,7 +11,7 @@ use super::FAILED;
 use super::arguments::{SuiteFilter, seconds};
 use super::console::{Progress, cancel_on_interrupt, note, print};
 use crate::harness::compare::{Rules, interleaved, stored};
-use crate::harness::measure::runner::Rig;
+use crate::harness::measure::runner::Runner;
 use crate::harness::plan::Plan;
 use crate::harness::plan::suite::Suite;
 use crate::harness::runs::run_file::Run;
@@ -80,7 +80,7 @@ impl Compare {
                     &self.filter.selection(Vec::from_iter(self.threads)),
                 )?;
                 let (new, mut progress) =
-                    (Rig::of_this_binary(cancel_on_interrupt())?, Progress::default());
+                    (Runner::of_this_binary(cancel_on_interrupt())?, Progress::default());
                 let mut show = |look: usize, open: usize, all: usize| {
                     progress.show(all - open, all, &format!("cases decided, look {look}"), "")
                 };

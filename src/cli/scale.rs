@@ -11,7 +11,7 @@ use super::bench::print_run;
 use super::console::{Progress, cancel_on_interrupt, note};
 use crate::harness::analysis::scaling;
 use crate::harness::files::check_writable;
-use crate::harness::measure::runner::Rig;
+use crate::harness::measure::runner::Runner;
 use crate::harness::plan::suite::Suite;
 use crate::harness::plan::{Plan, Selection};
 use crate::harness::runs::run_file::Run;
@@ -56,12 +56,12 @@ impl Scale {
             &Selection { sizes: self.sizes, ..self.filter.selection(self.threads) },
         )?;
         self.out.as_deref().map(check_writable).transpose()?;
-        let (rig, mut run, mut progress) = (
-            Rig::of_this_binary(cancel_on_interrupt())?,
+        let (runner, mut run, mut progress) = (
+            Runner::of_this_binary(cancel_on_interrupt())?,
             Run::new(&plan, None),
             Progress::default(),
         );
-        run.records = scaling::sweep(&plan, &rig, self.rounds.into(), &mut |done, key| {
+        run.records = scaling::sweep(&plan, &runner, self.rounds.into(), &mut |done, key| {
             progress.show(done, plan.cases.len(), &key.config, &key.solver)
         })?;
         drop(progress);

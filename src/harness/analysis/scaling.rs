@@ -5,10 +5,10 @@ use regex::Regex;
 
 use crate::harness::analysis::statistics::{Interval, fit_line, geometric_mean};
 use crate::harness::analysis::summary::{Summary, grouped};
-use crate::harness::measure::runner::Rig;
+use crate::harness::measure::runner::Runner;
 use crate::harness::plan::Plan;
 use crate::harness::runs::latency::Latency;
-use crate::harness::runs::run_file::{Key, Record};
+use crate::harness::runs::run_file::{Record, RowKey};
 use crate::model::random::Random;
 
 const RISK: f64 = 0.05;
@@ -16,9 +16,9 @@ const RISK: f64 = 0.05;
 /// Measures the cases of each instance `rounds` times, in a new order each time. Ctrl-C ends it early.
 pub fn sweep(
     plan: &Plan,
-    rig: &Rig,
+    runner: &Runner,
     rounds: usize,
-    progress: &mut dyn FnMut(usize, &Key),
+    progress: &mut dyn FnMut(usize, &RowKey),
 ) -> Result<Vec<Record>> {
     let (mut records, mut random) = (Vec::new(), Random::new(0));
     for cases in plan.cases.chunk_by(|x, y| (&x.key.config, x.seed) == (&y.key.config, y.seed)) {
@@ -30,7 +30,7 @@ pub fn sweep(
                 // A case that reaches its limit would only do so again.
                 if measured[index].iter().all(|earlier: &Record| earlier.status.is_finished()) {
                     progress(records.len(), &cases[index].key);
-                    let Some(record) = rig.measure(&cases[index])? else { return Ok(records) };
+                    let Some(record) = runner.measure(&cases[index])? else { return Ok(records) };
                     measured[index].push(record);
                 }
             }
@@ -121,7 +121,7 @@ pub fn projected_speed_up(work: f64, span: f64, cores: f64) -> f64 {
 /// Times by number of elements, for configurations that differ only in their lengths.
 pub struct Growth {
     /// With `MxN` in place of the lengths.
-    pub key: Key,
+    pub key: RowKey,
     pub points: Vec<(f64, f64)>,
 }
 
@@ -147,13 +147,13 @@ pub fn growths(summaries: &[Summary]) -> Vec<Growth> {
         .filter_map(|summary| {
             let found = lengths.captures(&summary.key.config)?;
             let size = found[2].parse::<f64>().ok()? + found[3].parse::<f64>().ok()?;
-            let key = Key {
+            let key = RowKey {
                 config: summary.key.config.replacen(&found[1], "MxN", 1),
                 ..summary.key.clone()
             };
             Some((key, (size, geometric_mean(summary.finished().filter_map(Record::finished_in))?)))
         });
-    let growth = |(key, members): (Key, Vec<(Key, _)>)| {
+    let growth = |(key, members): (RowKey, Vec<(RowKey, _)>)| {
         let mut points: Vec<(f64, f64)> = members.into_iter().map(|member| member.1).collect();
         points.sort_by(|x, y| x.0.total_cmp(&y.0));
         (points.len() >= 3).then_some(Growth { key, points })

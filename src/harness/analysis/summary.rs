@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use crate::harness::analysis::statistics::{mean, median};
 use crate::harness::runs::latency::Latency;
-use crate::harness::runs::run_file::{Key, Outcome, Record};
+use crate::harness::runs::run_file::{CaseStatus, Record, RowKey};
 
 pub struct Summary<'a> {
-    pub key: &'a Key,
+    pub key: &'a RowKey,
     pub records: Vec<&'a Record>,
 }
 
@@ -37,7 +37,7 @@ pub fn grouped<T, K: Ord + Clone>(
 }
 
 impl<'a> Summary<'a> {
-    pub fn count(&self, status: Outcome) -> usize {
+    pub fn count(&self, status: CaseStatus) -> usize {
         self.records.iter().filter(|record| record.status == status).count()
     }
 

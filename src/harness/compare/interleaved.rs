@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use super::{Comparison, Pair, RISK, Row, Rules, Speed};
 use crate::harness::analysis::statistics::{Interval, median};
 use crate::harness::analysis::summary::grouped;
-use crate::harness::measure::runner::Rig;
+use crate::harness::measure::runner::Runner;
 use crate::harness::plan::{Case, Plan};
 use crate::harness::runs::run_file::Record;
 use crate::model::random::Random;
@@ -26,10 +26,11 @@ struct Trial<'a> {
 }
 
 impl Trial<'_> {
-    /// Measures the next instance, with `rigs[first]` going first.
-    fn add_pair(&mut self, rigs: [&Rig; 2], first: usize) -> Result<()> {
+    /// Measures the next instance, with `runners[first]` going first.
+    fn add_pair(&mut self, runners: [&Runner; 2], first: usize) -> Result<()> {
         let instance = self.measured.len() % self.cases.len();
-        let pair = Rig::measure_by_turns([rigs[first], rigs[1 - first]], self.cases[instance])?;
+        let pair =
+            Runner::measure_by_turns([runners[first], runners[1 - first]], self.cases[instance])?;
         let mut pair = pair.context("interrupted before a verdict")?;
         pair.rotate_left(first);
         let [(old, before), (new, after)] = pair;
@@ -52,10 +53,10 @@ impl Trial<'_> {
     }
 }
 
-/// `rigs` are the old and the new binary. Every instance is run at least once, whatever the `budget`.
+/// `runners` are the old and the new binary. Every instance is run at least once, whatever the `budget`.
 pub fn compare(
     plan: &Plan,
-    rigs: [&Rig; 2],
+    runners: [&Runner; 2],
     rules: Rules,
     budget: Duration,
     progress: &mut dyn FnMut(usize, usize, usize),
@@ -79,7 +80,7 @@ pub fn compare(
         while !waiting.is_empty() {
             random.shuffle(&mut waiting);
             for &index in &waiting {
-                trials[index].add_pair(rigs, random.below(2))?;
+                trials[index].add_pair(runners, random.below(2))?;
             }
             let has_time = started.elapsed() < budget;
             waiting.retain(|&index| {

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use crate::harness::analysis::statistics::{Interval, geometric_mean, mean, median};
 use crate::harness::report::table::{Table, markdown_text};
-use crate::harness::runs::run_file::{Key, Record};
+use crate::harness::runs::run_file::{Record, RowKey};
 use crate::model::text::{counted, show_seconds};
 
 /// The chance that any interval of a comparison misses the truth.
@@ -51,7 +51,7 @@ type Pair<'a> = (&'a Record, &'a Record);
 #[derive(Serialize)]
 pub struct Row {
     #[serde(flatten)]
-    key: Key,
+    key: RowKey,
     pairs: usize,
     old_seconds: Option<f64>,
     /// The old time, changed by the estimate.
@@ -84,7 +84,7 @@ fn percent(change: f64) -> String {
 impl Row {
     /// `log_change` is of the time; `risk` is this row's share of the whole.
     fn new(
-        key: &Key,
+        key: &RowKey,
         pairs: &[Pair],
         log_change: Option<Interval>,
         rules: Rules,

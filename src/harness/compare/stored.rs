@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::{Comparison, Pair, RISK, Row, Rules};
 use crate::harness::analysis::statistics::{Interval, standard_deviation};
 use crate::harness::analysis::summary::{refutations, summarise};
-use crate::harness::runs::run_file::{Key, Record, Run};
+use crate::harness::runs::run_file::{Record, RowKey, Run};
 
 /// With fewer instances, their spread says too little, and each is taken to be at least this noisy.
 const ENOUGH_INSTANCES: usize = 5;
@@ -45,7 +45,8 @@ pub fn compare(old: &Run, new: &Run, rules: Rules) -> Result<Comparison> {
         after.iter().map(|summary| (summary.key, summary)).collect::<BTreeMap<_, _>>(),
         RISK / before.len().max(1) as f64,
     );
-    let same_but_threads = |x: &Key, y: &Key| (&x.config, &x.solver) == (&y.config, &y.solver);
+    let same_but_threads =
+        |x: &RowKey, y: &RowKey| (&x.config, &x.solver) == (&y.config, &y.solver);
     let rows = before.iter().map(|summary| {
         // A default thread count follows the machine: that has had its warning, and is no missing case.
         let is_only =

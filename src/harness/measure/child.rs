@@ -22,7 +22,7 @@ pub enum Ending {
 }
 
 /// Its pipes are served by threads, so that a child that neither reads nor writes cannot block us.
-pub struct Running<'a> {
+pub struct RunningChild<'a> {
     child: Child,
     input: Option<Sender<String>>,
     lines: Receiver<Vec<u8>>,
@@ -44,7 +44,7 @@ fn lines_of(stream: Option<impl Read + Send + 'static>) -> Receiver<Vec<u8>> {
     receiver
 }
 
-impl<'a> Running<'a> {
+impl<'a> RunningChild<'a> {
     pub fn start(
         command: &mut Command,
         input: String,
@@ -166,7 +166,7 @@ impl<'a> Running<'a> {
     }
 }
 
-impl Drop for Running<'_> {
+impl Drop for RunningChild<'_> {
     fn drop(&mut self) {
         if matches!(self.child.try_wait(), Ok(None)) {
             self.kill();

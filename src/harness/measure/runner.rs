@@ -10,11 +10,11 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 
 use crate::Instance;
-use crate::harness::measure::child::{Ending, Running};
+use crate::harness::measure::child::{Ending, RunningChild};
 use crate::harness::measure::worker::{Input, PROTOCOL, Reply, Request, Sampling, Settings};
 use crate::harness::plan::{Case, hash};
 use crate::harness::runs::latency::Latency;
-use crate::harness::runs::run_file::{Outcome, Record};
+use crate::harness::runs::run_file::{CaseStatus, Record};
 use crate::model::json::Answer;
 use crate::model::verify::verify_answer;
 
@@ -30,7 +30,7 @@ const TURNS_TIME: (Duration, Duration) = (Duration::from_millis(25), Duration::f
 type Measured = (Record, Vec<u64>);
 
 /// A binary that measures cases.
-pub struct Rig {
+pub struct Runner {
     binary: PathBuf,
     cancel: Arc<AtomicBool>,
 }
@@ -42,7 +42,7 @@ struct Extras {
     trace: Vec<(f64, u64)>,
 }
 
-impl Rig {
+impl Runner {
     pub fn of_this_binary(cancel: Arc<AtomicBool>) -> Result<Self> {
         // This path stays the same program even if a build replaces the file during a run.
         let pinned = Some(PathBuf::from(format!("/proc/{}/exe", std::process::id())))
@@ -81,7 +81,7 @@ impl Rig {
         input: Input,
         settings: &Settings,
         sampling: Sampling,
-    ) -> Result<Running<'_>> {
+    ) -> Result<RunningChild<'_>> {
         let request = serde_json::to_string(&Request {
             protocol: PROTOCOL,
             input,
@@ -90,8 +90,13 @@ impl Rig {
         })?;
         let allowed =
             Duration::from_secs_f64(4.0 * settings.time_limit + sampling.seconds + WORKER_GRACE);
-        Running::start(Command::new(&self.binary).arg("worker"), request, allowed, &self.cancel)
-            .context("cannot start a worker")
+        RunningChild::start(
+            Command::new(&self.binary).arg("worker"),
+            request,
+            allowed,
+            &self.cancel,
+        )
+        .context("cannot start a worker")
     }
 
     /// `None` if Ctrl-C came first.
@@ -113,8 +118,8 @@ impl Rig {
                 command.args(external.command[1..].iter().map(fill)).current_dir(folder);
                 let allowed =
                     Duration::from_secs_f64(time_limit + external.grace.unwrap_or(DEFAULT_GRACE));
-                let ending = Running::start(&mut command, json, allowed, &self.cancel)
-                    .and_then(Running::finish);
+                let ending = RunningChild::start(&mut command, json, allowed, &self.cancel)
+                    .and_then(RunningChild::finish);
                 ending.unwrap_or_else(|error| {
                     Ending::Failed(format!("cannot start {}: {error}", external.command[0]))
                 })
@@ -125,9 +130,9 @@ impl Rig {
             .map(|measured| measured.0))
     }
 
-    /// Both rigs solve the case by turns, solve for solve and on one core, so that both meet the same
+    /// Both runners solve the case by turns, solve for solve and on one core, so that both meet the same
     /// machine. `None` if Ctrl-C came first.
-    pub fn measure_by_turns(rigs: [&Self; 2], case: &Case) -> Result<Option<[Measured; 2]>> {
+    pub fn measure_by_turns(runners: [&Self; 2], case: &Case) -> Result<Option<[Measured; 2]>> {
         ensure!(
             case.external.is_none(),
             "{} is the same external solver for both; leave it out with --solver",
@@ -135,15 +140,16 @@ impl Rig {
         );
         let ((input, instance), started) = (case.source.input(case.seed)?, Instant::now());
         let record = Record::new(case, hash(&serde_json::to_string(&input)?));
-        let [first, second] =
-            rigs.map(|rig| rig.start_worker(input.clone(), &case.settings, Sampling::BY_TURNS));
+        let [first, second] = runners
+            .map(|runner| runner.start_worker(input.clone(), &case.settings, Sampling::BY_TURNS));
         let mut workers = [first?, second?];
         if case.settings.threads == 1 {
-            Running::share_a_core(&workers);
+            RunningChild::share_a_core(&workers);
         }
         for turn in 1..=TURNS.1 {
             let enough = if turn < TURNS.0 { TURNS_TIME.1 } else { TURNS_TIME.0 };
-            if workers.each_mut().map(Running::take_turn) != [true; 2] || started.elapsed() > enough
+            if workers.each_mut().map(RunningChild::take_turn) != [true; 2]
+                || started.elapsed() > enough
             {
                 break;
             }
@@ -175,14 +181,16 @@ fn conclude(
     let judged = match ending {
         Ending::Cancelled => return None,
         Ending::TimedOut => {
-            Err((Outcome::Hang, format!("killed after {:.1} s", wall.as_secs_f64())))
+            Err((CaseStatus::Hang, format!("killed after {:.1} s", wall.as_secs_f64())))
         }
-        Ending::Failed(cause) => Err((Outcome::Crash, cause)),
+        Ending::Failed(cause) => Err((CaseStatus::Crash, cause)),
         Ending::Output(bytes) => match parse(&bytes) {
             Ok(reply) => {
-                accept(reply, instance, &mut record).map_err(|cause| (Outcome::Invalid, cause))
+                accept(reply, instance, &mut record).map_err(|cause| (CaseStatus::Invalid, cause))
             }
-            Err(error) => Err((Outcome::Invalid, format!("its output is not an answer: {error}"))),
+            Err(error) => {
+                Err((CaseStatus::Invalid, format!("its output is not an answer: {error}")))
+            }
         },
     };
     Some(match judged {
@@ -215,10 +223,10 @@ fn accept(
         }
         None => answer.score,
     };
-    record.status = answer.status.map_or(Outcome::Answered, Outcome::from);
+    record.status = answer.status.map_or(CaseStatus::Answered, CaseStatus::from);
     record.set_latency(Latency::of(&reply.nanoseconds));
     if record.seconds.is_some_and(|seconds| seconds > record.time_limit * 1.1 + 0.1) {
-        record.status = Outcome::Limit;
+        record.status = CaseStatus::Limit;
     }
     (record.upper_bound, record.backend, record.peak_memory) =
         (answer.upper_bound, answer.backend, reply.peak_memory);

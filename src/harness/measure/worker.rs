@@ -127,7 +127,7 @@ pub struct Reply {
 }
 
 /// The ends of a worker's pipes.
-struct Link<'a> {
+struct Pipes<'a> {
     input: &'a mut dyn BufRead,
     output: &'a mut dyn Write,
 }
@@ -137,14 +137,16 @@ pub fn serve(input: &mut dyn BufRead, output: &mut dyn Write) -> Result<()> {
     let mut line = String::new();
     input.read_line(&mut line)?;
     let request: Request = serde_json::from_str(&line).context("not a request of the harness")?;
-    let link = Link { input, output: &mut *output };
+    let pipes = Pipes { input, output: &mut *output };
     ensure!(request.protocol <= PROTOCOL, "protocol {} is newer than this ssmp", request.protocol);
     let mut reply = Reply { protocol: PROTOCOL, ..Reply::default() };
     let measured = match &request.input {
         Input::Instance(json) => {
-            measure_solver(&Instance::from_json(json)?, &request, link, &mut reply)
+            measure_solver(&Instance::from_json(json)?, &request, pipes, &mut reply)
         }
-        Input::Ledger { config, seed } => measure_ledger(config, *seed, &request, link, &mut reply),
+        Input::Ledger { config, seed } => {
+            measure_ledger(config, *seed, &request, pipes, &mut reply)
+        }
     };
     match measured {
         Err(error) if matches!(error.downcast_ref(), Some(Error::Verification(_))) => {
@@ -159,20 +161,20 @@ pub fn serve(input: &mut dyn BufRead, output: &mut dyn Write) -> Result<()> {
 /// Times of `once`, which also says whether it is worth repeating.
 fn sample(
     sampling: Sampling,
-    link: Link,
+    pipes: Pipes,
     mut once: impl FnMut() -> Result<(Duration, bool)>,
 ) -> Result<Vec<u64>> {
     let (mut times, mut started) = (Vec::new(), Instant::now());
     let warm_ups =
         |times: &[Duration]| usize::from(times.first().is_some_and(|&first| first < WARM_UP_BELOW));
-    while !sampling.by_turns || link.input.read_line(&mut String::new())? > 0 {
+    while !sampling.by_turns || pipes.input.read_line(&mut String::new())? > 0 {
         let (time, repeats) = once()?;
         times.push(time);
         let samples = times.len() - warm_ups(&times);
         if !repeats {
             break;
         } else if sampling.by_turns {
-            writeln!(link.output).and_then(|()| link.output.flush())?;
+            writeln!(pipes.output).and_then(|()| pipes.output.flush())?;
         } else if samples == 0 {
             started = Instant::now();
         } else if samples >= sampling.most || started.elapsed().as_secs_f64() >= sampling.seconds {
@@ -186,12 +188,12 @@ fn sample(
 fn measure_solver(
     instance: &Instance,
     request: &Request,
-    link: Link,
+    pipes: Pipes,
     reply: &mut Reply,
 ) -> Result<()> {
     let mut options = request.settings.options()?;
     let (mut worst, mut fastest) = (None::<Solution>, Duration::MAX);
-    reply.nanoseconds = sample(request.sampling, link, || {
+    reply.nanoseconds = sample(request.sampling, pipes, || {
         let (trace, started) = (Arc::new(Mutex::new(Vec::<(f64, u64)>::new())), Instant::now());
         let shared = trace.clone();
         options.observer = Some(Arc::new(move |score, _| {
@@ -220,14 +222,14 @@ fn measure_ledger(
     config: &str,
     seed: u64,
     request: &Request,
-    link: Link,
+    pipes: Pipes,
     reply: &mut Reply,
 ) -> Result<()> {
     let (ledger, options) = (
         config.parse::<LedgerConfig>()?.generate(seed),
         Settings { solver: "auto".into(), ..request.settings.clone() }.options()?,
     );
-    reply.nanoseconds = sample(request.sampling, link, || {
+    reply.nanoseconds = sample(request.sampling, pipes, || {
         let trial = ledger.reconcile(&options)?;
         let (status, score) = (trial.status, trial.score);
         reply.answer =

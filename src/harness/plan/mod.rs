@@ -14,7 +14,7 @@ use crate::harness::files::read_text;
 use crate::harness::ledger::LedgerConfig;
 use crate::harness::measure::worker::{Input, RECONCILE, Sampling, Settings};
 use crate::harness::plan::suite::{Benchmark, External, Suite};
-use crate::harness::runs::run_file::{Key, Shard};
+use crate::harness::runs::run_file::{RowKey, Shard};
 use crate::model::generate::Config;
 use crate::model::random::Random;
 use crate::model::size::parse_size;
@@ -73,7 +73,7 @@ impl Source {
 }
 
 pub struct Case {
-    pub key: Key,
+    pub key: RowKey,
     pub seed: u64,
     pub source: Source,
     pub settings: Settings,
@@ -316,7 +316,7 @@ fn add_cases(
             );
             ensure!(instances <= MAX_CASES - cases.len(), "more than {MAX_CASES} cases");
             let settings = settings(suite, benchmark, selection, solver, threads)?;
-            let key = Key {
+            let key = RowKey {
                 config: config.clone(),
                 solver: label(benchmark, solver),
                 threads: settings.threads,

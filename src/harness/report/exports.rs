@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::harness::analysis::statistics::mean;
 use crate::harness::analysis::summary::{Summary, summarise};
-use crate::harness::runs::run_file::{Outcome, Run};
+use crate::harness::runs::run_file::{CaseStatus, Run};
 use crate::model::text::{show_seconds, spreadsheet_text};
 
 pub fn csv(run: &Run) -> Result<String> {
@@ -91,7 +91,7 @@ fn measures(summary: &Summary) -> Value {
     }
     let others = [
         ("score", mean(&summary.scores())),
-        ("time-outs", Some(summary.count(Outcome::Limit) as f64)),
+        ("time-outs", Some(summary.count(CaseStatus::Limit) as f64)),
         (
             "failures",
             Some(summary.records.iter().filter(|record| record.status.is_failure()).count() as f64),
@@ -135,8 +135,10 @@ pub fn github_benchmark(run: &Run) -> String {
             show_seconds(latency.quantile(0.9)?),
             mean(&summary.scores())?,
         );
-        let extra =
-            format!("p90: {p90}\nscore: {score:.1}\ntime-outs: {}", summary.count(Outcome::Limit));
+        let extra = format!(
+            "p90: {p90}\nscore: {score:.1}\ntime-outs: {}",
+            summary.count(CaseStatus::Limit)
+        );
         let spread = (latency.quantile(0.75)? - latency.quantile(0.25)?) / 2.0;
         Some(
             json!({"name": summary.key.to_string(), "unit": "ns", "value": (median * 1e9).round(), "range": format!("± {:.0}", spread * 1e9), "extra": extra}),

@@ -6,12 +6,12 @@ use crate::harness::analysis::published::{self, Published};
 use crate::harness::analysis::statistics::{geometric_mean, mean, median, standard_deviation};
 use crate::harness::analysis::summary::{Summary, grouped, refutations};
 use crate::harness::report::table::Table;
-use crate::harness::runs::run_file::{Key, Outcome, Record};
+use crate::harness::runs::run_file::{CaseStatus, Record, RowKey};
 use crate::model::size::show_size;
 use crate::model::text::{show_seconds, significant};
 
 /// The key's three cells, and then `cells`.
-pub fn row(key: &Key, cells: impl IntoIterator<Item = Option<String>>) -> Vec<String> {
+pub fn row(key: &RowKey, cells: impl IntoIterator<Item = Option<String>>) -> Vec<String> {
     let names = [key.config.clone(), key.solver.clone(), key.threads.to_string()];
     names.into_iter().chain(cells.into_iter().map(Option::unwrap_or_default)).collect()
 }
@@ -74,11 +74,11 @@ pub fn results(summaries: &[Summary]) -> Option<Table> {
         let cells = [
             spread(mean(&scores), standard_deviation(&scores)),
             paper.and_then(|paper| spread(paper.score_mean, paper.score_sd)),
-            summary
-                .mean_gap()
-                .map(|_| format!("{}/{}", summary.count(Outcome::Optimal), summary.records.len())),
+            summary.mean_gap().map(|_| {
+                format!("{}/{}", summary.count(CaseStatus::Optimal), summary.records.len())
+            }),
             summary.mean_gap().map(|gap| format!("{gap:.1}")),
-            out_of(summary.count(Outcome::Limit), summary),
+            out_of(summary.count(CaseStatus::Limit), summary),
             out_of(
                 summary.records.iter().filter(|record| record.status.is_failure()).count(),
                 summary,
@@ -154,7 +154,7 @@ pub fn ledgers(summaries: &[Summary]) -> Option<Table> {
             share("confident_true", "planted"),
             share("found_true", "found"),
             share("found_true", "planted"),
-            out_of(summary.count(Outcome::Limit), summary),
+            out_of(summary.count(CaseStatus::Limit), summary),
             summary.latency().quantile(0.5).map(show_seconds),
             summary.peak_memory().map(show_size),
         ];

@@ -44,7 +44,7 @@ pub struct Shard {
 
 /// One row of a table: the cases that differ only in their seed.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Key {
+pub struct RowKey {
     pub config: String,
     pub solver: String,
     pub threads: usize,
@@ -52,7 +52,7 @@ pub struct Key {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Outcome {
+pub enum CaseStatus {
     Optimal,
     Maximal,
     Found,
@@ -67,12 +67,12 @@ pub enum Outcome {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Record {
     #[serde(flatten)]
-    pub key: Key,
+    pub key: RowKey,
     pub seed: u64,
     /// A hash of the instance.
     pub instance: String,
     pub time_limit: f64,
-    pub status: Outcome,
+    pub status: CaseStatus,
     pub score: Option<u64>,
     pub upper_bound: Option<u64>,
     /// The median of the samples.
@@ -180,7 +180,7 @@ impl Record {
             seed: case.seed,
             instance,
             time_limit: case.settings.time_limit,
-            status: Outcome::Crash,
+            status: CaseStatus::Crash,
             score: None,
             upper_bound: None,
             seconds: None,
@@ -208,7 +208,7 @@ impl Record {
     }
 
     pub fn claimed_bound(&self) -> Option<u64> {
-        if self.status == Outcome::Optimal { self.score } else { self.upper_bound }
+        if self.status == CaseStatus::Optimal { self.score } else { self.upper_bound }
     }
 
     /// When the score first reached `score`.
@@ -218,7 +218,7 @@ impl Record {
     }
 }
 
-impl Outcome {
+impl CaseStatus {
     pub fn is_failure(self) -> bool {
         matches!(self, Self::Invalid | Self::Crash | Self::Hang)
     }
@@ -228,7 +228,7 @@ impl Outcome {
     }
 }
 
-impl From<Status> for Outcome {
+impl From<Status> for CaseStatus {
     fn from(status: Status) -> Self {
         match status {
             Status::Optimal => Self::Optimal,
@@ -239,13 +239,13 @@ impl From<Status> for Outcome {
     }
 }
 
-impl fmt::Display for Outcome {
+impl fmt::Display for CaseStatus {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&format!("{self:?}").to_lowercase())
     }
 }
 
-impl fmt::Display for Key {
+impl fmt::Display for RowKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}/{}/t{}", self.config, self.solver, self.threads)
     }
