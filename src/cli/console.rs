@@ -73,7 +73,7 @@ pub fn input_name(path: &Path) -> String {
 /// The text of a file, or of standard input for `-`.
 pub fn read_input(path: &Path) -> Result<String> {
     if path != Path::new("-") {
-        return read_text(path, MAX_INPUT);
+        return Ok(read_text(path, MAX_INPUT)?);
     }
     let mut bytes = Vec::new();
     io::stdin().take(MAX_INPUT + 1).read_to_end(&mut bytes).context("standard input")?;
@@ -98,7 +98,7 @@ pub fn emit(
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
     if let Some(path) = out {
-        return write_atomically(path, write);
+        return Ok(write_atomically(path, write)?);
     }
     let mut stdout = io::BufWriter::new(io::stdout().lock());
     match write(&mut stdout).and_then(|()| stdout.flush()) {

@@ -2,75 +2,133 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, ensure};
 use tempfile::NamedTempFile;
 
 use crate::model::size::show_size;
 
-/// UTF-8, or whatever a byte order mark announces: Windows shells redirect into UTF-16.
-pub fn decode_text(bytes: Vec<u8>) -> Result<String> {
-    match encoding_rs::Encoding::for_bom(&bytes) {
-        None => String::from_utf8(bytes).map_err(|error| {
-            anyhow!("byte {} is not UTF-8 text", error.utf8_error().valid_up_to())
-        }),
-        Some((encoding, mark)) => {
-            let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-            text.map(String::from).with_context(|| format!("not valid {}", encoding.name()))
-        }
+/// Which file could not be read or written. Its source says why.
+#[derive(Debug, thiserror::Error)]
+pub enum FileError {
+    #[error("{}", path.display())]
+    Read { path: PathBuf, source: ReadError },
+    #[error("cannot write {}", path.display())]
+    Write { path: PathBuf, source: WriteError },
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum ReadError {
+    #[error("larger than the limit of {}", show_size(*limit))]
+    TooLarge { limit: u64 },
+    #[error("byte {offset} is not UTF-8 text")]
+    NotUtf8 { offset: usize },
+    #[error("not valid {encoding}")]
+    NotAsAnnounced { encoding: &'static str },
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum WriteError {
+    #[error("it is a folder")]
+    IsFolder,
+    #[error("there is no folder {}", folder.display())]
+    NoFolder { folder: PathBuf },
+    #[error(transparent)]
+    Rename(#[from] tempfile::PersistError),
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+impl FileError {
+    fn reading(path: &Path, source: ReadError) -> Self {
+        Self::Read { path: path.into(), source }
+    }
+
+    pub(super) fn writing(path: &Path, source: WriteError) -> Self {
+        Self::Write { path: path.into(), source }
     }
 }
 
-pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let read = || {
-        let (file, mut bytes) = (File::open(path)?, Vec::new());
-        // A pipe has no length, so both are checked.
-        let fits = file.metadata()?.len() <= limit
-            && file.take(limit + 1).read_to_end(&mut bytes)? as u64 <= limit;
-        ensure!(fits, "larger than the limit of {}", show_size(limit));
-        Ok(bytes)
+/// UTF-8, or whatever a byte order mark announces: Windows shells redirect into UTF-16.
+pub fn decode_text(bytes: Vec<u8>) -> Result<String, ReadError> {
+    let Some((encoding, mark_length)) = encoding_rs::Encoding::for_bom(&bytes) else {
+        return String::from_utf8(bytes)
+            .map_err(|error| ReadError::NotUtf8 { offset: error.utf8_error().valid_up_to() });
     };
-    read().with_context(|| path.display().to_string())
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark_length..]);
+    text.map(String::from).ok_or(ReadError::NotAsAnnounced { encoding: encoding.name() })
 }
 
-pub fn read_text(path: &Path, limit: u64) -> Result<String> {
-    decode_text(read_bytes(path, limit)?).with_context(|| path.display().to_string())
+pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, FileError> {
+    read_within(path, limit).map_err(|cause| FileError::reading(path, cause))
 }
 
-fn temporary_beside(path: &Path) -> Result<NamedTempFile> {
-    ensure!(!path.is_dir(), "it is a folder");
+pub fn read_text(path: &Path, limit: u64) -> Result<String, FileError> {
+    decode_text(read_bytes(path, limit)?).map_err(|cause| FileError::reading(path, cause))
+}
+
+fn read_within(path: &Path, limit: u64) -> Result<Vec<u8>, ReadError> {
+    let file = File::open(path)?;
+    if file.metadata()?.len() > limit {
+        return Err(ReadError::TooLarge { limit });
+    }
+    // A pipe has no length, so what was read is checked too.
+    let mut bytes = Vec::new();
+    file.take(limit + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > limit {
+        return Err(ReadError::TooLarge { limit });
+    }
+    Ok(bytes)
+}
+
+/// Fails now if `path` could not be written at the end of a long run.
+pub fn check_writable(path: &Path) -> Result<(), FileError> {
+    temporary_beside(path).map(drop).map_err(|cause| FileError::writing(path, cause))
+}
+
+/// Writes a temporary file, and renames it to `path` once it is whole.
+pub fn write_atomically(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), FileError> {
+    replace(path, write).map_err(|cause| FileError::writing(path, cause))
+}
+
+fn replace(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), WriteError> {
+    // Renaming over a device or a pipe would destroy it.
+    let is_special = path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
+    if is_special {
+        return Ok(write(&mut File::create(path)?)?);
+    }
+    // Renaming over a link would cut it, so its target is replaced.
+    let target = path.canonicalize().unwrap_or_else(|_| path.into());
+    let mut buffered = BufWriter::new(temporary_beside(&target)?);
+    write(&mut buffered)?;
+    let temporary = buffered.into_inner().map_err(io::IntoInnerError::into_error)?;
+    temporary.as_file().sync_all()?;
+    temporary.persist(target)?;
+    Ok(())
+}
+
+fn temporary_beside(path: &Path) -> Result<NamedTempFile, WriteError> {
+    if path.is_dir() {
+        return Err(WriteError::IsFolder);
+    }
+    let folder = match path.parent() {
+        Some(parent) if !parent.as_os_str().is_empty() => parent,
+        _ => Path::new("."),
+    };
+    if !folder.is_dir() {
+        return Err(WriteError::NoFolder { folder: folder.into() });
+    }
     let mut builder = tempfile::Builder::new();
     // As for any new file, the umask decides.
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    ensure!(folder.is_dir(), "there is no folder {}", folder.display());
     Ok(builder.tempfile_in(folder)?)
-}
-
-/// Fails now if `path` could not be written at the end of a long run.
-pub fn check_writable(path: &Path) -> Result<()> {
-    temporary_beside(path).map(drop).with_context(|| format!("cannot write {}", path.display()))
-}
-
-pub fn write_atomically(
-    path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<()> {
-    let replace = || -> Result<()> {
-        // Renaming over a device or a pipe would destroy it, and over a link would cut it.
-        if path.metadata().is_ok_and(|existing| !existing.is_file() && !existing.is_dir()) {
-            return Ok(write(&mut File::create(path)?)?);
-        }
-        let path = path.canonicalize().unwrap_or_else(|_| path.into());
-        let mut file = BufWriter::new(temporary_beside(&path)?);
-        write(&mut file)?;
-        let file = file.into_inner().map_err(io::IntoInnerError::into_error)?;
-        file.as_file().sync_all()?;
-        file.persist(path)?;
-        Ok(())
-    };
-    replace().with_context(|| format!("cannot write {}", path.display()))
 }

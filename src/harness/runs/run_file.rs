@@ -166,9 +166,9 @@ impl Run {
         let header = serde_json::to_string(&Self { records: Vec::new(), ..self.clone() })?;
         let records =
             self.records.iter().map(serde_json::to_string).collect::<Result<Vec<_>, _>>()?;
-        write_atomically(path, |out| {
+        Ok(write_atomically(path, |out| {
             writeln!(out, "{}\n{}\n]}}", header.trim_end_matches("]}"), records.join(",\n"))
-        })
+        })?)
     }
 }
 
