@@ -12,10 +12,11 @@ use super::console::{Progress, cancel_on_interrupt, note, print};
 use crate::harness::analysis::summary::refutations;
 use crate::harness::measure::runner::Runner;
 use crate::harness::plan::Plan;
-use crate::harness::plan::suite::Suite;
+use crate::harness::plan::Shard;
+use crate::harness::plan::Suite;
 use crate::harness::report;
 use crate::harness::runs::journal::Journal;
-use crate::harness::runs::run_file::{CaseStatus, Run, Shard};
+use crate::harness::runs::run_file::{CaseStatus, Run};
 
 #[derive(Args)]
 #[command(after_help = "Examples:

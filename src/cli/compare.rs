@@ -13,7 +13,7 @@ use super::console::{Progress, cancel_on_interrupt, note, print};
 use crate::harness::compare::{Rules, interleaved, stored};
 use crate::harness::measure::runner::Runner;
 use crate::harness::plan::Plan;
-use crate::harness::plan::suite::Suite;
+use crate::harness::plan::Suite;
 use crate::harness::runs::run_file::Run;
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -1,5 +1,6 @@
 //! The command line, one file a subcommand: parse, call the library, print.
 
+mod advice;
 mod arguments;
 mod bench;
 mod compare;
@@ -100,7 +101,7 @@ impl Command {
 /// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
     Command::parse().run().unwrap_or_else(|error| {
-        console::note(&format!("error: {error:#}"));
+        console::note(&format!("error: {}", advice::explain(&error)));
         ExitCode::from(if matches!(error.downcast_ref(), Some(Error::Verification(_))) {
             FAILED
         } else {

@@ -10,7 +10,7 @@ use clap::Args;
 use super::arguments::seconds;
 use super::console::{emit, note};
 use crate::harness::files::{check_writable, read_text};
-use crate::harness::measure::worker::Settings;
+use crate::harness::plan::Settings;
 use crate::harness::plan::Source;
 use crate::harness::profile::flame::{self, Stacks};
 use crate::harness::profile::perf;

@@ -12,7 +12,7 @@ use super::console::{Progress, cancel_on_interrupt, note};
 use crate::harness::analysis::scaling;
 use crate::harness::files::check_writable;
 use crate::harness::measure::runner::Runner;
-use crate::harness::plan::suite::Suite;
+use crate::harness::plan::Suite;
 use crate::harness::plan::{Plan, Selection};
 use crate::harness::runs::run_file::Run;
 use crate::solver::options::available_cores;

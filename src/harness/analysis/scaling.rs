@@ -6,9 +6,10 @@ use regex::Regex;
 use crate::harness::analysis::statistics::{Interval, fit_line, geometric_mean};
 use crate::harness::analysis::summary::{Summary, grouped};
 use crate::harness::measure::runner::Runner;
-use crate::harness::plan::Plan;
+use crate::harness::plan::RowKey;
+use crate::harness::plan::{Plan, by_instance};
 use crate::harness::runs::latency::Latency;
-use crate::harness::runs::run_file::{Record, RowKey};
+use crate::harness::runs::run_file::Record;
 use crate::model::random::Random;
 
 const RISK: f64 = 0.05;
@@ -21,7 +22,7 @@ pub fn sweep(
     progress: &mut dyn FnMut(usize, &RowKey),
 ) -> Result<Vec<Record>> {
     let (mut records, mut random) = (Vec::new(), Random::new(0));
-    for cases in plan.cases.chunk_by(|x, y| (&x.key.config, x.seed) == (&y.key.config, y.seed)) {
+    for cases in by_instance(&plan.cases) {
         let (mut measured, mut order) =
             (vec![Vec::new(); cases.len()], (0..cases.len()).collect::<Vec<_>>());
         for _ in 0..rounds {

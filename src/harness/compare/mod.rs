@@ -8,8 +8,9 @@ use anyhow::{Result, ensure};
 use serde::Serialize;
 
 use crate::harness::analysis::statistics::{Interval, geometric_mean, mean, median};
+use crate::harness::plan::RowKey;
 use crate::harness::report::table::{Table, markdown_text};
-use crate::harness::runs::run_file::{Record, RowKey};
+use crate::harness::runs::run_file::Record;
 use crate::model::text::{counted, show_seconds};
 
 /// The chance that any interval of a comparison misses the truth.

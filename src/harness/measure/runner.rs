@@ -11,8 +11,9 @@ use serde::Deserialize;
 
 use crate::Instance;
 use crate::harness::measure::child::{Ending, RunningChild};
-use crate::harness::measure::worker::{Input, PROTOCOL, Reply, Request, Sampling, Settings};
-use crate::harness::plan::{Case, hash};
+use crate::harness::measure::worker::{Input, PROTOCOL, Reply, Request};
+use crate::harness::plan::{Case, ExternalSolver, hash_json};
+use crate::harness::plan::{Sampling, Settings};
 use crate::harness::runs::latency::Latency;
 use crate::harness::runs::run_file::{CaseStatus, Record};
 use crate::model::json::Answer;
@@ -101,11 +102,11 @@ impl Runner {
 
     /// `None` if Ctrl-C came first.
     pub fn measure(&self, case: &Case) -> Result<Option<Record>> {
-        let (input, instance) = case.source.input(case.seed)?;
-        let record = Record::new(case, hash(&serde_json::to_string(&input)?));
+        let (input, instance) = Input::draw(&case.source, case.seed)?;
+        let record = Record::new(case, hash_json(&input));
         let started = Instant::now();
         let ending = match (&case.external, input) {
-            (Some((external, folder)), Input::Instance(json)) => {
+            (Some(ExternalSolver { definition: external, folder }), Input::Instance(json)) => {
                 let Settings { time_limit, threads, .. } = case.settings;
                 let fill = |word: &String| {
                     word.replace("{time_limit}", &time_limit.to_string())
@@ -138,8 +139,8 @@ impl Runner {
             "{} is the same external solver for both; leave it out with --solver",
             case.key.solver
         );
-        let ((input, instance), started) = (case.source.input(case.seed)?, Instant::now());
-        let record = Record::new(case, hash(&serde_json::to_string(&input)?));
+        let ((input, instance), started) = (Input::draw(&case.source, case.seed)?, Instant::now());
+        let record = Record::new(case, hash_json(&input));
         let [first, second] = runners
             .map(|runner| runner.start_worker(input.clone(), &case.settings, Sampling::BY_TURNS));
         let mut workers = [first?, second?];

@@ -12,82 +12,15 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::harness::ledger::LedgerConfig;
+use crate::harness::plan::{Sampling, Settings, Source};
 use crate::harness::runs::machine::peak_memory;
-use crate::kernel::simd::Simd;
 use crate::model::json::Answer;
 use crate::model::solution::Effort;
-use crate::solver::options::available_cores;
-use crate::{Error, Instance, Options, Solution, Status};
+use crate::{Error, Instance, Solution, Status};
 
 pub const PROTOCOL: u32 = 1;
-/// The solver of ledger configurations.
-pub const RECONCILE: &str = "reconcile";
 /// A first solve that takes longer is kept: warming up changes nothing at that scale.
 const WARM_UP_BELOW: Duration = Duration::from_millis(200);
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Settings {
-    pub solver: String,
-    pub threads: usize,
-    pub time_limit: f64,
-    pub memory_limit: Option<usize>,
-    pub first: bool,
-    pub split: Option<usize>,
-    pub rho: Option<String>,
-    pub warm_start: bool,
-    pub simd: Option<String>,
-}
-
-impl Settings {
-    pub fn new(solver: &str, threads: Option<usize>, time_limit: f64) -> Self {
-        Self {
-            solver: solver.into(),
-            threads: threads.unwrap_or_else(available_cores),
-            time_limit,
-            ..Self::default()
-        }
-    }
-
-    pub fn options(&self) -> Result<Options> {
-        let defaults = Options::default();
-        let paths = || Simd::available().into_iter().map(Simd::name).collect::<Vec<_>>().join(", ");
-        let simd = |name: &str| {
-            Simd::named(name)
-                .with_context(|| format!("this CPU has no SIMD path {name:?}, only {}", paths()))
-        };
-        Ok(Options {
-            solver: self.solver.parse()?,
-            threads: Some(self.threads),
-            time_limit: Some(Duration::try_from_secs_f64(self.time_limit)?),
-            memory_limit: self.memory_limit.unwrap_or(defaults.memory_limit),
-            first: self.first,
-            split: self.split,
-            rho: self.rho.as_deref().map(str::parse).transpose()?,
-            warm_start: self.warm_start,
-            simd: self.simd.as_deref().map_or(Ok(defaults.simd), simd)?,
-            ..defaults
-        })
-    }
-}
-
-/// A solve is repeated until `seconds` have passed or `most` samples are taken.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub struct Sampling {
-    pub seconds: f64,
-    pub most: usize,
-    /// Instead: wait for a line of input before each solve, answer it with an empty one, and end with the input.
-    #[serde(default)]
-    pub by_turns: bool,
-}
-
-impl Sampling {
-    pub const BY_TURNS: Self = Self { seconds: 1.0, most: 1, by_turns: true };
-
-    pub fn lasting(seconds: Option<f64>) -> Self {
-        Self { seconds: seconds.unwrap_or(0.05), most: 1000, by_turns: false }
-    }
-}
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -98,6 +31,20 @@ pub enum Input {
         config: String,
         seed: u64,
     },
+}
+
+impl Input {
+    /// What a worker is sent, and the instance to verify its answer against.
+    pub fn draw(source: &Source, seed: u64) -> Result<(Self, Option<Arc<Instance>>)> {
+        let instance = match source {
+            Source::Generated(config) => Arc::new(config.generate(seed)?),
+            Source::File(instance) => instance.clone(),
+            Source::Ledger(config) => {
+                return Ok((Self::Ledger { config: config.clone(), seed }, None));
+            }
+        };
+        Ok((Self::Instance(instance.to_json()), Some(instance)))
+    }
 }
 
 #[derive(Serialize, Deserialize)]

@@ -1,22 +1,60 @@
 //! Suites, as they are written in TOML.
 
 use std::collections::BTreeMap;
+use std::io;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 
-use crate::harness::files::read_text;
+use crate::harness::files::{FileError, read_text};
 
-const VERSION: u32 = 1;
+const VERSION: i64 = 1;
 const MAX_BYTES: u64 = 1 << 22;
 
-macro_rules! built_in {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../benches/suites/", $name, ".toml")))),*] };
+/// A suite that is compiled into the program.
+pub(super) struct BuiltIn {
+    pub name: &'static str,
+    text: &'static str,
 }
 
-pub const BUILT_IN: [(&str, &str); 7] =
-    built_in!["paper", "quick", "kernels", "ci", "scaling", "paper-milp", "ledger"];
+macro_rules! built_in {
+    ($name:literal) => {
+        BuiltIn {
+            name: $name,
+            text: include_str!(concat!("../../../benches/suites/", $name, ".toml")),
+        }
+    };
+}
+
+pub(super) const BUILT_IN: [BuiltIn; 7] = [
+    built_in!("paper"),
+    built_in!("quick"),
+    built_in!("kernels"),
+    built_in!("ci"),
+    built_in!("scaling"),
+    built_in!("paper-milp"),
+    built_in!("ledger"),
+];
+
+#[derive(Debug, thiserror::Error)]
+pub enum SuiteError {
+    #[error(
+        "{name}: no such file, and no built-in suite; those are {}",
+        BUILT_IN.map(|suite| suite.name).join(", ")
+    )]
+    NotFound { name: String },
+    #[error(
+        "{name}: a suite of version {version}, but this ssmp reads up to version {VERSION}; \
+         upgrade it"
+    )]
+    TooNew { name: String, version: i64 },
+    #[error("{name}")]
+    Malformed { name: String, source: Box<toml::de::Error> },
+    #[error(transparent)]
+    Unreadable(#[from] FileError),
+    #[error(transparent)]
+    NoWorkingFolder(#[from] io::Error),
+}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -52,7 +90,7 @@ pub struct Benchmark {
     pub baseline: Option<String>,
     pub instances: Option<usize>,
     pub time_limit: Option<f64>,
-    /// Multiplies the time limit, also one from the command line.
+    /// Multiplies the time limit, also a selected one.
     pub time_factor: Option<f64>,
     pub memory_limit: Option<String>,
     pub first: bool,
@@ -73,32 +111,55 @@ pub struct External {
 
 impl Suite {
     /// A built-in suite, or else a file.
-    pub fn load(name: &str) -> Result<Self> {
-        if let Some((name, text)) = BUILT_IN.iter().find(|suite| suite.0 == name) {
-            return Self::parse(text, name, PathBuf::new());
+    pub fn load(name: &str) -> Result<Self, SuiteError> {
+        if let Some(built_in) = BUILT_IN.iter().find(|suite| suite.name == name) {
+            return Self::parse(built_in.text, name);
         }
-        let (path, names) = (Path::new(name), BUILT_IN.map(|suite| suite.0).join(", "));
-        ensure!(path.exists(), "{name}: no such file, and no built-in suite; those are {names}");
+        let path = Path::new(name);
+        if !path.exists() {
+            return Err(SuiteError::NotFound { name: name.into() });
+        }
         let folder = std::path::absolute(path)?.parent().map(Path::to_owned).unwrap_or_default();
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        Self::parse(&read_text(path, MAX_BYTES)?, &stem, folder).with_context(|| name.to_owned())
+        let suite = Self::parse(&read_text(path, MAX_BYTES)?, name)?;
+        Ok(Self { folder, ..suite })
     }
 
-    fn parse(text: &str, default_name: &str, folder: PathBuf) -> Result<Self> {
-        let version = text
-            .parse::<toml::Table>()?
-            .get("version")
-            .and_then(toml::Value::as_integer)
-            .unwrap_or(VERSION.into());
-        ensure!(
-            version <= VERSION.into(),
-            "a suite of version {version}, but this ssmp reads up to version {VERSION}; upgrade it"
-        );
-        let suite: Self = toml::from_str(text)?;
-        Ok(Self {
-            name: if suite.name.is_empty() { default_name.into() } else { suite.name },
-            folder,
-            ..suite
+    /// A suite that does not name itself is named after the stem of `file_name`.
+    fn parse(text: &str, file_name: &str) -> Result<Self, SuiteError> {
+        let malformed =
+            |error| SuiteError::Malformed { name: file_name.into(), source: Box::new(error) };
+        // The version comes first, since a newer suite may have keys that are unknown here.
+        let table: toml::Table = text.parse().map_err(malformed)?;
+        let version = table.get("version").and_then(toml::Value::as_integer).unwrap_or(VERSION);
+        if version > VERSION {
+            return Err(SuiteError::TooNew { name: file_name.into(), version });
+        }
+        let mut suite: Self = toml::from_str(text).map_err(malformed)?;
+        if suite.name.is_empty() {
+            let stem = Path::new(file_name).file_stem().unwrap_or_default();
+            suite.name = stem.to_string_lossy().into();
+        }
+        Ok(suite)
+    }
+
+    /// Whether any benchmark has a solver with this [label](Benchmark::label).
+    pub(super) fn has_solver(&self, label: &str) -> bool {
+        self.benchmarks.iter().any(|benchmark| {
+            benchmark.solvers.iter().any(|solver| benchmark.label(solver) == label)
         })
+    }
+}
+
+impl Benchmark {
+    /// What results call `solver`: its name, and any variant.
+    pub(super) fn label(&self, solver: &str) -> String {
+        match &self.variant {
+            Some(variant) => format!("{solver}-{variant}"),
+            None => solver.into(),
+        }
+    }
+
+    pub(super) fn has_inputs(&self) -> bool {
+        !self.configs.is_empty() || !self.files.is_empty()
     }
 }

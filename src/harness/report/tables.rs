@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use crate::harness::analysis::published::{self, Published};
 use crate::harness::analysis::statistics::{geometric_mean, mean, median, standard_deviation};
 use crate::harness::analysis::summary::{Summary, grouped, refutations};
+use crate::harness::plan::RowKey;
 use crate::harness::report::table::Table;
-use crate::harness::runs::run_file::{CaseStatus, Record, RowKey};
+use crate::harness::runs::run_file::{CaseStatus, Record};
 use crate::model::size::show_size;
 use crate::model::text::{show_seconds, significant};
 

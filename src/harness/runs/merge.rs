@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
+use crate::harness::plan::by_instance;
 use crate::harness::runs::run_file::Run;
 
 /// `shards` are named runs; there is at least one.
@@ -46,12 +47,7 @@ pub fn merge(mut shards: Vec<(String, Run)>) -> Result<Run> {
         merged.machine.cores = merged.machine.cores.min(run.machine.cores);
     }
     // Shards took the instances in turn, so taking turns again restores the order.
-    let mut instances: Vec<_> = shards
-        .iter()
-        .map(|(_, run)| {
-            run.records.chunk_by(|x, y| (&x.key.config, x.seed) == (&y.key.config, y.seed))
-        })
-        .collect();
+    let mut instances: Vec<_> = shards.iter().map(|(_, run)| by_instance(&run.records)).collect();
     merged.cases = shards.iter().map(|(_, run)| run.records.len()).sum();
     while merged.records.len() < merged.cases {
         merged.records.extend(instances.iter_mut().filter_map(Iterator::next).flatten().cloned());

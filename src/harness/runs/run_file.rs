@@ -3,14 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::Path;
-use std::str::FromStr;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::Status;
 use crate::harness::files::{read_text, write_atomically};
-use crate::harness::plan::{Case, Plan};
+use crate::harness::plan::{Case, OnInstance, Plan, RowKey, Shard};
 use crate::harness::runs::latency::Latency;
 use crate::harness::runs::machine::{Build, Machine};
 use crate::model::solution::Effort;
@@ -33,21 +32,6 @@ pub struct Run {
     /// How many records this file has when it is complete.
     pub cases: usize,
     pub records: Vec<Record>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Shard {
-    /// From 1.
-    pub index: usize,
-    pub of: usize,
-}
-
-/// One row of a table: the cases that differ only in their seed.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct RowKey {
-    pub config: String,
-    pub solver: String,
-    pub threads: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -245,27 +229,12 @@ impl fmt::Display for CaseStatus {
     }
 }
 
-impl fmt::Display for RowKey {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}/{}/t{}", self.config, self.solver, self.threads)
+impl OnInstance for Record {
+    fn config(&self) -> &str {
+        &self.key.config
     }
-}
 
-impl fmt::Display for Shard {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}/{}", self.index, self.of)
-    }
-}
-
-impl FromStr for Shard {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let shard = text.split_once('/').and_then(|(index, of)| {
-            Some(Self { index: index.parse().ok()?, of: of.parse().ok()? })
-        });
-        shard
-            .filter(|shard| (1..=shard.of).contains(&shard.index))
-            .ok_or("expected K/N with K from 1 to N, such as 2/3")
+    fn seed(&self) -> u64 {
+        self.seed
     }
 }

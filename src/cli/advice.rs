@@ -1,0 +1,17 @@
+//! Errors as the user reads them. The harness says what is wrong; the flag that mends it is added
+//! here.
+
+use crate::harness::plan::PlanError;
+
+/// The error with all its causes, and then any advice.
+pub fn explain(error: &anyhow::Error) -> String {
+    format!("{error:#}{}", advice(error))
+}
+
+/// Each piece continues its error's sentence, and so starts with its own punctuation.
+fn advice(error: &anyhow::Error) -> String {
+    if let Some(PlanError::NoCases { .. }) = error.downcast_ref() {
+        return "; check --only and --solver".into();
+    }
+    String::new()
+}

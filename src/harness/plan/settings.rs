@@ -1,0 +1,105 @@
+//! How a case is solved, and how often.
+//!
+//! Both structs are sent to workers, also of other builds, and [`Settings`] is part of a plan's
+//! fingerprint. So no field may be renamed, moved or removed.
+
+use std::time::{Duration, TryFromFloatSecsError};
+
+use serde::{Deserialize, Serialize};
+
+use crate::kernel::simd::Simd;
+use crate::solver::options::available_cores;
+use crate::{Error, Options};
+
+/// The solver of ledger configurations.
+pub const RECONCILE: &str = "reconcile";
+
+const DEFAULT_SAMPLE_SECONDS: f64 = 0.05;
+const MAX_SAMPLES: usize = 1000;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Settings {
+    pub solver: String,
+    pub threads: usize,
+    pub time_limit: f64,
+    pub memory_limit: Option<usize>,
+    pub first: bool,
+    pub split: Option<usize>,
+    pub rho: Option<String>,
+    pub warm_start: bool,
+    pub simd: Option<String>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum SettingsError {
+    #[error("this CPU has no SIMD path {name:?}, only {}", available.join(", "))]
+    NoSuchSimdPath { name: String, available: Vec<&'static str> },
+    #[error(transparent)]
+    TimeLimit(#[from] TryFromFloatSecsError),
+    #[error(transparent)]
+    Refused(#[from] Error),
+}
+
+impl Settings {
+    /// Without `threads`, one for each core.
+    pub fn new(solver: &str, threads: Option<usize>, time_limit: f64) -> Self {
+        Self {
+            solver: solver.into(),
+            threads: threads.unwrap_or_else(available_cores),
+            time_limit,
+            ..Self::default()
+        }
+    }
+
+    pub fn options(&self) -> Result<Options, SettingsError> {
+        let defaults = Options::default();
+        Ok(Options {
+            solver: self.solver.parse()?,
+            threads: Some(self.threads),
+            time_limit: Some(Duration::try_from_secs_f64(self.time_limit)?),
+            memory_limit: self.memory_limit.unwrap_or(defaults.memory_limit),
+            first: self.first,
+            split: self.split,
+            rho: self.rho.as_deref().map(str::parse).transpose()?,
+            warm_start: self.warm_start,
+            simd: self.simd.as_deref().map_or(Ok(defaults.simd), simd_path)?,
+            ..defaults
+        })
+    }
+
+    /// Refuses now what a built-in solver would refuse in the worker.
+    pub fn check(&self) -> Result<(), SettingsError> {
+        if self.solver != RECONCILE {
+            self.options()?.check()?;
+        }
+        Ok(())
+    }
+}
+
+fn simd_path(name: &str) -> Result<Simd, SettingsError> {
+    Simd::named(name).ok_or_else(|| SettingsError::NoSuchSimdPath {
+        name: name.into(),
+        available: Simd::available().into_iter().map(Simd::name).collect(),
+    })
+}
+
+/// A solve is repeated until `seconds` have passed or `most` samples are taken.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Sampling {
+    pub seconds: f64,
+    pub most: usize,
+    /// Instead: wait for a line of input before each solve, answer it with an empty one, and end
+    /// with the input.
+    #[serde(default)]
+    pub by_turns: bool,
+}
+
+impl Sampling {
+    pub const BY_TURNS: Self = Self { seconds: 1.0, most: 1, by_turns: true };
+
+    pub fn lasting(seconds: Option<f64>) -> Self {
+        let seconds = seconds.unwrap_or(DEFAULT_SAMPLE_SECONDS);
+        Self { seconds, most: MAX_SAMPLES, by_turns: false }
+    }
+}
