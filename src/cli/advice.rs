@@ -2,6 +2,7 @@
 //! here.
 
 use crate::harness::plan::PlanError;
+use crate::harness::runs::RunError;
 
 /// The error with all its causes, and then any advice.
 pub fn explain(error: &anyhow::Error) -> String {
@@ -13,5 +14,9 @@ fn advice(error: &anyhow::Error) -> String {
     if let Some(PlanError::NoCases { .. }) = error.downcast_ref() {
         return "; check --only and --solver".into();
     }
-    String::new()
+    match error.downcast_ref() {
+        Some(RunError::Unfinished { .. }) => "; finish it with `ssmp bench --resume`".into(),
+        Some(RunError::JournalInTheWay { .. }) => ": go on with --resume, or delete it".into(),
+        _ => String::new(),
+    }
 }

@@ -15,8 +15,8 @@ use crate::harness::plan::Plan;
 use crate::harness::plan::Shard;
 use crate::harness::plan::Suite;
 use crate::harness::report;
-use crate::harness::runs::journal::Journal;
-use crate::harness::runs::run_file::{CaseStatus, Run};
+use crate::harness::runs::Journal;
+use crate::harness::runs::{CaseStatus, Run};
 
 #[derive(Args)]
 #[command(after_help = "Examples:

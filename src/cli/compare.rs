@@ -14,7 +14,7 @@ use crate::harness::compare::{Rules, interleaved, stored};
 use crate::harness::measure::runner::Runner;
 use crate::harness::plan::Plan;
 use crate::harness::plan::Suite;
-use crate::harness::runs::run_file::Run;
+use crate::harness::runs::Run;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {

@@ -7,8 +7,7 @@ use anyhow::Result;
 use clap::Args;
 
 use super::console::note;
-use crate::harness::runs::merge::merge;
-use crate::harness::runs::run_file::Run;
+use crate::harness::runs::{NamedRun, Run, merge};
 
 #[derive(Args)]
 #[command(after_help = "Example:\n  ssmp merge shard1.json shard2.json shard3.json --out run.json")]
@@ -23,9 +22,11 @@ pub struct Merge {
 
 impl Merge {
     pub fn run(self) -> Result<ExitCode> {
-        let shards =
-            self.shards.iter().map(|path| Ok((path.display().to_string(), Run::read(path)?)));
-        let run = merge(shards.collect::<Result<_>>()?)?;
+        let mut shards = Vec::new();
+        for path in &self.shards {
+            shards.push(NamedRun { name: path.display().to_string(), run: Run::read(path)? });
+        }
+        let run = merge(shards)?;
         run.write(&self.out)?;
         note(&format!("{} cases in {}", run.records.len(), self.out.display()));
         Ok(ExitCode::SUCCESS)

@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 
 use super::console::{check_not_input, emit, note};
 use crate::harness::report::{self, exports};
-use crate::harness::runs::run_file::Run;
+use crate::harness::runs::Run;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {

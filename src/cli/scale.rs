@@ -14,7 +14,7 @@ use crate::harness::files::check_writable;
 use crate::harness::measure::runner::Runner;
 use crate::harness::plan::Suite;
 use crate::harness::plan::{Plan, Selection};
-use crate::harness::runs::run_file::Run;
+use crate::harness::runs::Run;
 use crate::solver::options::available_cores;
 
 #[derive(Args)]

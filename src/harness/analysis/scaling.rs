@@ -8,8 +8,8 @@ use crate::harness::analysis::summary::{Summary, grouped};
 use crate::harness::measure::runner::Runner;
 use crate::harness::plan::RowKey;
 use crate::harness::plan::{Plan, by_instance};
-use crate::harness::runs::latency::Latency;
-use crate::harness::runs::run_file::Record;
+use crate::harness::runs::Latency;
+use crate::harness::runs::Record;
 use crate::model::random::Random;
 
 const RISK: f64 = 0.05;

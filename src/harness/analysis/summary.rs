@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use crate::harness::analysis::statistics::{mean, median};
 use crate::harness::plan::RowKey;
-use crate::harness::runs::latency::Latency;
-use crate::harness::runs::run_file::{CaseStatus, Record};
+use crate::harness::runs::Latency;
+use crate::harness::runs::{CaseStatus, Record};
 
 pub struct Summary<'a> {
     pub key: &'a RowKey,

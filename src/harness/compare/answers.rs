@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Pair;
 use crate::harness::analysis::statistics::Interval;
-use crate::harness::runs::run_file::{CaseStatus, Record};
+use crate::harness::runs::{CaseStatus, Record};
 
 use crate::harness::analysis::summary::grouped;
 

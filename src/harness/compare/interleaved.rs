@@ -11,7 +11,7 @@ use crate::harness::analysis::statistics::{Interval, median};
 use crate::harness::analysis::summary::grouped;
 use crate::harness::measure::runner::Runner;
 use crate::harness::plan::{Case, Plan};
-use crate::harness::runs::run_file::Record;
+use crate::harness::runs::Record;
 use crate::model::random::Random;
 
 /// Pairs of each instance, and at least of each row, at the first look. Each further look doubles them, for the rows that are still unclear.

@@ -10,7 +10,7 @@ use serde::Serialize;
 use crate::harness::analysis::statistics::{Interval, geometric_mean, mean, median};
 use crate::harness::plan::RowKey;
 use crate::harness::report::table::{Table, markdown_text};
-use crate::harness::runs::run_file::Record;
+use crate::harness::runs::Record;
 use crate::model::text::{counted, show_seconds};
 
 /// The chance that any interval of a comparison misses the truth.

@@ -8,7 +8,7 @@ use super::{Comparison, Pair, RISK, Row, Rules};
 use crate::harness::analysis::statistics::{Interval, standard_deviation};
 use crate::harness::analysis::summary::{refutations, summarise};
 use crate::harness::plan::RowKey;
-use crate::harness::runs::run_file::{Record, Run};
+use crate::harness::runs::{Record, Run};
 
 /// With fewer instances, their spread says too little, and each is taken to be at least this noisy.
 const ENOUGH_INSTANCES: usize = 5;

@@ -14,8 +14,8 @@ use crate::harness::measure::child::{Ending, RunningChild};
 use crate::harness::measure::worker::{Input, PROTOCOL, Reply, Request};
 use crate::harness::plan::{Case, ExternalSolver, hash_json};
 use crate::harness::plan::{Sampling, Settings};
-use crate::harness::runs::latency::Latency;
-use crate::harness::runs::run_file::{CaseStatus, Record};
+use crate::harness::runs::Latency;
+use crate::harness::runs::{CaseStatus, Record};
 use crate::model::json::Answer;
 use crate::model::verify::verify_answer;
 
@@ -40,7 +40,7 @@ pub struct Runner {
 #[derive(Deserialize)]
 struct Extras {
     #[serde(default)]
-    trace: Vec<(f64, u64)>,
+    trace: Vec<crate::harness::runs::Improvement>,
 }
 
 impl Runner {

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::harness::ledger::LedgerConfig;
 use crate::harness::plan::{Sampling, Settings, Source};
-use crate::harness::runs::machine::peak_memory;
+use crate::harness::runs::{Improvement, peak_memory};
 use crate::model::json::Answer;
 use crate::model::solution::Effort;
 use crate::{Error, Instance, Solution, Status};
@@ -68,7 +68,7 @@ pub struct Reply {
     pub effort: Effort,
     pub peak_memory: Option<u64>,
     /// Seconds and score at each improvement.
-    pub trace: Vec<(f64, u64)>,
+    pub trace: Vec<Improvement>,
     /// For ledgers: counts of true and false matches.
     pub quality: BTreeMap<String, u64>,
 }
@@ -141,13 +141,13 @@ fn measure_solver(
     let mut options = request.settings.options()?;
     let (mut worst, mut fastest) = (None::<Solution>, Duration::MAX);
     reply.nanoseconds = sample(request.sampling, pipes, || {
-        let (trace, started) = (Arc::new(Mutex::new(Vec::<(f64, u64)>::new())), Instant::now());
+        let (trace, started) = (Arc::new(Mutex::new(Vec::<Improvement>::new())), Instant::now());
         let shared = trace.clone();
         options.observer = Some(Arc::new(move |score, _| {
             if let Ok(mut trace) = shared.lock()
-                && score > trace.last().map_or(0, |last| last.1)
+                && score > trace.last().map_or(0, |last| last.score)
             {
-                trace.push((started.elapsed().as_secs_f64(), score));
+                trace.push(Improvement { seconds: started.elapsed().as_secs_f64(), score });
             }
         }));
         let solution = crate::solve(instance, &options)?;

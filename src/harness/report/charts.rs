@@ -5,8 +5,8 @@ use crate::harness::analysis::published;
 use crate::harness::analysis::scaling::{curves, growths};
 use crate::harness::analysis::statistics::mean;
 use crate::harness::analysis::summary::{Summary, grouped, summarise};
-use crate::harness::runs::latency::Latency;
-use crate::harness::runs::run_file::{Record, Run};
+use crate::harness::runs::Latency;
+use crate::harness::runs::{Record, Run};
 
 fn linear(label: &'static str) -> Axis {
     Axis { label, logarithmic: false, show: |value| format!("{value}") }
@@ -71,7 +71,7 @@ pub fn plots(run: &Run) -> Vec<Plot> {
         name: format!("{} {}", curve[0].summary.key.solver, curve[0].summary.key.config),
         points: curve.iter().map(|point| (point.threads(), point.speed_up.estimate)).collect(),
     });
-    let is_sweep = run.records.iter().any(|record| !record.rounds.is_empty());
+    let is_sweep = run.is_sweep();
     let sizes = growths(&summaries).into_iter().filter(|_| is_sweep).map(|growth| Series {
         name: format!("{} {}{}", growth.key.solver, growth.key.config, threads(growth.key.threads)),
         points: growth.points,

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::harness::analysis::statistics::mean;
 use crate::harness::analysis::summary::{Summary, summarise};
-use crate::harness::runs::run_file::{CaseStatus, Run};
+use crate::harness::runs::{CaseStatus, Run};
 use crate::model::text::{show_seconds, spreadsheet_text};
 
 pub fn csv(run: &Run) -> Result<String> {

@@ -12,7 +12,7 @@ pub use plot::Plot;
 
 use crate::harness::analysis::summary::summarise;
 use crate::harness::report::table::{Table, markdown_text};
-use crate::harness::runs::run_file::Run;
+use crate::harness::runs::Run;
 use crate::model::text::{markup, printable};
 
 fn title(run: &Run) -> String {
@@ -30,7 +30,7 @@ fn origin(run: &Run) -> String {
 /// With `details`, also the tables that a terminal is spared.
 fn all_tables(run: &Run, details: bool) -> Vec<Table> {
     let summaries = summarise(&run.records);
-    let is_sweep = run.records.iter().any(|record| !record.rounds.is_empty());
+    let is_sweep = run.is_sweep();
     let tables = [
         tables::results(&summaries),
         tables::ledgers(&summaries),

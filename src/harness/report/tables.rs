@@ -7,7 +7,7 @@ use crate::harness::analysis::statistics::{geometric_mean, mean, median, standar
 use crate::harness::analysis::summary::{Summary, grouped, refutations};
 use crate::harness::plan::RowKey;
 use crate::harness::report::table::Table;
-use crate::harness::runs::run_file::{CaseStatus, Record};
+use crate::harness::runs::{CaseStatus, Record};
 use crate::model::size::show_size;
 use crate::model::text::{show_seconds, significant};
 

@@ -1,82 +1,96 @@
-//! `RUN.json.partial`: the run's header and then a line for each finished case, so that a kill loses one case at most.
+//! `RUN.json.partial`: the run's header and then a line for each finished case, so that a kill
+//! loses one case at most.
 
 use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
-
-use crate::harness::files::{check_writable, read_bytes, write_atomically};
-use crate::harness::runs::run_file::{MAX_BYTES, Record, Run};
+use super::error::{ContentError, EarlierSetup, RunError};
+use super::record::Record;
+use super::run_file::{JOURNAL_EXTENSION, MAX_BYTES, Run, json_line};
+use crate::harness::files::{FileError, check_writable, read_bytes, write_atomically};
 
 pub struct Journal {
     file: File,
     path: PathBuf,
+    /// The run file that takes the journal's place in the end.
     out: PathBuf,
 }
 
 impl Journal {
     /// With `resume`, fills `run` with what an earlier run has finished.
-    pub fn open(out: &Path, run: &mut Run, resume: bool) -> Result<Self> {
+    pub fn open(out: &Path, run: &mut Run, resume: bool) -> Result<Self, RunError> {
         check_writable(out)?;
         let mut path = out.to_owned();
-        path.as_mut_os_string().push(".partial");
-        let earlier = match (resume, path.exists()) {
-            (true, true) => Some(read(&path).with_context(|| path.display().to_string())?),
-            (true, false) => out.exists().then(|| Run::read(out)).transpose()?,
-            (false, true) => bail!(
-                "{} holds an unfinished run: go on with --resume, or delete it",
-                path.display()
-            ),
-            (false, false) => None,
-        };
-        if let Some(earlier) = earlier {
-            let refuse =
-                |what: &str| format!("cannot resume {}: it was started with {what}", out.display());
-            ensure!(
-                earlier.fingerprint == run.fingerprint,
-                refuse("another suite, or other options")
-            );
-            ensure!(earlier.shard == run.shard, refuse("another shard"));
-            ensure!(earlier.build == run.build, refuse(&earlier.build.to_string()));
-            ensure!(earlier.machine == run.machine, refuse(&earlier.machine.to_string()));
+        path.as_mut_os_string().push(format!(".{JOURNAL_EXTENSION}"));
+        if !resume && path.exists() {
+            return Err(RunError::JournalInTheWay { path });
+        }
+        if resume && let Some(earlier) = earlier_run(&path, out)? {
+            check_same_setup(&earlier, run)
+                .map_err(|earlier| RunError::CannotResume { out: out.into(), earlier })?;
             *run = earlier;
         }
         // Rewritten, to drop a line that a kill has torn.
         write_atomically(&path, |file| {
-            writeln!(
-                file,
-                "{}",
-                serde_json::to_string(&Run { records: Vec::new(), ..run.clone() })?
-            )?;
-            run.records
-                .iter()
-                .try_for_each(|record| writeln!(file, "{}", serde_json::to_string(record)?))
+            writeln!(file, "{}", json_line(&run.header()))?;
+            for record in &run.records {
+                writeln!(file, "{}", json_line(record))?;
+            }
+            Ok(())
         })?;
-        Ok(Self { file: File::options().append(true).open(&path)?, path, out: out.into() })
+        let file = File::options().append(true).open(&path)?;
+        Ok(Self { file, path, out: out.into() })
     }
 
-    pub fn append(&mut self, record: &Record) -> Result<()> {
-        let line = serde_json::to_string(record)? + "\n";
-        self.file
-            .write_all(line.as_bytes())
-            .with_context(|| format!("cannot write {}", self.path.display()))
+    pub fn append(&mut self, record: &Record) -> Result<(), RunError> {
+        let line = json_line(record) + "\n";
+        let written = self.file.write_all(line.as_bytes());
+        Ok(written.map_err(|error| FileError::writing(&self.path, error.into()))?)
     }
 
-    pub fn finish(self, run: &Run) -> Result<()> {
+    /// Writes the run file, and removes the journal.
+    pub fn finish(self, run: &Run) -> Result<(), RunError> {
         run.write(&self.out)?;
         Ok(std::fs::remove_file(&self.path)?)
     }
 }
 
-fn read(path: &Path) -> Result<Run> {
-    let bytes = read_bytes(path, MAX_BYTES)?;
-    let text = String::from_utf8_lossy(&bytes);
-    let mut lines = text.split_inclusive('\n').filter(|line| line.ends_with('\n'));
-    let mut run = Run::parse(lines.next().unwrap_or_default())?;
-    for (line, number) in lines.zip(2..) {
-        run.records
-            .push(serde_json::from_str(line).with_context(|| format!("line {number} is damaged"))?);
+/// From its journal, or from its run file if it came to its end.
+fn earlier_run(journal: &Path, out: &Path) -> Result<Option<Run>, RunError> {
+    if journal.exists() {
+        let bytes = read_bytes(journal, MAX_BYTES)
+            .map_err(|source| RunError::UnreadableJournal { path: journal.into(), source })?;
+        parse(&String::from_utf8_lossy(&bytes)).map(Some).map_err(|error| error.in_file(journal))
+    } else if out.exists() {
+        Run::read(out).map(Some)
+    } else {
+        Ok(None)
+    }
+}
+
+fn parse(text: &str) -> Result<Run, ContentError> {
+    let mut whole_lines = text.split_inclusive('\n').filter(|line| line.ends_with('\n'));
+    let mut run = Run::parse(whole_lines.next().unwrap_or_default())?;
+    for (line, number) in whole_lines.zip(2..) {
+        let record = serde_json::from_str(line)
+            .map_err(|source| ContentError::DamagedLine { number, source })?;
+        run.records.push(record);
     }
     Ok(run)
+}
+
+/// Times from another build or machine would not compare with those still to come.
+fn check_same_setup(earlier: &Run, run: &Run) -> Result<(), EarlierSetup> {
+    if earlier.fingerprint != run.fingerprint {
+        Err(EarlierSetup::Plan)
+    } else if earlier.shard != run.shard {
+        Err(EarlierSetup::Shard)
+    } else if earlier.build != run.build {
+        Err(EarlierSetup::Build(earlier.build.clone().into()))
+    } else if earlier.machine != run.machine {
+        Err(EarlierSetup::Machine(earlier.machine.clone().into()))
+    } else {
+        Ok(())
+    }
 }

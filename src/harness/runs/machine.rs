@@ -23,6 +23,7 @@ pub struct Build {
     pub features: Vec<String>,
 }
 
+/// The first value of `name` in a file of `name: value` lines.
 fn field_of(file: &str, name: &str) -> Option<String> {
     let text = std::fs::read_to_string(file).ok()?;
     text.lines()
@@ -33,7 +34,9 @@ fn field_of(file: &str, name: &str) -> Option<String> {
 
 /// This process's most resident memory so far, in bytes; known on Linux only.
 pub fn peak_memory() -> Option<u64> {
-    Some(field_of("/proc/self/status", "VmHWM")?.strip_suffix(" kB")?.parse::<u64>().ok()? * 1024)
+    let field = field_of("/proc/self/status", "VmHWM")?;
+    let kibibytes: u64 = field.strip_suffix(" kB")?.parse().ok()?;
+    Some(kibibytes * 1024)
 }
 
 fn cpu_name() -> Option<String> {
@@ -66,15 +69,12 @@ impl Build {
             ("highs", cfg!(feature = "highs")),
             ("debug build", cfg!(debug_assertions)),
         ];
+        let enabled = features.into_iter().filter(|&(_, is_enabled)| is_enabled);
         Self {
             version: env!("CARGO_PKG_VERSION").into(),
             commit: env!("SSMP_COMMIT").into(),
             compiler: env!("SSMP_COMPILER").into(),
-            features: features
-                .into_iter()
-                .filter(|feature| feature.1)
-                .map(|feature| feature.0.into())
-                .collect(),
+            features: enabled.map(|(name, _)| name.into()).collect(),
         }
     }
 }
@@ -88,6 +88,9 @@ impl fmt::Display for Machine {
 impl fmt::Display for Build {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "ssmp {} at {}, {}", self.version, self.commit, self.compiler)?;
-        self.features.iter().try_for_each(|feature| write!(f, ", {feature}"))
+        for feature in &self.features {
+            write!(f, ", {feature}")?;
+        }
+        Ok(())
     }
 }

@@ -1,7 +1,18 @@
-//! Stored runs.
+//! Stored runs: the [`Record`] of each case, the file of a whole [`Run`], the [`Journal`] of an
+//! unfinished one, and joining shards.
 
-pub mod journal;
-pub mod latency;
-pub mod machine;
-pub mod merge;
-pub mod run_file;
+mod error;
+mod journal;
+mod latency;
+mod machine;
+mod merge;
+mod record;
+mod run_file;
+
+pub use error::RunError;
+pub use journal::Journal;
+pub use latency::Latency;
+pub use machine::peak_memory;
+pub use merge::{NamedRun, merge};
+pub use record::{CaseStatus, Improvement, Record};
+pub use run_file::Run;

@@ -1,0 +1,184 @@
+//! What is stored of one case.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::latency::Latency;
+use crate::Status;
+use crate::harness::plan::{Case, OnInstance, RowKey};
+use crate::model::solution::Effort;
+
+/// How a case ended: with the solver's own [`Status`], or with what the harness found instead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum CaseStatus {
+    Optimal,
+    Maximal,
+    Found,
+    /// A valid answer from an external solver that claims nothing.
+    Answered,
+    /// A valid answer, cut short by a time or memory limit.
+    Limit,
+    Invalid,
+    Crash,
+    /// Killed, well past its time limit.
+    Hang,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Record {
+    #[serde(flatten)]
+    pub key: RowKey,
+    pub seed: u64,
+    /// A hash of the instance.
+    pub instance: String,
+    pub time_limit: f64,
+    pub status: CaseStatus,
+    pub score: Option<u64>,
+    pub upper_bound: Option<u64>,
+    /// The median of the samples.
+    pub seconds: Option<f64>,
+    pub samples: u64,
+    pub histogram: Option<Latency>,
+    /// Bytes, of the whole process.
+    pub peak_memory: Option<u64>,
+    #[serde(flatten)]
+    pub effort: Effort,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub trace: Vec<Improvement>,
+    /// The median of each round of a scaling sweep.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rounds: Vec<f64>,
+    /// For ledgers: counts of true and false matches.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub quality: BTreeMap<String, u64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub backend: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+}
+
+/// When a solve reached a higher score. In JSON it is `[seconds, score]`.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(from = "(f64, u64)", into = "(f64, u64)")]
+pub struct Improvement {
+    pub seconds: f64,
+    pub score: u64,
+}
+
+impl From<(f64, u64)> for Improvement {
+    fn from((seconds, score): (f64, u64)) -> Self {
+        Self { seconds, score }
+    }
+}
+
+impl From<Improvement> for (f64, u64) {
+    fn from(improvement: Improvement) -> Self {
+        (improvement.seconds, improvement.score)
+    }
+}
+
+impl Record {
+    /// Counts as a crash until it is filled in.
+    pub fn new(case: &Case, instance: String) -> Self {
+        Self {
+            key: case.key.clone(),
+            seed: case.seed,
+            instance,
+            time_limit: case.settings.time_limit,
+            status: CaseStatus::Crash,
+            score: None,
+            upper_bound: None,
+            seconds: None,
+            samples: 0,
+            histogram: None,
+            peak_memory: None,
+            effort: Effort::default(),
+            trace: Vec::new(),
+            rounds: Vec::new(),
+            quality: BTreeMap::new(),
+            baseline: case.baseline.clone(),
+            backend: None,
+            error: None,
+        }
+    }
+
+    pub fn set_latency(&mut self, latency: Latency) {
+        self.seconds = latency.quantile(0.5);
+        self.samples = latency.samples();
+        self.histogram = Some(latency);
+    }
+
+    /// The median time, unless a limit or a failure ended the solve.
+    pub fn finished_in(&self) -> Option<f64> {
+        if !self.status.is_finished() {
+            return None;
+        }
+        self.seconds.filter(|&seconds| seconds > 0.0)
+    }
+
+    /// The work done, as the solver counts it.
+    pub fn steps(&self) -> Option<u64> {
+        self.effort.counters.get("steps").copied()
+    }
+
+    /// A score that, by this answer's word, no solution exceeds.
+    pub fn claimed_bound(&self) -> Option<u64> {
+        if self.status == CaseStatus::Optimal { self.score } else { self.upper_bound }
+    }
+
+    /// Whether the verified score of `other`, on the same instance, exceeds the claimed bound.
+    pub fn is_refuted_by(&self, other: &Self) -> bool {
+        self.claimed_bound().zip(other.score).is_some_and(|(bound, score)| bound < score)
+    }
+
+    /// When the score first reached `score`. Without a trace, that is when the solve ended.
+    pub fn reached(&self, score: u64) -> Option<f64> {
+        if self.score? < score {
+            return None;
+        }
+        let first = self.trace.iter().find(|improvement| improvement.score >= score);
+        first.map(|improvement| improvement.seconds).or(self.seconds)
+    }
+}
+
+impl CaseStatus {
+    pub fn is_failure(self) -> bool {
+        matches!(self, Self::Invalid | Self::Crash | Self::Hang)
+    }
+
+    pub fn is_finished(self) -> bool {
+        !self.is_failure() && self != Self::Limit
+    }
+}
+
+impl From<Status> for CaseStatus {
+    fn from(status: Status) -> Self {
+        match status {
+            Status::Optimal => Self::Optimal,
+            Status::Maximal => Self::Maximal,
+            Status::Found => Self::Found,
+            Status::Limit => Self::Limit,
+        }
+    }
+}
+
+impl fmt::Display for CaseStatus {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl OnInstance for Record {
+    fn config(&self) -> &str {
+        &self.key.config
+    }
+
+    fn seed(&self) -> u64 {
+        self.seed
+    }
+}
