@@ -10,7 +10,7 @@ use super::FAILED;
 use super::arguments::SuiteFilter;
 use super::console::{Progress, cancel_on_interrupt, note, print};
 use crate::harness::analysis::summary::refutations;
-use crate::harness::measure::runner::Runner;
+use crate::harness::measure::Runner;
 use crate::harness::plan::Plan;
 use crate::harness::plan::Shard;
 use crate::harness::plan::Suite;

@@ -11,7 +11,7 @@ use super::FAILED;
 use super::arguments::{SuiteFilter, seconds};
 use super::console::{Progress, cancel_on_interrupt, note, print};
 use crate::harness::compare::{Rules, interleaved, stored};
-use crate::harness::measure::runner::Runner;
+use crate::harness::measure::Runner;
 use crate::harness::plan::Plan;
 use crate::harness::plan::Suite;
 use crate::harness::runs::Run;

@@ -89,11 +89,13 @@ impl Command {
                 clap_complete::generate(shell, &mut Self::command(), "ssmp", &mut script);
                 console::print(&String::from_utf8(script)?).map(|()| ExitCode::SUCCESS)
             }
-            Self::Worker => crate::harness::measure::worker::serve(
-                &mut std::io::stdin().lock(),
-                &mut std::io::stdout(),
-            )
-            .map(|()| ExitCode::SUCCESS),
+            Self::Worker => {
+                crate::harness::measure::worker::serve(
+                    &mut std::io::stdin().lock(),
+                    &mut std::io::stdout(),
+                )?;
+                Ok(ExitCode::SUCCESS)
+            }
         }
     }
 }

@@ -9,9 +9,9 @@ use clap::Args;
 use super::arguments::SuiteFilter;
 use super::bench::print_run;
 use super::console::{Progress, cancel_on_interrupt, note};
-use crate::harness::analysis::scaling;
 use crate::harness::files::check_writable;
-use crate::harness::measure::runner::Runner;
+use crate::harness::measure::Runner;
+use crate::harness::measure::sweep;
 use crate::harness::plan::Suite;
 use crate::harness::plan::{Plan, Selection};
 use crate::harness::runs::Run;
@@ -61,7 +61,7 @@ impl Scale {
             Run::new(&plan, None),
             Progress::default(),
         );
-        run.records = scaling::sweep(&plan, &runner, self.rounds.into(), &mut |done, key| {
+        run.records = sweep(&plan, &runner, self.rounds.into(), &mut |done, key| {
             progress.show(done, plan.cases.len(), &key.config, &key.solver)
         })?;
         drop(progress);

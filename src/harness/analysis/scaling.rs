@@ -1,54 +1,13 @@
 //! Scaling over threads and over problem size.
 
-use anyhow::Result;
 use regex::Regex;
 
 use crate::harness::analysis::statistics::{Interval, fit_line, geometric_mean};
 use crate::harness::analysis::summary::{Summary, grouped};
-use crate::harness::measure::runner::Runner;
 use crate::harness::plan::RowKey;
-use crate::harness::plan::{Plan, by_instance};
-use crate::harness::runs::Latency;
 use crate::harness::runs::Record;
-use crate::model::random::Random;
 
 const RISK: f64 = 0.05;
-
-/// Measures the cases of each instance `rounds` times, in a new order each time. Ctrl-C ends it early.
-pub fn sweep(
-    plan: &Plan,
-    runner: &Runner,
-    rounds: usize,
-    progress: &mut dyn FnMut(usize, &RowKey),
-) -> Result<Vec<Record>> {
-    let (mut records, mut random) = (Vec::new(), Random::new(0));
-    for cases in by_instance(&plan.cases) {
-        let (mut measured, mut order) =
-            (vec![Vec::new(); cases.len()], (0..cases.len()).collect::<Vec<_>>());
-        for _ in 0..rounds {
-            random.shuffle(&mut order);
-            for &index in &order {
-                // A case that reaches its limit would only do so again.
-                if measured[index].iter().all(|earlier: &Record| earlier.status.is_finished()) {
-                    progress(records.len(), &cases[index].key);
-                    let Some(record) = runner.measure(&cases[index])? else { return Ok(records) };
-                    measured[index].push(record);
-                }
-            }
-        }
-        records.extend(measured.iter().filter_map(|rounds| {
-            let mut record = rounds.last()?.clone();
-            if record.status.is_finished() {
-                record.rounds = rounds.iter().filter_map(|round| round.seconds).collect();
-                record.set_latency(Latency::joined(
-                    rounds.iter().filter_map(|round| round.histogram.as_ref()),
-                ));
-            }
-            Some(record)
-        }));
-    }
-    Ok(records)
-}
 
 /// One thread count against one thread.
 pub struct Point<'a> {

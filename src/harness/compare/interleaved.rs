@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use super::{Comparison, Pair, RISK, Row, Rules, Speed};
 use crate::harness::analysis::statistics::{Interval, median};
 use crate::harness::analysis::summary::grouped;
-use crate::harness::measure::runner::Runner;
+use crate::harness::measure::{Measurement, Runner};
 use crate::harness::plan::{Case, Plan};
 use crate::harness::runs::Record;
 use crate::model::random::Random;
@@ -29,11 +29,20 @@ impl Trial<'_> {
     /// Measures the next instance, with `runners[first]` going first.
     fn add_pair(&mut self, runners: [&Runner; 2], first: usize) -> Result<()> {
         let instance = self.measured.len() % self.cases.len();
+        let case = self.cases[instance];
+        anyhow::ensure!(
+            case.external.is_none(),
+            "{} is the same external solver for both; leave it out with --solver",
+            case.key.solver
+        );
         let pair =
             Runner::measure_by_turns([runners[first], runners[1 - first]], self.cases[instance])?;
         let mut pair = pair.context("interrupted before a verdict")?;
         pair.rotate_left(first);
-        let [(old, before), (new, after)] = pair;
+        let [
+            Measurement { record: old, nanoseconds: before },
+            Measurement { record: new, nanoseconds: after },
+        ] = pair;
         let ratios = before
             .iter()
             .zip(&after)

@@ -1,19 +1,27 @@
-//! Runs a command to its end, its deadline or Ctrl-C, and leaves nothing of it running.
+//! Runs a command to its end, its deadline or its cancellation, and leaves nothing of it running.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use crossbeam::channel::{Receiver, RecvTimeoutError, Sender, unbounded};
 
 use crate::model::text::printable;
 
-const MAX_OUTPUT: u64 = 1 << 28;
+const MAX_OUTPUT_BYTES: u64 = 1 << 28;
 const KEPT_ERROR_LETTERS: usize = 300;
+/// How often the deadline and the cancellation are looked at.
 const POLL: Duration = Duration::from_millis(20);
+/// A child that has closed its output is about to exit. Sleeping for a small part of its age
+/// notices that soon enough to keep its wall time true.
+const SLEEPS_PER_AGE: u32 = 256;
+/// A process that has left the child's group may hold the pipes open for good.
+const DRAIN_TIME: Duration = Duration::from_secs(5);
 
 pub enum Ending {
+    /// It succeeded, and wrote this to standard output.
     Output(Vec<u8>),
     /// How it ended, and the end of what it wrote to standard error.
     Failed(String),
@@ -24,30 +32,22 @@ pub enum Ending {
 /// Its pipes are served by threads, so that a child that neither reads nor writes cannot block us.
 pub struct RunningChild<'a> {
     child: Child,
+    /// Dropping it closes the child's standard input.
     input: Option<Sender<String>>,
-    lines: Receiver<Vec<u8>>,
-    errors: Receiver<Vec<u8>>,
+    output_lines: Receiver<Vec<u8>>,
+    error_lines: Receiver<Vec<u8>>,
+    /// The lines that have been taken from `output_lines`.
     output: Vec<u8>,
     started: Instant,
     allowed: Duration,
     cancel: &'a AtomicBool,
 }
 
-fn lines_of(stream: Option<impl Read + Send + 'static>) -> Receiver<Vec<u8>> {
-    let (sender, receiver) = unbounded();
-    std::thread::spawn(move || {
-        let lines = stream
-            .into_iter()
-            .flat_map(|stream| BufReader::new(stream.take(MAX_OUTPUT)).split(b'\n'));
-        lines.map_while(Result::ok).try_for_each(|line| sender.send([&line[..], b"\n"].concat()))
-    });
-    receiver
-}
-
 impl<'a> RunningChild<'a> {
+    /// Starts `command`, and sends it `first_line`.
     pub fn start(
         command: &mut Command,
-        input: String,
+        first_line: String,
         allowed: Duration,
         cancel: &'a AtomicBool,
     ) -> io::Result<Self> {
@@ -59,54 +59,55 @@ impl<'a> RunningChild<'a> {
         let started = Instant::now();
         let mut child =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
-        let (stdin, (sender, texts)) = (child.stdin.take(), unbounded::<String>());
-        std::thread::spawn(move || {
-            stdin.map(|mut stdin| {
-                [input + "\n"]
-                    .into_iter()
-                    .chain(texts)
-                    .try_for_each(|text| stdin.write_all(text.as_bytes()))
-            })
-        });
-        let (lines, errors) = (lines_of(child.stdout.take()), lines_of(child.stderr.take()));
-        Ok(Self {
+        let running = Self {
+            input: Some(spawn_writer(child.stdin.take().expect("it is piped"))),
+            output_lines: spawn_line_reader(child.stdout.take().expect("it is piped")),
+            error_lines: spawn_line_reader(child.stderr.take().expect("it is piped")),
             child,
-            input: Some(sender),
-            lines,
-            errors,
             output: Vec::new(),
             started,
             allowed,
             cancel,
-        })
+        };
+        running.send(first_line + "\n");
+        Ok(running)
     }
 
     /// Keeps both on the core that this thread is on, where the system allows it.
-    pub fn share_a_core(
-        #[cfg_attr(not(target_os = "linux"), expect(unused_variables))] both: &[Self; 2],
-    ) {
-        #[cfg(target_os = "linux")]
-        {
-            let mut core = rustix::thread::CpuSet::new();
-            core.set(rustix::thread::sched_getcpu().min(rustix::thread::CpuSet::MAX_CPU - 1));
-            for running in both {
-                let _ = rustix::thread::sched_setaffinity(
-                    Some(rustix::process::Pid::from_child(&running.child)),
-                    &core,
-                );
-            }
+    #[cfg(target_os = "linux")]
+    pub fn share_a_core(both: &[Self; 2]) {
+        use rustix::thread::{CpuSet, sched_getcpu, sched_setaffinity};
+        let mut core = CpuSet::new();
+        core.set(sched_getcpu().min(CpuSet::MAX_CPU - 1));
+        for running in both {
+            let id = rustix::process::Pid::from_child(&running.child);
+            let _ = sched_setaffinity(Some(id), &core);
         }
     }
 
-    fn may_go_on(&self) -> bool {
-        !self.cancel.load(Ordering::Relaxed) && self.started.elapsed() < self.allowed
+    #[cfg(not(target_os = "linux"))]
+    pub fn share_a_core(_both: &[Self; 2]) {}
+
+    /// A child that no longer reads is no error here: its ending tells why.
+    fn send(&self, text: String) {
+        if let Some(input) = &self.input {
+            let _ = input.send(text);
+        }
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.cancel.load(Ordering::Relaxed)
+    }
+
+    fn is_overdue(&self) -> bool {
+        self.started.elapsed() >= self.allowed
     }
 
     /// Sends an empty line, and says whether an empty line came back.
     pub fn take_turn(&mut self) -> bool {
-        let _ = self.input.as_ref().map(|input| input.send("\n".into()));
-        while self.may_go_on() {
-            match self.lines.recv_timeout(POLL) {
+        self.send("\n".into());
+        while !self.is_cancelled() && !self.is_overdue() {
+            match self.output_lines.recv_timeout(POLL) {
                 Ok(line) => {
                     self.output.extend(&line);
                     return line == b"\n";
@@ -121,37 +122,41 @@ impl<'a> RunningChild<'a> {
     /// Closes its input, and waits.
     pub fn finish(mut self) -> io::Result<Ending> {
         self.input = None;
-        let status = loop {
-            match self.lines.recv_timeout(POLL) {
-                Ok(line) => self.output.extend(line),
-                Err(RecvTimeoutError::Disconnected) => {
-                    std::thread::sleep((self.started.elapsed() / 256).min(POLL))
-                }
-                Err(RecvTimeoutError::Timeout) => {}
+        loop {
+            self.wait_briefly();
+            let exit = self.child.try_wait()?;
+            if self.is_cancelled() {
+                return Ok(Ending::Cancelled);
+            } else if let Some(status) = exit {
+                return Ok(self.ending_after_exit(status));
+            } else if self.is_overdue() {
+                return Ok(Ending::TimedOut);
             }
-            match self.child.try_wait()? {
-                _ if self.cancel.load(Ordering::Relaxed) => return Ok(Ending::Cancelled),
-                Some(status) => break status,
-                None if self.may_go_on() => {}
-                None => return Ok(Ending::TimedOut),
-            }
-        };
-        self.kill();
-        let deadline = Instant::now() + Duration::from_secs(5);
-        let rest = |lines: &Receiver<Vec<u8>>| {
-            std::iter::from_fn(|| lines.recv_deadline(deadline).ok()).flatten().collect::<Vec<u8>>()
-        };
-        if status.success() {
-            return Ok(Ending::Output(
-                [std::mem::take(&mut self.output), rest(&self.lines)].concat(),
-            ));
         }
-        let errors = printable(String::from_utf8_lossy(&rest(&self.errors)).trim());
-        let tail: String = errors
-            .chars()
-            .skip(errors.chars().count().saturating_sub(KEPT_ERROR_LETTERS))
-            .collect();
-        Ok(Ending::Failed(format!("{status}; {tail}").trim_end_matches([';', ' ']).into()))
+    }
+
+    /// Until a line of output comes, and for one poll at most.
+    fn wait_briefly(&mut self) {
+        match self.output_lines.recv_timeout(POLL) {
+            Ok(line) => self.output.extend(line),
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => {
+                thread::sleep((self.started.elapsed() / SLEEPS_PER_AGE).min(POLL));
+            }
+        }
+    }
+
+    fn ending_after_exit(mut self, status: ExitStatus) -> Ending {
+        self.kill();
+        if status.success() {
+            let mut output = std::mem::take(&mut self.output);
+            output.extend(drain(&self.output_lines));
+            return Ending::Output(output);
+        }
+        let errors = printable(String::from_utf8_lossy(&drain(&self.error_lines)).trim());
+        let skipped = errors.chars().count().saturating_sub(KEPT_ERROR_LETTERS);
+        let last_words: String = errors.chars().skip(skipped).collect();
+        Ending::Failed(format!("{status}; {last_words}").trim_end_matches([';', ' ']).into())
     }
 
     /// Also ends what the child has started, which shares its process group.
@@ -168,8 +173,46 @@ impl<'a> RunningChild<'a> {
 
 impl Drop for RunningChild<'_> {
     fn drop(&mut self) {
-        if matches!(self.child.try_wait(), Ok(None)) {
+        let is_running = matches!(self.child.try_wait(), Ok(None));
+        if is_running {
             self.kill();
         }
     }
+}
+
+fn spawn_writer(mut stream: impl Write + Send + 'static) -> Sender<String> {
+    let (sender, texts) = unbounded::<String>();
+    thread::spawn(move || {
+        for text in texts {
+            if stream.write_all(text.as_bytes()).is_err() {
+                break;
+            }
+        }
+    });
+    sender
+}
+
+/// Each line ends with a line feed, also the last.
+fn spawn_line_reader(stream: impl Read + Send + 'static) -> Receiver<Vec<u8>> {
+    let (sender, receiver) = unbounded();
+    thread::spawn(move || {
+        let lines = BufReader::new(stream.take(MAX_OUTPUT_BYTES)).split(b'\n');
+        for mut line in lines.map_while(Result::ok) {
+            line.push(b'\n');
+            if sender.send(line).is_err() {
+                break;
+            }
+        }
+    });
+    receiver
+}
+
+/// All that is still to come.
+fn drain(lines: &Receiver<Vec<u8>>) -> Vec<u8> {
+    let deadline = Instant::now() + DRAIN_TIME;
+    let mut rest = Vec::new();
+    while let Ok(line) = lines.recv_deadline(deadline) {
+        rest.extend(line);
+    }
+    rest
 }

@@ -1,5 +1,36 @@
-//! Running a case in a process of its own.
+//! Measuring: each case runs in a process of its own, and its answer is verified here.
+//!
+//! A [`Runner`] starts that process. For our own solvers it is a [`worker`], which speaks the
+//! [`protocol`]; for others it is the suite's command.
 
 mod child;
-pub mod runner;
+mod external;
+mod judge;
+pub mod protocol;
+mod runner;
+mod sweep;
 pub mod worker;
+
+use std::io;
+use std::path::PathBuf;
+
+pub use judge::Measurement;
+pub use runner::Runner;
+pub use sweep::sweep;
+
+/// Why nothing could be measured. A solver that fails is no error, but a result.
+#[derive(Debug, thiserror::Error)]
+pub enum MeasureError {
+    #[error("cannot find this program's file")]
+    OwnBinaryNotFound(#[source] io::Error),
+    #[error("cannot start a worker")]
+    CannotStart(#[source] io::Error),
+    #[error("{}: cannot start a worker", binary.display())]
+    CannotStartOther { binary: PathBuf, source: io::Error },
+    #[error("{}: it does not answer as an ssmp binary does", binary.display())]
+    NotSsmp { binary: PathBuf },
+    #[error(transparent)]
+    CannotWait(io::Error),
+    #[error(transparent)]
+    CannotGenerate(#[from] crate::Error),
+}

@@ -1,188 +1,199 @@
 //! The process that measures one case.
 //!
 //! A process of its own gives each case a true peak memory, keeps a crash from ending the run, and
-//! lets `compare` drive an older binary. For that, fields of this protocol are only ever added.
+//! may be an older binary.
 
-use std::collections::BTreeMap;
-use std::io::{BufRead, Write};
+use std::io::{self, BufRead, Write};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, ensure};
-use serde::{Deserialize, Serialize};
-
+use super::protocol::{Input, PROTOCOL, Reply, Request};
 use crate::harness::ledger::LedgerConfig;
-use crate::harness::plan::{Sampling, Settings, Source};
+use crate::harness::plan::{Sampling, Settings, SettingsError};
 use crate::harness::runs::{Improvement, peak_memory};
 use crate::model::json::Answer;
-use crate::model::solution::Effort;
-use crate::{Error, Instance, Solution, Status};
+use crate::solver::options::Observer;
+use crate::{Error, Instance, Solution, Solver, Status};
 
-pub const PROTOCOL: u32 = 1;
 /// A first solve that takes longer is kept: warming up changes nothing at that scale.
 const WARM_UP_BELOW: Duration = Duration::from_millis(200);
 
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Input {
-    /// As JSON text, so that every build solves the very same instance.
-    Instance(String),
-    Ledger {
-        config: String,
-        seed: u64,
-    },
+#[derive(Debug, thiserror::Error)]
+pub enum WorkerError {
+    #[error("not a request of the harness")]
+    NotARequest(#[source] serde_json::Error),
+    #[error("protocol {protocol} is newer than this ssmp")]
+    TooNew { protocol: u32 },
+    #[error(transparent)]
+    Settings(#[from] SettingsError),
+    #[error(transparent)]
+    Solve(#[from] Error),
+    #[error(transparent)]
+    Pipe(#[from] io::Error),
 }
 
-impl Input {
-    /// What a worker is sent, and the instance to verify its answer against.
-    pub fn draw(source: &Source, seed: u64) -> Result<(Self, Option<Arc<Instance>>)> {
-        let instance = match source {
-            Source::Generated(config) => Arc::new(config.generate(seed)?),
-            Source::File(instance) => instance.clone(),
-            Source::Ledger(config) => {
-                return Ok((Self::Ledger { config: config.clone(), seed }, None));
-            }
-        };
-        Ok((Self::Instance(instance.to_json()), Some(instance)))
+/// Reads a request on one line, and writes the reply on one.
+pub fn serve(input: &mut dyn BufRead, output: &mut dyn Write) -> Result<(), WorkerError> {
+    let mut line = String::new();
+    input.read_line(&mut line)?;
+    let request: Request = serde_json::from_str(&line).map_err(WorkerError::NotARequest)?;
+    if request.protocol > PROTOCOL {
+        return Err(WorkerError::TooNew { protocol: request.protocol });
     }
+    let sampler = Sampler { sampling: request.sampling, input, output: &mut *output };
+    let measured = match &request.input {
+        Input::Instance(json) => measure_solver(json, &request.settings, sampler),
+        Input::Ledger { config, seed } => measure_ledger(config, *seed, &request.settings, sampler),
+    };
+    let reply = serde_json::to_string(&complete_reply(measured)?).map_err(io::Error::from)?;
+    Ok(writeln!(output, "{reply}")?)
 }
 
-#[derive(Serialize, Deserialize)]
-pub struct Request {
-    pub protocol: u32,
-    pub input: Input,
-    pub settings: Settings,
-    pub sampling: Sampling,
+/// An answer that fails verification is a finding to report, and must not pass for a crash. It
+/// voids the samples before it.
+fn complete_reply(measured: Result<Reply, WorkerError>) -> Result<Reply, WorkerError> {
+    let reply = match measured {
+        Err(WorkerError::Solve(error @ Error::Verification(_))) => {
+            Reply { invalid: Some(error.to_string()), ..Reply::default() }
+        }
+        other => other?,
+    };
+    Ok(Reply { protocol: PROTOCOL, peak_memory: peak_memory(), ..reply })
 }
 
-#[derive(Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Reply {
-    pub protocol: u32,
-    pub nanoseconds: Vec<u64>,
-    /// The worst of the answers.
-    pub answer: Option<Answer>,
-    /// Why the worker's own verifier rejected an answer.
-    pub invalid: Option<String>,
-    /// Of the fastest solve.
-    pub effort: Effort,
-    pub peak_memory: Option<u64>,
-    /// Seconds and score at each improvement.
-    pub trace: Vec<Improvement>,
-    /// For ledgers: counts of true and false matches.
-    pub quality: BTreeMap<String, u64>,
-}
-
-/// The ends of a worker's pipes.
-struct Pipes<'a> {
+/// Repeats a solve. The pipes are for taking turns with another worker.
+struct Sampler<'a> {
+    sampling: Sampling,
     input: &'a mut dyn BufRead,
     output: &'a mut dyn Write,
 }
 
-/// Reads a request on one line, and writes the reply on one.
-pub fn serve(input: &mut dyn BufRead, output: &mut dyn Write) -> Result<()> {
-    let mut line = String::new();
-    input.read_line(&mut line)?;
-    let request: Request = serde_json::from_str(&line).context("not a request of the harness")?;
-    let pipes = Pipes { input, output: &mut *output };
-    ensure!(request.protocol <= PROTOCOL, "protocol {} is newer than this ssmp", request.protocol);
-    let mut reply = Reply { protocol: PROTOCOL, ..Reply::default() };
-    let measured = match &request.input {
-        Input::Instance(json) => {
-            measure_solver(&Instance::from_json(json)?, &request, pipes, &mut reply)
-        }
-        Input::Ledger { config, seed } => {
-            measure_ledger(config, *seed, &request, pipes, &mut reply)
-        }
-    };
-    match measured {
-        Err(error) if matches!(error.downcast_ref(), Some(Error::Verification(_))) => {
-            reply.invalid = Some(error.to_string())
-        }
-        other => other?,
-    }
-    reply.peak_memory = peak_memory();
-    Ok(writeln!(output, "{}", serde_json::to_string(&reply)?)?)
+struct Sample {
+    time: Duration,
+    status: Status,
 }
 
-/// Times of `once`, which also says whether it is worth repeating.
-fn sample(
-    sampling: Sampling,
-    pipes: Pipes,
-    mut once: impl FnMut() -> Result<(Duration, bool)>,
-) -> Result<Vec<u64>> {
-    let (mut times, mut started) = (Vec::new(), Instant::now());
-    let warm_ups =
-        |times: &[Duration]| usize::from(times.first().is_some_and(|&first| first < WARM_UP_BELOW));
-    while !sampling.by_turns || pipes.input.read_line(&mut String::new())? > 0 {
-        let (time, repeats) = once()?;
-        times.push(time);
-        let samples = times.len() - warm_ups(&times);
-        if !repeats {
-            break;
-        } else if sampling.by_turns {
-            writeln!(pipes.output).and_then(|()| pipes.output.flush())?;
-        } else if samples == 0 {
-            started = Instant::now();
-        } else if samples >= sampling.most || started.elapsed().as_secs_f64() >= sampling.seconds {
-            break;
-        }
-    }
-    let kept = if times.len() > 1 { &times[warm_ups(&times)..] } else { &times };
-    Ok(kept.iter().map(|time| time.as_nanos() as u64).collect())
-}
-
-fn measure_solver(
-    instance: &Instance,
-    request: &Request,
-    pipes: Pipes,
-    reply: &mut Reply,
-) -> Result<()> {
-    let mut options = request.settings.options()?;
-    let (mut worst, mut fastest) = (None::<Solution>, Duration::MAX);
-    reply.nanoseconds = sample(request.sampling, pipes, || {
-        let (trace, started) = (Arc::new(Mutex::new(Vec::<Improvement>::new())), Instant::now());
-        let shared = trace.clone();
-        options.observer = Some(Arc::new(move |score, _| {
-            if let Ok(mut trace) = shared.lock()
-                && score > trace.last().map_or(0, |last| last.score)
-            {
-                trace.push(Improvement { seconds: started.elapsed().as_secs_f64(), score });
+impl Sampler<'_> {
+    /// The nanoseconds of each solve. A warm-up is left out, unless it is all that there is.
+    fn run(
+        mut self,
+        mut solve: impl FnMut() -> Result<Sample, Error>,
+    ) -> Result<Vec<u64>, WorkerError> {
+        let mut times = Vec::new();
+        let mut started = Instant::now();
+        while self.wait_for_turn()? {
+            let Sample { time, status } = solve()?;
+            times.push(time);
+            let samples = without_warm_up(&times).len();
+            if status == Status::Limit {
+                // It would only reach its limit again.
+                break;
+            } else if self.sampling.by_turns {
+                writeln!(self.output)?;
+                self.output.flush()?;
+            } else if samples == 0 {
+                started = Instant::now();
+            } else if self.has_enough(samples, started.elapsed()) {
+                break;
             }
-        }));
-        let solution = crate::solve(instance, &options)?;
-        let (time, finished) = (solution.elapsed, solution.status != Status::Limit);
-        if time < fastest {
-            (fastest, reply.effort) = (time, solution.effort.clone());
         }
-        if worst.as_ref().is_none_or(|worst| !finished || solution.score() <= worst.score()) {
+        let kept = if times.len() > 1 { without_warm_up(&times) } else { &times };
+        Ok(kept.iter().map(|time| time.as_nanos() as u64).collect())
+    }
+
+    /// False once the harness has closed the input.
+    fn wait_for_turn(&mut self) -> io::Result<bool> {
+        if !self.sampling.by_turns {
+            return Ok(true);
+        }
+        Ok(self.input.read_line(&mut String::new())? > 0)
+    }
+
+    fn has_enough(&self, samples: usize, elapsed: Duration) -> bool {
+        samples >= self.sampling.most || elapsed.as_secs_f64() >= self.sampling.seconds
+    }
+}
+
+fn without_warm_up(times: &[Duration]) -> &[Duration] {
+    match times {
+        [first, rest @ ..] if *first < WARM_UP_BELOW => rest,
+        all => all,
+    }
+}
+
+type SharedTrace = Arc<Mutex<Vec<Improvement>>>;
+
+/// Adds each rise of the score to `trace`, timed from now.
+fn tracing_observer(trace: SharedTrace) -> Observer {
+    let started = Instant::now();
+    Arc::new(move |score, _bound| {
+        if let Ok(mut trace) = trace.lock()
+            && score > trace.last().map_or(0, |last| last.score)
+        {
+            trace.push(Improvement { seconds: started.elapsed().as_secs_f64(), score });
+        }
+    })
+}
+
+fn measure_solver(json: &str, settings: &Settings, sampler: Sampler) -> Result<Reply, WorkerError> {
+    let instance = Instance::from_json(json)?;
+    let mut options = settings.options()?;
+    let mut reply = Reply::default();
+    let mut worst: Option<Solution> = None;
+    let mut fastest = Duration::MAX;
+    reply.nanoseconds = sampler.run(|| {
+        let trace = SharedTrace::default();
+        options.observer = Some(tracing_observer(trace.clone()));
+        let solution = crate::solve(&instance, &options)?;
+        let sample = Sample { time: solution.elapsed, status: solution.status };
+        if sample.time < fastest {
+            fastest = sample.time;
+            reply.effort = solution.effort.clone();
+        }
+        let scores_least = worst.as_ref().is_none_or(|worst| solution.score() <= worst.score());
+        if scores_least || sample.status == Status::Limit {
             reply.trace = trace.lock().map(|trace| trace.clone()).unwrap_or_default();
             worst = Some(solution);
         }
-        Ok((time, finished))
+        Ok(sample)
     })?;
-    reply.answer = worst.map(|worst| Answer::new(instance, &worst));
-    Ok(())
+    reply.answer = worst.map(|worst| Answer::new(&instance, &worst));
+    Ok(reply)
 }
 
 fn measure_ledger(
     config: &str,
     seed: u64,
-    request: &Request,
-    pipes: Pipes,
-    reply: &mut Reply,
-) -> Result<()> {
-    let (ledger, options) = (
-        config.parse::<LedgerConfig>()?.generate(seed),
-        Settings { solver: "auto".into(), ..request.settings.clone() }.options()?,
-    );
-    reply.nanoseconds = sample(request.sampling, pipes, || {
+    settings: &Settings,
+    sampler: Sampler,
+) -> Result<Reply, WorkerError> {
+    let ledger = config.parse::<LedgerConfig>()?.generate(seed);
+    let options = Settings { solver: Solver::Auto.to_string(), ..settings.clone() }.options()?;
+    let mut reply = Reply::default();
+    reply.nanoseconds = sampler.run(|| {
         let trial = ledger.reconcile(&options)?;
-        let (status, score) = (trial.status, trial.score);
-        reply.answer =
-            Some(Answer { status: Some(status), score: Some(score), ..Answer::default() });
-        (reply.quality, reply.effort) = (trial.counts, trial.effort);
-        Ok((trial.elapsed, status != Status::Limit))
+        reply.answer = Some(Answer {
+            status: Some(trial.status),
+            score: Some(trial.score),
+            ..Answer::default()
+        });
+        reply.quality = trial.counts;
+        reply.effort = trial.effort;
+        Ok(Sample { time: trial.elapsed, status: trial.status })
     })?;
-    Ok(())
+    Ok(reply)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failed_verification_is_reported_and_other_errors_end_the_worker() {
+        let rejected = Error::Verification("a[0] is used twice".into());
+        let reply = complete_reply(Err(rejected.into())).unwrap();
+        assert_eq!(reply.invalid.as_deref(), Some("invalid answer: a[0] is used twice"));
+        assert!(reply.answer.is_none());
+        assert!(complete_reply(Err(Error::Input("no such solver".into()).into())).is_err());
+    }
 }

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 use inferno::collapse::Collapse;
 use inferno::collapse::perf::{Folder, Options};
 
-use crate::harness::measure::worker::{Input, PROTOCOL, Request};
+use crate::harness::measure::protocol::{Draw, PROTOCOL, Request};
 use crate::harness::plan::Source;
 use crate::harness::plan::{RECONCILE, Sampling, Settings};
 use crate::harness::profile::flame::Stacks;
@@ -48,7 +48,7 @@ pub fn record(source: &Source, seed: u64, settings: &Settings) -> Result<Stacks>
     let sampling = Sampling { seconds: settings.time_limit, most: usize::MAX, by_turns: false };
     let request = Request {
         protocol: PROTOCOL,
-        input: Input::draw(source, seed)?.0,
+        input: Draw::new(source, seed)?.input,
         settings: settings.clone(),
         sampling,
     };
