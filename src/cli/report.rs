@@ -7,7 +7,7 @@ use anyhow::Result;
 use clap::{Args, ValueEnum};
 
 use super::console::{check_not_input, emit, note};
-use crate::harness::report::{self, exports};
+use crate::harness::report::{self, Image, exports};
 use crate::harness::runs::Run;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -63,21 +63,19 @@ impl Report {
         emit(self.out.as_deref(), |out| out.write_all(text.as_bytes())).map(|()| ExitCode::SUCCESS)
     }
 
-    /// Returns each plot's title and file name.
-    fn write_plots(&self, run: &Run) -> Result<Vec<(String, String)>> {
+    fn write_plots(&self, run: &Run) -> Result<Vec<Image>> {
         let Some(out) = &self.out else {
             note("note: with --out, SVG plots are written beside the report");
             return Ok(Vec::new());
         };
-        let write = |plot: report::Plot| {
-            let name = format!(
-                "{}-{}.svg",
-                out.file_stem().unwrap_or_default().to_string_lossy(),
-                plot.name
-            );
-            emit(Some(&out.with_file_name(&name)), |file| file.write_all(plot.svg().as_bytes()))
-                .map(|()| (plot.title, name))
-        };
-        report::plots(run).into_iter().map(write).collect()
+        let stem = out.file_stem().unwrap_or_default().to_string_lossy();
+        let mut images = Vec::new();
+        for plot in report::plots(run) {
+            let file_name = format!("{stem}-{}.svg", plot.name);
+            let path = out.with_file_name(&file_name);
+            emit(Some(&path), |file| file.write_all(plot.svg().as_bytes()))?;
+            images.push(Image { title: plot.title, file_name });
+        }
+        Ok(images)
     }
 }

@@ -1,5 +1,7 @@
-//! Statistics, and what they say about a run.
+//! Statistics, and what they say about a run. Nothing here measures, reads or prints.
 
+pub mod baseline;
+pub mod growth;
 pub mod published;
 pub mod scaling;
 pub mod statistics;

@@ -1,11 +1,14 @@
-//! Tables 1 to 4 of "The Subset Sum Matching Problem" (Wu, Torres, Zehtabi, Pozanco Lancho, Cashmore, Borrajo, Veloso).
+//! Tables 1 to 4 of "The Subset Sum Matching Problem" (Wu, Torres, Zehtabi, Pozanco Lancho,
+//! Cashmore, Borrajo, Veloso).
 
 use std::sync::LazyLock;
 
 use serde::Deserialize;
 
-pub const NOTE: &str = "The paper's figures come from another machine (Xeon E3-1585L v5, CPLEX 20.1, a limit of 90 s) and from other draws; \
-                        beside auto stands its best solver.";
+use crate::harness::plan::RowKey;
+
+pub const NOTE: &str = "The paper's figures come from another machine (Xeon E3-1585L v5, \
+    CPLEX 20.1, a limit of 90 s) and from other draws; beside auto stands its best solver.";
 
 #[derive(Deserialize)]
 pub struct Published {
@@ -25,15 +28,17 @@ static ROWS: LazyLock<Vec<Published>> = LazyLock::new(|| {
         .collect()
 });
 
-/// The paper's figures for the same algorithm. Where it has two draws, the one with the higher score.
-pub fn lookup(config: &str, solver: &str) -> Option<&'static Published> {
-    let names: &[&str] = match solver {
+/// The paper's figures for the same algorithm. Where it has two draws, the one with the higher
+/// score.
+pub fn lookup(key: &RowKey) -> Option<&'static Published> {
+    let names: &[&str] = match key.solver.as_str() {
         "auto" => &["milp", "search", "dp"],
         "milp-double" => &["milp-180s"],
         "highs" => &["milp"],
         other => &[other.strip_suffix("-reference").unwrap_or(other)],
     };
     let rows =
-        ROWS.iter().filter(|row| row.config == config && names.contains(&row.solver.as_str()));
-    rows.max_by(|x, y| x.score_mean.unwrap_or(0.0).total_cmp(&y.score_mean.unwrap_or(0.0)))
+        ROWS.iter().filter(|row| row.config == key.config && names.contains(&row.solver.as_str()));
+    let score = |row: &Published| row.score_mean.unwrap_or(0.0);
+    rows.max_by(|left, right| score(left).total_cmp(&score(right)))
 }

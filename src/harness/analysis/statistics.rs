@@ -3,49 +3,71 @@
 use serde::Serialize;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-/// Of this many samples, one at each end is set aside: a busy machine makes outliers, not a wider bell.
+/// Of this many samples, one at each end is set aside: 20%.
 const TRIM_EVERY: usize = 5;
 
 pub fn mean(values: &[f64]) -> Option<f64> {
-    (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64)
+    if values.is_empty() {
+        return None;
+    }
+    Some(values.iter().sum::<f64>() / values.len() as f64)
 }
 
+/// Of a sample, so it needs two values.
 pub fn standard_deviation(values: &[f64]) -> Option<f64> {
-    let centre = mean(values).filter(|_| values.len() > 1)?;
-    Some(
-        (values.iter().map(|value| (value - centre).powi(2)).sum::<f64>()
-            / (values.len() - 1) as f64)
-            .sqrt(),
-    )
+    if values.len() < 2 {
+        return None;
+    }
+    let centre = mean(values)?;
+    let squares: f64 = values.iter().map(|value| (value - centre).powi(2)).sum();
+    Some((squares / (values.len() - 1) as f64).sqrt())
 }
 
 pub fn median(mut values: Vec<f64>) -> Option<f64> {
     values.sort_by(f64::total_cmp);
-    Some((values.get(values.len() / 2)? + values[(values.len() - 1) / 2]) / 2.0)
+    let upper_middle = values.get(values.len() / 2)?;
+    let lower_middle = values[(values.len() - 1) / 2];
+    Some((upper_middle + lower_middle) / 2.0)
 }
 
+/// The mean for ratios: twice as fast and twice as slow cancel, whichever side is the baseline.
 pub fn geometric_mean(values: impl Iterator<Item = f64>) -> Option<f64> {
-    mean(&values.map(f64::ln).collect::<Vec<_>>()).map(f64::exp)
+    let logarithms: Vec<f64> = values.map(f64::ln).collect();
+    mean(&logarithms).map(f64::exp)
 }
 
-/// With its standard error and its degrees of freedom.
-fn trimmed_mean(values: &[f64]) -> Option<(f64, f64, usize)> {
-    let mut sorted = values.to_vec();
-    sorted.sort_by(f64::total_cmp);
-    let cut = sorted.len() / TRIM_EVERY;
-    let kept = &sorted[cut..sorted.len() - cut];
-    let estimate = mean(kept)?;
-    let winsorised: Vec<f64> =
-        sorted.iter().map(|value| value.max(kept[0]).min(kept[kept.len() - 1])).collect();
-    Some((
-        estimate,
-        standard_deviation(&winsorised).unwrap_or(0.0) * (sorted.len() as f64).sqrt()
-            / kept.len() as f64,
-        kept.len() - 1,
-    ))
+/// The mean without the lowest and the highest fifth of the values. A busy machine makes outliers
+/// rather than a wider bell, and those would drag a plain mean.
+struct TrimmedMean {
+    estimate: f64,
+    standard_error: f64,
+    degrees_of_freedom: usize,
+}
+
+impl TrimmedMean {
+    /// The error is that of Tukey and McLaughlin (1963). The kept values alone would understate the
+    /// spread, so it is taken of all values, with those set aside moved to the nearest kept one
+    /// (winsorising).
+    fn of(values: &[f64]) -> Option<Self> {
+        let mut sorted = values.to_vec();
+        sorted.sort_by(f64::total_cmp);
+        let cut = sorted.len() / TRIM_EVERY;
+        let kept = &sorted[cut..sorted.len() - cut];
+        let lowest = *kept.first()?;
+        let highest = *kept.last()?;
+        let winsorised: Vec<f64> =
+            sorted.iter().map(|value| value.max(lowest).min(highest)).collect();
+        let deviation = standard_deviation(&winsorised).unwrap_or(0.0);
+        Some(Self {
+            estimate: mean(kept)?,
+            standard_error: deviation * (sorted.len() as f64).sqrt() / kept.len() as f64,
+            degrees_of_freedom: kept.len() - 1,
+        })
+    }
 }
 
 /// An estimate with its confidence interval, which is infinite where there are too few samples.
+/// It is meant to miss the truth with the chance `risk`.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Interval {
     pub estimate: f64,
@@ -54,29 +76,42 @@ pub struct Interval {
 }
 
 impl Interval {
-    /// Student's interval, which misses the truth with the chance `risk`.
-    pub fn around(estimate: f64, standard_error: f64, freedom: usize, risk: f64) -> Self {
-        let reach = StudentsT::new(0.0, 1.0, freedom as f64)
-            .map_or(f64::INFINITY, |t| t.inverse_cdf(1.0 - risk / 2.0) * standard_error);
+    /// Student's interval: wider than the normal one, since the error is itself an estimate.
+    pub fn around(
+        estimate: f64,
+        standard_error: f64,
+        degrees_of_freedom: usize,
+        risk: f64,
+    ) -> Self {
+        let reach = match StudentsT::new(0.0, 1.0, degrees_of_freedom as f64) {
+            Ok(distribution) => distribution.inverse_cdf(1.0 - risk / 2.0) * standard_error,
+            Err(_) => f64::INFINITY,
+        };
         Self { estimate, low: estimate - reach, high: estimate + reach }
     }
 
-    /// The 20% trimmed mean, with the interval of Tukey and McLaughlin.
+    /// Around the [`TrimmedMean`] of `values`.
     pub fn of_trimmed_mean(values: &[f64], risk: f64) -> Option<Self> {
         Self::of_strata(&[values], risk)
     }
 
-    /// The mean of each stratum's trimmed mean, so that a stratum that differs is no outlier.
+    /// Around the mean of each stratum's trimmed mean. A stratum is one instance's samples: trimmed
+    /// together with the others, an instance that really differs would be cut as an outlier.
+    ///
+    /// The strata are independent, so their variances add. Their degrees of freedom are added too,
+    /// which is right if they are about equally noisy, and otherwise too confident.
     pub fn of_strata(strata: &[&[f64]], risk: f64) -> Option<Self> {
-        let trimmed: Vec<_> = strata.iter().filter_map(|values| trimmed_mean(values)).collect();
-        let estimate = mean(&trimmed.iter().map(|stratum| stratum.0).collect::<Vec<_>>())?;
-        let error = trimmed.iter().map(|stratum| stratum.1.powi(2)).sum::<f64>().sqrt()
-            / trimmed.len() as f64;
-        let freedom = trimmed
-            .iter()
-            .map(|stratum| Some(stratum.2).filter(|&freedom| freedom > 0))
-            .sum::<Option<usize>>();
-        Some(Self::around(estimate, error, freedom.unwrap_or(0), risk))
+        let means: Vec<_> = strata.iter().filter_map(|values| TrimmedMean::of(values)).collect();
+        let estimates: Vec<f64> = means.iter().map(|stratum| stratum.estimate).collect();
+        let variance: f64 = means.iter().map(|stratum| stratum.standard_error.powi(2)).sum();
+        let standard_error = variance.sqrt() / means.len() as f64;
+        let every_spread_is_known = means.iter().all(|stratum| stratum.degrees_of_freedom > 0);
+        let degrees_of_freedom = if every_spread_is_known {
+            means.iter().map(|stratum| stratum.degrees_of_freedom).sum()
+        } else {
+            0
+        };
+        Some(Self::around(mean(&estimates)?, standard_error, degrees_of_freedom, risk))
     }
 
     /// `change` must be increasing.
@@ -85,15 +120,36 @@ impl Interval {
     }
 }
 
-/// The least-squares slope through `points`, and the share of the variance that it explains.
-pub fn fit_line(points: &[(f64, f64)]) -> Option<(f64, f64)> {
-    let (xs, ys): (Vec<f64>, Vec<f64>) = points.iter().copied().unzip();
-    let (x0, y0) = (mean(&xs)?, mean(&ys)?);
-    let sum = |term: &dyn Fn(f64, f64) -> f64| {
-        points.iter().map(|&(x, y)| term(x - x0, y - y0)).sum::<f64>()
-    };
-    let (xx, xy, yy) = (sum(&|x, _| x * x), sum(&|x, y| x * y), sum(&|_, y| y * y));
-    (xx > 0.0 && yy > 0.0).then(|| (xy / xx, xy * xy / (xx * yy)))
+#[derive(Clone, Copy)]
+pub struct Point {
+    pub x: f64,
+    pub y: f64,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct LineFit {
+    pub slope: f64,
+    /// R²: the share of the variance that the line explains.
+    pub explained: f64,
+}
+
+/// The line with the least sum of squared errors in `y`. `None` unless both `x` and `y` vary.
+pub fn fit_line(points: &[Point]) -> Option<LineFit> {
+    let mean_x = mean(&points.iter().map(|point| point.x).collect::<Vec<_>>())?;
+    let mean_y = mean(&points.iter().map(|point| point.y).collect::<Vec<_>>())?;
+    let mut sum_xx = 0.0;
+    let mut sum_xy = 0.0;
+    let mut sum_yy = 0.0;
+    for point in points {
+        let x = point.x - mean_x;
+        let y = point.y - mean_y;
+        sum_xx += x * x;
+        sum_xy += x * y;
+        sum_yy += y * y;
+    }
+    let both_vary = sum_xx > 0.0 && sum_yy > 0.0;
+    both_vary
+        .then(|| LineFit { slope: sum_xy / sum_xx, explained: sum_xy * sum_xy / (sum_xx * sum_yy) })
 }
 
 #[cfg(test)]
@@ -101,31 +157,35 @@ mod tests {
     use super::*;
     use crate::model::random::Random;
 
+    /// Centred on 0; one draw in ten is an outlier.
+    fn noise(random: &mut Random) -> f64 {
+        let bell = random.unit() + random.unit() - 1.0;
+        if random.below(10) == 0 { 50.0 * bell } else { bell }
+    }
+
     #[test]
     fn the_interval_covers_the_truth_as_often_as_it_says_despite_outliers() {
         let mut random = Random::new(0);
-        let mut noise = || {
-            (random.unit() + random.unit() - 1.0) * if random.below(10) == 0 { 50.0 } else { 1.0 }
-        };
-        let intervals: Vec<_> = (0..2000)
-            .map(|_| Interval::of_trimmed_mean(&[0; 30].map(|_| noise()), 0.05).unwrap())
-            .collect();
-        let misses =
-            intervals.iter().filter(|interval| interval.low > 0.0 || interval.high < 0.0).count();
+        let mut misses = 0;
+        let mut widths = Vec::new();
+        for _ in 0..2000 {
+            let samples: [f64; 30] = std::array::from_fn(|_| noise(&mut random));
+            let interval = Interval::of_trimmed_mean(&samples, 0.05).unwrap();
+            if interval.low > 0.0 || interval.high < 0.0 {
+                misses += 1;
+            }
+            widths.push(interval.high - interval.low);
+        }
         assert!((60..=140).contains(&misses), "{misses}");
-        assert!(
-            median(intervals.iter().map(|interval| interval.high - interval.low).collect())
-                .unwrap()
-                < 0.6
-        );
+        assert!(median(widths).unwrap() < 0.6);
     }
 
     #[test]
     fn one_slow_stratum_of_five_is_not_trimmed_away() {
-        let (same, slower) = ([0.01, 0.0, -0.01, 0.0, 0.02], [2.0, 2.01, 1.99, 2.0, 2.02]);
-        assert!(
-            Interval::of_strata(&[&same, &same, &same, &same, &slower], 0.05).unwrap().low > 0.35
-        );
+        let same = [0.01, 0.0, -0.01, 0.0, 0.02];
+        let slower = [2.0, 2.01, 1.99, 2.0, 2.02];
+        let interval = Interval::of_strata(&[&same, &same, &same, &same, &slower], 0.05).unwrap();
+        assert!(interval.low > 0.35);
     }
 
     #[test]
@@ -135,6 +195,7 @@ mod tests {
 
     #[test]
     fn a_line_is_recovered() {
-        assert_eq!(fit_line(&[(1.0, 5.0), (2.0, 7.0), (3.0, 9.0)]), Some((2.0, 1.0)));
+        let points = [1.0, 2.0, 3.0].map(|x| Point { x, y: 2.0 * x + 3.0 });
+        assert_eq!(fit_line(&points), Some(LineFit { slope: 2.0, explained: 1.0 }));
     }
 }

@@ -2,44 +2,66 @@
 
 use std::collections::BTreeMap;
 
-use crate::harness::analysis::statistics::{mean, median};
+use super::statistics::{mean, median};
 use crate::harness::plan::RowKey;
-use crate::harness::runs::Latency;
-use crate::harness::runs::{CaseStatus, Record};
+use crate::harness::runs::{CaseStatus, Latency, Record};
 
 pub struct Summary<'a> {
     pub key: &'a RowKey,
+    /// At least one.
     pub records: Vec<&'a Record>,
+}
+
+/// Two summaries' records for the same seed.
+#[derive(Clone, Copy)]
+pub struct SameSeed<'a> {
+    pub own: &'a Record,
+    pub other: &'a Record,
 }
 
 /// In the order in which their keys first appear.
 pub fn summarise(records: &[Record]) -> Vec<Summary<'_>> {
-    grouped(records, |record| &record.key)
-        .into_iter()
-        .map(|(key, records)| Summary { key, records })
-        .collect()
+    let groups = grouped(records, |record| &record.key);
+    groups.into_iter().map(|group| Summary { key: group.key, records: group.members }).collect()
+}
+
+pub struct Group<K, T> {
+    pub key: K,
+    /// At least one.
+    pub members: Vec<T>,
 }
 
 /// In the order in which the keys first appear.
 pub fn grouped<T, K: Ord + Clone>(
     items: impl IntoIterator<Item = T>,
     key_of: impl Fn(&T) -> K,
-) -> Vec<(K, Vec<T>)> {
-    let (mut places, mut groups) = (BTreeMap::new(), Vec::new());
+) -> Vec<Group<K, T>> {
+    let mut places = BTreeMap::new();
+    let mut groups = Vec::new();
     for item in items {
         let key = key_of(&item);
         let place = *places.entry(key.clone()).or_insert(groups.len());
         if place == groups.len() {
-            groups.push((key, Vec::new()));
+            groups.push(Group { key, members: Vec::new() });
         }
-        groups[place].1.push(item);
+        groups[place].members.push(item);
     }
     groups
+}
+
+/// The times of `records`, each instance with equal weight.
+pub fn balanced_latency<'a>(records: impl Iterator<Item = &'a Record>) -> Latency {
+    let histograms: Vec<_> = records.filter_map(|record| record.histogram.as_ref()).collect();
+    Latency::balanced(&histograms)
 }
 
 impl<'a> Summary<'a> {
     pub fn count(&self, status: CaseStatus) -> usize {
         self.records.iter().filter(|record| record.status == status).count()
+    }
+
+    pub fn failures(&self) -> usize {
+        self.records.iter().filter(|record| record.status.is_failure()).count()
     }
 
     pub fn values(&self, value: impl Fn(&Record) -> Option<f64>) -> Vec<f64> {
@@ -48,9 +70,10 @@ impl<'a> Summary<'a> {
 
     /// Of all valid answers, also those that a limit has cut short.
     pub fn scores(&self) -> Vec<f64> {
-        self.values(|record| record.score.map(|score| score as f64))
+        self.values(|record| Some(record.score? as f64))
     }
 
+    /// `None` if the solver gives no bounds.
     pub fn mean_gap(&self) -> Option<f64> {
         mean(&self.values(|record| Some(record.upper_bound?.saturating_sub(record.score?) as f64)))
     }
@@ -59,40 +82,44 @@ impl<'a> Summary<'a> {
         self.records.iter().copied().filter(|record| record.status.is_finished())
     }
 
-    /// Of the solves that finished, each instance with equal weight.
+    /// Of the solves that finished.
     pub fn latency(&self) -> Latency {
-        Latency::balanced(
-            &self.finished().filter_map(|record| record.histogram.as_ref()).collect::<Vec<_>>(),
-        )
+        balanced_latency(self.finished())
     }
 
     pub fn peak_memory(&self) -> Option<u64> {
         self.records.iter().filter_map(|record| record.peak_memory).max()
     }
 
-    pub fn median_counter(&self, name: &str) -> Option<f64> {
-        median(self.values(|record| record.effort.counters.get(name).map(|&count| count as f64)))
+    pub fn median_steps(&self) -> Option<f64> {
+        median(self.values(|record| Some(record.steps()? as f64)))
     }
 
-    /// This summary's records beside those of `other` for the same seeds.
-    pub fn paired_with(&self, other: &Self) -> Vec<(&'a Record, &'a Record)> {
+    /// This summary's records beside those of `other`, for the seeds that both have.
+    pub fn paired_with(&self, other: &Self) -> Vec<SameSeed<'a>> {
         let by_seed: BTreeMap<u64, &Record> =
             other.records.iter().map(|&record| (record.seed, record)).collect();
-        self.records
-            .iter()
-            .filter_map(|&record| Some((record, *by_seed.get(&record.seed)?)))
-            .collect()
+        let pair = |own: &'a Record| Some(SameSeed { own, other: by_seed.get(&own.seed)? });
+        self.records.iter().copied().filter_map(pair).collect()
     }
 }
 
-/// Each record whose bound another solver's verified score exceeds, with that other record.
-pub fn refutations(records: &[Record]) -> Vec<(&Record, &Record)> {
-    let mut refuted = Vec::new();
-    for (_, rivals) in grouped(records, |record| &record.instance) {
+/// A claimed bound that a verified score on the same instance exceeds.
+pub struct Refutation<'a> {
+    pub refuted: &'a Record,
+    pub by: &'a Record,
+}
+
+/// The verifier cannot confirm a bound, but another solver's better answer disproves one.
+pub fn refutations(records: &[Record]) -> Vec<Refutation<'_>> {
+    let mut found = Vec::new();
+    for Group { members: rivals, .. } in grouped(records, |record| &record.instance) {
         let Some(&best) = rivals.iter().max_by_key(|record| record.score) else { continue };
-        let is_false =
-            |record: &&Record| record.claimed_bound().is_some_and(|bound| Some(bound) < best.score);
-        refuted.extend(rivals.into_iter().filter(is_false).map(|record| (record, best)));
+        for record in rivals {
+            if record.is_refuted_by(best) {
+                found.push(Refutation { refuted: record, by: best });
+            }
+        }
     }
-    refuted
+    found
 }

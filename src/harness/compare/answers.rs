@@ -6,7 +6,7 @@ use super::Pair;
 use crate::harness::analysis::statistics::Interval;
 use crate::harness::runs::{CaseStatus, Record};
 
-use crate::harness::analysis::summary::grouped;
+use crate::harness::analysis::summary::{Group, grouped};
 
 const COLLAPSE: f64 = 0.9;
 
@@ -45,7 +45,7 @@ pub fn regressions(pairs: &[Pair], risk: f64) -> Vec<String> {
         }
     }
     // At a limit, even the best of a seed's new scores must not be far below the worst of its old ones.
-    for (seed, own) in grouped(pairs, |pair| pair.0.seed) {
+    for Group { key: seed, members: own } in grouped(pairs, |pair| pair.0.seed) {
         let (old, new) = (
             own.iter().filter_map(|pair| pair.0.score).min(),
             own.iter().filter_map(|pair| pair.1.score).max(),

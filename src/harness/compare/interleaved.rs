@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 
 use super::{Comparison, Pair, RISK, Row, Rules, Speed};
 use crate::harness::analysis::statistics::{Interval, median};
-use crate::harness::analysis::summary::grouped;
+use crate::harness::analysis::summary::{Group, grouped};
 use crate::harness::measure::{Measurement, Runner};
 use crate::harness::plan::{Case, Plan};
 use crate::harness::runs::Record;
@@ -74,7 +74,7 @@ pub fn compare(
         (Instant::now(), Random::named(&format!("{:?}", SystemTime::now()), 0));
     let mut trials: Vec<Trial> = grouped(&plan.cases, |case| &case.key)
         .into_iter()
-        .map(|(_, cases)| Trial {
+        .map(|Group { members: cases, .. }| Trial {
             changes: vec![Vec::new(); cases.len()],
             cases,
             measured: Vec::new(),

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use crate::harness::analysis::statistics::{Interval, geometric_mean, mean, median};
 use crate::harness::plan::RowKey;
-use crate::harness::report::table::{Table, markdown_text};
+use crate::harness::report::table::{Table, TableRow, markdown_text};
 use crate::harness::runs::Record;
 use crate::model::text::{counted, show_seconds};
 
@@ -151,7 +151,7 @@ impl Row {
         }
     }
 
-    fn cells(&self) -> Vec<String> {
+    fn cells(&self) -> TableRow {
         let verdict = match self.speed {
             _ if !self.regressions.is_empty() => {
                 format!("REGRESSION: {}", self.regressions.join("; "))
@@ -178,13 +178,12 @@ impl Row {
                 .filter(|(old, new)| old != new)
                 .map(|(old, new)| format!("{old:.1} to {new:.1}")),
         ];
-        let names =
-            [self.key.config.clone(), self.key.solver.clone(), self.key.threads.to_string()];
-        names
-            .into_iter()
-            .chain(optional.map(Option::unwrap_or_default))
-            .chain([self.pairs.to_string(), verdict])
-            .collect()
+        let headers = ["old", "new", "time", "interval", "work", "memory", "score"];
+        let mut row = TableRow::of(&self.key);
+        for (header, text) in headers.into_iter().zip(optional) {
+            row = row.cell(header, text);
+        }
+        row.cell("pairs", self.pairs.to_string()).cell("verdict", verdict)
     }
 }
 
@@ -221,26 +220,7 @@ impl Comparison {
             percent(self.threshold),
             100.0 * (1.0 - RISK)
         );
-        let headers = [
-            "configuration",
-            "solver",
-            "threads",
-            "old",
-            "new",
-            "time",
-            "interval",
-            "work",
-            "memory",
-            "score",
-            "pairs",
-            "verdict",
-        ];
-        let table = Table::new(
-            &title,
-            &note,
-            &headers,
-            regressed.iter().chain(&rest).map(|row| row.cells()).collect(),
-        );
+        let table = Table::new(&title, &note, regressed.iter().chain(&rest).map(|row| row.cells()));
         let warnings =
             self.warnings.iter().map(|warning| format!("\nWarning: {}.\n", markdown_text(warning)));
         table.iter().map(Table::markdown).chain(warnings).collect()

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::{Comparison, Pair, RISK, Row, Rules};
 use crate::harness::analysis::statistics::{Interval, standard_deviation};
-use crate::harness::analysis::summary::{refutations, summarise};
+use crate::harness::analysis::summary::{Refutation, Summary, refutations, summarise};
 use crate::harness::plan::RowKey;
 use crate::harness::runs::{Record, Run};
 
@@ -55,7 +55,7 @@ pub fn compare(old: &Run, new: &Run, rules: Rules) -> Result<Comparison> {
         let other = by_key.get(summary.key).copied().or_else(|| {
             after.iter().find(|other| same_but_threads(other.key, summary.key) && is_only())
         });
-        let mut pairs = other.map_or(Vec::new(), |other| summary.paired_with(other));
+        let mut pairs = other.map_or(Vec::new(), |other| paired(summary, other));
         pairs.retain(|(old, new)| old.instance == new.instance);
         let mut row = Row::new(summary.key, &pairs, log_change(&pairs, risk), rules, risk);
         let is_cliff = |(old, new): &&Pair| {
@@ -83,15 +83,19 @@ pub fn compare(old: &Run, new: &Run, rules: Rules) -> Result<Comparison> {
     for summary in
         after.iter().filter(|summary| before.iter().all(|other| other.key != summary.key))
     {
-        let row = Row::new(summary.key, &summary.paired_with(summary), None, rules, risk);
+        let row = Row::new(summary.key, &paired(summary, summary), None, rules, risk);
         rows.extend((!row.regressions.is_empty()).then_some(row));
     }
-    for (record, _) in refutations(&new.records) {
+    for Refutation { refuted: record, .. } in refutations(&new.records) {
         let row = rows.iter_mut().find(|row| row.key == record.key && row.regressions.is_empty());
         row.into_iter()
             .for_each(|row| row.regressions.push(format!("false bound (seed {})", record.seed)));
     }
     Comparison::new(rows, rules, warnings)
+}
+
+fn paired<'a>(old: &Summary<'a>, new: &Summary<'a>) -> Vec<Pair<'a>> {
+    old.paired_with(new).iter().map(|pair| (pair.own, pair.other)).collect()
 }
 
 fn log_change(pairs: &[Pair], risk: f64) -> Option<Interval> {

@@ -1,0 +1,61 @@
+//! Where the time went, and what went wrong.
+
+use std::collections::BTreeMap;
+
+use crate::harness::analysis::summary::{Refutation, Summary, refutations};
+use crate::harness::report::table::{Table, TableRow};
+use crate::harness::runs::Record;
+
+/// Shorter phases are not listed.
+const LEAST_PHASE_PERCENT: f64 = 1.0;
+
+pub fn phases(summaries: &[Summary]) -> Option<Table> {
+    let note = "Shares of the time in all phases, summed over threads and instances.";
+    Table::new("Phases", note, summaries.iter().filter_map(phases_row))
+}
+
+fn phases_row(summary: &Summary) -> Option<TableRow> {
+    let mut seconds_by_phase = BTreeMap::<&str, f64>::new();
+    for record in &summary.records {
+        for (name, seconds) in &record.effort.phases {
+            *seconds_by_phase.entry(name).or_default() += seconds;
+        }
+    }
+    let total: f64 = seconds_by_phase.values().sum();
+    if total <= 0.0 {
+        return None;
+    }
+    let mut longest_first = Vec::from_iter(seconds_by_phase);
+    longest_first.sort_by(|(_, left), (_, right)| right.total_cmp(left));
+    let mut shares = Vec::new();
+    for (name, seconds) in longest_first {
+        let percent = 100.0 * seconds / total;
+        if percent >= LEAST_PHASE_PERCENT {
+            shares.push(format!("{name} {percent:.0}%"));
+        }
+    }
+    Some(TableRow::of(summary.key).cell("phases", shares.join(", ")))
+}
+
+pub fn failures(records: &[Record]) -> Option<Table> {
+    let mut rows = Vec::new();
+    for record in records {
+        if let Some(error) = &record.error {
+            rows.push(failure_row(record, error.clone()));
+        }
+    }
+    for Refutation { refuted, by } in refutations(records) {
+        let bound = refuted.claimed_bound().unwrap_or(0);
+        let score = by.score.unwrap_or(0);
+        let cause = format!("it claims a bound of {bound}, but {} scored {score}", by.key.solver);
+        rows.push(failure_row(refuted, cause));
+    }
+    Table::new("Failures", "Invalid answers, crashes and hangs have no score and no time.", rows)
+}
+
+fn failure_row(record: &Record, cause: String) -> TableRow {
+    TableRow::of(&record.key)
+        .cell("seed", record.seed.to_string())
+        .cell("status", record.status.to_string())
+        .cell("cause", cause)
+}

@@ -1,0 +1,34 @@
+//! How well generated ledgers were reconciled.
+
+use super::{is_ledger, out_of};
+use crate::harness::analysis::summary::Summary;
+use crate::harness::report::table::{Table, TableRow};
+use crate::harness::runs::CaseStatus;
+use crate::model::size::show_size;
+use crate::model::text::show_seconds;
+
+pub fn ledgers(summaries: &[Summary]) -> Option<Table> {
+    let note = "A match is true if it holds exactly the rows of a planted one. Precision is the \
+                share of reported matches that are true, recall the share of planted matches that \
+                are reported. Times include reading both files' text.";
+    let rows = summaries.iter().filter(|summary| is_ledger(summary)).map(row);
+    Table::new("Reconciliation", note, rows)
+}
+
+fn row(summary: &Summary) -> TableRow {
+    let total = |name: &str| -> f64 {
+        summary.values(|record| Some(*record.quality.get(name)? as f64)).iter().sum()
+    };
+    let share = |part: &str, whole: &str| {
+        (total(whole) > 0.0).then(|| format!("{:.1}%", 100.0 * total(part) / total(whole)))
+    };
+    TableRow::of(summary.key)
+        .cell("rows", format!("{:.0}", total("rows") / summary.records.len() as f64))
+        .cell("confident: precision", share("confident_true", "confident"))
+        .cell("confident: recall", share("confident_true", "planted"))
+        .cell("all: precision", share("found_true", "found"))
+        .cell("all: recall", share("found_true", "planted"))
+        .cell("time-outs", out_of(summary.count(CaseStatus::Limit), summary))
+        .cell("p50", summary.latency().quantile(0.5).map(show_seconds))
+        .cell("memory", summary.peak_memory().map(show_size))
+}

@@ -1,0 +1,47 @@
+//! Which tables a run gets. Each is a function that returns `None` if it has nothing to show.
+
+mod baselines;
+mod details;
+mod ledgers;
+mod results;
+mod scaling;
+
+use super::table::Table;
+use crate::harness::analysis::summary::{Summary, summarise};
+use crate::harness::runs::Run;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Detail {
+    /// Without the tables that a terminal is spared.
+    Brief,
+    Full,
+}
+
+/// In the order in which they are shown.
+pub fn all(run: &Run, detail: Detail) -> Vec<Table> {
+    let summaries = summarise(&run.records);
+    let mut tables = vec![
+        results::results(&summaries),
+        ledgers::ledgers(&summaries),
+        baselines::by_configuration(&summaries),
+        scaling::threads(&summaries, run.machine.cores),
+    ];
+    if run.is_sweep() {
+        tables.push(scaling::projections(&summaries));
+        tables.push(scaling::growth(&summaries));
+    }
+    if detail == Detail::Full {
+        tables.push(details::phases(&summaries));
+    }
+    tables.push(details::failures(&run.records));
+    tables.into_iter().flatten().collect()
+}
+
+/// `3/10`, of the summary's instances; nothing for none.
+fn out_of(count: usize, summary: &Summary) -> Option<String> {
+    (count > 0).then(|| format!("{count}/{}", summary.records.len()))
+}
+
+fn is_ledger(summary: &Summary) -> bool {
+    summary.records.iter().any(|record| !record.quality.is_empty())
+}
