@@ -1,6 +1,7 @@
 //! Errors as the user reads them. The harness says what is wrong; the flag that mends it is added
 //! here.
 
+use crate::harness::compare::CompareError;
 use crate::harness::plan::PlanError;
 use crate::harness::runs::RunError;
 
@@ -13,6 +14,9 @@ pub fn explain(error: &anyhow::Error) -> String {
 fn advice(error: &anyhow::Error) -> String {
     if let Some(PlanError::NoCases { .. }) = error.downcast_ref() {
         return "; check --only and --solver".into();
+    }
+    if let Some(CompareError::ExternalSolver { .. }) = error.downcast_ref() {
+        return "; leave it out with --solver".into();
     }
     match error.downcast_ref() {
         Some(RunError::Unfinished { .. }) => "; finish it with `ssmp bench --resume`".into(),

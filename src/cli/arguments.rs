@@ -73,14 +73,13 @@ pub struct SuiteFilter {
 }
 
 impl SuiteFilter {
-    pub fn selection(self, threads: Vec<usize>) -> Selection {
-        let Self { only, solver, instances, time_limit } = self;
+    pub fn selection(&self, threads: Vec<usize>) -> Selection {
         Selection {
-            only,
-            solvers: solver,
+            only: self.only.clone(),
+            solvers: self.solver.clone(),
             threads,
-            instances: instances.map(usize::from),
-            time_limit,
+            instances: self.instances.map(usize::from),
+            time_limit: self.time_limit,
             sizes: Vec::new(),
         }
     }

@@ -1,6 +1,6 @@
 //! `ssmp compare`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
@@ -10,11 +10,14 @@ use clap::{Args, ValueEnum};
 use super::FAILED;
 use super::arguments::{SuiteFilter, seconds};
 use super::console::{Progress, cancel_on_interrupt, note, print};
-use crate::harness::compare::{Rules, interleaved, stored};
+use crate::harness::compare::interleaved::{self, Binaries, Look};
+use crate::harness::compare::{Comparison, Rules, stored};
 use crate::harness::measure::Runner;
 use crate::harness::plan::Plan;
 use crate::harness::plan::Suite;
 use crate::harness::runs::Run;
+
+const MAX_PERCENT: f64 = 1e6;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {
@@ -24,20 +27,20 @@ enum Format {
 }
 
 #[derive(Args)]
-#[command(
-    override_usage = "ssmp compare --baseline OLD_BINARY [OPTIONS]\n       ssmp compare OLD.json NEW.json [OPTIONS]"
-)]
-#[command(
-    after_help = "Exit status 1 means a regression: slower, more work or memory, or a worse answer.
+#[command(override_usage = "ssmp compare --baseline OLD_BINARY [OPTIONS]
+       ssmp compare OLD.json NEW.json [OPTIONS]")]
+#[command(after_help = "\
+Exit status 1 means a regression: slower, more work or memory, or a worse answer.
 
 Examples:
   ssmp compare --baseline ./ssmp-main
-  ssmp compare monday.json tuesday.json --threshold 10"
-)]
+  ssmp compare monday.json tuesday.json --threshold 10")]
 pub struct Compare {
     /// Two stored runs
-    #[arg(value_names = ["OLD.json", "NEW.json"], num_args = 2, required_unless_present = "baseline")]
-    #[arg(conflicts_with_all = ["baseline", "suite", "threads", "budget", "only", "solver", "instances", "time_limit"])]
+    #[arg(value_names = ["OLD.json", "NEW.json"], num_args = 2)]
+    #[arg(required_unless_present = "baseline")]
+    #[arg(conflicts_with_all = ["baseline", "suite", "threads", "budget"])]
+    #[arg(conflicts_with_all = ["only", "solver", "instances", "time_limit"])]
     runs: Vec<PathBuf>,
     /// An older ssmp binary, to run in turns with this one
     #[arg(long, value_name = "OLD_BINARY")]
@@ -62,42 +65,41 @@ pub struct Compare {
 }
 
 fn percent(text: &str) -> Result<f64, String> {
-    text.trim_end_matches('%')
-        .parse()
-        .ok()
-        .filter(|percent| (0.0..1e6).contains(percent))
-        .ok_or("expected a percentage, such as 5".into())
+    match text.trim_end_matches('%').parse() {
+        Ok(percent) if (0.0..MAX_PERCENT).contains(&percent) => Ok(percent),
+        _ => Err("expected a percentage, such as 5".into()),
+    }
 }
 
 impl Compare {
     pub fn run(self) -> Result<ExitCode> {
         let rules = Rules { threshold: self.threshold / 100.0 };
-        let comparison = match self.baseline {
+        let comparison = match &self.baseline {
+            Some(baseline) => self.against_binary(baseline, rules)?,
             None => stored::compare(&Run::read(&self.runs[0])?, &Run::read(&self.runs[1])?, rules)?,
-            Some(baseline) => {
-                let plan = Plan::new(
-                    &Suite::load(&self.suite)?,
-                    &self.filter.selection(Vec::from_iter(self.threads)),
-                )?;
-                let (new, mut progress) =
-                    (Runner::of_this_binary(cancel_on_interrupt())?, Progress::default());
-                let mut show = |look: usize, open: usize, all: usize| {
-                    progress.show(all - open, all, &format!("cases decided, look {look}"), "")
-                };
-                interleaved::compare(
-                    &plan,
-                    [&new.with_binary(&baseline)?, &new],
-                    rules,
-                    self.budget,
-                    &mut show,
-                )?
-            }
         };
-        comparison.warnings.iter().for_each(|warning| note(&format!("warning: {warning}")));
-        print(&match self.format {
+        for warning in &comparison.warnings {
+            note(&format!("warning: {warning}"));
+        }
+        let text = match self.format {
             Format::Markdown => comparison.markdown(),
             Format::Json => serde_json::to_string_pretty(&comparison)? + "\n",
-        })?;
+        };
+        print(&text)?;
         Ok(if comparison.regressed { FAILED.into() } else { ExitCode::SUCCESS })
+    }
+
+    fn against_binary(&self, baseline: &Path, rules: Rules) -> Result<Comparison> {
+        let selection = self.filter.selection(Vec::from_iter(self.threads));
+        let plan = Plan::new(&Suite::load(&self.suite)?, &selection)?;
+        let new = Runner::of_this_binary(cancel_on_interrupt())?;
+        let old = new.with_binary(baseline)?;
+        let binaries = Binaries { old: &old, new: &new };
+        let mut progress = Progress::default();
+        let mut show = |look: Look| {
+            let topic = format!("cases decided, look {}", look.number);
+            progress.show(look.decided_rows, look.rows, &topic, "");
+        };
+        Ok(interleaved::compare(&plan, binaries, rules, self.budget, &mut show)?)
     }
 }

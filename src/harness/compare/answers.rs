@@ -3,67 +3,86 @@
 use std::collections::BTreeMap;
 
 use super::Pair;
+use super::findings::{AnswerFault, Regression};
 use crate::harness::analysis::statistics::Interval;
-use crate::harness::runs::{CaseStatus, Record};
+use crate::harness::analysis::summary::grouped;
+use crate::harness::runs::CaseStatus;
 
-use crate::harness::analysis::summary::{Group, grouped};
-
+/// At a time limit, a score below this share of the old one is taken to be no chance.
 const COLLAPSE: f64 = 0.9;
 
-/// A finished solve always gives the same answer, so one worse answer is proof.
-fn worsening(old: &Record, new: &Record) -> Option<&'static str> {
-    Some(match new.status {
-        CaseStatus::Invalid => "invalid answer",
-        _ if old.status.is_failure() => return None,
-        CaseStatus::Crash => "crash",
-        CaseStatus::Hang => "hang",
-        _ if new.claimed_bound().is_some_and(|bound| Some(bound) < old.score)
-            && old.status == CaseStatus::Limit =>
-        {
-            "false bound"
+/// Each fault is named once, with the first seed that shows it.
+pub fn regressions(pairs: &[Pair], risk: f64) -> Vec<Regression> {
+    let mut first_seeds = BTreeMap::new();
+    for pair in pairs {
+        let Some(fault) = fault_of(pair) else { continue };
+        let seed = pair.old.seed;
+        let on_edge = pair.new.status == CaseStatus::Limit && old_ever_timed_out(pairs, seed);
+        if !on_edge {
+            first_seeds.entry(fault).or_insert(seed);
         }
-        _ if old.status == CaseStatus::Limit => return None,
-        CaseStatus::Limit => "new time-out",
-        _ if new.score < old.score => "lower score",
-        _ if old.status == CaseStatus::Optimal && new.status != CaseStatus::Optimal => "lost proof",
-        _ => return None,
-    })
+    }
+    for same_seed in grouped(pairs, |pair| pair.old.seed) {
+        if has_collapsed(&same_seed.members) {
+            first_seeds.entry(AnswerFault::MuchLowerScore).or_insert(same_seed.key);
+        }
+    }
+    let mut found: Vec<Regression> =
+        first_seeds.into_iter().map(|(fault, seed)| Regression::Answer { fault, seed }).collect();
+    if scores_lower_at_limit(pairs, risk) {
+        found.push(Regression::LowerScoreAtLimit);
+    }
+    found
 }
 
-pub fn regressions(pairs: &[Pair], risk: f64) -> Vec<String> {
-    let mut seeds = BTreeMap::new();
-    for (old, new) in pairs {
-        // If the old build sometimes reaches the limit too, the case merely lies on the edge.
-        let on_edge = || {
-            new.status == CaseStatus::Limit
-                && pairs
-                    .iter()
-                    .any(|other| other.0.seed == old.seed && other.0.status == CaseStatus::Limit)
-        };
-        if let Some(cause) = worsening(old, new).filter(|_| !on_edge()) {
-            seeds.entry(cause).or_insert(new.seed);
+/// A finished solve always gives the same answer, so one worse answer is proof.
+fn fault_of(&Pair { old, new }: &Pair) -> Option<AnswerFault> {
+    if new.status == CaseStatus::Invalid {
+        return Some(AnswerFault::Invalid);
+    }
+    if old.status.is_failure() {
+        return None;
+    }
+    let lost_proof = old.status == CaseStatus::Optimal && new.status != CaseStatus::Optimal;
+    match new.status {
+        CaseStatus::Crash => Some(AnswerFault::Crash),
+        CaseStatus::Hang => Some(AnswerFault::Hang),
+        // An old score at a limit is partly luck, but it was verified, and so binds any bound.
+        _ if old.status == CaseStatus::Limit => {
+            new.is_refuted_by(old).then_some(AnswerFault::FalseBound)
         }
+        CaseStatus::Limit => Some(AnswerFault::NewTimeOut),
+        _ if new.score < old.score => Some(AnswerFault::LowerScore),
+        _ if lost_proof => Some(AnswerFault::LostProof),
+        _ => None,
     }
-    // At a limit, even the best of a seed's new scores must not be far below the worst of its old ones.
-    for Group { key: seed, members: own } in grouped(pairs, |pair| pair.0.seed) {
-        let (old, new) = (
-            own.iter().filter_map(|pair| pair.0.score).min(),
-            own.iter().filter_map(|pair| pair.1.score).max(),
-        );
-        if own.iter().any(|pair| pair.0.status == CaseStatus::Limit)
-            && old.zip(new).is_some_and(|(old, new)| (new as f64) < COLLAPSE * old as f64)
-        {
-            seeds.entry("much lower score").or_insert(seed);
-        }
-    }
-    let mut causes: Vec<String> =
-        seeds.into_iter().map(|(cause, seed)| format!("{cause} (seed {seed})")).collect();
-    // A score at a time limit varies from run to run, so it needs an interval.
-    let at_limit = pairs.iter().filter(|pair| pair.0.status == CaseStatus::Limit);
-    let changes: Vec<f64> =
-        at_limit.filter_map(|(old, new)| Some(new.score? as f64 - old.score? as f64)).collect();
-    if Interval::of_trimmed_mean(&changes, risk).is_some_and(|change| change.high < 0.0) {
-        causes.push("lower score at the time limit".into());
-    }
-    causes
+}
+
+fn old_timed_out(pair: &Pair) -> bool {
+    pair.old.status == CaseStatus::Limit
+}
+
+/// If the old build sometimes reaches the limit too, the instance merely lies on the edge.
+fn old_ever_timed_out(pairs: &[Pair], seed: u64) -> bool {
+    pairs.iter().any(|pair| pair.old.seed == seed && old_timed_out(pair))
+}
+
+/// At a limit, even the best of a seed's new scores must not be far below the worst of its old
+/// ones. This catches the single instance that a trimmed mean would set aside.
+fn has_collapsed(same_seed: &[&Pair]) -> bool {
+    let worst_old = same_seed.iter().filter_map(|pair| pair.old.score).min();
+    let best_new = same_seed.iter().filter_map(|pair| pair.new.score).max();
+    let is_far_below =
+        worst_old.zip(best_new).is_some_and(|(old, new)| (new as f64) < COLLAPSE * old as f64);
+    is_far_below && same_seed.iter().copied().any(old_timed_out)
+}
+
+/// A score at a time limit varies from run to run, so its whole interval must lie below the old.
+fn scores_lower_at_limit(pairs: &[Pair], risk: f64) -> bool {
+    let changes: Vec<f64> = pairs
+        .iter()
+        .filter(|pair| old_timed_out(pair))
+        .filter_map(|pair| Some(pair.new.score? as f64 - pair.old.score? as f64))
+        .collect();
+    Interval::of_trimmed_mean(&changes, risk).is_some_and(|change| change.high < 0.0)
 }

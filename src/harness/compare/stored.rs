@@ -1,114 +1,135 @@
-//! Two stored runs. They were not interleaved, so a change in the machine shows as a change in the code.
+//! Two stored runs. They were not interleaved, so a change in the machine shows as a change in the
+//! code.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::Result;
-
-use super::{Comparison, Pair, RISK, Row, Rules};
+use super::findings::{AnswerFault, Aspect, Regression, Warning};
+use super::row::Row;
+use super::{CompareError, Comparison, Pair, RISK, Rules};
 use crate::harness::analysis::statistics::{Interval, standard_deviation};
 use crate::harness::analysis::summary::{Refutation, Summary, refutations, summarise};
 use crate::harness::plan::RowKey;
 use crate::harness::runs::{Record, Run};
 
-/// With fewer instances, their spread says too little, and each is taken to be at least this noisy.
+/// With fewer instances, their spread says too little. Each is then taken to be at least this
+/// noisy, as if that had been learnt from a sample with these degrees of freedom.
 const ENOUGH_INSTANCES: usize = 5;
 const ASSUMED_NOISE: f64 = 0.1;
-const ASSUMED_FREEDOM: usize = 10;
-/// One instance that is this many times slower is no noise, though the trimmed mean would ignore it.
+const ASSUMED_DEGREES_OF_FREEDOM: usize = 10;
+/// One instance that is this many times slower is no noise, though the trimmed mean would ignore
+/// it.
 const CLIFF: f64 = 5.0;
 
-pub fn compare(old: &Run, new: &Run, rules: Rules) -> Result<Comparison> {
-    let (before, after) = (summarise(&old.records), summarise(&new.records));
-    let mut warnings = Vec::new();
-    let mut warn = |what: &str, old: String, new: String| {
-        warnings.extend((old != new).then(|| format!("{what} differ: {old}, then {new}")))
-    };
-    warn("the machines", old.machine.to_string(), new.machine.to_string());
-    warn("the suites", old.suite.clone(), new.suite.clone());
-    let distinct = |run: &Run, of: fn(&Record) -> String| {
-        Vec::from_iter(run.records.iter().map(of).collect::<BTreeSet<_>>()).join(" and ")
-    };
-    warn(
-        "the threads",
-        distinct(old, |record| record.key.threads.to_string()),
-        distinct(new, |record| record.key.threads.to_string()),
-    );
-    warn(
-        "the time limits",
-        distinct(old, |record| format!("{} s", record.time_limit)),
-        distinct(new, |record| format!("{} s", record.time_limit)),
-    );
-    if old.suite == new.suite && old.fingerprint != new.fingerprint {
-        warnings.push("the runs differ in their cases or settings".into());
+pub fn compare(old: &Run, new: &Run, rules: Rules) -> Result<Comparison, CompareError> {
+    let before = summarise(&old.records);
+    let after = summarise(&new.records);
+    let risk = RISK / before.len().max(1) as f64;
+    let after_by_key: BTreeMap<_, _> = after.iter().map(|summary| (summary.key, summary)).collect();
+    let mut rows = Vec::new();
+    for summary in &before {
+        let same_key = after_by_key.get(summary.key).copied();
+        let counterpart = same_key.or_else(|| on_other_threads(summary.key, &before, &after));
+        rows.push(judge(summary, counterpart, rules, risk));
     }
-
-    let (by_key, risk) = (
-        after.iter().map(|summary| (summary.key, summary)).collect::<BTreeMap<_, _>>(),
-        RISK / before.len().max(1) as f64,
-    );
-    let same_but_threads =
-        |x: &RowKey, y: &RowKey| (&x.config, &x.solver) == (&y.config, &y.solver);
-    let rows = before.iter().map(|summary| {
-        // A default thread count follows the machine: that has had its warning, and is no missing case.
-        let is_only =
-            || before.iter().filter(|other| same_but_threads(other.key, summary.key)).count() == 1;
-        let other = by_key.get(summary.key).copied().or_else(|| {
-            after.iter().find(|other| same_but_threads(other.key, summary.key) && is_only())
-        });
-        let mut pairs = other.map_or(Vec::new(), |other| paired(summary, other));
-        pairs.retain(|(old, new)| old.instance == new.instance);
-        let mut row = Row::new(summary.key, &pairs, log_change(&pairs, risk), rules, risk);
-        let is_cliff = |(old, new): &&Pair| {
-            old.finished_in()
-                .zip(new.finished_in())
-                .is_some_and(|(old, new)| new > CLIFF.max(1.0 + rules.threshold) * old)
-        };
-        row.regressions.extend(
-            pairs
-                .iter()
-                .find(is_cliff)
-                .map(|pair| format!("many times slower (seed {})", pair.0.seed)),
-        );
-        if pairs.len() < summary.records.len() {
-            row.regressions.push(format!(
-                "missing {} of {} instances",
-                summary.records.len() - pairs.len(),
-                summary.records.len()
-            ));
-        }
-        row
-    });
-    let mut rows: Vec<Row> = rows.collect();
     // A new case has nothing to be slower than, but its answers must be valid.
-    for summary in
-        after.iter().filter(|summary| before.iter().all(|other| other.key != summary.key))
-    {
-        let row = Row::new(summary.key, &paired(summary, summary), None, rules, risk);
-        rows.extend((!row.regressions.is_empty()).then_some(row));
+    for summary in &after {
+        let is_new = before.iter().all(|other| other.key != summary.key);
+        if is_new {
+            let row = Row::new(summary.key, &paired(summary, summary), None, rules, risk);
+            if row.has_regressed() {
+                rows.push(row);
+            }
+        }
     }
-    for Refutation { refuted: record, .. } in refutations(&new.records) {
-        let row = rows.iter_mut().find(|row| row.key == record.key && row.regressions.is_empty());
-        row.into_iter()
-            .for_each(|row| row.regressions.push(format!("false bound (seed {})", record.seed)));
-    }
-    Comparison::new(rows, rules, warnings)
+    add_false_bounds(&mut rows, new);
+    Comparison::new(rows, rules, warnings(old, new))
 }
 
+/// A default thread count follows the machine: that gets a warning, and is no missing case. It can
+/// only be told where the old run had the solver at a single count.
+fn on_other_threads<'a, 'r>(
+    key: &RowKey,
+    before: &[Summary],
+    after: &'a [Summary<'r>],
+) -> Option<&'a Summary<'r>> {
+    let is_alike = |other: &RowKey| other.config == key.config && other.solver == key.solver;
+    let old_thread_counts = before.iter().filter(|other| is_alike(other.key)).count();
+    if old_thread_counts != 1 {
+        return None;
+    }
+    after.iter().find(|other| is_alike(other.key))
+}
+
+/// The records of the same seed and the very same instance.
 fn paired<'a>(old: &Summary<'a>, new: &Summary<'a>) -> Vec<Pair<'a>> {
-    old.paired_with(new).iter().map(|pair| (pair.own, pair.other)).collect()
+    let pairs =
+        old.paired_with(new).into_iter().map(|pair| Pair { old: pair.own, new: pair.other });
+    pairs.filter(|pair| pair.old.instance == pair.new.instance).collect()
 }
 
+fn judge<'a>(old: &Summary<'a>, new: Option<&Summary<'a>>, rules: Rules, risk: f64) -> Row {
+    let pairs = new.map(|new| paired(old, new)).unwrap_or_default();
+    let mut row = Row::new(old.key, &pairs, log_change(&pairs, risk), rules, risk);
+    let cliff = CLIFF.max(1.0 + rules.threshold);
+    let falls_off_cliff = |pair: &&Pair| pair.time_ratio().is_some_and(|ratio| ratio > cliff);
+    if let Some(pair) = pairs.iter().find(falls_off_cliff) {
+        row.regressions.push(Regression::ManyTimesSlower { seed: pair.old.seed });
+    }
+    let instances = old.records.len();
+    let missing = instances - pairs.len();
+    if missing > 0 {
+        row.regressions.push(Regression::MissingInstances { missing, instances });
+    }
+    row
+}
+
+/// Each instance gives one log ratio, in which its own difficulty cancels.
 fn log_change(pairs: &[Pair], risk: f64) -> Option<Interval> {
-    let changes: Vec<f64> = pairs
-        .iter()
-        .filter_map(|(old, new)| Some((new.finished_in()? / old.finished_in()?).ln()))
-        .collect();
-    let across = Interval::of_trimmed_mean(&changes, risk)?;
-    let error = standard_deviation(&changes).unwrap_or(0.0).max(ASSUMED_NOISE)
-        / (changes.len() as f64).sqrt();
-    Some(if changes.len() >= ENOUGH_INSTANCES {
-        across
-    } else {
-        Interval::around(across.estimate, error, ASSUMED_FREEDOM, risk)
-    })
+    let changes: Vec<f64> = pairs.iter().filter_map(Pair::time_ratio).map(f64::ln).collect();
+    let across_instances = Interval::of_trimmed_mean(&changes, risk)?;
+    if changes.len() >= ENOUGH_INSTANCES {
+        return Some(across_instances);
+    }
+    let noise = standard_deviation(&changes).unwrap_or(0.0).max(ASSUMED_NOISE);
+    let error = noise / (changes.len() as f64).sqrt();
+    Some(Interval::around(across_instances.estimate, error, ASSUMED_DEGREES_OF_FREEDOM, risk))
+}
+
+/// Marks the rows, among those that have passed so far, whose bound another solver refutes.
+fn add_false_bounds(rows: &mut [Row], new: &Run) {
+    for Refutation { refuted, .. } in refutations(&new.records) {
+        let passed = rows.iter_mut().find(|row| row.key == refuted.key && !row.has_regressed());
+        if let Some(row) = passed {
+            let fault = AnswerFault::FalseBound;
+            row.regressions.push(Regression::Answer { fault, seed: refuted.seed });
+        }
+    }
+}
+
+fn warnings(old_run: &Run, new_run: &Run) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    for aspect in [Aspect::Machines, Aspect::Suites, Aspect::Threads, Aspect::TimeLimits] {
+        let old = describe(old_run, aspect);
+        let new = describe(new_run, aspect);
+        if old != new {
+            warnings.push(Warning::Differs { aspect, old, new });
+        }
+    }
+    if old_run.suite == new_run.suite && old_run.fingerprint != new_run.fingerprint {
+        warnings.push(Warning::DifferentPlans);
+    }
+    warnings
+}
+
+fn describe(run: &Run, aspect: Aspect) -> String {
+    let distinct = |show: fn(&Record) -> String| {
+        let values: BTreeSet<String> = run.records.iter().map(show).collect();
+        Vec::from_iter(values).join(" and ")
+    };
+    match aspect {
+        Aspect::Machines => run.machine.to_string(),
+        Aspect::Suites => run.suite.clone(),
+        Aspect::Threads => distinct(|record| record.key.threads.to_string()),
+        Aspect::TimeLimits => distinct(|record| format!("{} s", record.time_limit)),
+    }
 }

@@ -1,0 +1,81 @@
+//! What a comparison can find. In JSON, each finding is its text.
+
+use serde::{Serialize, Serializer};
+
+use crate::harness::plan::RowKey;
+
+/// A reason to fail the gate.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum Regression {
+    #[error("{fault} (seed {seed})")]
+    Answer { fault: AnswerFault, seed: u64 },
+    #[error("lower score at the time limit")]
+    LowerScoreAtLimit,
+    #[error("slower")]
+    Slower,
+    #[error("many times slower (seed {seed})")]
+    ManyTimesSlower { seed: u64 },
+    #[error("more work")]
+    MoreWork,
+    #[error("more memory")]
+    MoreMemory,
+    #[error("missing {missing} of {instances} instances")]
+    MissingInstances { missing: usize, instances: usize },
+}
+
+/// How one instance's answer got worse. A verdict lists them in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
+pub enum AnswerFault {
+    #[error("crash")]
+    Crash,
+    #[error("false bound")]
+    FalseBound,
+    #[error("hang")]
+    Hang,
+    #[error("invalid answer")]
+    Invalid,
+    #[error("lost proof")]
+    LostProof,
+    #[error("lower score")]
+    LowerScore,
+    #[error("much lower score")]
+    MuchLowerScore,
+    #[error("new time-out")]
+    NewTimeOut,
+}
+
+/// A reason to trust the verdicts less.
+#[derive(Debug, thiserror::Error)]
+pub enum Warning {
+    #[error("{aspect} differ: {old}, then {new}")]
+    Differs { aspect: Aspect, old: String, new: String },
+    #[error("the runs differ in their cases or settings")]
+    DifferentPlans,
+    #[error("{key} failed in both: {cause}")]
+    FailedInBoth { key: RowKey, cause: String },
+}
+
+/// What two runs should have in common.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+pub enum Aspect {
+    #[error("the machines")]
+    Machines,
+    #[error("the suites")]
+    Suites,
+    #[error("the threads")]
+    Threads,
+    #[error("the time limits")]
+    TimeLimits,
+}
+
+impl Serialize for Regression {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl Serialize for Warning {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}

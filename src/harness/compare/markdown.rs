@@ -1,0 +1,82 @@
+//! A comparison as a table for a pull request.
+
+use super::findings::Regression;
+use super::row::{Row, Speed};
+use super::{Comparison, RISK};
+use crate::harness::report::table::{Table, TableRow, markdown_text};
+use crate::model::text::{counted, show_seconds};
+
+impl Comparison {
+    /// The rows that have regressed come first.
+    pub fn markdown(&self) -> String {
+        let note = format!(
+            "A case is slower if its whole interval lies above {}. All intervals hold together \
+             with {:.0}% confidence.",
+            percent(self.threshold),
+            100.0 * (1.0 - RISK)
+        );
+        let mut rows: Vec<&Row> = self.rows.iter().collect();
+        rows.sort_by_key(|row| !row.has_regressed());
+        let table = Table::new(&self.headline(), &note, rows.into_iter().map(table_row));
+        let mut text = table.map(|table| table.markdown()).unwrap_or_default();
+        for warning in &self.warnings {
+            text += &format!("\nWarning: {}.\n", markdown_text(&warning.to_string()));
+        }
+        text
+    }
+
+    fn headline(&self) -> String {
+        let verdict = match self.rows.iter().filter(|row| row.has_regressed()).count() {
+            0 => "No regression".into(),
+            regressed => counted(regressed, "regression", "regressions"),
+        };
+        let cases = counted(self.rows.len(), "case", "cases");
+        match self.rows.iter().filter(|row| row.is_undecided()).count() {
+            0 => format!("{verdict} in {cases}"),
+            unclear => format!("{verdict} in {cases}, {unclear} unclear"),
+        }
+    }
+}
+
+fn table_row(row: &Row) -> TableRow {
+    let interval = row
+        .time_change
+        .filter(|change| change.high.is_finite())
+        .map(|change| format!("{} to {}", percent(change.low), percent(change.high)));
+    let changed_score = match (row.old_score, row.new_score) {
+        (Some(old), Some(new)) if old != new => Some(format!("{old:.1} to {new:.1}")),
+        _ => None,
+    };
+    TableRow::of(&row.key)
+        .cell("old", row.old_seconds.map(show_seconds))
+        .cell("new", row.new_seconds.map(show_seconds))
+        .cell("time", row.time_change.map(|change| percent(change.estimate)))
+        .cell("interval", interval)
+        .cell("work", row.work_change.map(percent))
+        .cell("memory", row.memory_change.map(percent))
+        .cell("score", changed_score)
+        .cell("pairs", row.pairs.to_string())
+        .cell("verdict", verdict(row))
+}
+
+fn verdict(row: &Row) -> String {
+    if row.has_regressed() {
+        let causes: Vec<String> = row.regressions.iter().map(Regression::to_string).collect();
+        return format!("REGRESSION: {}", causes.join("; "));
+    }
+    if row.failure.is_some() {
+        return "failed in both".into();
+    }
+    if row.time_change.is_none() {
+        return "not timed".into();
+    }
+    match row.speed {
+        Speed::Faster => "faster".into(),
+        Speed::Unclear => "unclear".into(),
+        Speed::Same | Speed::Slower => "ok".into(),
+    }
+}
+
+fn percent(change: f64) -> String {
+    format!("{:+.1}%", 100.0 * change)
+}
