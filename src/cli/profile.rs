@@ -1,10 +1,10 @@
 //! `ssmp profile`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 
 use super::arguments::seconds;
@@ -12,10 +12,9 @@ use super::console::{emit, note};
 use crate::harness::files::{check_writable, read_text};
 use crate::harness::plan::Settings;
 use crate::harness::plan::Source;
-use crate::harness::profile::flame::{self, Stacks};
-use crate::harness::profile::perf;
+use crate::harness::profile::{Stacks, flame, perf};
 
-const MAX_FOLDED: u64 = 1 << 28;
+const MAX_FOLDED_BYTES: u64 = 1 << 28;
 
 #[derive(Args)]
 #[command(after_help = "The stacks are also written beside the graph, as FLAME.folded.
@@ -44,7 +43,8 @@ pub struct Profile {
     #[arg(long, value_name = "OLD.folded")]
     against: Option<PathBuf>,
     /// Record nothing, and draw the difference between two profiles
-    #[arg(long, num_args = 2, value_names = ["OLD.folded", "NEW.folded"], conflicts_with_all = ["config", "against"])]
+    #[arg(long, num_args = 2, value_names = ["OLD.folded", "NEW.folded"])]
+    #[arg(conflicts_with_all = ["config", "against"])]
     diff: Vec<PathBuf>,
     /// The flame graph
     #[arg(long, value_name = "FLAME.svg")]
@@ -53,38 +53,41 @@ pub struct Profile {
 
 impl Profile {
     pub fn run(self) -> Result<ExitCode> {
-        let read = |path: &PathBuf| {
-            Stacks::parse(&read_text(path, MAX_FOLDED)?)
-                .map_err(|error| error.context(path.display().to_string()))
-        };
-        let (old, folded) = (
-            self.against.as_ref().or(self.diff.first()).map(read).transpose()?,
-            self.out.with_extension("folded"),
-        );
+        let old_path = self.against.as_ref().or(self.diff.first());
+        let old = old_path.map(|path| read_stacks(path)).transpose()?;
+        let folded_path = self.out.with_extension("folded");
         ensure!(
-            folded != self.out,
+            folded_path != self.out,
             "{}: the stacks get this name; give the graph one that ends in .svg",
-            folded.display()
+            folded_path.display()
         );
         check_writable(&self.out)?;
-        let (stacks, title) = match &self.config {
-            None => (read(&self.diff[1])?, self.diff[1].display().to_string()),
-            Some(config) => {
-                let source = if config.ends_with(".json") {
-                    Source::file(config.as_ref())?
-                } else {
-                    Source::named(config)?
-                };
-                let settings =
-                    Settings::new(&self.solver, self.threads, self.seconds.as_secs_f64());
-                let stacks = perf::record(&source, self.seed, &settings)?;
-                emit(Some(&folded), |out| out.write_all(stacks.folded().as_bytes()))?;
-                (stacks, format!("{} on {config}", self.solver))
-            }
-        };
-        let svg = flame::draw(&stacks, old.as_ref(), &title)?;
-        emit(Some(&self.out), |out| out.write_all(&svg))?;
-        note(&format!("{}\nwrote {}", stacks.hottest(), self.out.display()));
+        if let Some(config) = &self.config {
+            let stacks = self.record(config)?;
+            emit(Some(&folded_path), |out| out.write_all(stacks.folded().as_bytes()))?;
+            self.draw(&stacks, old.as_ref(), &format!("{} on {config}", self.solver))?;
+        } else {
+            let new_path = &self.diff[1];
+            self.draw(&read_stacks(new_path)?, old.as_ref(), &new_path.display().to_string())?;
+        }
         Ok(ExitCode::SUCCESS)
     }
+
+    fn record(&self, config: &str) -> Result<Stacks> {
+        let is_file = config.ends_with(".json");
+        let source = if is_file { Source::file(config.as_ref())? } else { Source::named(config)? };
+        let settings = Settings::new(&self.solver, self.threads, self.seconds.as_secs_f64());
+        Ok(perf::record(&source, self.seed, &settings)?)
+    }
+
+    fn draw(&self, stacks: &Stacks, old: Option<&Stacks>, title: &str) -> Result<()> {
+        let svg = flame::draw(stacks, old, title)?;
+        emit(Some(&self.out), |out| out.write_all(&svg))?;
+        note(&format!("{}\nwrote {}", stacks.hottest(), self.out.display()));
+        Ok(())
+    }
+}
+
+fn read_stacks(path: &Path) -> Result<Stacks> {
+    Stacks::parse(&read_text(path, MAX_FOLDED_BYTES)?).with_context(|| path.display().to_string())
 }

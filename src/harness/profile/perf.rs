@@ -1,16 +1,16 @@
 //! Records a worker with perf.
 
 use std::io::{BufReader, ErrorKind, Write};
-use std::process::{Command, Stdio};
+use std::path::Path;
+use std::process::{Command, Output, Stdio};
 
-use anyhow::{Context, Result, bail, ensure};
 use inferno::collapse::Collapse;
 use inferno::collapse::perf::{Folder, Options};
 
-use crate::harness::measure::protocol::{Draw, PROTOCOL, Request};
-use crate::harness::plan::Source;
-use crate::harness::plan::{RECONCILE, Sampling, Settings};
-use crate::harness::profile::flame::Stacks;
+use super::solving::only_solving;
+use super::{ProfileError, Stacks};
+use crate::harness::measure::protocol::{Draw, Request, WORKER_ARGUMENT};
+use crate::harness::plan::{Sampling, Settings, Source};
 
 /// A prime, so that sampling does not fall into step with a loop.
 const HERTZ: u64 = 997;
@@ -24,85 +24,69 @@ const RECORD: [&str; 7] = [
     "--no-buildid-cache",
     "--mmap-pages=128",
 ];
+const SCRIPT: [&str; 3] = ["script", "--no-inline", "--fields=comm,tid,time,event,ip,sym,dso"];
 
-const MISSING: &str = "perf is not installed. It runs on Linux only. To install it:
-  Debian:        sudo apt install linux-perf
-  Ubuntu:        sudo apt install linux-tools-common linux-tools-$(uname -r)
-  Fedora, Arch:  sudo dnf install perf, or sudo pacman -S perf
-Without perf, `ssmp bench --out RUN.json` still records the time of each phase.";
-
-const FORBIDDEN: &str = "perf may not record here. To allow it:
-  on a host:       sudo sysctl kernel.perf_event_paranoid=2
-  in a container:  start it with --cap-add PERFMON (or SYS_ADMIN, before Linux 5.8)
-Without perf, `ssmp bench --out RUN.json` still records the time of each phase.";
+/// From the wrapper that some systems install in place of perf.
+const WORDS_FOR_MISSING: [&str; 1] = ["not found for kernel"];
+const WORDS_FOR_FORBIDDEN: [&str; 3] = ["paranoid", "permission", "not permitted"];
 
 /// The stacks of solving, repeated for as long as the time limit.
-pub fn record(source: &Source, seed: u64, settings: &Settings) -> Result<Stacks> {
-    ensure!(
-        matches!(source, Source::Ledger(_)) == (settings.solver == RECONCILE),
-        "ledgers and --solver {RECONCILE} go together"
-    );
-    if settings.solver != RECONCILE {
-        settings.options()?.check()?;
+pub fn record(source: &Source, seed: u64, settings: &Settings) -> Result<Stacks, ProfileError> {
+    if !source.suits(&settings.solver) {
+        return Err(ProfileError::UnsuitedSolver);
     }
+    settings.check()?;
     let sampling = Sampling { seconds: settings.time_limit, most: usize::MAX, by_turns: false };
-    let request = Request {
-        protocol: PROTOCOL,
-        input: Draw::new(source, seed)?.input,
-        settings: settings.clone(),
-        sampling,
-    };
-    let folder = tempfile::tempdir().context("cannot make a temporary folder for perf's data")?;
-    let data = folder.path().join("perf.data");
-    let mut command = Command::new("perf");
-    command
-        .args(RECORD)
-        .arg(format!("--freq={HERTZ}"))
-        .arg("--output")
-        .arg(&data)
-        .arg("--")
-        .arg(std::env::current_exe()?)
-        .arg("worker");
-    let mut perf =
-        match command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn() {
-            Err(error) if error.kind() == ErrorKind::NotFound => bail!(MISSING),
-            started => started.context("cannot start perf")?,
-        };
-    // If perf has already given up, its own message says why.
-    let _ = perf
-        .stdin
-        .take()
-        .map(|mut stdin| stdin.write_all(serde_json::to_string(&request)?.as_bytes()));
-    let recorded = perf.wait_with_output()?;
-    if !recorded.status.success() {
-        let said = String::from_utf8_lossy(&recorded.stderr).trim().to_owned();
-        let mentions = |words: &[&str]| words.iter().any(|word| said.to_lowercase().contains(word));
-        ensure!(!mentions(&["not found for kernel"]), MISSING);
-        ensure!(!mentions(&["paranoid", "permission", "not permitted"]), FORBIDDEN);
-        bail!(
-            "perf failed ({}): {said}\nIf this system restricts perf, note: {FORBIDDEN}",
-            recorded.status
-        );
-    }
+    let request = Request::new(Draw::new(source, seed)?.input, settings, sampling);
+    let folder = tempfile::tempdir().map_err(ProfileError::NoTemporaryFolder)?;
+    let recording = folder.path().join("perf.data");
+    record_worker(&request, &recording)?;
+    let stacks = Stacks::parse(&fold(&recording)?).or(Err(ProfileError::NoSolverStacks))?;
+    only_solving(&stacks).ok_or(ProfileError::NoSolverStacks)
+}
 
+fn record_worker(request: &Request, recording: &Path) -> Result<(), ProfileError> {
     let mut command = Command::new("perf");
-    command
-        .args(["script", "--no-inline", "--fields=comm,tid,time,event,ip,sym,dso", "--input"])
-        .arg(&data);
-    let mut script = command
-        .stdout(Stdio::piped())
-        .stderr(Stdio::null())
-        .spawn()
-        .context("cannot start perf script")?;
-    let (mut options, mut folded) = (Options::default(), Vec::new());
+    command.args(RECORD).arg(format!("--freq={HERTZ}")).arg("--output").arg(recording);
+    command.arg("--").arg(std::env::current_exe()?).arg(WORKER_ARGUMENT);
+    command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped());
+    let mut perf = command.spawn().map_err(|error| match error.kind() {
+        ErrorKind::NotFound => ProfileError::PerfMissing,
+        _ => ProfileError::CannotStartPerf(error),
+    })?;
+    if let Some(mut input) = perf.stdin.take() {
+        // If perf has already given up, its own message says why.
+        let _ = input.write_all(request.to_json().as_bytes());
+    }
+    let output = perf.wait_with_output()?;
+    if output.status.success() { Ok(()) } else { Err(diagnose(&output)) }
+}
+
+fn diagnose(failed: &Output) -> ProfileError {
+    let message = String::from_utf8_lossy(&failed.stderr).trim().to_owned();
+    let mentions = |words: &[&str]| words.iter().any(|word| message.to_lowercase().contains(word));
+    if mentions(&WORDS_FOR_MISSING) {
+        ProfileError::PerfMissing
+    } else if mentions(&WORDS_FOR_FORBIDDEN) {
+        ProfileError::PerfForbidden
+    } else {
+        ProfileError::PerfFailed { status: failed.status, message }
+    }
+}
+
+/// The recording as folded stacks.
+fn fold(recording: &Path) -> Result<String, ProfileError> {
+    let mut command = Command::new("perf");
+    command.args(SCRIPT).arg("--input").arg(recording);
+    command.stdout(Stdio::piped()).stderr(Stdio::null());
+    let mut script = command.spawn().map_err(ProfileError::CannotStartScript)?;
+    let samples = BufReader::new(script.stdout.take().expect("it is piped"));
+    let mut options = Options::default();
     options.nthreads = 1;
-    Folder::from(options).collapse(
-        BufReader::new(script.stdout.take().context("perf script has no output")?),
-        &mut folded,
-    )?;
-    ensure!(script.wait()?.success(), "perf script could not read the recording");
-    Stacks::parse(&String::from_utf8_lossy(&folded)).ok().and_then(Stacks::of_solving).context(
-        "perf saw no stack inside a solver. Profile a binary with symbols (cargo build --profile profiling), \
-         with a perf that can unwind (`perf version --build-options` lists libunwind or libdw)",
-    )
+    let mut folded = Vec::new();
+    Folder::from(options).collapse(samples, &mut folded)?;
+    if !script.wait()?.success() {
+        return Err(ProfileError::UnreadableRecording);
+    }
+    Ok(String::from_utf8_lossy(&folded).into())
 }
