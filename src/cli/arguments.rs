@@ -24,7 +24,8 @@ pub fn seconds(text: &str) -> Result<Duration, String> {
 
 #[derive(Args)]
 pub struct InstanceFile {
-    /// A JSON file such as {"a": [5.4, -2], "b": [1.1, 4.3], "epsilon": 0.1}, or - for standard input
+    /// A JSON file such as {"a": [5.4, -2], "b": [1.1, 4.3], "epsilon": 0.1}, or - for standard
+    /// input
     #[arg(value_name = "INSTANCE.json")]
     pub path: PathBuf,
     /// The tolerance, in place of the file's

@@ -11,12 +11,9 @@ use super::arguments::SuiteFilter;
 use super::console::{Progress, cancel_on_interrupt, note, print};
 use crate::harness::analysis::summary::refutations;
 use crate::harness::measure::Runner;
-use crate::harness::plan::Plan;
-use crate::harness::plan::Shard;
-use crate::harness::plan::Suite;
+use crate::harness::plan::{Case, Plan, Shard, Suite};
 use crate::harness::report;
-use crate::harness::runs::Journal;
-use crate::harness::runs::{CaseStatus, Run};
+use crate::harness::runs::{CaseStatus, Journal, Run};
 
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -45,37 +42,19 @@ pub struct Bench {
 
 impl Bench {
     pub fn run(self) -> Result<ExitCode> {
-        let plan = Plan::new(
-            &Suite::load(&self.suite)?,
-            &self.filter.selection(Vec::from_iter(self.threads)),
-        )?;
+        let selection = self.filter.selection(Vec::from_iter(self.threads));
+        let plan = Plan::new(&Suite::load(&self.suite)?, &selection)?;
         let mut run = Run::new(&plan, self.shard);
-        let mut journal =
-            self.out.as_deref().map(|out| Journal::open(out, &mut run, self.resume)).transpose()?;
-        let (runner, cases, mut progress) = (
-            Runner::of_this_binary(cancel_on_interrupt())?,
-            plan.cases_of(self.shard),
-            Progress::default(),
-        );
-        for (done, case) in cases.iter().enumerate().skip(run.records.len()) {
-            progress.show(
-                done,
-                cases.len(),
-                &case.key.config,
-                &format!("{}, seed {}", case.key.solver, case.seed),
-            );
-            let Some(record) = runner.measure(case)? else { break };
-            journal.as_mut().map(|journal| journal.append(&record)).transpose()?;
-            run.records.push(record);
-        }
-        drop(progress);
-        if run.records.len() < cases.len() {
+        let mut journal = match &self.out {
+            Some(out) => Some(Journal::open(out, &mut run, self.resume)?),
+            None => None,
+        };
+        let cases = plan.cases_of(self.shard);
+        measure_remaining(&cases, &mut run, journal.as_mut())?;
+        let done = run.records.len();
+        if done < cases.len() {
             let advice = if journal.is_some() { "; go on with --resume" } else { "" };
-            note(&format!(
-                "interrupted after {} of {} cases{advice}",
-                run.records.len(),
-                cases.len()
-            ));
+            note(&format!("interrupted after {done} of {} cases{advice}", cases.len()));
         } else if let Some(journal) = journal {
             journal.finish(&run)?;
         }
@@ -83,13 +62,30 @@ impl Bench {
     }
 }
 
+/// Adds the cases that `run` still lacks, until Ctrl-C.
+fn measure_remaining(
+    cases: &[&Case],
+    run: &mut Run,
+    mut journal: Option<&mut Journal>,
+) -> Result<()> {
+    let runner = Runner::of_this_binary(cancel_on_interrupt())?;
+    let mut progress = Progress::default();
+    for (done, case) in cases.iter().enumerate().skip(run.records.len()) {
+        let detail = format!("{}, seed {}", case.key.solver, case.seed);
+        progress.show(done, cases.len(), &case.key.config, &detail);
+        let Some(record) = runner.measure(case)? else { break };
+        if let Some(journal) = &mut journal {
+            journal.append(&record)?;
+        }
+        run.records.push(record);
+    }
+    Ok(())
+}
+
 /// Prints the tables. The run has failed if an answer was invalid, or a bound false.
 pub fn print_run(run: &Run) -> Result<ExitCode> {
     print(&report::text(run))?;
-    let is_invalid = run.records.iter().any(|record| record.status == CaseStatus::Invalid);
-    Ok(if is_invalid || !refutations(&run.records).is_empty() {
-        FAILED.into()
-    } else {
-        ExitCode::SUCCESS
-    })
+    let has_invalid_answer = run.records.iter().any(|record| record.status == CaseStatus::Invalid);
+    let has_false_bound = !refutations(&run.records).is_empty();
+    Ok(if has_invalid_answer || has_false_bound { FAILED.into() } else { ExitCode::SUCCESS })
 }

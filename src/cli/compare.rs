@@ -13,8 +13,7 @@ use super::console::{Progress, cancel_on_interrupt, note, print};
 use crate::harness::compare::interleaved::{self, Binaries, Look};
 use crate::harness::compare::{Comparison, Rules, stored};
 use crate::harness::measure::Runner;
-use crate::harness::plan::Plan;
-use crate::harness::plan::Suite;
+use crate::harness::plan::{Plan, Suite};
 use crate::harness::runs::Run;
 
 const MAX_PERCENT: f64 = 1e6;

@@ -12,7 +12,12 @@ use crate::model::text::printable;
 
 /// The largest instance or answer that is read.
 const MAX_INPUT: u64 = 1 << 30;
+/// As a shell reports a process that Ctrl-C has ended.
 const INTERRUPTED: i32 = 130;
+/// A line that wraps could not be rewritten.
+const PROGRESS_WIDTH: usize = 79;
+/// Back to the start of the line, and erase it.
+const CLEAR_LINE: &str = "\r\x1b[2K";
 
 /// A flag that the first Ctrl-C or SIGTERM sets. The second ends the process.
 pub fn cancel_on_interrupt() -> Arc<AtomicBool> {
@@ -20,7 +25,8 @@ pub fn cancel_on_interrupt() -> Arc<AtomicBool> {
     let shared = flag.clone();
     // Without a handler Ctrl-C just ends the process, which is no reason to refuse the work.
     let _ = ctrlc::set_handler(move || {
-        if shared.swap(true, Ordering::Relaxed) {
+        let is_second = shared.swap(true, Ordering::Relaxed);
+        if is_second {
             std::process::exit(INTERRUPTED);
         }
     });
@@ -35,15 +41,13 @@ pub fn note(text: &str) {
 /// Rewrites the progress line; only on a terminal.
 pub fn show_progress(text: &str) {
     if io::stderr().is_terminal() {
-        let _ = write!(
-            io::stderr(),
-            "\r\x1b[2K{}",
-            printable(text).chars().take(79).collect::<String>()
-        );
+        let line: String = printable(text).chars().take(PROGRESS_WIDTH).collect();
+        let _ = write!(io::stderr(), "{CLEAR_LINE}{line}");
     }
 }
 
-/// Progress over many cases: one rewritten line on a terminal, and a line for each new `topic` in a log.
+/// Progress over many cases: one rewritten line on a terminal, and a line for each new `topic`
+/// in a log.
 #[derive(Default)]
 pub struct Progress {
     topic: String,
@@ -66,13 +70,17 @@ impl Drop for Progress {
     }
 }
 
+fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
 pub fn input_name(path: &Path) -> String {
-    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+    if is_standard_input(path) { "standard input".into() } else { path.display().to_string() }
 }
 
 /// The text of a file, or of standard input for `-`.
 pub fn read_input(path: &Path) -> Result<String> {
-    if path != Path::new("-") {
+    if !is_standard_input(path) {
         return Ok(read_text(path, MAX_INPUT)?);
     }
     let mut bytes = Vec::new();

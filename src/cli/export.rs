@@ -31,9 +31,14 @@ pub struct Export {
 
 impl Export {
     pub fn run(self) -> Result<ExitCode> {
-        self.out.iter().try_for_each(|out| check_not_input(out, &[&self.instance.path]))?;
-        let (instance, Format::Lp) = (self.instance.read()?, self.format);
-        let program = LpFile::new(&instance)?;
-        emit(self.out.as_deref(), |out| program.write(out)).map(|()| ExitCode::SUCCESS)
+        if let Some(out) = &self.out {
+            check_not_input(out, &[&self.instance.path])?;
+        }
+        let instance = self.instance.read()?;
+        let program = match self.format {
+            Format::Lp => LpFile::new(&instance)?,
+        };
+        emit(self.out.as_deref(), |out| program.write(out))?;
+        Ok(ExitCode::SUCCESS)
     }
 }

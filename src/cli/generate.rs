@@ -27,7 +27,7 @@ pub struct Generate {
 impl Generate {
     pub fn run(self) -> Result<ExitCode> {
         let instance = crate::generate(&self.config, self.seed)?;
-        emit(self.out.as_deref(), |out| writeln!(out, "{}", instance.to_json()))
-            .map(|()| ExitCode::SUCCESS)
+        emit(self.out.as_deref(), |out| writeln!(out, "{}", instance.to_json()))?;
+        Ok(ExitCode::SUCCESS)
     }
 }

@@ -16,12 +16,14 @@ mod scale;
 mod solve;
 mod verify;
 
+use std::io;
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
 
 use crate::Error;
+use crate::harness::measure::worker;
 
 /// A regression, or an answer that failed verification.
 const FAILED: u8 = 1;
@@ -84,30 +86,27 @@ impl Command {
             Self::Report(command) => command.run(),
             Self::Profile(command) => command.run(),
             Self::Merge(command) => command.run(),
-            Self::Completions { shell } => {
-                let mut script = Vec::new();
-                clap_complete::generate(shell, &mut Self::command(), "ssmp", &mut script);
-                console::print(&String::from_utf8(script)?).map(|()| ExitCode::SUCCESS)
-            }
+            Self::Completions { shell } => print_completions(shell),
             Self::Worker => {
-                crate::harness::measure::worker::serve(
-                    &mut std::io::stdin().lock(),
-                    &mut std::io::stdout(),
-                )?;
+                worker::serve(&mut io::stdin().lock(), &mut io::stdout())?;
                 Ok(ExitCode::SUCCESS)
             }
         }
     }
 }
 
+fn print_completions(shell: clap_complete::Shell) -> Result<ExitCode> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Command::command(), "ssmp", &mut script);
+    console::print(&String::from_utf8(script)?)?;
+    Ok(ExitCode::SUCCESS)
+}
+
 /// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
     Command::parse().run().unwrap_or_else(|error| {
         console::note(&format!("error: {}", advice::explain(&error)));
-        ExitCode::from(if matches!(error.downcast_ref(), Some(Error::Verification(_))) {
-            FAILED
-        } else {
-            BAD_INPUT
-        })
+        let failed_verification = matches!(error.downcast_ref(), Some(Error::Verification(_)));
+        ExitCode::from(if failed_verification { FAILED } else { BAD_INPUT })
     })
 }

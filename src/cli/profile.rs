@@ -10,8 +10,7 @@ use clap::Args;
 use super::arguments::seconds;
 use super::console::{emit, note};
 use crate::harness::files::{check_writable, read_text};
-use crate::harness::plan::Settings;
-use crate::harness::plan::Source;
+use crate::harness::plan::{Settings, Source};
 use crate::harness::profile::{Stacks, flame, perf};
 
 const MAX_FOLDED_BYTES: u64 = 1 << 28;

@@ -48,7 +48,9 @@ pub struct Report {
 
 impl Report {
     pub fn run(self) -> Result<ExitCode> {
-        self.out.iter().try_for_each(|out| check_not_input(out, &[&self.run]))?;
+        if let Some(out) = &self.out {
+            check_not_input(out, &[&self.run])?;
+        }
         let run = Run::read(&self.run)?;
         let text = match self.format {
             Format::Markdown => report::markdown(&run, &self.write_plots(&run)?),
@@ -60,7 +62,8 @@ impl Report {
             Format::GithubBenchmark => exports::github_benchmark(&run),
             Format::Text => report::text(&run),
         };
-        emit(self.out.as_deref(), |out| out.write_all(text.as_bytes())).map(|()| ExitCode::SUCCESS)
+        emit(self.out.as_deref(), |out| out.write_all(text.as_bytes()))?;
+        Ok(ExitCode::SUCCESS)
     }
 
     fn write_plots(&self, run: &Run) -> Result<Vec<Image>> {

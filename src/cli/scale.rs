@@ -10,10 +10,8 @@ use super::arguments::SuiteFilter;
 use super::bench::print_run;
 use super::console::{Progress, cancel_on_interrupt, note};
 use crate::harness::files::check_writable;
-use crate::harness::measure::Runner;
-use crate::harness::measure::sweep;
-use crate::harness::plan::Suite;
-use crate::harness::plan::{Plan, Selection};
+use crate::harness::measure::{Runner, sweep};
+use crate::harness::plan::{Plan, RowKey, Selection, Suite};
 use crate::harness::runs::Run;
 use crate::solver::options::available_cores;
 
@@ -34,7 +32,8 @@ pub struct Scale {
     #[arg(long, value_name = "N,N,N", value_delimiter = ',')]
     sizes: Vec<usize>,
     /// How often each case is measured at each thread count
-    #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = 5)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..))]
     rounds: u16,
     /// Write a run file
     #[arg(long, value_name = "RUN.json")]
@@ -42,38 +41,45 @@ pub struct Scale {
 }
 
 impl Scale {
-    pub fn run(mut self) -> Result<ExitCode> {
-        if self.threads.is_empty() {
-            self.threads.extend(
-                (1..=available_cores().ilog2()).map(|power| 1 << power).chain([available_cores()]),
-            );
+    pub fn run(self) -> Result<ExitCode> {
+        let selection =
+            Selection { sizes: self.sizes.clone(), ..self.filter.selection(self.thread_counts()) };
+        let plan = Plan::new(&Suite::load(&self.suite)?, &selection)?;
+        if let Some(out) = &self.out {
+            check_writable(out)?;
         }
-        self.threads.push(1);
-        self.threads.sort_unstable();
-        self.threads.dedup();
-        let plan = Plan::new(
-            &Suite::load(&self.suite)?,
-            &Selection { sizes: self.sizes, ..self.filter.selection(self.threads) },
-        )?;
-        self.out.as_deref().map(check_writable).transpose()?;
-        let (runner, mut run, mut progress) = (
-            Runner::of_this_binary(cancel_on_interrupt())?,
-            Run::new(&plan, None),
-            Progress::default(),
-        );
-        run.records = sweep(&plan, &runner, self.rounds.into(), &mut |done, key| {
-            progress.show(done, plan.cases.len(), &key.config, &key.solver)
-        })?;
-        drop(progress);
-        if run.records.len() < plan.cases.len() {
-            note(&format!(
-                "interrupted after {} of {} cases; no run file is written",
-                run.records.len(),
-                plan.cases.len()
-            ));
+        let run = self.measure(&plan)?;
+        let done = run.records.len();
+        let total = plan.cases.len();
+        if done < total {
+            note(&format!("interrupted after {done} of {total} cases; no run file is written"));
         } else if let Some(out) = &self.out {
             run.write(out)?;
         }
         print_run(&run)
+    }
+
+    /// Ascending, and from 1, against which the speed-ups are measured.
+    fn thread_counts(&self) -> Vec<usize> {
+        let mut counts = self.threads.clone();
+        if counts.is_empty() {
+            let cores = available_cores();
+            counts.extend((1..=cores.ilog2()).map(|power| 1 << power));
+            counts.push(cores);
+        }
+        counts.push(1);
+        counts.sort_unstable();
+        counts.dedup();
+        counts
+    }
+
+    fn measure(&self, plan: &Plan) -> Result<Run> {
+        let runner = Runner::of_this_binary(cancel_on_interrupt())?;
+        let mut run = Run::new(plan, None);
+        let mut progress = Progress::default();
+        let mut show =
+            |done, key: &RowKey| progress.show(done, plan.cases.len(), &key.config, &key.solver);
+        run.records = sweep(plan, &runner, self.rounds.into(), &mut show)?;
+        Ok(run)
     }
 }

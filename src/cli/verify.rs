@@ -27,17 +27,17 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(self) -> Result<ExitCode> {
-        let (instance, name) = (self.instance.read()?, input_name(&self.answer));
+        let instance = self.instance.read()?;
+        let name = input_name(&self.answer);
         let answer: Answer = serde_json::from_str(&read_input(&self.answer)?)
             .with_context(|| format!("{name}: not an answer"))?;
         let score = verify_answer(&instance, &answer).map_err(|error| error.at(name))?;
-        print(&format!(
-            "valid: {}, score {score}\n",
-            counted(answer.matches.len(), "match", "matches")
-        ))?;
+        let matches = counted(answer.matches.len(), "match", "matches");
+        print(&format!("valid: {matches}, score {score}\n"))?;
         if let Some(status @ (Status::Optimal | Status::Maximal)) = answer.status {
             note(&format!(
-                "note: {status} is the solver's claim; only rests of up to {MAXIMAL_CHECKED_UP_TO} a side are searched for a further match"
+                "note: {status} is the solver's claim; only rests of up to \
+                 {MAXIMAL_CHECKED_UP_TO} a side are searched for a further match"
             ));
         }
         Ok(ExitCode::SUCCESS)
