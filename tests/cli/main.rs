@@ -17,11 +17,13 @@ use tempfile::TempDir;
 const BINARY: &str = env!("CARGO_BIN_EXE_ssmp");
 
 /// A scratch folder with copies of the examples and the fixtures.
-struct Folder(TempDir);
+struct Folder {
+    root: TempDir,
+}
 
 impl Folder {
     fn new() -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
+        let folder = Self { root: tempfile::tempdir().unwrap() };
         folder.copy_in("examples", "examples");
         folder.copy_in("tests/fixtures", "fixtures");
         folder
@@ -37,7 +39,7 @@ impl Folder {
     }
 
     fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.root.path().join(name)
     }
 
     fn write(&self, name: &str, content: impl AsRef<[u8]>) {
@@ -50,7 +52,7 @@ impl Folder {
 
     fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(BINARY);
-        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command.args(arguments.split_whitespace()).current_dir(self.root.path());
         command
     }
 
@@ -58,15 +60,17 @@ impl Folder {
     #[track_caller]
     fn expect(&self, status: i32, arguments: &str) -> (String, String) {
         let output = self.command(arguments).output().unwrap();
-        let [stdout, stderr] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        let stdout = String::from_utf8(output.stdout).unwrap();
+        let stderr = String::from_utf8(output.stderr).unwrap();
         assert_eq!(output.status.code(), Some(status), "ssmp {arguments}\n{stdout}\n{stderr}");
         (stdout, stderr)
     }
 
+    /// Standard output, given that the command succeeds.
     #[track_caller]
     fn run(&self, arguments: &str) -> String {
-        self.expect(0, arguments).0
+        let (stdout, _) = self.expect(0, arguments);
+        stdout
     }
 
     #[track_caller]
@@ -74,6 +78,7 @@ impl Folder {
         serde_json::from_str(&self.run(arguments)).unwrap()
     }
 
+    /// Asserts bad usage or input: status 2, no result, and `cause` in the message.
     #[track_caller]
     fn refuses(&self, arguments: &str, cause: &str) {
         let (stdout, stderr) = self.expect(2, arguments);

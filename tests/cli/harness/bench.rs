@@ -1,0 +1,152 @@
+//! `bench`, `merge` and `scale`.
+
+use std::process::Stdio;
+
+use serde_json::Value;
+
+use super::{SMALL_SUITE, folder_with_suite, records};
+use crate::Folder;
+
+/// All that must repeat exactly.
+fn outcomes(folder: &Folder, name: &str) -> Vec<Value> {
+    let fields = ["config", "solver", "seed", "instance", "status", "score", "counters"];
+    let outcome = |record: &Value| fields.map(|field| record[field].clone()).into();
+    records(folder, name).iter().map(outcome).collect()
+}
+
+#[test]
+fn merged_shards_equal_a_plain_run() {
+    let folder = folder_with_suite();
+    folder.run("bench small.toml --out plain.json");
+    for shard in 1..=3 {
+        folder.run(&format!("bench small.toml --shard {shard}/3 --out {shard}.json"));
+    }
+    folder.run("merge 3.json 1.json 2.json --out merged.json");
+    assert_eq!(outcomes(&folder, "merged.json"), outcomes(&folder, "plain.json"));
+
+    folder.run("bench small.toml --shard 3/3 --instances 5 --out other.json");
+    for (shards, cause) in [
+        ("1.json 3.json", "missing: shard 2/3"),
+        ("1.json 2.json 2.json 3.json", "2.json and 2.json overlap"),
+        ("1.json 2.json other.json", "other.json does not match 1.json"),
+    ] {
+        folder.refuses(&format!("merge {shards} --out x.json"), cause);
+    }
+}
+
+/// Kills the command once its journal holds the header and two cases.
+fn kill_midway(folder: &Folder, arguments: &str, journal: &str) {
+    let mut child = folder.command(arguments).stderr(Stdio::null()).spawn().unwrap();
+    let lines =
+        || std::fs::read_to_string(folder.path(journal)).unwrap_or_default().lines().count();
+    while lines() < 3 {
+        assert!(child.try_wait().unwrap().is_none());
+    }
+    child.kill().unwrap();
+    child.wait().unwrap();
+}
+
+#[test]
+fn a_killed_and_resumed_run_equals_a_plain_run() {
+    let folder = folder_with_suite();
+    folder.run("bench small.toml --out plain.json");
+    folder.write("slow.toml", SMALL_SUITE.replace("sample_time = 0", "sample_time = 0.1"));
+    kill_midway(&folder, "bench slow.toml --out killed.json", "killed.json.partial");
+    let journal = folder.read("killed.json.partial");
+    let torn_line = r#"{"config":"to"#;
+    folder.write("killed.json.partial", journal.clone() + torn_line);
+
+    folder.refuses("bench slow.toml --out killed.json", "go on with --resume");
+    folder.refuses("bench slow.toml --out killed.json --resume --threads 2", "other options");
+    folder.run("bench slow.toml --out killed.json --resume");
+    assert_eq!(outcomes(&folder, "killed.json"), outcomes(&folder, "plain.json"));
+    let first_case = journal.lines().nth(1).unwrap();
+    assert!(folder.read("killed.json").contains(first_case), "finished cases are not run again");
+}
+
+#[test]
+fn damaged_suites_get_their_cause() {
+    let folder = Folder::new();
+    for (old, new, cause) in [
+        ("threads", "thraeds", "unknown field `thraeds`"),
+        ("instances = 4", "version = 2", "a suite of version 2"),
+        ("\"auto\"", "\"atuo\"", "benchmark 1: no solver is called \"atuo\""),
+        ("real-8x8-e1", "real-8x8", "configuration \"real-8x8\""),
+        ("threads = [1]", "baseline = \"serch\"", "none of the suite's solvers"),
+        ("instances = 4", "time_limit = -1", "the time limit must be"),
+    ] {
+        folder.write("bad.toml", SMALL_SUITE.replace(old, new));
+        folder.refuses("bench bad.toml", cause);
+    }
+    folder.refuses("bench papre", "no built-in suite");
+    folder.refuses("bench quick --only nothing", "no case is left");
+}
+
+#[test]
+fn a_time_out_is_counted_and_not_timed() {
+    let folder = Folder::new();
+    let suite = r#"
+        instances = 2
+        time_limit = 0.01
+        [[benchmark]]
+        configs = ["nomatch-40x40"]
+        solvers = ["search"]
+    "#;
+    folder.write("hard.toml", suite);
+    let table = folder.run("bench hard.toml");
+    assert!(table.contains("2/2") && !table.contains("p50"), "{table}");
+}
+
+#[test]
+fn a_sweep_marks_oversubscription_and_fits_the_growth() {
+    let table = Folder::new()
+        .run("scale --only nomatch-20 --sizes 8,10,12 --threads 1000 --instances 1 --rounds 2");
+    for expected in ["oversubscribed", "nomatch-MxN", "projection"] {
+        assert!(table.contains(expected), "{table}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn external_solvers_are_verified_and_their_failures_recorded() {
+    let folder = Folder::new();
+    let mut suite = String::from(
+        r#"
+        time_limit = 1
+        [[benchmark]]
+        files = ["examples/instance.json"]
+        solvers = ["good", "liar", "crasher", "sleeper"]
+        "#,
+    );
+    let good =
+        format!("exec '{}' solve - --format json --time-limit {{time_limit}}", crate::BINARY);
+    for (name, script, grace) in [
+        ("good", good.as_str(), 60),
+        ("liar", r#"echo '{"matches": [{"a": [0], "b": [0]}]}'"#, 60),
+        ("crasher", "echo broken >&2; exit 3", 60),
+        ("sleeper", "sleep 600 & sleep 600", 0),
+    ] {
+        suite += &format!("[external.{name}]\n");
+        suite += &format!("command = ['sh', '-c', {script:?}]\ngrace = {grace}\n");
+    }
+    folder.write("peers.toml", suite);
+    let tables = super::failing(&folder, "bench peers.toml --out run.json");
+    assert!(tables.contains("exit status: 3; broken"));
+    let statuses: Vec<Value> =
+        records(&folder, "run.json").iter().map(|record| record["status"].clone()).collect();
+    assert_eq!(statuses, ["optimal", "invalid", "crash", "hang"]);
+
+    folder.run("bench peers.toml --solver crasher --out crashed.json");
+    folder.refuses("compare crashed.json crashed.json", "no case has an answer");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_bound_below_another_solvers_score_fails_the_run() {
+    let folder = Folder::new();
+    let boaster = r#"external.boaster.command = ["echo", '{"upper_bound": 0, "matches": []}']"#;
+    let benchmark = SMALL_SUITE.replace("\"auto\"", "\"boaster\"");
+    folder.write("boast.toml", format!("{boaster}\n{benchmark}"));
+    let tables = super::failing(&folder, "bench boast.toml --instances 1");
+    assert!(tables.contains("claims a bound of 0, but search scored"));
+}

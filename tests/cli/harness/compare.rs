@@ -1,0 +1,101 @@
+//! `compare`
+
+use serde_json::{Value, json};
+
+use super::{failing, folder_with_suite, run_file};
+use crate::Folder;
+
+/// With a run of the small suite as old.json.
+fn folder_with_old_run() -> Folder {
+    let folder = folder_with_suite();
+    folder.run("bench small.toml --instances 6 --out old.json");
+    folder
+}
+
+/// Copies a run file, with `change` made to each record of `auto`.
+fn copy_changed(folder: &Folder, from: &str, to: &str, change: impl Fn(&mut Value)) {
+    let mut run = run_file(folder, from);
+    for record in run["records"].as_array_mut().unwrap() {
+        if record["solver"] == "auto" {
+            change(record);
+        }
+    }
+    folder.write(to, run.to_string());
+}
+
+/// The gate's table, given that `change` to the old run fails it.
+#[track_caller]
+fn gate_after(folder: &Folder, change: impl Fn(&mut Value)) -> String {
+    copy_changed(folder, "old.json", "new.json", change);
+    failing(folder, "compare old.json new.json")
+}
+
+fn slow_down(record: &mut Value, factor: f64) {
+    record["seconds"] = json!(record["seconds"].as_f64().unwrap() * factor);
+}
+
+#[test]
+fn stored_runs_are_gated_on_work_memory_and_answers() {
+    let folder = folder_with_old_run();
+    assert!(folder.run("compare old.json old.json").contains("No regression"));
+    for (field, value, verdict) in [
+        ("score", json!(1), "lower score"),
+        ("status", json!("maximal"), "lost proof"),
+        ("status", json!("limit"), "new time-out"),
+        ("status", json!("invalid"), "invalid answer"),
+        ("instance", json!("another"), "missing 6 of 6"),
+        ("counters", json!({"steps": 1u64 << 40}), "more work"),
+        ("peak_memory", json!(1u64 << 40), "more memory"),
+    ] {
+        let is_measured = field != "peak_memory" || cfg!(target_os = "linux");
+        if is_measured {
+            let table = gate_after(&folder, |record| record[field] = value.clone());
+            assert!(table.contains("2 regressions") && table.contains(verdict), "{table}");
+        }
+    }
+}
+
+#[test]
+fn stored_runs_are_gated_on_time() {
+    let folder = folder_with_old_run();
+    assert!(gate_after(&folder, |record| slow_down(record, 1.1)).contains("slower"));
+    let table = gate_after(&folder, |record| {
+        if record["seed"] == 0 {
+            slow_down(record, 100.0);
+        }
+    });
+    assert!(table.contains("many times slower (seed 0)"));
+}
+
+#[test]
+fn one_collapsed_score_at_the_limit_fails_the_gate() {
+    let folder = folder_with_old_run();
+    let at_limit = folder.read("old.json").replace("\"maximal\"", "\"limit\"");
+    folder.write("limit.json", &at_limit);
+    folder.write("zero.json", at_limit.replacen("\"score\":", "\"score\":0,\"was\":", 1));
+    assert!(failing(&folder, "compare limit.json zero.json").contains("much lower score"));
+}
+
+#[test]
+fn another_machine_gets_a_warning() {
+    let folder = folder_with_old_run();
+    folder.write("moved.json", folder.read("old.json").replace("\"cpu\":\"", "\"cpu\":\"another "));
+    let (_, notes) = folder.expect(0, "compare old.json moved.json");
+    assert!(notes.contains("warning: the machines differ"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_baseline_with_better_answers_fails_the_gate() {
+    use crate::BINARY;
+    let folder = folder_with_suite();
+    // Where it is asked for the greedy search, this baseline finds the optimum.
+    let script = format!("sed -u 's/\"search\"/\"auto\"/' | '{BINARY}' worker");
+    super::write_script(&folder, "better", &script);
+    let against = |baseline: &str| {
+        format!("compare --baseline {baseline} --suite small.toml --budget 0 --threshold 100000")
+    };
+    assert!(failing(&folder, &against("better")).contains("lower score"));
+    assert!(folder.run(&against(BINARY)).contains("No regression in 4 cases"));
+    folder.refuses("compare --baseline small.toml", "small.toml");
+}
