@@ -1,5 +1,6 @@
 //! `bench`, `merge`, `report`, `scale`, `compare` and `profile`.
 
+mod advice;
 mod bench;
 mod compare;
 mod profile;
