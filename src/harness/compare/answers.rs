@@ -17,7 +17,7 @@ pub fn regressions(pairs: &[Pair], risk: f64) -> Vec<Regression> {
     for pair in pairs {
         let Some(fault) = fault_of(pair) else { continue };
         let seed = pair.old.seed;
-        let on_edge = pair.new.status == CaseStatus::Limit && old_ever_timed_out(pairs, seed);
+        let on_edge = fault == AnswerFault::NewTimeOut && old_ever_timed_out(pairs, seed);
         if !on_edge {
             first_seeds.entry(fault).or_insert(seed);
         }
@@ -62,7 +62,8 @@ fn old_timed_out(pair: &Pair) -> bool {
     pair.old.status == CaseStatus::Limit
 }
 
-/// If the old build sometimes reaches the limit too, the instance merely lies on the edge.
+/// If the old build sometimes reaches the limit too, the instance merely lies on the edge. That
+/// excuses a time-out, and nothing else.
 fn old_ever_timed_out(pairs: &[Pair], seed: u64) -> bool {
     pairs.iter().any(|pair| pair.old.seed == seed && old_timed_out(pair))
 }

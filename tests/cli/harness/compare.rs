@@ -99,3 +99,23 @@ fn a_baseline_with_better_answers_fails_the_gate() {
     assert!(folder.run(&against(BINARY)).contains("No regression in 4 cases"));
     folder.refuses("compare --baseline small.toml", "small.toml");
 }
+
+#[test]
+fn a_false_bound_fails_the_gate_also_where_both_reach_the_limit() {
+    let folder = folder_with_old_run();
+    let stop_at_limit = |record: &mut Value, score: u64, bound: u64| {
+        record["status"] = json!("limit");
+        record["score"] = json!(score);
+        record["upper_bound"] = json!(bound);
+    };
+    // Only one seed changes, and by little, so that no other rule fails the gate.
+    copy_changed(&folder, "old.json", "before.json", |record| stop_at_limit(record, 100, 200));
+    copy_changed(&folder, "before.json", "after.json", |record| {
+        if record["seed"] == 3 {
+            stop_at_limit(record, 99, 99);
+        }
+    });
+    assert!(folder.run("compare before.json before.json").contains("No regression"));
+    let table = failing(&folder, "compare before.json after.json");
+    assert!(table.contains("REGRESSION: false bound (seed 3) |"), "{table}");
+}
