@@ -3,11 +3,14 @@
 use std::cmp::Ordering;
 
 use super::statistics::geometric_mean;
-use super::summary::{SameSeed, Summary};
+use super::summary::{Group, SameSeed, Summary, grouped};
 use crate::harness::plan::RowKey;
 
 /// A lead counts where the solver needed this long. Below it, start-up would decide the ratio.
 const LEAD_COUNTS_FROM_SECONDS: f64 = 1.0;
+
+/// Over fewer configurations, a mean would be no more general than their own rows.
+pub const FEWEST_CONFIGURATIONS: usize = 5;
 
 /// A solver and its baseline on one configuration.
 pub struct Matchup<'a> {
@@ -65,4 +68,85 @@ fn lead(pair: &SameSeed) -> Option<f64> {
     let score = pair.own.score.filter(|&score| score > 0)?;
     let needed = pair.own.reached(score).filter(|&seconds| seconds >= LEAD_COUNTS_FROM_SECONDS)?;
     Some(needed / pair.other.reached(score).unwrap_or(f64::INFINITY))
+}
+
+/// What an [`Overall`] figure is about.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Rivalry<'a> {
+    pub solver: &'a str,
+    /// Of the solver and of the baseline.
+    pub threads: usize,
+    pub baseline: &'a str,
+}
+
+#[derive(Clone, Copy)]
+pub struct ConfigSpeedUp<'a> {
+    pub config: &'a str,
+    pub speed_up: f64,
+}
+
+/// A solver against its baseline over all configurations, like for like.
+///
+/// Each configuration counts once, however many instances it has and however long they take. The
+/// mean is geometric because only that one gives the same verdict whichever solver is the baseline
+/// (Fleming and Wallace, 1986). A mean hides the losses, so the worst case stands beside it.
+pub struct Overall<'a> {
+    pub rivalry: Rivalry<'a>,
+    /// The configurations on which the solver ran with this baseline named.
+    pub configurations: usize,
+    /// Those on which the baseline had the same threads, and both finished an instance.
+    pub compared: usize,
+    pub speed_up: f64,
+    pub worst: ConfigSpeedUp<'a>,
+    pub best: ConfigSpeedUp<'a>,
+    /// On how many of the compared ones the solver is the slower.
+    pub slower: usize,
+}
+
+/// For each solver, thread count and baseline with enough configurations to compare.
+pub fn overall<'a>(summaries: &[Summary<'a>]) -> Vec<Overall<'a>> {
+    let rivalry_of = |summary: &&Summary<'a>| {
+        let RowKey { solver, threads, .. } = summary.key;
+        Some(Rivalry { solver, threads: *threads, baseline: baseline_name(summary)? })
+    };
+    let mut found = Vec::new();
+    for Group { key, members } in grouped(summaries, rivalry_of) {
+        let Some(rivalry) = key else { continue };
+        let speed_ups: Vec<ConfigSpeedUp> =
+            members.iter().filter_map(|summary| like_for_like(summary, summaries)).collect();
+        if let Some(overall) = Overall::new(rivalry, members.len(), speed_ups) {
+            found.push(overall);
+        }
+    }
+    found
+}
+
+fn like_for_like<'a>(summary: &Summary<'a>, all: &[Summary<'a>]) -> Option<ConfigSpeedUp<'a>> {
+    let matchup = Matchup::of(summary, all)?;
+    if matchup.baseline.threads != matchup.key.threads {
+        return None;
+    }
+    Some(ConfigSpeedUp { config: &matchup.key.config, speed_up: matchup.speed_up()? })
+}
+
+impl<'a> Overall<'a> {
+    fn new(
+        rivalry: Rivalry<'a>,
+        configurations: usize,
+        mut compared: Vec<ConfigSpeedUp<'a>>,
+    ) -> Option<Self> {
+        if compared.len() < FEWEST_CONFIGURATIONS {
+            return None;
+        }
+        compared.sort_by(|left, right| left.speed_up.total_cmp(&right.speed_up));
+        Some(Self {
+            rivalry,
+            configurations,
+            compared: compared.len(),
+            speed_up: geometric_mean(compared.iter().map(|config| config.speed_up))?,
+            worst: *compared.first()?,
+            best: *compared.last()?,
+            slower: compared.iter().filter(|config| config.speed_up < 1.0).count(),
+        })
+    }
 }

@@ -1,8 +1,8 @@
 //! `report`, and the run files that it reads.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use super::records;
+use super::{records, run_file};
 use crate::Folder;
 
 const STORED_RUN: &str = "fixtures/run-v1.json";
@@ -55,4 +55,69 @@ fn names_stay_text_in_every_report() {
     assert!(!report("html").contains("<b>"));
     assert!(report("markdown").contains(r"=\<b\>\|x"));
     assert!(report("csv").contains(",'=<b>|x,"));
+}
+
+const OVERALL_TITLE: &str = "Over all configurations";
+
+/// Records of `fast` on `threads`, and of its baseline `slow` on one thread, with one instance for
+/// each speed-up. For `None`, `fast` reaches its limit.
+fn race(config: &str, threads: usize, speed_ups: &[Option<f64>]) -> Vec<Value> {
+    let mut records = Vec::new();
+    for (seed, speed_up) in speed_ups.iter().enumerate() {
+        let record = |solver: &str, threads: usize, status: &str, seconds: f64| {
+            json!({
+                "config": config, "solver": solver, "threads": threads, "seed": seed,
+                "instance": "any", "time_limit": 100, "status": status, "score": 3,
+                "seconds": seconds, "samples": 1, "baseline": "slow",
+                "counters": {}, "phases": {}, "work_seconds": 0, "span_seconds": 0,
+            })
+        };
+        let status = if speed_up.is_some() { "maximal" } else { "limit" };
+        records.push(record("fast", threads, status, 1.0));
+        records.push(record("slow", 1, "maximal", speed_up.unwrap_or(1.0)));
+    }
+    records
+}
+
+/// The text report of a run with these records.
+fn report_of(races: &[Vec<Value>]) -> String {
+    let folder = Folder::new();
+    let mut run = run_file(&folder, STORED_RUN);
+    let records = races.concat();
+    run["cases"] = json!(records.len());
+    run["records"] = json!(records);
+    folder.write("race.json", run.to_string());
+    folder.run("report race.json --format text")
+}
+
+#[test]
+fn the_overall_speed_up_is_like_for_like_and_names_its_worst_case() {
+    // Each configuration counts once: 4 * 0.25 * 32 * 1 * 1 = 2^5.
+    let report = report_of(&[
+        race("two-instances", 1, &[Some(2.0), Some(8.0)]),
+        race("loss", 1, &[Some(0.25)]),
+        race("win", 1, &[Some(32.0), None]),
+        race("draw", 1, &[Some(1.0)]),
+        race("another-draw", 1, &[Some(1.0)]),
+        race("never-finished", 1, &[None]),
+        race("two-threads-against-one", 2, &[Some(1000.0)]),
+    ]);
+    let (before, table) = report.split_once(OVERALL_TITLE).unwrap();
+    assert!(before.contains("Against the baselines"));
+    let expected = "
+solver  threads  baseline  compared  speed-up           worst          best  slower on
+fast          1  slow           5/6     2.00x  0.250x on loss  32.0x on win        1/5
+The geometric mean";
+    assert!(table.starts_with(expected), "{table}");
+}
+
+#[test]
+fn the_overall_speed_up_needs_five_configurations_on_equal_threads() {
+    let has_table = |configs: &[&str], threads: usize| {
+        let races: Vec<_> = configs.iter().map(|name| race(name, threads, &[Some(2.0)])).collect();
+        report_of(&races).contains(OVERALL_TITLE)
+    };
+    assert!(has_table(&["a", "b", "c", "d", "e"], 1));
+    assert!(!has_table(&["a", "b", "c", "d"], 1));
+    assert!(!has_table(&["a", "b", "c", "d", "e"], 2));
 }

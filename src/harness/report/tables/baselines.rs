@@ -2,7 +2,9 @@
 
 use std::cmp::Ordering;
 
-use crate::harness::analysis::baseline::Matchup;
+use crate::harness::analysis::baseline::{
+    ConfigSpeedUp, FEWEST_CONFIGURATIONS, Matchup, Overall, overall,
+};
 use crate::harness::analysis::statistics::median;
 use crate::harness::analysis::summary::Summary;
 use crate::harness::report::table::{Table, TableRow};
@@ -27,6 +29,28 @@ fn matchup_row(matchup: Matchup) -> TableRow {
         .cell("higher / same / lower score", scores.join(" / "))
         .cell("baseline's median lead", median(leads.clone()).map(show_ratio))
         .cell("least lead", leads.into_iter().reduce(f64::min).map(show_ratio))
+}
+
+pub fn over_all_configurations(summaries: &[Summary]) -> Option<Table> {
+    let note = format!(
+        "The geometric mean of the configurations' speed-ups above. A configuration is compared \
+         if the baseline ran on the same number of threads and both finished an instance; a row \
+         needs {FEWEST_CONFIGURATIONS} of them."
+    );
+    Table::new("Over all configurations", &note, overall(summaries).iter().map(overall_row))
+}
+
+fn overall_row(overall: &Overall) -> TableRow {
+    let show = |one: ConfigSpeedUp| format!("{} on {}", show_ratio(one.speed_up), one.config);
+    TableRow::default()
+        .cell("solver", overall.rivalry.solver.to_owned())
+        .cell("threads", overall.rivalry.threads.to_string())
+        .cell("baseline", overall.rivalry.baseline.to_owned())
+        .cell("compared", format!("{}/{}", overall.compared, overall.configurations))
+        .cell("speed-up", show_ratio(overall.speed_up))
+        .cell("worst", show(overall.worst))
+        .cell("best", show(overall.best))
+        .cell("slower on", format!("{}/{}", overall.slower, overall.compared))
 }
 
 fn show_ratio(ratio: f64) -> String {

@@ -24,6 +24,7 @@ pub fn all(run: &Run, detail: Detail) -> Vec<Table> {
         results::results(&summaries),
         ledgers::ledgers(&summaries),
         baselines::by_configuration(&summaries),
+        baselines::over_all_configurations(&summaries),
         scaling::threads(&summaries, run.machine.cores),
     ];
     if run.is_sweep() {
