@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Measures the regression gate itself: its false alarms, and what it catches.
 
-Compares the release build with one of the last commit that has faults, which an environment variable switches on.
-Prints a Markdown table. It takes about ten minutes, on a machine that should be otherwise idle.
+Compares the release build with one of the last commit that has faults, which an environment
+variable switches on. Prints a Markdown table. It takes about ten minutes, on a machine that should
+be otherwise idle.
 """
 
 import argparse
@@ -16,25 +17,35 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
+# The faults go into this file, before this line.
+FAULTY_FILE = "src/solver/mod.rs"
 ANCHOR = "    let elapsed = started.elapsed();\n"
 # The extra work is arithmetic that no counter sees, so only the timing can catch it.
 FAULTS = """
-    static FAULT: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| std::env::var("FAULT").unwrap_or_default());
+    static FAULT: std::sync::LazyLock<String> =
+        std::sync::LazyLock::new(|| std::env::var("FAULT").unwrap_or_default());
+    let has_searched_all = !matches.is_empty() && status == Status::Maximal;
     match FAULT.as_str() {
         "slower" if options.solver == Solver::Dp => {
-            let (until, mut random) = (started.elapsed().mul_f64(1.1), crate::model::random::Random::new(0));
+            let until = started.elapsed().mul_f64(1.1);
+            let mut random = crate::model::random::Random::new(0);
             while started.elapsed() < until {
                 std::hint::black_box(random.bits());
             }
         }
-        "worse" if options.solver == Solver::Search && !matches.is_empty() && status == Status::Maximal => {
+        "worse" if options.solver == Solver::Search && has_searched_all => {
             return solve(instance, &Options { first: true, ..options.clone() });
         }
-        "invalid" if options.solver == Solver::Auto => matches.iter_mut().for_each(|found| found.b.clear()),
+        "invalid" if options.solver == Solver::Auto => {
+            for found in &mut matches {
+                found.b.clear();
+            }
+        }
         _ => {}
     }
 """
@@ -49,6 +60,23 @@ while True:
 """
 
 
+@dataclass
+class Experiment:
+    title: str
+    runs: int
+    # The value of FAULT, the solver that it harms, and how many of the suite's cases show that.
+    fault: str = ""
+    solver: str = ""
+    cases: int = 0
+
+
+@dataclass
+class Verdict:
+    # The solver of each case that the gate names.
+    named: list[str]
+    seconds: float
+
+
 def git(*arguments: str) -> bytes:
     return subprocess.run(["git", *arguments], cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
 
@@ -56,14 +84,16 @@ def git(*arguments: str) -> bytes:
 def build_faulty() -> Path:
     """Kept for each commit, since the build takes minutes."""
     binary = TARGET / "faulty" / git("rev-parse", "HEAD").decode().strip()
-    if not binary.exists():
-        with tempfile.TemporaryDirectory() as source:
-            subprocess.run(["tar", "-x", "-m", "-C", source], input=git("archive", "HEAD"), check=True)
-            solver = Path(source, "src/solver/mod.rs")
-            before, after = solver.read_text().split(ANCHOR)
-            solver.write_text(before + FAULTS + ANCHOR + after)
-            subprocess.run(["cargo", "build", "--release", "--target-dir", binary.parent], cwd=source, check=True)
-        shutil.copy(binary.parent / "release/ssmp", binary)
+    if binary.exists():
+        return binary
+    with tempfile.TemporaryDirectory() as source:
+        subprocess.run(["tar", "-x", "-m", "-C", source], input=git("archive", "HEAD"), check=True)
+        solver = Path(source, FAULTY_FILE)
+        before, after = solver.read_text().split(ANCHOR)
+        solver.write_text(before + FAULTS + ANCHOR + after)
+        build = ["cargo", "build", "--release", "--target-dir", str(binary.parent)]
+        subprocess.run(build, cwd=source, check=True)
+    shutil.copy(binary.parent / "release/ssmp", binary)
     return binary
 
 
@@ -78,44 +108,66 @@ def competing_load(processes: int) -> Iterator[None]:
             rival.wait()
 
 
-def gate(new: Path, old: Path, fault: str, loaded: bool) -> tuple[list[str], float]:
-    """The solver of each case that the gate names, and the seconds that it took."""
-    with competing_load((os.cpu_count() or 1) if loaded else 0):
+def gate(new: Path, old: Path, fault: str, loaded: bool) -> Verdict:
+    command = [str(new), "compare", "--baseline", str(old), "--format", "json"]
+    environment = {**os.environ, "FAULT": fault}
+    cores = os.cpu_count() or 1
+    with competing_load(cores if loaded else 0):
         started = time.monotonic()
-        command = [str(new), "compare", "--baseline", str(old), "--format", "json"]
-        result = subprocess.run(command, env={**os.environ, "FAULT": fault}, capture_output=True, text=True)
+        result = subprocess.run(command, env=environment, capture_output=True, text=True)
         seconds = time.monotonic() - started
     named = [row["solver"] for row in json.loads(result.stdout)["rows"] if row["regressions"]]
-    if result.returncode != int(bool(named)):
+    expected_status = 1 if named else 0
+    if result.returncode != expected_status:
         sys.exit(f"the exit status {result.returncode} does not fit the verdicts")
     print(f"{fault or 'no fault'}, load {loaded}: {named}, {seconds:.0f} s", file=sys.stderr)
-    return named, seconds
+    return Verdict(named, seconds)
+
+
+def print_cells(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_header() -> None:
+    print("# The regression gate, measured\n")
+    print("`ssmp compare --baseline` on the `ci` suite, by scripts/measure_gate.py.")
+    print("The load is one bursty process for each core.\n")
+    counts = ["runs", "under load", "gate failed", "all its cases named", "other cases named"]
+    print_cells("new build", *counts, "seconds")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+
+
+def print_row(experiment: Experiment, verdicts: list[Verdict]) -> None:
+    failed = sum(1 for verdict in verdicts if verdict.named)
+    rightly_named = [verdict.named.count(experiment.solver) for verdict in verdicts]
+    complete = rightly_named.count(experiment.cases) if experiment.fault else ""
+    wrongly_named = sum(len(verdict.named) for verdict in verdicts) - sum(rightly_named)
+    times = [verdict.seconds for verdict in verdicts]
+    spread = f"{statistics.median(times):.0f}, at most {max(times):.0f}"
+    loaded = experiment.runs // 2
+    print_cells(experiment.title, experiment.runs, loaded, failed, complete, wrongly_named, spread)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=20, help="of each timing experiment, half of them under load")
+    runs_help = "of each timing experiment, half of them under load"
+    parser.add_argument("--runs", type=int, default=20, help=runs_help)
     runs = parser.parse_args().runs
     subprocess.run(["cargo", "build", "--release"], cwd=ROOT, check=True)
-    plain, faulty = TARGET / "release/ssmp", build_faulty()
-    print("# The regression gate, measured\n")
-    print("`ssmp compare --baseline` on the `ci` suite, by scripts/measure_gate.py.")
-    print("The load is one bursty process for each core.\n")
-    print("| new build | runs | under load | gate failed | all its cases named | other cases named | seconds |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
-    for title, new, fault, solver, cases, count in [
-        ("the same binary", plain, "", "", 0, runs),
-        ("`dp` works 10% longer", faulty, "slower", "dp", 2, runs),
-        ("`search` stops at one match", faulty, "worse", "search", 1, 1),
-        ("`auto` answers wrongly", faulty, "invalid", "auto", 2, 1),
+    plain = TARGET / "release/ssmp"
+    faulty = build_faulty()
+    print_header()
+    for experiment in [
+        Experiment("the same binary", runs),
+        Experiment("`dp` works 10% longer", runs, fault="slower", solver="dp", cases=2),
+        Experiment("`search` stops at one match", runs=1, fault="worse", solver="search", cases=1),
+        Experiment("`auto` answers wrongly", runs=1, fault="invalid", solver="auto", cases=2),
     ]:
-        results = [gate(new, plain, fault, loaded=index % 2 == 1) for index in range(count)]
-        failed = sum(bool(named) for named, _ in results)
-        complete = sum(named.count(solver) == cases for named, _ in results) if cases else ""
-        others = sum(len(named) - named.count(solver) for named, _ in results)
-        times = [seconds for _, seconds in results]
-        spread = f"{statistics.median(times):.0f}, at most {max(times):.0f}"
-        print(f"| {title} | {count} | {count // 2} | {failed} | {complete} | {others} | {spread} |", flush=True)
+        new = faulty if experiment.fault else plain
+        verdicts = []
+        for index in range(experiment.runs):
+            verdicts.append(gate(new, plain, experiment.fault, loaded=index % 2 == 1))
+        print_row(experiment, verdicts)
 
 
 if __name__ == "__main__":

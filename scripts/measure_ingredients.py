@@ -7,14 +7,35 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
 # Every solve finishes, so that times compare.
-CASES = [("search", "real-22x22-e0"), ("dp", "real-17x17-e0"), ("auto", "real-50x50-e1")]
+CONFIG_OF_SOLVER = {"search": "real-22x22-e0", "dp": "real-17x17-e0", "auto": "real-50x50-e1"}
+INSTANCES = 3
 ROUNDS = 5
+SIMD_PATHS_BEST_FIRST = ["avx512", "avx2", "portable"]
+
+# For each solver, the seconds of its instances in all rounds.
+Times = dict[str, list[float]]
+
+
+@dataclass
+class Setup:
+    binary: Path
+    # Lines for each benchmark of the suite.
+    settings: str
+
+
+@dataclass
+class Ingredient:
+    name: str
+    against: str
+    # The setups, or Criterion's benchmarks, without it and with it.
+    slow: str
+    fast: str
 
 
 def run(*command: str | Path) -> None:
@@ -26,55 +47,95 @@ def build(target: Path, *flags: str) -> Path:
     return target / "release/ssmp"
 
 
-def solve_times(binary: Path, settings: str, folder: Path) -> list[list[float]]:
-    """For each case, the seconds of its instances."""
-    suite, out = folder / "suite.toml", folder / "run.json"
-    benchmarks = (f'[[benchmark]]\nsolvers = ["{s}"]\nconfigs = ["{c}"]\n{settings}\n' for s, c in CASES)
-    suite.write_text("instances = 3\n" + "".join(benchmarks))
-    subprocess.run([binary, "bench", suite, "--out", out], check=True, capture_output=True)
-    records = json.loads(out.read_text())["records"]
-    return [[record["seconds"] for record in records if record["solver"] == solver] for solver, _ in CASES]
+def add_round(times: Times, setup: Setup, folder: Path) -> None:
+    text = f"instances = {INSTANCES}\n"
+    for solver, config in CONFIG_OF_SOLVER.items():
+        text += f'[[benchmark]]\nsolvers = ["{solver}"]\nconfigs = ["{config}"]\n{setup.settings}\n'
+    suite = folder / "suite.toml"
+    suite.write_text(text)
+    out = folder / "run.json"
+    subprocess.run([setup.binary, "bench", suite, "--out", out], check=True, capture_output=True)
+    for record in json.loads(out.read_text())["records"]:
+        times.setdefault(record["solver"], []).append(record["seconds"])
+
+
+def measure_solves() -> dict[str, Times]:
+    """The setups take turns, so that drift in the machine hits them alike."""
+    without_mimalloc = build(TARGET / "system-allocator", "--no-default-features")
+    usual = build(TARGET)
+    setups = {
+        "usual": Setup(usual, "threads = [1]"),
+        "portable": Setup(usual, 'threads = [1]\nsimd = "portable"'),
+        "system allocator": Setup(without_mimalloc, "threads = [1]"),
+        "two threads": Setup(usual, "threads = [2]"),
+    }
+    times: dict[str, Times] = {name: {} for name in setups}
+    with tempfile.TemporaryDirectory() as folder:
+        for _ in range(ROUNDS):
+            for name, setup in setups.items():
+                add_round(times[name], setup, Path(folder))
+    return times
+
+
+def measure_kernels() -> None:
+    """Criterion leaves its results in the target folder."""
+    criterion_flags = ["--warm-up-time=0.5", "--measurement-time=2"]
+    run("cargo", "bench", "--bench", "kernels", "--", *criterion_flags, "rows|sort|overlaps")
 
 
 def kernel_time(name: str) -> float:
-    estimates: Any = json.loads((TARGET / "criterion" / name / "new/estimates.json").read_text())
+    estimates = json.loads((TARGET / "criterion" / name / "new/estimates.json").read_text())
     return float(estimates["median"]["point_estimate"])
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        system, usual = build(TARGET / "system-allocator", "--no-default-features"), build(TARGET)
-        setups = {
-            "": (usual, "threads = [1]"),
-            "SIMD": (usual, 'threads = [1]\nsimd = "portable"'),
-            "mimalloc": (system, "threads = [1]"),
-            "second thread": (usual, "threads = [2]"),
-        }
-        rounds = [{key: solve_times(*setup, folder) for key, setup in setups.items()} for _ in range(ROUNDS)]
-    run(
-        "cargo", "bench", "--bench", "kernels", "--", "--warm-up-time=0.5", "--measurement-time=2", "rows|sort|overlaps"
-    )
+def print_row(ingredient: Ingredient, work: str, speed_up: float) -> None:
+    print(f"| {ingredient.name} | {ingredient.against} | {work} | {speed_up:.2f}x |")
 
+
+def print_solves(times: dict[str, Times]) -> None:
+    for ingredient in [
+        Ingredient("SIMD", "the portable path", slow="portable", fast="usual"),
+        Ingredient("mimalloc", "the system allocator", slow="system allocator", fast="usual"),
+        Ingredient("the second thread", "one thread", slow="usual", fast="two threads"),
+    ]:
+        for solver, config in CONFIG_OF_SOLVER.items():
+            pairs = zip(times[ingredient.slow][solver], times[ingredient.fast][solver], strict=True)
+            speed_up = statistics.median(slow / fast for slow, fast in pairs)
+            print_row(ingredient, f"`{solver}`, {config}", speed_up)
+
+
+def print_kernels() -> None:
+    measured_paths = TARGET / "criterion/rows-7M"
+    best = next(path for path in SIMD_PATHS_BEST_FIRST if (measured_paths / path).exists())
+    ingredient_of_work = {
+        "30 DP rows of 100,000 columns": Ingredient(
+            "SIMD", "the portable path", slow="rows-100k/portable", fast=f"rows-100k/{best}"
+        ),
+        "an annealing move": Ingredient(
+            "SIMD", "the portable path", slow="overlaps-40k_portable", fast=f"overlaps-40k_{best}"
+        ),
+        "30 DP rows of 7,000,000 columns": Ingredient(
+            "shift and OR", "copying the rows", slow="rows-7M/copy", fast=f"rows-7M/{best}"
+        ),
+        "1000 sums": Ingredient(
+            "radsort", "`sort_unstable`", slow="sort-1000/sort_unstable", fast="sort-1000/radsort"
+        ),
+    }
+    for work, ingredient in ingredient_of_work.items():
+        print_row(ingredient, work, kernel_time(ingredient.slow) / kernel_time(ingredient.fast))
+
+
+def main() -> None:
+    times = measure_solves()
+    measure_kernels()
     print("# What each ingredient buys\n")
-    print(f"Solves are medians of {ROUNDS} alternating rounds on 3 instances; kernels are Criterion's medians.\n")
+    print(
+        f"Solves are medians of {ROUNDS} alternating rounds on {INSTANCES} instances; "
+        "kernels are Criterion's medians.\n"
+    )
     print("| ingredient | against | on | speed |\n|---|---|---|--:|")
-    for ingredient, against, slow, fast in [
-        ("SIMD", "the portable path", "SIMD", ""),
-        ("mimalloc", "the system allocator", "mimalloc", ""),
-        ("the second thread", "one thread", "", "second thread"),
-    ]:
-        for index, (solver, config) in enumerate(CASES):
-            ratios = [x / y for times in rounds for x, y in zip(times[slow][index], times[fast][index], strict=True)]
-            print(f"| {ingredient} | {against} | `{solver}`, {config} | {statistics.median(ratios):.2f}x |")
-    best = next(path for path in ("avx512", "avx2", "portable") if (TARGET / "criterion/rows-7M" / path).exists())
-    for ingredient, against, work, slow, fast in [
-        ("SIMD", "the portable path", "30 DP rows of 100,000 columns", "rows-100k/portable", f"rows-100k/{best}"),
-        ("SIMD", "the portable path", "an annealing move", "overlaps-40k_portable", f"overlaps-40k_{best}"),
-        ("shift and OR", "copying the rows", "30 DP rows of 7,000,000 columns", "rows-7M/copy", f"rows-7M/{best}"),
-        ("radsort", "`sort_unstable`", "1000 sums", "sort-1000/sort_unstable", "sort-1000/radsort"),
-    ]:
-        print(f"| {ingredient} | {against} | {work} | {kernel_time(slow) / kernel_time(fast):.2f}x |")
+    print_solves(times)
+    print_kernels()
 
 
 if __name__ == "__main__":

@@ -1,4 +1,6 @@
-"""Reads `ssmp report --format hlog` with PyPI's hdrhistogram, and compares its percentiles with ssmp's table."""
+"""Reads `ssmp report --format hlog` with PyPI's hdrhistogram, and compares its percentiles with
+ssmp's table. Usage: read_interval_log.py SSMP_BINARY
+"""
 
 import re
 import subprocess
@@ -9,28 +11,46 @@ from pathlib import Path
 from hdrh.histogram import HdrHistogram
 from hdrh.log import HistogramLogReader
 
-UNITS = {"µs": 1e3, "ms": 1e6, "s": 1e9}
+NANOSECONDS_PER_UNIT = {"µs": 1e3, "ms": 1e6, "s": 1e9}
+PERCENTILES = [50, 90, 99, 100]
+EXPECTED_ROWS = 6
+# The table has three digits.
+TOLERANCE = 0.007
 
 
 def ssmp(*arguments):
-    return subprocess.run([sys.argv[1], *arguments], check=True, capture_output=True, encoding="utf-8").stdout
+    command = [sys.argv[1], *arguments]
+    return subprocess.run(command, check=True, capture_output=True, encoding="utf-8").stdout
 
 
-with tempfile.TemporaryDirectory() as folder:
-    run, log = Path(folder, "run.json"), Path(folder, "run.hlog")
-    table = ssmp("bench", "quick", "--only", "^int", "--time-limit", "60", "--out", run)
-    ssmp("report", run, "--format", "hlog", "--out", log)
-    rows = [line for line in table.splitlines() if line.startswith("int-")]
-    reader = HistogramLogReader(str(log), HdrHistogram(1, 10**12, 3))
-    assert len(rows) == 6
-    for row in rows:
-        histogram = reader.get_next_interval_histogram()
-        config, solver, threads = row.split()[:3]
-        assert histogram.get_tag() == f"{config}/{solver}/t{threads}"
-        shown = [float(number) * UNITS[unit] for number, unit in re.findall(r"([\d.]+) (µs|ms|s)\b", row)[:4]]
-        for percentile, expected in zip([50, 90, 99, 100], shown, strict=True):
-            found = histogram.get_value_at_percentile(percentile)
-            # The table has three digits.
-            assert abs(found / expected - 1) < 0.007, (row, percentile, found)
-    assert reader.get_next_interval_histogram() is None
+def shown_percentiles(row):
+    """In nanoseconds. They are the first times of a row."""
+    times = re.findall(r"([\d.]+) (µs|ms|s)\b", row)[: len(PERCENTILES)]
+    return [float(number) * NANOSECONDS_PER_UNIT[unit] for number, unit in times]
+
+
+def check_row(row, histogram):
+    config, solver, threads = row.split()[:3]
+    assert histogram.get_tag() == f"{config}/{solver}/t{threads}"
+    for percentile, expected in zip(PERCENTILES, shown_percentiles(row), strict=True):
+        found = histogram.get_value_at_percentile(percentile)
+        assert abs(found / expected - 1) < TOLERANCE, (row, percentile, found)
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        run = Path(folder, "run.json")
+        log = Path(folder, "run.hlog")
+        table = ssmp("bench", "quick", "--only", "^int", "--time-limit", "60", "--out", run)
+        ssmp("report", run, "--format", "hlog", "--out", log)
+        rows = [line for line in table.splitlines() if line.startswith("int-")]
+        assert len(rows) == EXPECTED_ROWS
+        reader = HistogramLogReader(str(log), HdrHistogram(1, 10**12, 3))
+        for row in rows:
+            check_row(row, reader.get_next_interval_histogram())
+        assert reader.get_next_interval_histogram() is None
     print(f"{len(rows)} intervals read back with the same percentiles")
+
+
+if __name__ == "__main__":
+    main()

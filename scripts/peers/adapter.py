@@ -1,12 +1,11 @@
-"""What every peer's adapter shares: the instance as whole numbers in, the best answer so far out."""
+"""What all peers' adapters share: the instance as whole numbers in, the best answer so far out."""
 
 import json
 import sys
 import time
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from decimal import Decimal
-
-Match = tuple[list[int], list[int]]
+from typing import NamedTuple
 
 
 @dataclass
@@ -18,37 +17,67 @@ class Instance:
     epsilon: int
 
 
+@dataclass
+class Match:
+    """Indices into each list."""
+
+    a: list[int]
+    b: list[int]
+
+
+class Improvement(NamedTuple):
+    """A tuple, since the answer's `trace` has it as [seconds, score]."""
+
+    seconds: float
+    score: int
+
+
+def decimal_places(amount: Decimal) -> int:
+    return max(-int(amount.as_tuple().exponent), 0)
+
+
 def read_instance() -> Instance:
     raw = json.load(sys.stdin, parse_float=Decimal)
-    a, b, epsilon = ([Decimal(x) for x in values] for values in (raw["a"], raw["b"], [raw.get("epsilon", 0)]))
-    places = max(-min(int(x.as_tuple().exponent), 0) for x in a + b + epsilon)
+    a = [Decimal(amount) for amount in raw["a"]]
+    b = [Decimal(amount) for amount in raw["b"]]
+    epsilon = Decimal(raw.get("epsilon", 0))
+    places = max(map(decimal_places, [*a, *b, epsilon]))
 
     def whole(amount: Decimal) -> int:
+        # Decimal's own arithmetic would round to 28 digits.
         numerator, denominator = amount.as_integer_ratio()
         return int(numerator * 10**places // denominator)
 
-    return Instance([whole(x) for x in a], [whole(x) for x in b], whole(epsilon[0]))
+    return Instance(list(map(whole, a)), list(map(whole, b)), whole(epsilon))
 
 
 @dataclass
 class Best:
-    """The best answer, and when each better score came. Its clock starts after imports and reading."""
+    """The best answer, and when each better score came. Make it after imports and reading, since
+    its clock starts at once.
+    """
 
     started: float = field(default_factory=time.perf_counter)
     matches: list[Match] = field(default_factory=list)
     score: int = 0
-    trace: list[tuple[float, int]] = field(default_factory=list)
+    trace: list[Improvement] = field(default_factory=list)
 
     def elapsed(self) -> float:
         return time.perf_counter() - self.started
 
     def offer(self, matches: list[Match]) -> None:
-        score = sum(len(a) + len(b) + 1 for a, b in matches)
+        score = sum(len(match.a) + len(match.b) + 1 for match in matches)
         if score > self.score:
-            self.matches, self.score = matches, score
-            self.trace.append((self.elapsed(), score))
+            self.matches = matches
+            self.score = score
+            self.trace.append(Improvement(self.elapsed(), score))
 
     def print(self, status: str, upper_bound: int | None = None) -> None:
-        matches = [{"a": a, "b": b} for a, b in self.matches]
-        answer = {"status": status, "upper_bound": upper_bound, "seconds": self.elapsed()}
-        print(json.dumps({**answer, "matches": matches, "trace": self.trace}), flush=True)
+        answer = {
+            "status": status,
+            "upper_bound": upper_bound,
+            "seconds": self.elapsed(),
+            "matches": [asdict(match) for match in self.matches],
+            "trace": self.trace,
+        }
+        print(json.dumps(answer), flush=True)
