@@ -61,7 +61,8 @@ def add_round(times: Times, setup: Setup, folder: Path) -> None:
 
 def measure_solves() -> dict[str, Times]:
     """The setups take turns, so that drift in the machine hits them alike."""
-    without_mimalloc = build(TARGET / "system-allocator", "--no-default-features")
+    only_cli = ["--no-default-features", "--features", "cli"]
+    without_mimalloc = build(TARGET / "system-allocator", *only_cli)
     usual = build(TARGET)
     setups = {
         "usual": Setup(usual, "threads = [1]"),
