@@ -83,6 +83,11 @@ fn read_within(path: &Path, limit: u64) -> Result<Vec<u8>, ReadError> {
     Ok(bytes)
 }
 
+/// For our own records and requests, whose maps all have text as keys.
+pub(super) fn json_line(value: &impl serde::Serialize) -> String {
+    serde_json::to_string(value).expect("plain data can be written as JSON")
+}
+
 /// Fails now if `path` could not be written at the end of a long run.
 pub fn check_writable(path: &Path) -> Result<(), FileError> {
     temporary_beside(path).map(drop).map_err(|cause| FileError::writing(path, cause))

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::harness::files::json_line;
 use crate::harness::plan::{Sampling, Settings, Source};
 use crate::harness::runs::Improvement;
 use crate::model::json::Answer;
@@ -62,7 +63,7 @@ impl Request {
     }
 
     pub fn to_json(&self) -> String {
-        serde_json::to_string(self).expect("plain data can be written as JSON")
+        json_line(self)
     }
 }
 

@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::protocol::{Input, PROTOCOL, Reply, Request};
+use crate::harness::files::json_line;
 use crate::harness::ledger::LedgerConfig;
 use crate::harness::plan::{Sampling, Settings, SettingsError};
 use crate::harness::runs::{Improvement, peak_memory};
@@ -45,7 +46,7 @@ pub fn serve(input: &mut dyn BufRead, output: &mut dyn Write) -> Result<(), Work
         Input::Instance(json) => measure_solver(json, &request.settings, sampler),
         Input::Ledger { config, seed } => measure_ledger(config, *seed, &request.settings, sampler),
     };
-    let reply = serde_json::to_string(&complete_reply(measured)?).map_err(io::Error::from)?;
+    let reply = json_line(&complete_reply(measured)?);
     Ok(writeln!(output, "{reply}")?)
 }
 

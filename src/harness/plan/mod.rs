@@ -19,6 +19,7 @@ pub use shard::Shard;
 pub use source::Source;
 pub use suite::Suite;
 
+use crate::harness::files::json_line;
 use crate::model::random::Random;
 use expansion::Expansion;
 use selection::NumberedBenchmark;
@@ -100,7 +101,7 @@ fn fingerprint(cases: &[Case]) -> String {
 
 /// A hash that is the same in every release and on every machine.
 pub fn hash_json(value: &impl serde::Serialize) -> String {
-    hash(&serde_json::to_string(value).expect("plain data can be written as JSON"))
+    hash(&json_line(value))
 }
 
 fn hash(text: &str) -> String {

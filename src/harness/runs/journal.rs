@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use super::error::{ContentError, EarlierSetup, RunError};
 use super::record::Record;
-use super::run_file::{JOURNAL_EXTENSION, MAX_BYTES, Run, json_line};
-use crate::harness::files::{FileError, check_writable, read_bytes, write_atomically};
+use super::run_file::{JOURNAL_EXTENSION, MAX_BYTES, Run};
+use crate::harness::files::{FileError, check_writable, json_line, read_bytes, write_atomically};
 
 pub struct Journal {
     file: File,

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::error::{ContentError, RunError};
 use super::machine::{Build, Machine};
 use super::record::Record;
-use crate::harness::files::{read_text, write_atomically};
+use crate::harness::files::{json_line, read_text, write_atomically};
 use crate::harness::plan::{Plan, Shard};
 
 pub(super) const FORMAT: &str = "ssmp-run";
@@ -127,8 +127,4 @@ impl Run {
         })?;
         Ok(())
     }
-}
-
-pub(super) fn json_line(value: &impl Serialize) -> String {
-    serde_json::to_string(value).expect("plain data can be written as JSON")
 }
