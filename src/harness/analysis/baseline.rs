@@ -48,7 +48,8 @@ impl<'a> Matchup<'a> {
         geometric_mean(self.speed_ups())
     }
 
-    /// On how many instances the solver's score compares so with the baseline's. No answer scores 0.
+    /// On how many instances the solver's score compares so with the baseline's. A missing answer
+    /// counts as 0.
     pub fn count_scores(&self, order: Ordering) -> usize {
         let compare =
             |pair: &SameSeed| pair.own.score.unwrap_or(0).cmp(&pair.other.score.unwrap_or(0));

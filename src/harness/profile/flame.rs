@@ -27,7 +27,8 @@ pub fn draw(stacks: &Stacks, old: Option<&Stacks>, title: &str) -> io::Result<Ve
     Ok(svg)
 }
 
-/// Folded stacks with both counts. The old ones are scaled to the new total, so that shares compare.
+/// Folded stacks with both counts. The old ones are scaled to the new total, so that shares
+/// compare.
 fn difference(old: &Stacks, new: &Stacks) -> io::Result<Vec<u8>> {
     let options = differential::Options { normalize: true, strip_hex: false };
     let mut folded = Vec::new();
