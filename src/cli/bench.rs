@@ -10,7 +10,7 @@ use super::FAILED;
 use super::arguments::SuiteFilter;
 use super::console::{Progress, cancel_on_interrupt, note, print};
 use crate::harness::analysis::summary::refutations;
-use crate::harness::measure::Runner;
+use crate::harness::measure::Measurer;
 use crate::harness::plan::{Case, Plan, Shard, Suite};
 use crate::harness::report;
 use crate::harness::runs::{CaseStatus, Journal, Run};
@@ -68,12 +68,12 @@ fn measure_remaining(
     run: &mut Run,
     mut journal: Option<&mut Journal>,
 ) -> Result<()> {
-    let runner = Runner::of_this_binary(cancel_on_interrupt())?;
+    let measurer = Measurer::of_this_binary(cancel_on_interrupt())?;
     let mut progress = Progress::default();
     for (done, case) in cases.iter().enumerate().skip(run.records.len()) {
         let detail = format!("{}, seed {}", case.key.solver, case.seed);
         progress.show(done, cases.len(), &case.key.config, &detail);
-        let Some(record) = runner.measure(case)? else { break };
+        let Some(record) = measurer.measure(case)? else { break };
         if let Some(journal) = &mut journal {
             journal.append(&record)?;
         }

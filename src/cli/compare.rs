@@ -12,7 +12,7 @@ use super::arguments::{SuiteFilter, seconds};
 use super::console::{Progress, cancel_on_interrupt, note, print};
 use crate::harness::compare::interleaved::{self, Binaries, Look};
 use crate::harness::compare::{Comparison, Rules, stored};
-use crate::harness::measure::Runner;
+use crate::harness::measure::Measurer;
 use crate::harness::plan::{Plan, Suite};
 use crate::harness::runs::Run;
 
@@ -91,7 +91,7 @@ impl Compare {
     fn against_binary(&self, baseline: &Path, rules: Rules) -> Result<Comparison> {
         let selection = self.filter.selection(Vec::from_iter(self.threads));
         let plan = Plan::new(&Suite::load(&self.suite)?, &selection)?;
-        let new = Runner::of_this_binary(cancel_on_interrupt())?;
+        let new = Measurer::of_this_binary(cancel_on_interrupt())?;
         let old = new.with_binary(baseline)?;
         let binaries = Binaries { old: &old, new: &new };
         let mut progress = Progress::default();

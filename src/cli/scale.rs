@@ -10,7 +10,7 @@ use super::arguments::SuiteFilter;
 use super::bench::print_run;
 use super::console::{Progress, cancel_on_interrupt, note};
 use crate::harness::files::check_writable;
-use crate::harness::measure::{Runner, sweep};
+use crate::harness::measure::{Measurer, sweep};
 use crate::harness::plan::{Plan, RowKey, Selection, Suite};
 use crate::harness::runs::Run;
 use crate::solver::options::available_cores;
@@ -74,12 +74,12 @@ impl Scale {
     }
 
     fn measure(&self, plan: &Plan) -> Result<Run> {
-        let runner = Runner::of_this_binary(cancel_on_interrupt())?;
+        let measurer = Measurer::of_this_binary(cancel_on_interrupt())?;
         let mut run = Run::new(plan, None);
         let mut progress = Progress::default();
         let mut show =
             |done, key: &RowKey| progress.show(done, plan.cases.len(), &key.config, &key.solver);
-        run.records = sweep(plan, &runner, self.rounds.into(), &mut show)?;
+        run.records = sweep(plan, &measurer, self.rounds.into(), &mut show)?;
         Ok(run)
     }
 }

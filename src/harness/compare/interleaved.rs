@@ -12,7 +12,7 @@ use super::row::Row;
 use super::{CompareError, Comparison, Pair, RISK, Rules};
 use crate::harness::analysis::statistics::{Interval, median};
 use crate::harness::analysis::summary::grouped;
-use crate::harness::measure::{Measurement, Runner};
+use crate::harness::measure::{Measurement, Measurer};
 use crate::harness::plan::{Case, Plan};
 use crate::harness::runs::Record;
 use crate::model::random::Random;
@@ -24,8 +24,8 @@ const LOOKS: usize = 7;
 
 #[derive(Clone, Copy)]
 pub struct Binaries<'a> {
-    pub old: &'a Runner,
-    pub new: &'a Runner,
+    pub old: &'a Measurer,
+    pub new: &'a Measurer,
 }
 
 /// Where a comparison stands as it starts on a look.
@@ -108,8 +108,9 @@ impl<'a> Scheduler<'a> {
         if case.external.is_some() {
             return Err(CompareError::ExternalSolver { solver: case.key.solver.clone() });
         }
-        let by_turns =
-            |runners| Runner::measure_by_turns(runners, case)?.ok_or(CompareError::Interrupted);
+        let by_turns = |measurers| {
+            Measurer::measure_by_turns(measurers, case)?.ok_or(CompareError::Interrupted)
+        };
         let old_goes_first = self.random.below(2) == 0;
         if old_goes_first {
             let [old, new] = by_turns([self.binaries.old, self.binaries.new])?;

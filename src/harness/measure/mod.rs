@@ -1,13 +1,13 @@
 //! Measuring: each case runs in a process of its own, and its answer is verified here.
 //!
-//! A [`Runner`] starts that process. For our own solvers it is a [`worker`], which speaks the
+//! A [`Measurer`] starts that process. For our own solvers it is a [`worker`], which speaks the
 //! [`protocol`]; for others it is the suite's command.
 
 mod child;
 mod external;
 mod judge;
+mod measurer;
 pub mod protocol;
-mod runner;
 mod sweep;
 pub mod worker;
 
@@ -15,7 +15,7 @@ use std::io;
 use std::path::PathBuf;
 
 pub use judge::Measurement;
-pub use runner::Runner;
+pub use measurer::Measurer;
 pub use sweep::sweep;
 
 /// Why nothing could be measured. A solver that fails is no error, but a result.

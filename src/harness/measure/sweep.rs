@@ -1,6 +1,6 @@
 //! Measuring for a scaling study: each case several times, in shuffled rounds.
 
-use super::{MeasureError, Runner};
+use super::{MeasureError, Measurer};
 use crate::harness::plan::{Plan, RowKey, by_instance};
 use crate::harness::runs::{Latency, Record};
 use crate::model::random::Random;
@@ -11,7 +11,7 @@ use crate::model::random::Random;
 /// `progress` is told how many cases are done, and which is next.
 pub fn sweep(
     plan: &Plan,
-    runner: &Runner,
+    measurer: &Measurer,
     rounds: usize,
     progress: &mut dyn FnMut(usize, &RowKey),
 ) -> Result<Vec<Record>, MeasureError> {
@@ -27,7 +27,7 @@ pub fn sweep(
                 // A case that reaches its limit would only do so again.
                 if measured.iter().all(|earlier| earlier.status.is_finished()) {
                     progress(records.len(), &cases[index].key);
-                    let Some(record) = runner.measure(&cases[index])? else { return Ok(records) };
+                    let Some(record) = measurer.measure(&cases[index])? else { return Ok(records) };
                     measured.push(record);
                 }
             }

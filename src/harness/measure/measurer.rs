@@ -27,12 +27,12 @@ const TIME_FOR_FEWEST_TURNS: Duration = Duration::from_millis(400);
 const TIME_FOR_MOST_TURNS: Duration = Duration::from_millis(25);
 
 /// Measures cases with the workers of one binary.
-pub struct Runner {
+pub struct Measurer {
     binary: PathBuf,
     cancel: Arc<AtomicBool>,
 }
 
-impl Runner {
+impl Measurer {
     /// Setting `cancel` ends the case that is running.
     pub fn of_this_binary(cancel: Arc<AtomicBool>) -> Result<Self, MeasureError> {
         // This path stays the same program even if a build replaces the file during a run.
@@ -93,18 +93,18 @@ impl Runner {
         Ok(judge.conclude(ending, started.elapsed()).map(|measurement| measurement.record))
     }
 
-    /// Both runners solve the case by turns, solve for solve and on one core, so that both meet the
+    /// Both measurers solve the case by turns, solve for solve and on one core, so that both meet the
     /// same machine. Its solver must be a built-in one. `None` if the run was cancelled first.
     pub fn measure_by_turns(
-        runners: [&Self; 2],
+        measurers: [&Self; 2],
         case: &Case,
     ) -> Result<Option<[Measurement; 2]>, MeasureError> {
         let draw = Draw::new(&case.source, case.seed)?;
         let started = Instant::now();
         let judge = Judge::new(case, &draw);
         let request = Request::new(draw.input, &case.settings, Sampling::BY_TURNS);
-        let [first, second] =
-            runners.map(|runner| runner.start_worker(&request).map_err(MeasureError::CannotStart));
+        let [first, second] = measurers
+            .map(|measurer| measurer.start_worker(&request).map_err(MeasureError::CannotStart));
         let mut workers = [first?, second?];
         if case.settings.threads == 1 {
             RunningChild::share_a_core(&workers);
