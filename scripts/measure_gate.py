@@ -29,7 +29,8 @@ ANCHOR = "    let elapsed = started.elapsed();\n"
 FAULTS = """
     static FAULT: std::sync::LazyLock<String> =
         std::sync::LazyLock::new(|| std::env::var("FAULT").unwrap_or_default());
-    let has_searched_all = !matches.is_empty() && status == Status::Maximal;
+    let mut outcome = outcome;
+    let has_searched_all = !outcome.matches.is_empty() && outcome.status == crate::Status::Maximal;
     match FAULT.as_str() {
         "slower" if options.solver == Solver::Dp => {
             let until = started.elapsed().mul_f64(1.1);
@@ -42,7 +43,7 @@ FAULTS = """
             return solve(instance, &Options { first: true, ..options.clone() });
         }
         "invalid" if options.solver == Solver::Auto => {
-            for found in &mut matches {
+            for found in &mut outcome.matches {
                 found.b.clear();
             }
         }
