@@ -21,14 +21,14 @@
 
 mod cli;
 mod harness;
-// Parts of these three are reachable through `internal`, but they are no API.
+// Parts of these two are reachable through `internal`, but they are no API.
 #[allow(missing_docs)]
 mod kernel;
 #[allow(missing_docs)]
 mod model;
-#[allow(missing_docs)]
-mod reconcile;
+pub mod reconcile;
 mod solver;
+pub mod statement;
 
 pub use model::amount::Amount;
 pub use model::error::Error;
@@ -48,8 +48,9 @@ pub mod internal {
     pub use crate::cli::main;
     pub use crate::kernel::{any_sum, bit_rows, k_sum, longest_sum, overlaps, simd, sum, sum_list};
     pub use crate::model::{limits, random};
-    pub use crate::reconcile::read;
     pub use crate::solver::options::cancel_after_steps;
+    pub use crate::statement::date::Readings;
+    pub use crate::statement::money::Written;
 }
 
 #[cfg(doctest)]

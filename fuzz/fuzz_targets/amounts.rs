@@ -2,16 +2,20 @@
 #![no_main]
 
 use ssmp::Amount;
-use ssmp::internal::read::money::{DecimalMark, Written};
+use ssmp::internal::Written;
+use ssmp::statement::DecimalMark;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let strict = text.parse::<Amount>().ok();
-    if let Some(amount) = strict {
-        assert_eq!(amount.to_string().parse(), Ok(amount));
-    }
-    let [point, _] =
-        [DecimalMark::Point, DecimalMark::Comma].map(|mark| Written::of(text)?.read(mark));
-    if let (Some(strict), Some((lenient, false))) = (strict, point) {
-        assert_eq!(strict, lenient);
+    let read_with = |mark| Written::of(text)?.read(mark);
+    let with_point = read_with(DecimalMark::Point);
+    // Of the other mark it is only asked that it does not panic.
+    read_with(DecimalMark::Comma);
+
+    let Ok(strict) = text.parse::<Amount>() else { return };
+    assert_eq!(strict.to_string().parse(), Ok(strict));
+    if let Some(lenient) = with_point
+        && !lenient.was_noisy
+    {
+        assert_eq!(strict, lenient.amount);
     }
 });

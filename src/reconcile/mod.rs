@@ -1,8 +1,13 @@
 //! Reconciliation of two files of transactions. docs/reconcile.md gives the rules.
 
-pub mod matching;
-pub mod output;
-pub mod read;
+mod date;
+pub(crate) mod matching;
+pub(crate) mod output;
+pub(crate) mod read;
+mod transaction;
+
+pub use date::Date;
+pub use transaction::Transaction;
 
 use std::time::{Duration, Instant};
 
@@ -22,9 +27,9 @@ const PAIR_COINCIDENCE: f64 = 0.25;
 const GROUP_COINCIDENCE: f64 = 0.02;
 
 /// One payment of five invoices.
-pub const DEFAULT_MAX_SIZE: usize = 6;
+pub(crate) const DEFAULT_MAX_SIZE: usize = 6;
 
-pub struct Rules {
+pub(crate) struct Rules {
     pub tolerance: Tolerance,
     pub max_size: usize,
     pub days: Option<u32>,
@@ -36,7 +41,7 @@ pub struct Rules {
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Trust {
+pub(crate) enum Trust {
     Confident,
     Ambiguous,
     Coincidence,
@@ -44,14 +49,14 @@ pub enum Trust {
     Unjudged,
 }
 
-pub struct Judged {
+pub(crate) struct Judged {
     pub rows: Match,
     pub trust: Trust,
     pub ambiguous: bool,
     pub chance: Option<f64>,
 }
 
-pub struct Reconciliation {
+pub(crate) struct Reconciliation {
     /// The amounts as they were compared.
     pub instance: Instance,
     /// By trust, and then by their first row of `a`.
@@ -188,7 +193,7 @@ fn instance(statements: [&Statement; 2], rules: &Rules) -> Result<Instance> {
         .context("the amounts cannot be compared exactly (transactions count from 0)")
 }
 
-pub fn reconcile(
+pub(crate) fn reconcile(
     statements: [&Statement; 2],
     rules: &Rules,
     options: &Options,

@@ -1,0 +1,216 @@
+//! Why a file is refused.
+
+use std::fmt;
+
+use super::date::DateOrder;
+use super::hints::Field;
+use super::money::DecimalMark;
+use crate::model::amount::Amount;
+use crate::model::error::quoted;
+use crate::reconcile::Date;
+
+pub(super) type Result<T, E = ReadError> = std::result::Result<T, E>;
+
+/// Why a file was refused. It prints as a sentence with the place and the cause.
+// The causes change with the readers, so only their kinds are public.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{cause}")]
+#[non_exhaustive]
+pub struct ReadError {
+    pub(crate) cause: Box<Cause>,
+}
+
+/// What would mend a [`ReadError`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ReadErrorKind {
+    /// The format is not one that is read. The file must be saved in another.
+    Unsupported,
+    /// The file is beyond a limit on size.
+    TooLarge,
+    /// The file is damaged, or lacks something that is needed.
+    Malformed,
+    /// The file could be read in several ways. A hint settles it.
+    Unclear,
+    /// The hints do not fit the file, or each other.
+    Hints,
+}
+
+/// A `column` is a title such as `column 2 "Amount"`; `columns` and `sheets` list several.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Cause {
+    // The file as a whole.
+    #[error("an old xls workbook, or one with a password; save it as xlsx or CSV")]
+    OldWorkbook,
+    #[error("a PDF; export the transactions as CSV or xlsx")]
+    Pdf,
+    #[error("not text in UTF-8, UTF-16 or Windows-1252, nor an xlsx workbook; save it as CSV")]
+    NotText,
+    #[error("it starts as {encoding}, but holds bytes that are not")]
+    MixedEncoding { encoding: &'static str },
+    #[error("it is empty")]
+    Empty,
+    #[error("no cell holds an amount")]
+    NoAmounts,
+
+    // Limits.
+    #[error("row {row}, column {column}: a cell of more than 128 KiB; is a closing quote missing?")]
+    CellTooLong { row: u32, column: usize },
+    #[error("row {row}: more than {limit} columns")]
+    TooManyColumns { row: u32, limit: usize },
+    #[error("more than {limit} cells")]
+    TooManyCells { limit: usize },
+    #[error("more than {limit} rows")]
+    TooManyRows { limit: usize },
+    #[error("more than 1 GiB of text")]
+    TooMuchText,
+    #[error("not a usable xlsx workbook: it expands to more than the limit of 1 GiB")]
+    ExpandsTooFar,
+
+    // Workbooks. Each `detail` is the message of the library that unpacks or parses them.
+    #[error("not a usable xlsx workbook: {detail}")]
+    DamagedArchive { detail: String },
+    #[error("not a usable xlsx workbook: a part expands beyond its stated size")]
+    FalseSize,
+    #[error("a zip file, but no xlsx workbook; save it as xlsx or CSV: {detail}")]
+    NotAWorkbook { detail: String },
+    #[error("{detail}")]
+    DamagedSheet { detail: String },
+    #[error("row {row}: its cells are out of order")]
+    CellsOutOfOrder { row: u32 },
+    #[error("no sheet is called {}; there are {sheets}", quoted(.wanted))]
+    NoSuchSheet { wanted: String, sheets: String },
+    #[error("several sheets have content; choose among {sheets}")]
+    SeveralSheets { sheets: String },
+
+    // Columns.
+    #[error("the {field} {}: there is no such column, only {columns}", quoted(.wanted))]
+    NoSuchColumn { field: Field, wanted: String, columns: String },
+    #[error("the {field} {} fits {columns}; give its number", quoted(.wanted))]
+    SeveralColumns { field: Field, wanted: String, columns: String },
+    #[error("name either one amount column, or two columns as debit and credit")]
+    AmountHintsConflict,
+    #[error("a sign column goes with one amount column, not with debit and credit")]
+    SignWithDebitAndCredit,
+    #[error("no column holds amounts, among {columns}")]
+    NoAmountColumn { columns: String },
+    #[error("no column is clearly the amount, among {columns}")]
+    NoClearAmountColumn { columns: String },
+    #[error("the amount could be {columns}")]
+    SeveralAmountColumns { columns: String },
+    #[error("{column} seems to give the sign, but {} is neither debit nor credit", quoted(.odd))]
+    UnclearSignColumn { column: String, odd: String },
+    #[error("the sign could be {columns}")]
+    SeveralSignColumns { columns: String },
+    #[error("dates are needed, but no column holds any")]
+    NoDateColumn,
+
+    // Rows.
+    #[error("row {row}: {detail}")]
+    DamagedRow { row: u32, detail: String },
+    #[error("row {row}: a quote is not closed, and swallows the rows after it")]
+    UnclosedQuote { row: u32 },
+    #[error(
+        "row {row}: {width} cells where others have {usual}; \
+         a cell that holds {separator:?} needs quotes"
+    )]
+    ShiftedCells { row: u32, width: usize, usual: usize, separator: char },
+    #[error("row {row} is above the table, but looks like a transaction of {}", quoted(.amount))]
+    AboveTheTable { row: u32, amount: String },
+    #[error("row {row} ends before its amount; is the file cut short?")]
+    CutShort { row: u32 },
+    #[error("row {row}: the amounts have too many digits")]
+    TooManyDigits { row: u32 },
+
+    // Cells.
+    #[error("{0} is not an amount")]
+    NotAnAmount(Cell),
+    #[error(
+        "{cell} is {with_point} with a decimal point, or {with_comma} with a decimal comma, \
+         and no other cell settles it"
+    )]
+    UnclearDecimalMark { cell: Cell, with_point: Amount, with_comma: Amount },
+    #[error("{cell} does not fit the column's decimal {}", .mark.name())]
+    OtherDecimalMark { cell: Cell, mark: DecimalMark },
+    #[error("{0} says neither debit nor credit")]
+    NotASign(Cell),
+    #[error("{0} is not a date")]
+    NotADate(Cell),
+    #[error("{0} does not have day, month and year in the column's order")]
+    OtherDateOrder(Cell),
+    #[error("{0}")]
+    UnclearDate(UnclearDate),
+}
+
+impl ReadError {
+    /// What would mend it.
+    pub fn kind(&self) -> ReadErrorKind {
+        use Cause::*;
+        match *self.cause {
+            OldWorkbook | Pdf | NotText | NotAWorkbook { .. } => ReadErrorKind::Unsupported,
+            CellTooLong { .. }
+            | TooManyColumns { .. }
+            | TooManyCells { .. }
+            | TooManyRows { .. }
+            | TooMuchText
+            | ExpandsTooFar => ReadErrorKind::TooLarge,
+            SeveralSheets { .. }
+            | NoClearAmountColumn { .. }
+            | SeveralAmountColumns { .. }
+            | UnclearSignColumn { .. }
+            | SeveralSignColumns { .. }
+            | UnclearDecimalMark { .. }
+            | UnclearDate(_) => ReadErrorKind::Unclear,
+            NoSuchSheet { .. }
+            | NoSuchColumn { .. }
+            | SeveralColumns { .. }
+            | AmountHintsConflict
+            | SignWithDebitAndCredit => ReadErrorKind::Hints,
+            _ => ReadErrorKind::Malformed,
+        }
+    }
+}
+
+impl From<Cause> for ReadError {
+    #[cold]
+    fn from(cause: Cause) -> Self {
+        Self { cause: Box::new(cause) }
+    }
+}
+
+/// A cell that a message is about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Cell {
+    pub row: u32,
+    pub column: String,
+    pub text: String,
+}
+
+impl fmt::Display for Cell {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "row {}, {}: {}", self.row, self.column, quoted(&self.text))
+    }
+}
+
+/// A date such as 01/02/2024, and the day that it is under each order that fits its column.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct UnclearDate {
+    pub cell: Cell,
+    pub readings: Vec<(DateOrder, Date)>,
+}
+
+impl UnclearDate {
+    /// The sentence, with each order called what `name` calls it.
+    pub fn explain(&self, name: impl Fn(DateOrder) -> String) -> String {
+        let explain_one =
+            |&(order, date): &(DateOrder, Date)| format!("{date} with {}", name(order));
+        let readings: Vec<String> = self.readings.iter().map(explain_one).collect();
+        format!("{} is {}", self.cell, readings.join(", or "))
+    }
+}
+
+impl fmt::Display for UnclearDate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.explain(|order| format!("the {}", order.name())))
+    }
+}

@@ -1,0 +1,148 @@
+//! Which column holds what: as the user says, or as names and contents leave no doubt.
+
+use super::layout::{Column, Layout};
+use super::names::Role;
+use super::{amount_column, sign_column};
+use crate::statement::date::Readings;
+use crate::statement::error::{Cause, Result};
+use crate::statement::hints::{ColumnHint, Field, Hints};
+
+/// The column or columns that give a transaction its amount.
+#[derive(Clone, Copy)]
+pub enum Money {
+    Amount(usize),
+    DebitAndCredit { debit: usize, credit: usize },
+}
+
+impl Money {
+    pub fn columns(self) -> impl Iterator<Item = usize> + Clone {
+        let columns = match self {
+            Self::Amount(column) => [Some(column), None],
+            Self::DebitAndCredit { debit, credit } => [Some(debit), Some(credit)],
+        };
+        columns.into_iter().flatten()
+    }
+}
+
+/// Each is an index from 0.
+pub struct Columns {
+    pub money: Money,
+    pub sign: Option<usize>,
+    pub date: Option<usize>,
+    pub id: Option<usize>,
+    /// `None` for a key that this file lacks.
+    pub keys: Vec<Option<usize>>,
+    pub text: Option<usize>,
+    pub currency: Option<usize>,
+}
+
+/// A hint, looked up in the table.
+#[derive(Clone, Copy)]
+enum Stated {
+    Nothing,
+    Absent,
+    Column(usize),
+}
+
+impl Stated {
+    fn look_up(layout: &Layout, field: Field, hint: Option<&ColumnHint>) -> Result<Self> {
+        Ok(match hint {
+            None => Self::Nothing,
+            Some(ColumnHint::Absent) => Self::Absent,
+            Some(ColumnHint::Named(name)) => Self::Column(layout.find(field, name)?),
+        })
+    }
+
+    fn column(self) -> Option<usize> {
+        match self {
+            Self::Column(column) => Some(column),
+            Self::Nothing | Self::Absent => None,
+        }
+    }
+
+    fn or_detect(self, detect: impl FnOnce() -> Option<usize>) -> Option<usize> {
+        match self {
+            Self::Nothing => detect(),
+            stated => stated.column(),
+        }
+    }
+}
+
+impl Columns {
+    pub fn choose(layout: &Layout, hints: &Hints) -> Result<Self> {
+        let look_up = |field, hint| Stated::look_up(layout, field, hint);
+        let amount = look_up(Field::Amount, hints.amount.as_ref())?.column();
+        let debit = look_up(Field::Debit, hints.debit.as_ref())?.column();
+        let credit = look_up(Field::Credit, hints.credit.as_ref())?.column();
+        let sign = look_up(Field::Sign, hints.sign.as_ref())?;
+        let id = look_up(Field::Id, hints.id.as_ref())?;
+        let mut keys = Vec::new();
+        for hint in &hints.keys {
+            keys.push(look_up(Field::Key, Some(hint))?.column());
+        }
+        let date = look_up(Field::Date, hints.date.as_ref())?;
+
+        let mut taken = vec![amount, debit, credit, id.column()];
+        taken.extend(&keys);
+        let date = date.or_detect(|| detect_date(layout, &taken));
+        taken.extend([date, sign.column()]);
+        let money = match (amount, debit, credit) {
+            (Some(amount), None, None) => Money::Amount(amount),
+            (None, Some(debit), Some(credit)) if debit != credit => {
+                Money::DebitAndCredit { debit, credit }
+            }
+            (None, None, None) => amount_column::detect(layout, &taken)?,
+            _ => return Err(Cause::AmountHintsConflict.into()),
+        };
+        let sign = choose_sign(layout, money, sign)?;
+
+        // A key may be the id or the text as well.
+        let is_left = |column: &Column| {
+            !column.sample.is_empty()
+                && money.columns().all(|index| index != column.index)
+                && ![date, sign].contains(&Some(column.index))
+        };
+        let id = id.or_detect(|| first_named(layout, Role::Id, is_left));
+        let text = detect_text(layout, |column| is_left(column) && Some(column.index) != id);
+        let currency = first_named(layout, Role::Currency, is_left);
+        Ok(Self { money, sign, date, id, keys, text, currency })
+    }
+}
+
+fn first_named(layout: &Layout, role: Role, eligible: impl Fn(&Column) -> bool) -> Option<usize> {
+    layout.best_named(role, eligible).first().map(|column| column.index)
+}
+
+fn choose_sign(layout: &Layout, money: Money, stated: Stated) -> Result<Option<usize>> {
+    match (money, stated) {
+        (Money::Amount(amount), Stated::Nothing) => sign_column::detect(layout, amount),
+        (Money::DebitAndCredit { .. }, Stated::Column(_)) => {
+            Err(Cause::SignWithDebitAndCredit.into())
+        }
+        _ => Ok(stated.column()),
+    }
+}
+
+/// By its name, or else by its content. A spreadsheet's counts of days look like any other
+/// numbers, so those need the name.
+fn detect_date(layout: &Layout, taken: &[Option<usize>]) -> Option<usize> {
+    let is_free = |column: &Column| !taken.contains(&Some(column.index));
+    let starts_with_date = |column: &Column| {
+        column.sample.first().is_some_and(|cell| Readings::in_date_column(cell).is_date())
+    };
+    let may_be_dates =
+        |column: &Column| is_free(column) && (column.holds_dates() || starts_with_date(column));
+    let is_unnamed_dates =
+        |column: &Column| is_free(column) && column.meaning.is_none() && column.holds_dates();
+    first_named(layout, Role::Date, may_be_dates)
+        .or_else(|| layout.columns.iter().position(is_unnamed_dates))
+}
+
+/// By its name, or else the column with the most prose.
+fn detect_text(layout: &Layout, eligible: impl Fn(&Column) -> bool) -> Option<usize> {
+    let is_prose =
+        |column: &&Column| eligible(column) && !column.holds_amounts() && !column.holds_dates();
+    let length = |column: &&Column| column.sample.iter().map(|cell| cell.len()).sum::<usize>();
+    let wordiest = || layout.columns.iter().filter(is_prose).max_by_key(length);
+    first_named(layout, Role::Text, &eligible).or_else(|| wordiest().map(|column| column.index))
+}

@@ -1,0 +1,157 @@
+//! A file's cells as text, within stated limits.
+
+use bitvec::vec::BitVec;
+
+use crate::statement::MAX_FILE_BYTES;
+use crate::statement::error::{Cause, Result};
+use crate::statement::money::{DecimalMark, Written};
+
+pub const MAX_ROWS: usize = 10_000_000;
+/// As in Excel.
+const MAX_COLUMNS: usize = 16_384;
+const MAX_CELL_BYTES: usize = 1 << 17;
+const MAX_CELLS: usize = 200_000_000;
+
+const BYTE_ORDER_MARK: char = '\u{feff}';
+const ZERO_WIDTH_SPACE: char = '\u{200b}';
+const DOS_END_OF_FILE: char = '\u{1a}';
+
+/// Rows without any content are not kept; their numbers are simply missing.
+#[derive(Default)]
+pub struct Grid {
+    /// All cells, one after another.
+    text: String,
+    /// Where in `text` each cell ends.
+    cell_ends: Vec<u32>,
+    /// For each cell, whether it is [`CellKind::Typed`].
+    typed: BitVec,
+    rows: Vec<StoredRow>,
+    /// How the file was decoded, for the user.
+    pub description: String,
+    /// `None` for a workbook.
+    pub separator: Option<char>,
+}
+
+struct StoredRow {
+    number: u32,
+    /// How many cells this row and those before it have.
+    cells_end: u32,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum CellKind {
+    Text,
+    /// A workbook stored it as a number or a date, and it is written here in one fixed way.
+    Typed,
+}
+
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    grid: &'a Grid,
+    /// From 1: the line of a text file, or the row of a sheet.
+    pub number: u32,
+    first_cell: u32,
+    pub width: usize,
+}
+
+fn is_padding(letter: char) -> bool {
+    letter.is_whitespace() || matches!(letter, BYTE_ORDER_MARK | ZERO_WIDTH_SPACE | DOS_END_OF_FILE)
+}
+
+impl Grid {
+    /// The cells that have been pushed since the last row ended.
+    pub fn open_row_width(&self) -> usize {
+        self.cell_ends.len() - self.first_cell_of(self.rows.len())
+    }
+
+    /// Adds a cell to the open row, whose number is `row`.
+    pub fn push_cell(&mut self, row: u32, text: &str, kind: CellKind) -> Result<()> {
+        let column = self.open_row_width() + 1;
+        if text.len() > MAX_CELL_BYTES {
+            return Err(Cause::CellTooLong { row, column }.into());
+        }
+        if column > MAX_COLUMNS {
+            return Err(Cause::TooManyColumns { row, limit: MAX_COLUMNS }.into());
+        }
+        if self.cell_ends.len() >= MAX_CELLS {
+            return Err(Cause::TooManyCells { limit: MAX_CELLS }.into());
+        }
+        if self.text.len() as u64 > MAX_FILE_BYTES {
+            return Err(Cause::TooMuchText.into());
+        }
+        self.text += text.trim_matches(is_padding);
+        self.cell_ends.push(self.text.len() as u32);
+        self.typed.push(kind == CellKind::Typed);
+        Ok(())
+    }
+
+    pub fn end_row(&mut self, number: u32) -> Result<()> {
+        let first_cell = self.first_cell_of(self.rows.len());
+        let is_empty = self.text.len() == self.start_of(first_cell);
+        if is_empty {
+            self.cell_ends.truncate(first_cell);
+            self.typed.truncate(first_cell);
+        } else if self.rows.len() < MAX_ROWS {
+            self.rows.push(StoredRow { number, cells_end: self.cell_ends.len() as u32 });
+        } else {
+            return Err(Cause::TooManyRows { limit: MAX_ROWS }.into());
+        }
+        Ok(())
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// `index` counts the rows that are kept, from 0.
+    pub fn row(&self, index: usize) -> Row<'_> {
+        let StoredRow { number, cells_end } = self.rows[index];
+        let first_cell = self.first_cell_of(index) as u32;
+        Row { grid: self, number, first_cell, width: (cells_end - first_cell) as usize }
+    }
+
+    pub fn rows_from(&self, start: usize) -> impl Iterator<Item = Row<'_>> + Clone {
+        (start..self.row_count()).map(|index| self.row(index))
+    }
+
+    fn first_cell_of(&self, row_index: usize) -> usize {
+        row_index.checked_sub(1).map_or(0, |before| self.rows[before].cells_end as usize)
+    }
+
+    fn start_of(&self, cell: usize) -> usize {
+        cell.checked_sub(1).map_or(0, |before| self.cell_ends[before] as usize)
+    }
+}
+
+impl<'a> Row<'a> {
+    /// Empty past the row's end.
+    pub fn cell(self, column: usize) -> &'a str {
+        if column >= self.width {
+            return "";
+        }
+        let cell = self.first_cell as usize + column;
+        &self.grid.text[self.grid.start_of(cell)..self.grid.cell_ends[cell] as usize]
+    }
+
+    /// The cell, taken apart as an amount.
+    pub fn written(self, column: usize) -> Option<Written<'a>> {
+        Written::of(self.cell(column))
+    }
+
+    pub fn is_typed(self, column: usize) -> bool {
+        column < self.width && self.grid.typed[self.first_cell as usize + column]
+    }
+
+    /// The decimal mark of a cell, where the text of its column has `column_mark`.
+    pub fn decimal_mark(self, column: usize, column_mark: DecimalMark) -> DecimalMark {
+        if self.is_typed(column) { DecimalMark::Point } else { column_mark }
+    }
+
+    pub fn cells(self) -> impl Iterator<Item = &'a str> {
+        (0..self.width).map(move |column| self.cell(column))
+    }
+
+    pub fn filled(self) -> impl Iterator<Item = &'a str> {
+        self.cells().filter(|cell| !cell.is_empty())
+    }
+}

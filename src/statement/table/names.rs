@@ -1,0 +1,199 @@
+//! What a column's header says about it.
+//!
+//! Headers are known in English, German, French, Spanish, Italian, Dutch and Portuguese, and in
+//! part in the Nordic languages and Polish.
+
+use super::phrases::Phrases;
+use crate::statement::words::plain_words;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Balance,
+    Date,
+    Sign,
+    Id,
+    Debit,
+    Credit,
+    Amount,
+    Currency,
+    Text,
+    /// Numbers such as those of accounts, and quantities.
+    NoMoney,
+}
+
+impl Role {
+    pub fn is_money(self) -> bool {
+        matches!(self, Self::Amount | Self::Debit | Self::Credit)
+    }
+}
+
+/// How surely a header names its role, best first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Clarity {
+    /// "Amount".
+    Plain,
+    /// "VAT amount".
+    Qualified,
+    /// "Total" for the amount, or "Valutadatum" for the date.
+    Vague,
+    /// "Value date".
+    VagueAndQualified,
+    /// "Invoice" for the id.
+    LastResort,
+}
+
+/// How well a header fits its role. Lower is better.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Rank {
+    pub clarity: Clarity,
+    /// The place of its phrase in the role's list.
+    place: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Meaning {
+    pub role: Role,
+    pub rank: Rank,
+}
+
+/// A header takes the first role that it has a phrase of.
+const ROLES: [(Role, Phrases); 10] = [
+    (Role::Balance, BALANCE),
+    (Role::Date, DATE),
+    (Role::Sign, SIGN),
+    (Role::Id, ID),
+    (Role::Debit, DEBIT),
+    (Role::Credit, CREDIT),
+    (Role::Amount, AMOUNT),
+    (Role::NoMoney, NO_MONEY),
+    (Role::Currency, CURRENCY),
+    (Role::Text, TEXT),
+];
+
+const BALANCE: Phrases = Phrases("balance|bal|*saldo|solde|kontostand|running total|cumulative");
+const DATE: Phrases = Phrases(
+    "date|datum|fecha|data|dato|buchungstag|buchungsdatum|*datum|*dato|*date|posted|booked|\
+     bokforingsdag|bogfort|day|timestamp|wertstellung|valutatag",
+);
+const SIGN: Phrases = Phrases(
+    "debit credit|credit debit|dr cr|cr dr|d c|c d|dc|drcr|d a|d h|income expense|af bij|\
+     soll haben|s h|sign|sens|signo|segno|vorzeichen|indicator|direction",
+);
+const ID: Phrases = Phrases(
+    "id|reference|ref|referenz|referencia|riferimento|*referentie|*nummer|volgnr|number|numero|\
+     no|nr|num|beleg|kenmerk|code",
+);
+const DEBIT: Phrases = Phrases(
+    "debit|debits|dr|withdrawal|withdrawals|paid out|money out|out|outflow|spent|soll|belastung|\
+     ausgang|ausgaben|debe|cargo|cargos|debito|dare|=payment|=payments|=payment amount|=expense|\
+     =expenses|=gastos|addebito|addebiti|uscite|af|debet|uttag|ut|obciazenia",
+);
+const CREDIT: Phrases = Phrases(
+    "credit|credits|cr|deposit|deposits|paid in|money in|inflow|received|haben|gutschrift|\
+     eingang|einnahmen|haber|abono|abonos|credito|avere|=in|=amount in|=income|=receipts|\
+     =ingresos|accredito|accrediti|entrate|bij|kredit|insattning|inn|uznania",
+);
+const AMOUNT: Phrases = Phrases(
+    "amount|amounts|amt|betrag|montant|importe|importo|bedrag|montante|monto|belopp|belob|belop|\
+     kwota|umsatz|*betrag|*bedrag|*amount|valor|\
+     value|total|sum|summe|summa|net|gross|netto|brutto|price",
+);
+const NO_MONEY: Phrases =
+    Phrases("account|*konto|compte|cuenta|iban|card|limit|qty|quantity|menge|rate");
+const CURRENCY: Phrases = Phrases("currency|ccy|wahrung|waehrung|devise|moneda|divisa|munt|moeda");
+const TEXT: Phrases = Phrases(
+    "description|details|payee|narrative|memo|particulars|verwendungszweck|buchungstext|\
+     beschreibung|libelle|concepto|descripcion|descrizione|causale|omschrijving|descricao|text|\
+     tekst|opis|name|naam|customer|counterparty",
+);
+
+/// The phrases of [`AMOUNT`] from this one on are vague: a column with a clear name wins.
+const FIRST_VAGUE_AMOUNT: &str = "value";
+/// Words that leave an amount's name plain.
+const NEUTRAL: Phrases = Phrases("transaction|trans|eur|euro|usd|gbp|chf|in");
+/// Words of a date other than that of the booking.
+const OTHER_DATES: Phrases =
+    Phrases("value|due|valeur|valor|valuta|valutadatum|rentedatum|wertstellung");
+/// Words of a number that names something other than the transaction.
+const OTHER_IDS: Phrases =
+    Phrases("account|customer|client|card|phone|kontonummer|kundennummer|rekeningnummer");
+/// These name the id only if they name nothing else, since "invoice amount" is no id.
+const DOCUMENTS: Phrases =
+    Phrases("invoice|document|voucher|check|cheque|entry|rechnung|facture|factura|fattura|factuur");
+
+/// `None` if the header has no known phrase.
+pub fn meaning(header: &str) -> Option<Meaning> {
+    let header = Header::new(header);
+    for (role, phrases) in ROLES {
+        if let Some(rank) = header.rank_as(role, phrases) {
+            return Some(Meaning { role, rank });
+        }
+    }
+    let place = DOCUMENTS.first_in(&header.words)?;
+    Some(Meaning { role: Role::Id, rank: Rank { clarity: Clarity::LastResort, place } })
+}
+
+/// A header in plain words.
+struct Header {
+    words: String,
+    /// Without what stands in brackets: a unit, as in "Amount (EUR)", makes a name no less plain.
+    name: String,
+}
+
+impl Header {
+    fn new(text: &str) -> Self {
+        let text = split_camel_case(text);
+        let before_brackets = text.split(['(', '[']).next().filter(|name| !name.is_empty());
+        Self { words: plain_words(&text), name: plain_words(before_brackets.unwrap_or(&text)) }
+    }
+
+    fn rank_as(&self, role: Role, phrases: Phrases) -> Option<Rank> {
+        let place = phrases.first_in(&self.name)?;
+        let names_something_else = match role {
+            Role::Id => OTHER_IDS.occur_in(&self.words),
+            Role::Debit | Role::Credit => NO_MONEY.occur_in(&self.words),
+            _ => false,
+        };
+        if names_something_else {
+            return None;
+        }
+        if role == Role::Amount {
+            // No word for an amount beats another: choosing between two is the user's business.
+            return Some(Rank { clarity: self.clarity_as_amount(place), place: 0 });
+        }
+        let is_vague = role == Role::Date && OTHER_DATES.occur_in(&self.words);
+        let is_qualified = !phrases.include(&self.name);
+        let clarity = match (is_vague, is_qualified) {
+            (false, false) => Clarity::Plain,
+            (false, true) => Clarity::Qualified,
+            (true, false) => Clarity::Vague,
+            (true, true) => Clarity::VagueAndQualified,
+        };
+        Some(Rank { clarity, place })
+    }
+
+    /// `place` is that of its phrase in [`AMOUNT`].
+    fn clarity_as_amount(&self, place: usize) -> Clarity {
+        let clear_phrases = AMOUNT.iter().take_while(|&phrase| phrase != FIRST_VAGUE_AMOUNT);
+        if place >= clear_phrases.count() {
+            return Clarity::Vague;
+        }
+        let telling: Vec<&str> =
+            self.name.split(' ').filter(|word| !NEUTRAL.include(word)).collect();
+        if AMOUNT.include(&telling.join(" ")) { Clarity::Plain } else { Clarity::Qualified }
+    }
+}
+
+/// `TaxAmount` as `Tax Amount`.
+fn split_camel_case(header: &str) -> String {
+    let mut spaced = String::with_capacity(header.len());
+    let mut follows_lower_case = false;
+    for letter in header.chars() {
+        if follows_lower_case && letter.is_uppercase() {
+            spaced.push(' ');
+        }
+        spaced.push(letter);
+        follows_lower_case = letter.is_lowercase();
+    }
+    spaced
+}

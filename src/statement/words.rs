@@ -1,0 +1,32 @@
+//! Words, made comparable whatever their case, accents and punctuation.
+
+use std::ops::Range;
+
+const COMBINING_ACCENTS: Range<char> = '\u{300}'..'\u{370}';
+
+/// Lower case, without accents, and with single spaces between words.
+pub fn plain_words(text: &str) -> String {
+    let letters: String = text
+        .chars()
+        .flat_map(char::to_lowercase)
+        .filter(|letter| !COMBINING_ACCENTS.contains(letter))
+        .map(plain_letter)
+        .collect();
+    letters.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+fn plain_letter(letter: char) -> char {
+    match letter {
+        'à' | 'á' | 'â' | 'ã' | 'ä' | 'å' | 'ą' => 'a',
+        'ç' | 'ć' => 'c',
+        'è' | 'é' | 'ê' | 'ë' | 'ę' => 'e',
+        'ì' | 'í' | 'î' | 'ï' => 'i',
+        'ñ' | 'ń' => 'n',
+        'ò' | 'ó' | 'ô' | 'õ' | 'ö' | 'ø' => 'o',
+        'ù' | 'ú' | 'û' | 'ü' => 'u',
+        'ż' | 'ź' => 'z',
+        'ł' => 'l',
+        _ if letter.is_alphanumeric() => letter,
+        _ => ' ',
+    }
+}
