@@ -1,7 +1,8 @@
 //! Exact, parallel solvers for the Subset Sum Matching Problem.
 //!
-//! Given two lists of amounts and a tolerance, find disjoint pairs of non-empty subsets whose sums
-//! agree within the tolerance. The score is the number of matched elements plus the number of matches.
+//! Given two lists of amounts and a tolerance, find disjoint pairs of non-empty subsets whose
+//! sums agree within the tolerance. The score is the number of matched elements plus the number of
+//! matches.
 //!
 //! ```
 //! use ssmp::{Amount, Instance, Options, Status};
@@ -18,6 +19,9 @@
 //! ```
 //!
 //! [`SubsetMatching`] and [`greedy`] solve the general problem, with any items and any predicate.
+//!
+//! For bank statements and ledgers, [`statement`] reads files into transactions, and [`reconcile`]
+//! matches those by amount, date and key, and says how far each match can be trusted.
 
 mod cli;
 mod harness;
@@ -42,7 +46,8 @@ pub use solver::greedy::{FindMatch, Finding, Free, greedy};
 pub use solver::options::{Options, Solver};
 pub use solver::solve;
 
-/// For this package's own binary, benches and fuzz targets. Not part of the API: it changes without notice.
+/// For this package's own binary, benches and fuzz targets. It is no part of the API, and changes
+/// without notice.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::cli::main;

@@ -6,7 +6,6 @@ mod bench;
 mod compare;
 mod console;
 mod export;
-mod file_hints;
 mod generate;
 mod merge;
 mod profile;

@@ -1,281 +1,179 @@
-//! Reconciliation of two files of transactions. docs/reconcile.md gives the rules.
+//! Which transactions of one list explain which of another, and how far to trust each match.
+//!
+//! [`reconcile`] takes two lists of [`Transaction`]s, such as a bank's and a ledger's, and
+//! [`Rules`]. It returns a [`Report`]. It knows nothing of files.
+//!
+//! ```
+//! use ssmp::reconcile::{Date, Rules, Transaction, Trust, reconcile};
+//! use ssmp::{Amount, Options, Side};
+//!
+//! let in_march = |day, cents| {
+//!     Transaction::new(Amount::new(cents, 2)).with_date(Date::new(2024, 3, day))
+//! };
+//! let bank = [in_march(7, 500_37)];
+//! let ledger = [in_march(1, 500_37), in_march(5, 200_11), in_march(6, 300_26)];
+//!
+//! let mut rules = Rules::default();
+//! rules.days = Some(3);
+//! let report = reconcile(&bank, &ledger, &rules, &Options::default())?;
+//!
+//! assert_eq!(report.matches[0].transactions.b, [1, 2]);
+//! assert_eq!(report.matches[0].trust, Trust::Confident);
+//! assert_eq!(report.unmatched(Side::B), [0]);
+//! # Ok::<(), ssmp::reconcile::ReconcileError>(())
+//! ```
 
 mod date;
-pub(crate) mod matching;
-pub(crate) mod output;
-pub(crate) mod read;
+mod error;
+mod matching;
+mod report;
+pub(crate) mod rules;
+mod signs;
 mod transaction;
+mod trust;
+mod verify;
+
+#[cfg(test)]
+mod tests;
 
 pub use date::Date;
+pub use error::ReconcileError;
+pub use report::{Gap, JudgedMatch, Report, Warning};
+pub use rules::{Objective, Rules, Tolerance};
 pub use transaction::Transaction;
+pub use trust::Trust;
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use anyhow::{Context as _, Result, ensure};
-use rustc_hash::{FxHashMap, FxHashSet};
-use serde::Serialize;
-
-use crate::model::solution::Effort;
+use crate::model::amount::Amount;
+use crate::model::instance::Instance;
+use crate::model::side::Side;
+use crate::model::solution::{Match, Status};
 use crate::solver::context::Context;
-use crate::{Amount, Error, Instance, Match, Options, Status};
-use matching::book::{Book, Entry, Tolerance};
-use read::Statement;
+use crate::solver::options::Options;
+use matching::timeline::{Slack, Timeline};
+use rules::DEFAULT_MAX_SIZE;
 
-/// A match is a likely coincidence if chance would give more than this many like it. Most rows have
-/// a one-to-one partner and few are in a longer match, so a longer one needs stronger evidence.
-const PAIR_COINCIDENCE: f64 = 0.25;
-const GROUP_COINCIDENCE: f64 = 0.02;
+/// The transactions of each side.
+type Lists<'a> = [&'a [Transaction]; 2];
 
-/// One payment of five invoices.
-pub(crate) const DEFAULT_MAX_SIZE: usize = 6;
-
-pub(crate) struct Rules {
-    pub tolerance: Tolerance,
-    pub max_size: usize,
-    pub days: Option<u32>,
-    /// Whether each file's signs are flipped.
-    pub negate: [bool; 2],
-    /// Maximise the paper's score rather than find the simplest explanation.
-    pub by_score: bool,
+/// What the search for an objective hands back, before verification.
+struct Outcome {
+    matches: Vec<JudgedMatch>,
+    status: Status,
+    upper_bound: Option<u64>,
+    gaps: Vec<Gap>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Trust {
-    Confident,
-    Ambiguous,
-    Coincidence,
-    /// Under the paper's objective.
-    Unjudged,
-}
-
-pub(crate) struct Judged {
-    pub rows: Match,
-    pub trust: Trust,
-    pub ambiguous: bool,
-    pub chance: Option<f64>,
-}
-
-pub(crate) struct Reconciliation {
-    /// The amounts as they were compared.
-    pub instance: Instance,
-    /// By trust, and then by their first row of `a`.
-    pub matches: Vec<Judged>,
-    pub status: Status,
-    pub upper_bound: Option<u64>,
-    /// What the search did not cover.
-    pub gaps: Vec<String>,
-    pub advice: Option<String>,
-    pub elapsed: Duration,
-    pub effort: Effort,
-}
-
-impl Reconciliation {
-    pub fn score(&self) -> u64 {
-        self.matches.iter().map(|found| found.rows.score()).sum()
-    }
-}
-
-/// Keys match whatever their case.
-fn normal_key(statement: &Statement, transaction: usize) -> String {
-    statement.key(transaction).to_lowercase()
-}
-
-fn book(statements: [&Statement; 2], instance: &Instance, rules: &Rules) -> Book {
-    let (mut keys, mut entries) =
-        (FxHashMap::default(), Vec::with_capacity(instance.a.len() + instance.b.len()));
-    // Dates only break ties here, which takes one for every row.
-    let is_dated = statements.iter().all(|statement| statement.days.iter().any(Option::is_some));
-    for ((statement, units), is_b) in
-        statements.into_iter().zip([&instance.a, &instance.b]).zip([false, true])
-    {
-        let mut day =
-            statement.days.iter().flatten().next().copied().filter(|_| is_dated).unwrap_or(0);
-        for (index, &units) in units.iter().enumerate() {
-            let known = keys.len() as u32;
-            day = statement.days[index].filter(|_| is_dated).unwrap_or(day);
-            let key = *keys.entry(normal_key(statement, index)).or_insert(known);
-            entries.push(Entry {
-                value: if is_b { -units } else { units },
-                key,
-                day,
-                is_b,
-                index: index as u32,
-            });
-        }
-    }
-    Book::new(
-        entries,
-        rules.days,
-        instance.epsilon,
-        if let Tolerance::Relative(millionths) = rules.tolerance { millionths } else { 0 },
-    )
-}
-
-/// Checks the matches against the files as read, without the matcher's help.
-fn verify(
-    statements: [&Statement; 2],
-    result: &Reconciliation,
-    rules: &Rules,
-) -> Result<(), Error> {
-    let instance = &result.instance;
-    let loosened = Instance {
-        epsilon: if let Tolerance::Relative(_) = rules.tolerance {
-            i128::MAX
-        } else {
-            instance.epsilon
-        },
-        ..instance.clone()
-    };
-    crate::model::verify::verify_each(&loosened, result.matches.iter().map(|found| &found.rows))?;
-    for (number, Judged { rows, .. }) in result.matches.iter().enumerate() {
-        let members = || {
-            rows.a
-                .iter()
-                .map(|&index| (statements[0], index))
-                .chain(rows.b.iter().map(|&index| (statements[1], index)))
-        };
-        let days = || members().filter_map(|(statement, index)| statement.days[index]);
-        let [a, b] = [(&rows.a, &instance.a), (&rows.b, &instance.b)]
-            .map(|(indices, units)| indices.iter().map(|&index| units[index]).sum::<i128>());
-        let is_within = match rules.tolerance {
-            Tolerance::Relative(millionths) => {
-                (a - b).abs().saturating_mul(1_000_000)
-                    <= a.abs().max(b.abs()).saturating_mul(millionths)
-            }
-            Tolerance::Absolute(_) => true,
-        };
-        let is_timely = rules.days.is_none_or(|limit| {
-            days().max().unwrap_or(0).abs_diff(days().min().unwrap_or(0)) <= limit
-        });
-        if !is_within
-            || !is_timely
-            || members().any(|(statement, index)| {
-                normal_key(statement, index) != normal_key(statements[0], rows.a[0])
-            })
-        {
-            return Err(Error::Verification(format!(
-                "match {number} breaks the tolerance, the window of days or the key"
-            )));
-        }
-    }
-    Ok(())
-}
-
-/// Whether the amounts would agree far better with one file's signs flipped.
-fn looks_mirrored(instance: &Instance) -> bool {
-    let of_b: FxHashSet<i128> = instance.b.iter().copied().collect();
-    let shared = |sign: i128| {
-        instance.a.iter().filter(|&&units| units != 0 && of_b.contains(&(sign * units))).count()
-    };
-    let sign = |units: &[i128]| {
-        units
-            .first()
-            .map(|first| first.signum())
-            .filter(|&sign| units.iter().all(|units| units.signum() == sign))
-    };
-    shared(-1) > 2 * shared(1)
-        || sign(&instance.a).zip(sign(&instance.b)).is_some_and(|(a, b)| a * b < 0)
-}
-
-fn instance(statements: [&Statement; 2], rules: &Rules) -> Result<Instance> {
-    let [a, b] = [0, 1].map(|side| {
-        let sign = if rules.negate[side] { -1 } else { 1 };
-        statements[side]
-            .amounts
-            .iter()
-            .map(|amount| Amount::new(sign * amount.units(), amount.scale()))
-            .collect::<Vec<_>>()
-    });
-    let epsilon =
-        if let Tolerance::Absolute(epsilon) = rules.tolerance { epsilon } else { Amount::ZERO };
-    Instance::new(&a, &b, epsilon)
-        .context("the amounts cannot be compared exactly (transactions count from 0)")
-}
-
-pub(crate) fn reconcile(
-    statements: [&Statement; 2],
+/// Matches the transactions `a` with those of `b`. Every report has been verified.
+///
+/// Of the `options`, the threads, the limits and the flag that cancels apply. Without a time limit
+/// there, the [`Objective`]'s own holds. The solver and its settings play no part.
+///
+/// # Errors
+/// If a rule or an option is out of range, the rules do not go together, or the transactions lack
+/// what the rules need. Reaching a limit is no error: the report then has [`Status::Limit`].
+pub fn reconcile(
+    a: &[Transaction],
+    b: &[Transaction],
     rules: &Rules,
     options: &Options,
-) -> Result<Reconciliation> {
+) -> Result<Report, ReconcileError> {
+    let lists = [a, b];
+    rules.check()?;
+    rules.check_transactions(lists)?;
     options.check()?;
-    let (started, context, instance) =
-        (Instant::now(), Context::new(options), instance(statements, rules)?);
-    let flip = if rules.negate.contains(&true) { "without --negate" } else { "--negate b" };
-    let advice = looks_mirrored(&instance)
-        .then(|| format!("the signs of the two files look mirrored: try {flip}"));
-    let (mut matches, status, upper_bound, gaps): (Vec<Judged>, _, _, _) = if rules.by_score {
-        ensure!(
-            matches!(rules.tolerance, Tolerance::Absolute(_)),
-            "--objective paper needs an absolute --epsilon, not a percentage"
-        );
-        let solution = crate::solve(&instance, options)?;
-        let gaps = Vec::from_iter((solution.status == Status::Limit).then(|| {
-            "the time limit or Ctrl-C came before a proof; a higher score may exist".into()
-        }));
-        let unjudged =
-            |rows| Judged { rows, trust: Trust::Unjudged, ambiguous: false, chance: None };
-        (
-            solution.matches.into_iter().map(unjudged).collect(),
-            solution.status,
-            solution.upper_bound,
-            gaps,
-        )
-    } else {
-        let book = book(statements, &instance, rules);
-        let matching::Matching { found, gaps } = matching::find(&book, rules.max_size, &context);
-        let status = if gaps.is_empty() { Status::Maximal } else { Status::Limit };
-        let pairs = found.iter().filter(|found| found.ids.len() == 2).count();
-        // The more rows have a partner, the less a pair needs chance to explain it.
-        let paired = pairs as f64 / instance.a.len().max(instance.b.len()).max(1) as f64;
-        let pair_limit = PAIR_COINCIDENCE.max(paired.powi(4));
-        (
-            found.into_iter().map(|found| judge(&book, found, pair_limit)).collect(),
-            status,
-            None,
-            gaps,
-        )
+    let options = options_for(rules.objective, options);
+
+    let started = Instant::now();
+    let context = Context::new(&options);
+    let instance = amounts_as_compared(lists, rules)?;
+    let mut warnings = Vec::new();
+    if signs::look_mirrored(&instance) {
+        warnings.push(Warning::MirroredSigns);
+    }
+    let Outcome { mut matches, status, upper_bound, gaps } = match rules.objective {
+        Objective::Simplest => simplest_explanation(lists, &instance, rules, &context)?,
+        Objective::HighestScore => highest_score(&instance, rules, &options)?,
     };
-    matches.sort_unstable_by_key(|found| (found.trust, found.rows.a[0]));
+    matches.sort_unstable_by_key(|found| (found.trust, found.transactions.a[0]));
     let elapsed = started.elapsed();
-    let result = Reconciliation {
-        instance,
-        matches,
-        status,
-        upper_bound,
-        gaps,
-        advice,
-        elapsed,
-        effort: context.effort(elapsed),
-    };
-    verify(statements, &result, rules)?;
-    Ok(result)
+
+    verify::verify(lists, &instance, rules, &matches)?;
+    let effort = context.effort(elapsed);
+    Ok(Report { matches, status, upper_bound, gaps, warnings, elapsed, instance, effort })
 }
 
-fn judge(
-    book: &Book,
-    matching::Found { ids, ambiguous, chance }: matching::Found,
-    pair_limit: f64,
-) -> Judged {
-    let side = |is_b: bool| {
-        let mut indices: Vec<usize> = ids
-            .iter()
-            .map(|&id| book.entry(id))
-            .filter(|entry| entry.is_b == is_b)
-            .map(|entry| entry.index as usize)
-            .collect();
-        indices.sort_unstable();
-        indices
+/// What applies of the `given` options.
+fn options_for(objective: Objective, given: &Options) -> Options {
+    Options {
+        threads: given.threads,
+        time_limit: Some(given.time_limit.unwrap_or(objective.default_time_limit())),
+        memory_limit: given.memory_limit,
+        cancel: given.cancel.clone(),
+        simd: given.simd,
+        observer: given.observer.clone(),
+        ..Options::default()
+    }
+}
+
+/// At one scale, and with the signs of one side flipped if the rules say so.
+fn amounts_as_compared(lists: Lists, rules: &Rules) -> Result<Instance, ReconcileError> {
+    let amounts = lists.map(|list| list.iter().map(Transaction::amount).collect::<Vec<_>>());
+    let epsilon = match rules.tolerance {
+        Tolerance::Absolute(epsilon) => epsilon,
+        Tolerance::Percent(_) => Amount::ZERO,
     };
-    let trust = match chance {
-        Some(chance) if chance <= if ids.len() == 2 { pair_limit } else { GROUP_COINCIDENCE } => {
-            if ambiguous {
-                Trust::Ambiguous
-            } else {
-                Trust::Confident
-            }
-        }
-        _ => Trust::Coincidence,
+    let mut instance = Instance::at_common_scale(amounts.each_ref().map(Vec::as_slice), epsilon)?;
+    // An instance holds only amounts that are small enough to be negated.
+    let flipped: &mut [i128] = match rules.negate {
+        Some(Side::A) => &mut instance.a,
+        Some(Side::B) => &mut instance.b,
+        None => &mut [],
     };
-    Judged { rows: Match::new(side(false), side(true)), trust, ambiguous, chance }
+    for units in flipped {
+        *units = -*units;
+    }
+    Ok(instance)
+}
+
+fn simplest_explanation(
+    lists: Lists,
+    instance: &Instance,
+    rules: &Rules,
+    context: &Context,
+) -> Result<Outcome, ReconcileError> {
+    let slack = Slack { absolute: instance.epsilon, millionths: rules.tolerance.millionths()? };
+    let timeline = Timeline::new(lists, instance, rules.days, slack);
+    let matching = matching::find(&timeline, rules.max_size.unwrap_or(DEFAULT_MAX_SIZE), context);
+    Ok(Outcome {
+        matches: trust::judge(matching.found, &timeline, instance),
+        status: if matching.gaps.is_empty() { Status::Maximal } else { Status::Limit },
+        upper_bound: None,
+        gaps: matching.gaps,
+    })
+}
+
+fn highest_score(
+    instance: &Instance,
+    rules: &Rules,
+    options: &Options,
+) -> Result<Outcome, ReconcileError> {
+    if let Tolerance::Percent(_) = rules.tolerance {
+        return Err(ReconcileError::ScoreWithPercent);
+    }
+    let solution = crate::solver::solve(instance, options)?;
+    let unjudged = |transactions: Match| JudgedMatch {
+        difference: transactions.difference(instance),
+        transactions,
+        trust: Trust::Unjudged,
+        ambiguous: false,
+        chance: None,
+    };
+    Ok(Outcome {
+        matches: solution.matches.into_iter().map(unjudged).collect(),
+        status: solution.status,
+        upper_bound: solution.upper_bound,
+        gaps: if solution.status == Status::Limit { vec![Gap::NoProof] } else { Vec::new() },
+    })
 }

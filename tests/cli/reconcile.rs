@@ -21,18 +21,13 @@ fn the_example_is_explained_and_its_totals_add_up() {
         groups(&result),
         json!([[[0], [0]], [[1], [1]], [[2], [2, 3, 4]], [[3], [5, 6]], [[4, 5], [7]], [[6], [9]]])
     );
-    assert_eq!(
-        [&result["matches"][0]["trust"], &result["matches"][5]["trust"]],
-        ["confident", "ambiguous"]
-    );
-    assert_eq!(
-        [&result["unmatched"]["b"], &result["unmatched"]["b_ids"]],
-        [&json!([8, 10]), &json!(["SUB-114", "INV-2035"])]
-    );
-    assert_eq!(
-        [&result["inputs"]["a"]["rows"], &result["inputs"]["a"]["total"]],
-        [&json!(8), &json!("1261.84")]
-    );
+    assert_eq!(result["matches"][0]["trust"], "confident");
+    assert_eq!(result["matches"][5]["trust"], "ambiguous");
+    assert_eq!(result["unmatched"]["b"], json!([8, 10]));
+    assert_eq!(result["unmatched"]["b_ids"], json!(["SUB-114", "INV-2035"]));
+    assert_eq!(result["inputs"]["a"]["rows"], 8);
+    assert_eq!(result["inputs"]["a"]["total"], "1261.84");
+
     let cents = |total: &Value| total.as_str().unwrap().replace('.', "").parse::<i64>().unwrap();
     for side in ["a", "b"] {
         let sum: i64 = result["totals"]
@@ -49,7 +44,11 @@ fn the_example_is_explained_and_its_totals_add_up() {
 fn each_rule_changes_what_matches() {
     let folder = Folder::new();
     folder.write("a.csv", "Date,Customer,Amount\n2026-01-10,North,500.37\n");
-    folder.write("b.csv", "Date,Client,Amount\n2026-01-01,South,500.37\n2026-01-09,north,200.11\n2026-01-09,North,300.26\n2026-01-10,East,498\n");
+    folder.write(
+        "b.csv",
+        "Date,Client,Amount\n2026-01-01,South,500.37\n2026-01-09,north,200.11\n\
+         2026-01-09,North,300.26\n2026-01-10,East,498\n",
+    );
     for (flags, expected) in [
         ("", json!([[[0], [0]]])),
         ("--days 3", json!([[[0], [1, 2]]])),
@@ -80,27 +79,23 @@ fn mirrored_signs_and_a_search_cut_short_are_pointed_out() {
     let folder = Folder::new();
     folder.write("a.txt", "10.01\n20.02\n");
     folder.write("b.txt", "-30.03\n");
-    assert!(folder.expect(0, "reconcile a.txt b.txt").1.contains("try --negate b"));
+    let (_, warnings) = folder.expect(0, "reconcile a.txt b.txt");
+    assert!(warnings.contains("try --negate b"));
     assert_eq!(
         groups(&folder.json("reconcile a.txt b.txt --negate b --format json")),
         json!([[[0, 1], [0]]])
     );
     let hurried = folder.json("reconcile a.txt b.txt --negate b --format json --time-limit 0");
-    assert!(
-        hurried["status"] == "limit"
-            && hurried["not_covered"][0].as_str().unwrap().contains("matches of 2 rows")
-    );
+    assert_eq!(hurried["status"], "limit");
+    assert!(hurried["not_covered"][0].as_str().unwrap().contains("matches of 2 rows"));
 }
 
 #[test]
 fn identical_lists_of_round_amounts_are_no_coincidence() {
     let folder = Folder::new();
     folder.write("a.txt", "100\n200\n300\n400\n500\n");
-    assert_eq!(
-        folder.json("reconcile a.txt a.txt --epsilon 0,05 --format json")["totals"]["confident"]["a"]
-            ["rows"],
-        5
-    );
+    let result = folder.json("reconcile a.txt a.txt --epsilon 0,05 --format json");
+    assert_eq!(result["totals"]["confident"]["a"]["rows"], 5);
 }
 
 #[test]
@@ -109,4 +104,35 @@ fn text_that_looks_like_a_formula_stays_text() {
     folder.write("a.csv", "Id,Description,Amount\n@home,=1+1,-5.25\n");
     let csv = folder.run("reconcile a.csv a.csv --format csv");
     assert!(csv.contains(",-5.25,'@home,,'=1+1,"), "{csv}");
+}
+
+#[test]
+fn a_refusal_names_the_flag_that_settles_it() {
+    let folder = Folder::new();
+    for (text, advice) in [
+        (
+            "x,1.50,7.10\ny,2.50,3.30\n",
+            "column 2 (such as \"1.50\"), column 3 (such as \"7.10\"); name it with --a-amount",
+        ),
+        ("Amount\n\"1,234\"\n500\n", "--a-decimal-mark comma"),
+        ("Amount;x\n1.50;a\n2,50;b\n", "mend it, or set --a-decimal-mark"),
+        ("Date,Amount\n01/02/2024,5\n", "2024-01-02 with --a-date-order mdy"),
+        ("Date,Amount\n13/02/2024,5\n02/13/2024,5\n", "mend it, or set --a-date-order"),
+        (
+            "Date,Type,Amount\n2024-01-02,debit,5\n2024-01-02,credit,5\n2024-01-02,check,5\n",
+            "--a-sign none",
+        ),
+        ("Amount\n5\n", "--days needs dates"),
+    ] {
+        folder.write("a.csv", text);
+        folder.refuses("reconcile a.csv examples/bank.csv --days 3", advice);
+    }
+
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    for amount in [1, 2] {
+        workbook.add_worksheet().write(0, 0, amount).unwrap();
+    }
+    folder.write("two.xlsx", workbook.save_to_buffer().unwrap());
+    folder.refuses("reconcile two.xlsx examples/bank.csv", "--a-sheet");
+    folder.refuses("reconcile examples/bank.csv two.xlsx", "--b-sheet");
 }

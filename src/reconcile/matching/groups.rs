@@ -1,164 +1,222 @@
 //! Matches of three entries or more, shortest first.
 //!
-//! Sets with mixed signs, or with several entries on both sides, balance by chance so often that they
-//! would take the rows of true, longer matches. Where chance explains one, it waits until all sizes have had their turn.
+//! Each size has a turn. In it, every free entry serves as an anchor and lists its matches of that
+//! size, and the best of all those are taken greedily. The shorter a match, the fewer sets there
+//! are that could give it by chance, so the shorter explanation is the likelier one.
+//!
+//! Sets with mixed signs, or with several entries on both sides, balance by chance so often that
+//! they would take the rows of true, longer matches. Where chance explains one, it waits for a last
+//! turn, after all sizes.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::book::Book;
-use super::scope::{Nearby, Shape, chance};
-use super::{Found, in_parallel};
+use rustc_hash::FxHashSet;
+
+use super::candidates::{Nearby, Shape, chance};
+use super::timeline::{EntryId, Timeline};
+use super::{Found, PAIR, StoppedAt, in_parallel};
 use crate::model::limits::{Flow, Ticker};
+use crate::reconcile::report::Gap;
 use crate::solver::context::Context;
 
 /// A mixed match that chance would give more often than this waits.
 const WAITS_ABOVE: f64 = 0.1;
-/// Matches of one anchor that are compared. From `FLOOD` mixed ones on, chance is taken for granted.
-const MOST_PLAIN: usize = 32;
+/// The most matches of one anchor that are compared.
+const MOST_COMPARED: usize = 32;
+/// From this many mixed matches of one anchor on, chance is taken for granted.
 const FLOOD: usize = 4;
-/// One size's steps, shared among its anchors; but none gets fewer than `LEAST_STEPS`.
-const SIZE_STEPS: u64 = 2_000_000_000;
-const LEAST_STEPS: u64 = 100_000;
-/// Few enough that a busy day is shared among threads.
-const ANCHORS_PER_LIST: usize = 16;
-const FREE: u8 = u8::MAX;
-const TAKEN_LAST: u8 = FREE - 1;
+/// One turn's steps are shared among its anchors, but none gets fewer than the least.
+const STEPS_PER_TURN: u64 = 2_000_000_000;
+const LEAST_STEPS_PER_ANCHOR: u64 = 100_000;
+/// A batch of anchors shares one list of the nearby entries. Batches are small, so that a busy day
+/// is spread over the threads, but not so many that making the lists is most of the work.
+const ANCHORS_PER_BATCH: usize = 16;
+const BATCHES_PER_BUSY_DAY: usize = 64;
 
-pub struct Grouper<'a> {
-    book: &'a Book,
-    context: &'a Context<'a>,
-    /// For each entry, the size in whose turn it was taken.
-    taken: Vec<u8>,
-    /// For each entry, a bit for each size at which it is in two or more possible matches.
-    contested: Vec<u64>,
-    pub groups: Vec<Vec<u32>>,
-    /// For each size, the anchors whose search was cut short.
-    unsearched: BTreeMap<usize, Vec<u32>>,
+/// When matches are taken. Turns are ordered by time.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Turn(u8);
+
+impl Turn {
+    /// For the matches that had to wait.
+    const LAST: Self = Self(u8::MAX - 1);
+    /// For an entry that is still free.
+    const NEVER: Self = Self(u8::MAX);
+
+    fn of_size(size: usize) -> Self {
+        Self(size as u8)
+    }
 }
 
-struct Finds {
-    /// Each match, and whether it may be taken now.
-    matches: Vec<(Vec<u32>, bool)>,
+/// What the anchors look for in one turn.
+#[derive(Clone, Copy)]
+struct Search {
+    size: usize,
+    turn: Turn,
+    steps_per_anchor: u64,
+}
+
+struct Proposal {
+    /// Ascending.
+    ids: Vec<EntryId>,
+    /// Whether it may be taken now, rather than in the last turn.
+    is_due: bool,
+}
+
+/// What one anchor has found.
+struct Proposals {
+    list: Vec<Proposal>,
     is_complete: bool,
 }
 
+/// The order in which proposals are taken. The fields are compared in order, and less is better.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Preference<'a> {
+    is_inexact: bool,
+    span: i32,
+    off: i128,
+    shape: Shape,
+    days_from_anchor: i64,
+    ids: &'a [EntryId],
+    /// Of two copies of one match, the one that is due comes first.
+    is_due: Reverse<bool>,
+}
+
+impl Proposal {
+    fn preference(&self, timeline: &Timeline) -> Preference<'_> {
+        let ids = &self.ids[..];
+        let off = timeline.difference(ids).abs();
+        let (shape, anchor) = Shape::of(timeline, ids);
+        Preference {
+            is_inexact: off != 0,
+            span: timeline.span(ids),
+            off,
+            shape,
+            days_from_anchor: ids.iter().map(|&id| i64::from(timeline.span(&[id, anchor]))).sum(),
+            ids,
+            is_due: Reverse(self.is_due),
+        }
+    }
+}
+
+pub struct Grouper<'a> {
+    timeline: &'a Timeline,
+    context: &'a Context<'a>,
+    /// For each entry.
+    taken_in: Vec<Turn>,
+    /// For each entry, a bit for each size at which it is in two or more possible matches.
+    contested_sizes: Vec<u64>,
+    groups: Vec<Vec<EntryId>>,
+    /// For each size, the anchors whose search was cut short.
+    unsearched: BTreeMap<usize, Vec<EntryId>>,
+}
+
 impl<'a> Grouper<'a> {
-    pub fn new(
-        book: &'a Book,
-        paired: impl Iterator<Item = u32>,
-        context: &'a Context<'a>,
-    ) -> Self {
-        let mut taken = vec![FREE; book.entries.len()];
-        paired.for_each(|id| taken[id as usize] = 2);
+    pub fn new(timeline: &'a Timeline, pairs: &[Found], context: &'a Context<'a>) -> Self {
+        let mut taken_in = vec![Turn::NEVER; timeline.entries.len()];
+        for &id in pairs.iter().flat_map(|pair| &pair.ids) {
+            taken_in[id as usize] = Turn::of_size(PAIR);
+        }
         Self {
-            book,
+            timeline,
             context,
-            contested: vec![0; taken.len()],
-            taken,
+            taken_in,
+            contested_sizes: vec![0; timeline.entries.len()],
             groups: Vec::new(),
             unsearched: BTreeMap::new(),
         }
     }
 
-    /// The entries that were free when `size` had its turn; ascending.
-    fn free_at(&self, size: u8) -> Vec<u32> {
-        (0..self.taken.len() as u32).filter(|&id| self.taken[id as usize] >= size).collect()
-    }
-
-    /// On a halt, the size whose turn it was.
-    pub fn run(&mut self, max_size: usize) -> Result<(), usize> {
-        let mut waiting = Vec::new();
-        for size in 3..=max_size {
-            let anchors = self.free_at(FREE);
-            waiting.push((size, self.take_all(anchors, size, size as u8).map_err(|_| size)?));
+    pub fn run(&mut self, max_size: usize) -> Result<(), StoppedAt> {
+        let mut waiting_by_size = Vec::new();
+        for size in PAIR + 1..=max_size {
+            let anchors = self.free_in(Turn::NEVER);
+            let waiting = self.take_turn(Turn::of_size(size), size, anchors);
+            waiting_by_size.push((size, waiting.map_err(|_| StoppedAt { size })?));
         }
-        waiting.iter_mut().for_each(|(_, anchors)| anchors.sort_unstable());
-        waiting.into_iter().try_for_each(|(size, anchors)| {
-            self.take_all(anchors, size, TAKEN_LAST).map(drop).map_err(|_| size)
-        })
+        for (size, mut anchors) in waiting_by_size {
+            anchors.sort_unstable();
+            self.take_turn(Turn::LAST, size, anchors).map_err(|_| StoppedAt { size })?;
+        }
+        Ok(())
     }
 
-    /// The matches of each of `anchors`, which share a key and a day.
-    fn search(
-        &self,
-        free: &[u32],
-        anchors: &[u32],
-        size: usize,
-        is_last: bool,
-        steps: u64,
-        ticker: &mut Ticker,
-    ) -> Flow<Vec<Finds>> {
-        let (book, nearby) = (self.book, Nearby::new(self.book, free, anchors[0], ticker)?);
-        let search_from = |&anchor: &u32| {
-            let (plain, all_plain) =
-                nearby.scope(anchor, Shape::Plain, size).matches(MOST_PLAIN, steps, ticker)?;
-            let (any, all) = nearby.scope(anchor, Shape::Any, size).matches(
-                if is_last { MOST_PLAIN } else { FLOOD },
-                steps,
-                ticker,
-            )?;
-            let mut matches: Vec<_> = plain.into_iter().map(|ids| (ids, true)).collect();
-            for ids in any {
-                let is_due = is_last
-                    || Shape::of(book, &ids).0 == Shape::Plain
-                    || (all && chance(book, free, &ids, ticker)? <= WAITS_ABOVE);
-                matches.push((ids, is_due));
+    /// For each size, the unmatched entries whose search was cut short.
+    pub fn gaps(&self) -> Vec<Gap> {
+        let mut gaps = Vec::new();
+        for (&size, anchors) in &self.unsearched {
+            let transactions = anchors.iter().filter(|&&anchor| self.is_free(anchor)).count();
+            if transactions > 0 {
+                gaps.push(Gap::TooManyCandidates { size, transactions });
             }
-            matches.iter_mut().for_each(|found| found.0.sort_unstable());
-            Ok(Finds { matches, is_complete: all && all_plain })
-        };
-        anchors.iter().map(search_from).collect()
+        }
+        gaps
+    }
+
+    /// Each group, judged among the entries that were free in its size's turn. After a limit, the
+    /// chances stay unknown.
+    pub fn judge(&self) -> Vec<Found> {
+        let mut by_size = BTreeMap::<usize, Vec<&[EntryId]>>::new();
+        for ids in &self.groups {
+            by_size.entry(ids.len()).or_default().push(ids);
+        }
+        let mut found = Vec::with_capacity(self.groups.len());
+        for (size, groups) in by_size {
+            let free = self.free_in(Turn::of_size(size));
+            let chances = in_parallel(self.context, &groups, |ids, ticker| {
+                chance(self.timeline, &free, ids, ticker)
+            });
+            let is_contested = |&id: &EntryId| self.contested_sizes[id as usize] & 1 << size != 0;
+            for (index, ids) in groups.into_iter().enumerate() {
+                found.push(Found {
+                    ids: ids.to_vec(),
+                    ambiguous: ids.iter().any(is_contested),
+                    chance: chances.as_ref().ok().map(|chances| chances[index]),
+                });
+            }
+        }
+        found
+    }
+
+    fn is_free(&self, id: EntryId) -> bool {
+        self.taken_in[id as usize] == Turn::NEVER
+    }
+
+    /// The entries that were free when `turn` began, ascending.
+    fn free_in(&self, turn: Turn) -> Vec<EntryId> {
+        let ids = 0..self.taken_in.len() as EntryId;
+        ids.filter(|&id| self.taken_in[id as usize] >= turn).collect()
     }
 
     /// Takes matches of `size` until none is due. Returns the anchors of those that wait.
-    fn take_all(&mut self, mut anchors: Vec<u32>, size: usize, turn: u8) -> Flow<Vec<u32>> {
-        let (book, mut waiting) = (self.book, Vec::new());
-        anchors.retain(|&anchor| self.taken[anchor as usize] == FREE);
-        let steps = (SIZE_STEPS / anchors.len().max(1) as u64).max(LEAST_STEPS);
+    fn take_turn(
+        &mut self,
+        turn: Turn,
+        size: usize,
+        mut anchors: Vec<EntryId>,
+    ) -> Flow<Vec<EntryId>> {
+        anchors.retain(|&anchor| self.is_free(anchor));
+        let fair_share = STEPS_PER_TURN / anchors.len().max(1) as u64;
+        let search =
+            Search { size, turn, steps_per_anchor: fair_share.max(LEAST_STEPS_PER_ANCHOR) };
+        let mut waiting = Vec::new();
         while !anchors.is_empty() {
-            let free = self.free_at(FREE);
-            let place = |id: &u32| (book.entry(*id).key, book.entry(*id).day);
-            let days: Vec<&[u32]> = anchors
-                .chunk_by(|x, y| place(x) == place(y))
-                .flat_map(|day| day.chunks(ANCHORS_PER_LIST.max(day.len() / 64)))
-                .collect();
-            let finds = in_parallel(self.context, &days, |day, ticker| {
-                self.search(&free, day, size, turn == TAKEN_LAST, steps, ticker)
-            })?;
-            let finds: Vec<Finds> = finds.into_iter().flatten().collect();
-            let mut matches: Vec<_> = finds.iter().flat_map(|finds| &finds.matches).collect();
-            matches.sort_by_cached_key(|(ids, is_due)| {
-                let off = book.difference(ids).abs();
-                let (shape, anchor) = Shape::of(book, ids);
-                let distances: i64 =
-                    ids.iter().map(|&id| i64::from(book.span(&[id, anchor]))).sum();
-                (off != 0, book.span(ids), off, shape, distances, ids.clone(), !is_due)
-            });
-            matches.dedup_by_key(|found| &found.0);
-            let mut seen = rustc_hash::FxHashSet::default();
-            for &id in matches.iter().flat_map(|found| &found.0) {
-                self.contested[id as usize] |= u64::from(!seen.insert(id)) << size;
-            }
-            for (ids, _) in matches.into_iter().filter(|found| found.1) {
-                if ids.iter().all(|&id| self.taken[id as usize] == FREE) {
-                    ids.iter().for_each(|&id| self.taken[id as usize] = turn);
-                    self.groups.push(ids.clone());
-                }
-            }
-            // An anchor that lost its rows to others may have more matches than were listed.
+            let proposals = self.gather_proposals(&anchors, search)?;
+            self.take_best(&proposals, search);
+
             let mut again = Vec::new();
-            for (anchor, finds) in anchors
-                .into_iter()
-                .zip(finds)
-                .filter(|(anchor, _)| self.taken[*anchor as usize] == FREE)
-            {
-                match finds.matches.iter().map(|found| found.1).max() {
-                    Some(true) => again.push(anchor),
-                    Some(false) => waiting.push(anchor),
-                    None if !finds.is_complete => {
-                        self.unsearched.entry(size).or_default().push(anchor)
-                    }
-                    None => {}
+            for (anchor, proposals) in anchors.into_iter().zip(proposals) {
+                if !self.is_free(anchor) {
+                    continue;
+                }
+                if proposals.list.iter().any(|proposal| proposal.is_due) {
+                    // It lost its rows to others, and may have more matches than were listed.
+                    again.push(anchor);
+                } else if !proposals.list.is_empty() {
+                    waiting.push(anchor);
+                } else if !proposals.is_complete {
+                    self.unsearched.entry(size).or_default().push(anchor);
                 }
             }
             anchors = again;
@@ -166,33 +224,73 @@ impl<'a> Grouper<'a> {
         Ok(waiting)
     }
 
-    /// For each size, the number of unmatched entries whose search was cut short.
-    pub fn gaps(&self) -> impl Iterator<Item = (usize, usize)> {
-        let unmatched = |anchors: &[u32]| {
-            anchors.iter().filter(|&&anchor| self.taken[anchor as usize] == FREE).count()
-        };
-        self.unsearched
-            .iter()
-            .map(move |(&size, anchors)| (size, unmatched(anchors)))
-            .filter(|gap| gap.1 > 0)
+    /// For each of the ascending `anchors`, in order.
+    fn gather_proposals(&self, anchors: &[EntryId], search: Search) -> Flow<Vec<Proposals>> {
+        let free = self.free_in(Turn::NEVER);
+        let key_and_day = |&id: &EntryId| self.timeline.entry(id).key_and_day();
+        let batches: Vec<&[EntryId]> = anchors
+            .chunk_by(|x, y| key_and_day(x) == key_and_day(y))
+            .flat_map(|day| day.chunks(ANCHORS_PER_BATCH.max(day.len() / BATCHES_PER_BUSY_DAY)))
+            .collect();
+        let by_batch = in_parallel(self.context, &batches, |batch, ticker| {
+            let nearby = Nearby::new(self.timeline, &free, batch[0], ticker)?;
+            let propose = |&anchor: &EntryId| self.propose(anchor, &nearby, &free, search, ticker);
+            batch.iter().map(propose).collect::<Flow<Vec<Proposals>>>()
+        })?;
+        Ok(by_batch.into_iter().flatten().collect())
     }
 
-    /// Each match among the entries that were free in its size's turn. After a limit, chances stay unknown.
-    pub fn judge(&self) -> Vec<Found> {
-        let mut by_size = BTreeMap::<usize, Vec<&Vec<u32>>>::new();
-        self.groups.iter().for_each(|ids| by_size.entry(ids.len()).or_default().push(ids));
-        let judge_size = |(size, groups): (usize, Vec<&Vec<u32>>)| {
-            let free = self.free_at(size as u8);
-            let chances = in_parallel(self.context, &groups, |ids, ticker| {
-                chance(self.book, &free, ids, ticker)
-            });
-            let found = |(index, ids): (usize, &Vec<u32>)| Found {
-                ids: ids.clone(),
-                ambiguous: ids.iter().any(|&id| self.contested[id as usize] >> size & 1 == 1),
-                chance: chances.as_ref().ok().map(|chances| chances[index]),
-            };
-            groups.into_iter().enumerate().map(found).collect::<Vec<_>>()
+    /// Plain matches get a search of their own, so that a flood of mixed ones cannot hide them.
+    fn propose(
+        &self,
+        anchor: EntryId,
+        nearby: &Nearby,
+        free: &[EntryId],
+        search: Search,
+        ticker: &mut Ticker,
+    ) -> Flow<Proposals> {
+        let Search { size, turn, steps_per_anchor } = search;
+        let mut list_matches = |shape, most| {
+            nearby.candidates(anchor, shape, size).matches(most, steps_per_anchor, ticker)
         };
-        by_size.into_iter().flat_map(judge_size).collect()
+        let plain = list_matches(Shape::Plain, MOST_COMPARED)?;
+        let any = list_matches(Shape::Any, if turn == Turn::LAST { MOST_COMPARED } else { FLOOD })?;
+
+        let mut list: Vec<Proposal> =
+            plain.matches.into_iter().map(|ids| Proposal { ids, is_due: true }).collect();
+        for ids in any.matches {
+            let (shape, _) = Shape::of(self.timeline, &ids);
+            let is_due = turn == Turn::LAST
+                || shape == Shape::Plain
+                || (any.is_complete && chance(self.timeline, free, &ids, ticker)? <= WAITS_ABOVE);
+            list.push(Proposal { ids, is_due });
+        }
+        for proposal in &mut list {
+            proposal.ids.sort_unstable();
+        }
+        Ok(Proposals { list, is_complete: plain.is_complete && any.is_complete })
+    }
+
+    /// Takes, in order of preference, each proposal that is due and whose entries are still free.
+    fn take_best(&mut self, proposals: &[Proposals], search: Search) {
+        let mut ranked: Vec<&Proposal> = proposals.iter().flat_map(|own| &own.list).collect();
+        ranked.sort_by_cached_key(|&proposal| proposal.preference(self.timeline));
+        ranked.dedup_by_key(|proposal| &proposal.ids);
+
+        let mut seen = FxHashSet::default();
+        for &id in ranked.iter().flat_map(|proposal| &proposal.ids) {
+            let is_first_sight = seen.insert(id);
+            if !is_first_sight {
+                self.contested_sizes[id as usize] |= 1 << search.size;
+            }
+        }
+        for Proposal { ids, is_due } in ranked {
+            if *is_due && ids.iter().all(|&id| self.is_free(id)) {
+                for &id in ids {
+                    self.taken_in[id as usize] = search.turn;
+                }
+                self.groups.push(ids.clone());
+            }
+        }
     }
 }

@@ -1,38 +1,96 @@
-//! The simplest explanation: pairs first, then ever longer matches, each with how far it can be trusted.
+//! The simplest explanation: [`pairs`] first, then ever longer matches, the [`groups`].
+//!
+//! Both work on one [`Timeline`] of all transactions, and note for each match what its trust
+//! depends on: whether it has rivals, and how often chance would give one like it.
 
-pub mod book;
+mod candidates;
 mod groups;
 mod pairs;
 mod partners;
-mod scope;
+mod roundness;
+pub mod timeline;
 
-#[cfg(test)]
-mod tests;
-
+use super::report::Gap;
 use crate::model::limits::{Flow, Ticker};
-use crate::model::text::counted;
+use crate::model::side::Side;
 use crate::solver::context::{Context, Phase};
-use book::Book;
 use groups::Grouper;
-use pairs::Pairing;
+use pairs::{Pair, Pairing};
 use partners::Partners;
+use timeline::{EntryId, Timeline};
 
-/// Sizes are bits of a word.
-pub const MAX_SIZE: usize = 32;
+/// The size of a one-to-one match.
+const PAIR: usize = 2;
 const ITEMS_PER_TASK: usize = 4;
+/// Judging a pair is so quick that many make one item of work.
+const PAIRS_PER_ITEM: usize = 256;
 
 pub struct Found {
-    pub ids: Vec<u32>,
+    pub ids: Vec<EntryId>,
     /// Whether one of its entries is also in another possible match of this size.
     pub ambiguous: bool,
-    /// How many such matches chance alone would give among its candidates.
+    /// How many such matches chance alone would give among its candidates. `None` after a limit.
     pub chance: Option<f64>,
+}
+
+impl Found {
+    pub fn is_pair(&self) -> bool {
+        self.ids.len() == PAIR
+    }
 }
 
 pub struct Matching {
     pub found: Vec<Found>,
-    /// What the search did not cover, in words.
-    pub gaps: Vec<String>,
+    pub gaps: Vec<Gap>,
+}
+
+/// A limit ended the search in the turn of matches of this size.
+struct StoppedAt {
+    size: usize,
+}
+
+pub fn find(timeline: &Timeline, max_size: usize, context: &Context) -> Matching {
+    let mut found = Vec::new();
+    let paired = find_pairs(timeline, context, &mut found);
+    let mut grouper = Grouper::new(timeline, &found, context);
+    let searched = paired.and_then(|()| grouper.run(max_size));
+    let groups = grouper.judge();
+
+    let mut gaps = grouper.gaps();
+    if let Err(StoppedAt { size }) = searched {
+        gaps.push(Gap::Stopped { size });
+    }
+    if groups.iter().any(|group| group.chance.is_none()) {
+        gaps.push(Gap::NotJudged);
+    }
+    found.extend(groups);
+    Matching { found, gaps }
+}
+
+/// Adds the pairs to `found`, also those that were there when a limit ended the search.
+fn find_pairs(
+    timeline: &Timeline,
+    context: &Context,
+    found: &mut Vec<Found>,
+) -> Result<(), StoppedAt> {
+    let partners =
+        context.timed(Phase::Tables, || Side::BOTH.map(|side| Partners::new(timeline, side)));
+    let mut pairing = Pairing::new(&partners[Side::B]);
+    let searched = context.serial(Phase::Sweep, |ticker| pairing.run(ticker));
+    let pairs = pairing.into_pairs();
+
+    let judge = |&Pair { a, b }: &Pair| Found {
+        ids: vec![a, b],
+        ambiguous: partners[Side::B].has_several_for(a) || partners[Side::A].has_several_for(b),
+        chance: Some(partners[Side::B].chance(a, b)),
+    };
+    let items: Vec<&[Pair]> = pairs.chunks(PAIRS_PER_ITEM).collect();
+    let judged: Vec<Vec<Found>> =
+        in_parallel(context, &items, |pairs, _| Ok(pairs.iter().map(judge).collect()))
+            .expect("work that spends no steps cannot be halted");
+    found.reserve(pairs.len());
+    found.extend(judged.into_iter().flatten());
+    searched.map_err(|_| StoppedAt { size: PAIR })
 }
 
 /// `work` on each item, with the results in order.
@@ -41,52 +99,20 @@ fn in_parallel<I: Sync, T: Send>(
     items: &[I],
     work: impl Fn(&I, &mut Ticker) -> Flow<T> + Sync,
 ) -> Flow<Vec<T>> {
-    let mut tasks: Vec<_> = items.chunks(ITEMS_PER_TASK).map(|chunk| (chunk, Vec::new())).collect();
-    context.for_each(&mut tasks, false, |(chunk, results), ticker| {
+    struct Task<'a, I, T> {
+        items: &'a [I],
+        results: Vec<T>,
+    }
+    let mut tasks: Vec<Task<I, T>> =
+        items.chunks(ITEMS_PER_TASK).map(|items| Task { items, results: Vec::new() }).collect();
+    let is_heavy = false;
+    context.for_each(&mut tasks, is_heavy, |task, ticker| {
         context.timed(Phase::Short, || {
-            chunk.iter().try_for_each(|item| work(item, ticker).map(|result| results.push(result)))
+            for item in task.items {
+                task.results.push(work(item, ticker)?);
+            }
+            Ok(())
         })
     })?;
-    Ok(tasks.into_iter().flat_map(|task| task.1).collect())
-}
-
-pub fn find(book: &Book, max_size: usize, context: &Context) -> Matching {
-    let [of_a, of_b] =
-        context.timed(Phase::Tables, || [false, true].map(|is_b| Partners::of_side(book, is_b)));
-    let mut pairing = Pairing::new(&of_b);
-    let paired = context.serial(Phase::Sweep, |ticker| pairing.run(ticker));
-    let judge = |[a, b]: [u32; 2]| Found {
-        ids: vec![a, b],
-        ambiguous: of_b.of(a).nth(1).is_some() || of_a.of(b).nth(1).is_some(),
-        chance: Some(of_b.chance(a, b)),
-    };
-    let pairs: Vec<[u32; 2]> = pairing.pairs().collect();
-    let judge_all = |pairs: &[[u32; 2]]| pairs.iter().copied().map(judge).collect::<Vec<_>>();
-    // This work spends no steps, so no limit can halt it.
-    let judged = in_parallel(context, &pairs.chunks(256).collect::<Vec<_>>(), |pairs, _| {
-        Ok(judge_all(pairs))
-    });
-    let mut found: Vec<Found> = judged.into_iter().flatten().flatten().collect();
-
-    let mut grouper = Grouper::new(book, pairing.pairs().flatten(), context);
-    let stopped_at = paired.map_err(|_| 2).and_then(|()| grouper.run(max_size)).err();
-    let too_many = |(size, anchors)| {
-        let rows = counted(anchors, "unmatched row has", "unmatched rows have");
-        format!(
-            "matches of {size} rows: {rows} too many candidates to try them all; narrow them with --days or --key"
-        )
-    };
-    let mut gaps: Vec<String> = grouper.gaps().map(too_many).collect();
-    let judged = grouper.judge();
-    gaps.extend(stopped_at.map(|size| {
-        format!(
-            "the time limit or Ctrl-C ended the search at matches of {size} rows; those and longer ones may be missing"
-        )
-    }));
-    gaps.extend(judged.iter().any(|found| found.chance.is_none()).then(|| {
-        "no time was left to judge the longer matches, which all count as likely coincidences"
-            .into()
-    }));
-    found.extend(judged);
-    Matching { found, gaps }
+    Ok(tasks.into_iter().flat_map(|task| task.results).collect())
 }

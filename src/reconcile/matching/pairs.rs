@@ -1,209 +1,319 @@
 //! One-to-one matches: as many as there can be, and among those the closest in amount and date.
 //!
-//! Entries of `a` join one at a time along a cheapest augmenting path (the Hungarian method). One
-//! with thousands of rivals is put off, and joins along any path: the number of pairs stays the greatest.
+//! This is an assignment problem, solved by the Hungarian method in its shortest-path form. The
+//! entries of `a` join one at a time, each along a cheapest augmenting path: it takes a slot of
+//! `b`, whose owner takes another, and so on. Prices on the slots keep the lengths of all steps from
+//! being negative, so that Dijkstra's search finds that path.
+//!
+//! An entry with thousands of rivals would make that slow. It is put off, and joins along any
+//! augmenting path. A matching without such a path is a largest one (Berge's theorem), so the number
+//! of pairs is still the greatest, and only their closeness suffers.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::partners::Partners;
+use super::timeline::EntryId;
 use crate::model::limits::{Flow, Ticker};
+use crate::model::side::Side;
 
+/// No entry, or no slot. There is one of each for every transaction, so an `Option` is too large.
 const NONE: u32 = u32::MAX;
-/// Dearer than any path of pairs.
-const UNPAIRED: i64 = 1 << 50;
-/// An exact amount counts for more than any nearness of dates.
-const INEXACT: i64 = 1 << 20;
-/// Partners that one entry's search may look at.
-const PATH_STEPS: usize = 3000;
 
-pub struct Pairing<'a> {
-    partners: &'a Partners<'a>,
-    /// For each slot of `b`, its entry of `a`; and for each entry of `a`, its slot.
-    owners: Vec<u32>,
-    slots: Vec<u32>,
-    prices: Vec<i64>,
-    /// Of the present search: each slot's distance, and the entry that it was reached from.
-    reached: Vec<(i64, u32)>,
+/// The cost of leaving an entry unpaired: more than any path of pairs.
+const UNPAIRED_COST: i64 = 1 << 50;
+/// An exact amount counts for more than any nearness of dates.
+const INEXACT_COST: i64 = 1 << 20;
+/// Added to that for being off by the whole tolerance.
+const FULL_TOLERANCE_COST: f64 = 100.0;
+/// Days count squared up to the first of these, and singly up to the second, which keeps their cost
+/// below [`INEXACT_COST`].
+const MOST_SQUARED_DAYS: i64 = 900;
+const MOST_DAYS: i64 = 200_000;
+
+/// The slots that one entry's search for a cheapest path may look at.
+const MOST_LOOKS: usize = 3000;
+/// The steps of finding an entry's ranges, and of looking at one slot.
+const STEPS_PER_ENTRY: usize = 64;
+const STEPS_PER_LOOK: usize = 8;
+
+#[derive(Clone, Copy)]
+pub struct Pair {
+    pub a: EntryId,
+    pub b: EntryId,
 }
 
-/// Slots that are still open, with jumps over the closed ones.
-struct Open(Vec<u32>);
+pub struct Pairing<'a> {
+    /// The entries of `b`.
+    partners: &'a Partners<'a>,
+    /// For each slot, the entry of `a` that it is paired with.
+    owners: Vec<EntryId>,
+    /// For each entry of `a`, its slot.
+    slots: Vec<u32>,
+    /// For each slot.
+    prices: Vec<i64>,
+    /// For each slot, how the present search has reached it.
+    reached: Vec<Reached>,
+}
 
-impl Open {
-    fn all(slots: usize) -> Self {
-        Self((0..=slots as u32).collect())
-    }
+#[derive(Clone, Copy)]
+struct Reached {
+    distance: i64,
+    from: EntryId,
+}
 
-    fn close(&mut self, slot: usize) {
-        self.0[slot] = slot as u32 + 1;
-    }
+/// One entry's search for a cheapest augmenting path.
+struct PathSearch {
+    queue: BinaryHeap<Reverse<Queued>>,
+    /// The slots that have been reached, some more than once.
+    touched: Vec<usize>,
+    looks: usize,
+    /// The best that is known.
+    end: PathEnd,
+}
 
-    fn first_from(&mut self, mut slot: usize) -> usize {
-        while self.0[slot] as usize != slot {
-            self.0[slot] = self.0[self.0[slot] as usize];
-            slot = self.0[slot] as usize;
-        }
-        slot
-    }
+/// The fields are compared in order, so that among equally near slots a free one ends the search.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Queued {
+    distance: i64,
+    is_owned: bool,
+    slot: usize,
+}
 
-    /// Closes and returns the first open partner of `id`.
-    fn take_partner(
-        &mut self,
-        partners: &Partners,
-        id: u32,
-        ticker: &mut Ticker,
-    ) -> Flow<Option<usize>> {
-        for range in partners.ranges(id) {
-            let mut slot = self.first_from(range.start);
-            while slot < range.end {
-                ticker.spend(8)?;
-                if partners.fits(id, slot) {
-                    self.close(slot);
-                    return Ok(Some(slot));
-                }
-                slot = self.first_from(slot + 1);
-            }
-        }
-        ticker.spend(64).map(|()| None)
+/// A path ends in a free slot, or in one whose owner is left unpaired. With no slot at all, it is
+/// the searching entry that stays unpaired.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct PathEnd {
+    length: i64,
+    slot: u32,
+}
+
+impl PathSearch {
+    fn gave_up(&self) -> bool {
+        self.looks > MOST_LOOKS
     }
 }
 
 impl<'a> Pairing<'a> {
     /// `partners` are the entries of `b`.
     pub fn new(partners: &'a Partners<'a>) -> Self {
-        let (count, slots) = (partners.slots.len(), vec![NONE; partners.book.entries.len()]);
+        let slot_count = partners.slots.len();
         Self {
             partners,
-            owners: vec![NONE; count],
-            slots,
-            prices: vec![0; count],
-            reached: vec![(i64::MAX, NONE); count],
+            owners: vec![NONE; slot_count],
+            slots: vec![NONE; partners.timeline.entries.len()],
+            prices: vec![0; slot_count],
+            reached: vec![Reached { distance: i64::MAX, from: NONE }; slot_count],
         }
-    }
-
-    /// Each pair's entries of `a` and of `b`; valid also after a halt.
-    pub fn pairs(&self) -> impl Iterator<Item = [u32; 2]> {
-        self.owners
-            .iter()
-            .zip(&self.partners.slots)
-            .filter(|(owner, _)| **owner != NONE)
-            .map(|(&owner, slot)| [owner, slot.id])
     }
 
     pub fn run(&mut self, ticker: &mut Ticker) -> Flow {
         let mut put_off = Vec::new();
-        for (_, id) in self.partners.book.entries.iter().zip(0..).filter(|(entry, _)| !entry.is_b) {
-            let (joined, steps) = self.join_cheapest(id);
-            put_off.extend((!joined).then_some(id));
-            ticker.spend(64 + 8 * steps)?;
+        for id in self.partners.timeline.ids_of(Side::A) {
+            let search = self.search_cheapest_path(id);
+            if search.gave_up() {
+                put_off.push(id);
+            } else {
+                self.take_path(search.end);
+            }
+            self.clear_and_reprice(&search);
+            ticker.spend(STEPS_PER_ENTRY + STEPS_PER_LOOK * search.looks.min(MOST_LOOKS))?;
         }
-        self.join_anyhow(put_off, ticker)
+        self.join_along_any_path(put_off, ticker)
+    }
+
+    /// They are valid pairs also after a halt.
+    pub fn into_pairs(self) -> Vec<Pair> {
+        let pairs = self.owners.iter().zip(&self.partners.slots);
+        pairs.map(|(&a, slot)| Pair { a, b: slot.id }).filter(|pair| pair.a != NONE).collect()
     }
 
     /// Squared days keep equal amounts in the order of their dates.
-    fn cost(&self, id: u32, slot: usize) -> i64 {
-        let (book, ids) = (self.partners.book, [id, self.partners.slots[slot].id]);
-        let (days, off) = (i64::from(book.span(&ids)), book.difference(&ids).abs());
-        let inexact = if off == 0 {
-            0
-        } else {
-            INEXACT + (100.0 * off as f64 / book.radius(book.entry(id).value.abs()) as f64) as i64
+    fn cost(&self, id: EntryId, slot: usize) -> i64 {
+        let timeline = self.partners.timeline;
+        let pair = [id, self.partners.slots[slot].id];
+        let days = i64::from(timeline.span(&pair));
+        let of_days = days.min(MOST_SQUARED_DAYS).pow(2) + days.min(MOST_DAYS);
+        let off = timeline.difference(&pair).abs();
+        if off == 0 {
+            return of_days;
+        }
+        let radius = timeline.radius(timeline.entry(id).value.abs());
+        of_days + INEXACT_COST + (FULL_TOLERANCE_COST * off as f64 / radius as f64) as i64
+    }
+
+    /// Dijkstra's search over the slots. From an owned slot, it goes on through its owner.
+    fn search_cheapest_path(&mut self, start: EntryId) -> PathSearch {
+        let mut search = PathSearch {
+            queue: BinaryHeap::new(),
+            touched: Vec::new(),
+            looks: 0,
+            end: PathEnd { length: UNPAIRED_COST, slot: NONE },
         };
-        inexact + days.min(900) * days.min(900) + days
+        self.reach_partners(start, 0, &mut search);
+        while let Some(Reverse(Queued { distance, is_owned, slot })) = search.queue.pop() {
+            if search.gave_up() || distance >= search.end.length {
+                break;
+            }
+            let is_outdated = distance > self.reached[slot].distance;
+            if is_outdated {
+                continue;
+            }
+            if !is_owned {
+                search.end = PathEnd { length: distance, slot: slot as u32 };
+                break;
+            }
+            let owner = self.owners[slot];
+            let to_owner = distance - self.cost(owner, slot) - self.prices[slot];
+            let leaving_owner = PathEnd { length: to_owner + UNPAIRED_COST, slot: slot as u32 };
+            search.end = search.end.min(leaving_owner);
+            self.reach_partners(owner, to_owner, &mut search);
+        }
+        search
+    }
+
+    /// Queues each slot to which the way through `id`, at `distance`, is the shortest so far.
+    fn reach_partners(&mut self, id: EntryId, distance: i64, search: &mut PathSearch) {
+        let partners = self.partners;
+        for range in partners.ranges(id) {
+            search.looks += range.len() + 1;
+            if search.gave_up() {
+                return;
+            }
+            for slot in range.filter(|&slot| partners.fits(id, slot)) {
+                let distance = distance + self.cost(id, slot) + self.prices[slot];
+                if distance < self.reached[slot].distance {
+                    self.reached[slot] = Reached { distance, from: id };
+                    search.touched.push(slot);
+                    let is_owned = self.owners[slot] != NONE;
+                    search.queue.push(Reverse(Queued { distance, is_owned, slot }));
+                }
+            }
+        }
+    }
+
+    fn take_path(&mut self, end: PathEnd) {
+        if end.slot == NONE {
+            return;
+        }
+        let loser = self.owners[end.slot as usize];
+        if loser != NONE {
+            self.slots[loser as usize] = NONE;
+        }
+        self.shift_along(end.slot);
     }
 
     /// Gives `slot` to the entry that reached it, that entry's old slot to the one before, and so on.
     fn shift_along(&mut self, mut slot: u32) {
         while slot != NONE {
-            let id = self.reached[slot as usize].1;
+            let id = self.reached[slot as usize].from;
             self.owners[slot as usize] = id;
             slot = std::mem::replace(&mut self.slots[id as usize], slot);
         }
     }
 
-    /// Dijkstra's search. Returns whether it finished, and its steps.
-    fn join_cheapest(&mut self, start: u32) -> (bool, usize) {
-        let partners = self.partners;
-        let (mut heap, mut touched, mut steps) = (BinaryHeap::new(), Vec::new(), 0);
-        // The path may also end by leaving an entry unpaired: its length, and the slot that this frees.
-        let (mut end, mut frees) = ((UNPAIRED, NONE), true);
-        let mut next = Some((start, 0));
-        while let Some((id, base)) = next.take() {
-            for range in partners.ranges(id) {
-                steps += range.len() + 1;
-                for slot in range
-                    .filter(|&slot| partners.fits(id, slot))
-                    .take(if steps > PATH_STEPS { 0 } else { usize::MAX })
-                {
-                    let distance = base + self.cost(id, slot) + self.prices[slot];
-                    if distance < self.reached[slot].0 {
-                        self.reached[slot] = (distance, id);
-                        touched.push(slot);
-                        heap.push(Reverse((distance, self.owners[slot] != NONE, slot)));
-                    }
-                }
-            }
-            while let Some(Reverse((distance, is_owned, slot))) =
-                heap.pop().filter(|top| top.0.0 < end.0 && steps <= PATH_STEPS)
-            {
-                if distance > self.reached[slot].0 {
-                    continue;
-                }
-                if is_owned {
-                    let base = distance - self.cost(self.owners[slot], slot) - self.prices[slot];
-                    (end, next) =
-                        (end.min((base + UNPAIRED, slot as u32)), Some((self.owners[slot], base)));
-                } else {
-                    (end, frees) = ((distance, slot as u32), false);
-                }
-                break;
+    /// A slot that was nearer than the path's end gets dearer by the difference. That leaves every
+    /// owner with a slot that is its cheapest, as the next search needs.
+    fn clear_and_reprice(&mut self, search: &PathSearch) {
+        for &slot in &search.touched {
+            let distance = std::mem::replace(&mut self.reached[slot].distance, i64::MAX);
+            if !search.gave_up() && distance < search.end.length {
+                self.prices[slot] += search.end.length - distance;
             }
         }
-        let finished = steps <= PATH_STEPS;
-        if finished && end.1 != NONE {
-            if frees {
-                self.slots[self.owners[end.1 as usize] as usize] = NONE;
-            }
-            self.shift_along(end.1);
-        }
-        for slot in touched {
-            let distance = std::mem::replace(&mut self.reached[slot].0, i64::MAX);
-            self.prices[slot] += if finished && distance < end.0 { end.0 - distance } else { 0 };
-        }
-        (finished, steps.min(PATH_STEPS))
     }
 
-    /// Sweeps of depth-first searches, which visit each slot once and try free slots first, until one gains nothing.
-    fn join_anyhow(&mut self, mut waiting: Vec<u32>, ticker: &mut Ticker) -> Flow {
-        let (partners, mut free) = (self.partners, Open::all(self.owners.len()));
-        (0..self.owners.len())
-            .filter(|&slot| self.owners[slot] != NONE)
-            .for_each(|slot| free.close(slot));
-        while !waiting.is_empty() {
-            let (mut unseen, before) = (Open::all(self.owners.len()), waiting.len());
-            for &start in &waiting {
-                let mut path = vec![start];
-                while let Some(&id) = path.last() {
-                    if let Some(slot) = free.take_partner(partners, id, ticker)? {
-                        self.reached[slot].1 = id;
-                        self.shift_along(slot as u32);
-                        break;
-                    }
-                    match unseen.take_partner(partners, id, ticker)? {
-                        Some(slot) => {
-                            self.reached[slot].1 = id;
-                            path.push(self.owners[slot]);
-                        }
-                        None => drop(path.pop()),
-                    }
-                }
+    /// Sweeps of depth-first searches, until one gains nothing. The searches of one sweep visit each
+    /// slot once between them and try free slots first, as in Pothen and Fan's algorithm.
+    fn join_along_any_path(&mut self, mut waiting: Vec<EntryId>, ticker: &mut Ticker) -> Flow {
+        let mut free = SlotSet::full(self.owners.len());
+        for (slot, &owner) in self.owners.iter().enumerate() {
+            if owner != NONE {
+                free.remove(slot);
             }
+        }
+        while !waiting.is_empty() {
+            let mut unvisited = SlotSet::full(self.owners.len());
+            for &start in &waiting {
+                self.join_depth_first(start, &mut free, &mut unvisited, ticker)?;
+            }
+            let before = waiting.len();
             waiting.retain(|&id| self.slots[id as usize] == NONE);
             if waiting.len() == before {
                 break;
             }
         }
         Ok(())
+    }
+
+    fn join_depth_first(
+        &mut self,
+        start: EntryId,
+        free: &mut SlotSet,
+        unvisited: &mut SlotSet,
+        ticker: &mut Ticker,
+    ) -> Flow {
+        let mut path = vec![start];
+        while let Some(&id) = path.last() {
+            if let Some(slot) = free.take_partner(self.partners, id, ticker)? {
+                self.reached[slot].from = id;
+                self.shift_along(slot as u32);
+                break;
+            }
+            if let Some(slot) = unvisited.take_partner(self.partners, id, ticker)? {
+                self.reached[slot].from = id;
+                path.push(self.owners[slot]);
+            } else {
+                path.pop();
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A shrinking set of slots, in which a search jumps over those that are gone.
+struct SlotSet {
+    /// A member points to itself, and any other slot to a later one. The last is a sentinel.
+    next: Vec<u32>,
+}
+
+impl SlotSet {
+    fn full(slot_count: usize) -> Self {
+        Self { next: (0..=slot_count as u32).collect() }
+    }
+
+    fn remove(&mut self, slot: usize) {
+        self.next[slot] = slot as u32 + 1;
+    }
+
+    /// Halves the path as it goes, as a union-find structure does.
+    fn first_from(&mut self, mut slot: usize) -> usize {
+        while self.next[slot] as usize != slot {
+            self.next[slot] = self.next[self.next[slot] as usize];
+            slot = self.next[slot] as usize;
+        }
+        slot
+    }
+
+    /// Removes and returns the first member that is a partner of `id`.
+    fn take_partner(
+        &mut self,
+        partners: &Partners,
+        id: EntryId,
+        ticker: &mut Ticker,
+    ) -> Flow<Option<usize>> {
+        for range in partners.ranges(id) {
+            let mut slot = self.first_from(range.start);
+            while slot < range.end {
+                ticker.spend(STEPS_PER_LOOK)?;
+                if partners.fits(id, slot) {
+                    self.remove(slot);
+                    return Ok(Some(slot));
+                }
+                slot = self.first_from(slot + 1);
+            }
+        }
+        ticker.spend(STEPS_PER_ENTRY)?;
+        Ok(None)
     }
 }

@@ -1,0 +1,81 @@
+//! A reconciliation as CSV, with one transaction a line.
+
+use std::io::{self, Write};
+
+use super::output::{Output, UNMATCHED, class_name, date_text, members, row_number};
+use crate::Side;
+use crate::model::text::{significant, spreadsheet_text};
+
+const HEADER: [&str; 11] = [
+    "match",
+    "trust",
+    "side",
+    "row",
+    "date",
+    "amount",
+    "id",
+    "key",
+    "description",
+    "difference",
+    "chance",
+];
+
+/// The cells that all transactions of one match share.
+#[derive(Default)]
+struct MatchCells {
+    number: String,
+    trust: &'static str,
+    difference: String,
+    chance: String,
+}
+
+pub fn write(output: &Output, out: &mut dyn Write) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(out);
+    writer.write_record(HEADER)?;
+    for (found, number) in output.report.matches.iter().zip(1usize..) {
+        let cells = MatchCells {
+            number: number.to_string(),
+            trust: class_name(found.trust),
+            difference: found.difference.to_string(),
+            chance: found.chance.map(significant).unwrap_or_default(),
+        };
+        for (side, index) in members(&found.transactions) {
+            write_line(output, &cells, side, index, &mut writer)?;
+        }
+    }
+    let cells = MatchCells { trust: UNMATCHED, ..MatchCells::default() };
+    for side in Side::BOTH {
+        for index in output.report.unmatched(side) {
+            write_line(output, &cells, side, index, &mut writer)?;
+        }
+    }
+    writer.flush()
+}
+
+fn write_line(
+    output: &Output,
+    shared: &MatchCells,
+    side: Side,
+    index: usize,
+    writer: &mut csv::Writer<&mut dyn Write>,
+) -> io::Result<()> {
+    let transaction = &output.transactions(side)[index];
+    let cells: [&str; HEADER.len()] = [
+        &shared.number,
+        shared.trust,
+        &side.to_string(),
+        &row_number(transaction).to_string(),
+        &date_text(transaction),
+        &output.amount(side, index).to_string(),
+        &spreadsheet_text(transaction.id()),
+        &spreadsheet_text(transaction.keys().next().unwrap_or_default()),
+        &spreadsheet_text(transaction.text()),
+        &shared.difference,
+        &shared.chance,
+    ];
+    // The kind of the error is kept, so that a closed pipe is still seen as one.
+    writer.write_record(cells).map_err(|error| match error.kind() {
+        csv::ErrorKind::Io(inner) => inner.kind().into(),
+        _ => error.into(),
+    })
+}

@@ -1,0 +1,131 @@
+//! A reconciliation as JSON, with one match a line.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::output::{Output, Subtotal, Tally, row_number};
+use crate::Side;
+use crate::reconcile::{JudgedMatch, Transaction, Trust};
+use crate::statement::{SkipReason, SkippedRow};
+
+/// Transactions of both files: by index, by row and by id.
+#[derive(Serialize)]
+struct Transactions<'a> {
+    a: &'a [usize],
+    b: &'a [usize],
+    a_rows: Vec<u32>,
+    b_rows: Vec<u32>,
+    a_ids: Vec<&'a str>,
+    b_ids: Vec<&'a str>,
+}
+
+impl<'a> Transactions<'a> {
+    fn new(output: &'a Output, a: &'a [usize], b: &'a [usize]) -> Self {
+        let of = |side: Side| [a, b][side].iter().map(move |&i| &output.transactions(side)[i]);
+        Self {
+            a,
+            b,
+            a_rows: of(Side::A).map(row_number).collect(),
+            b_rows: of(Side::B).map(row_number).collect(),
+            a_ids: of(Side::A).map(Transaction::id).collect(),
+            b_ids: of(Side::B).map(Transaction::id).collect(),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct MatchLine<'a> {
+    #[serde(flatten)]
+    transactions: Transactions<'a>,
+    difference: String,
+    trust: &'static str,
+    ambiguous: Option<bool>,
+    chance: Option<f64>,
+}
+
+impl<'a> MatchLine<'a> {
+    fn new(output: &'a Output, found: &'a JudgedMatch) -> Self {
+        Self {
+            transactions: Transactions::new(output, &found.transactions.a, &found.transactions.b),
+            difference: found.difference.to_string(),
+            trust: trust_name(found.trust),
+            ambiguous: (found.trust != Trust::Unjudged).then_some(found.ambiguous),
+            chance: found.chance.and_then(to_two_digits),
+        }
+    }
+}
+
+pub fn write(output: &Output, out: &mut dyn Write) -> io::Result<()> {
+    // The matches are streamed: as a tree of values, a million of them would fill gigabytes.
+    let head = head(output).to_string();
+    let open_head = head.strip_suffix('}').unwrap_or_default();
+    write!(out, "{open_head},\"matches\":[")?;
+    for (index, found) in output.report.matches.iter().enumerate() {
+        let comma = if index > 0 { "," } else { "" };
+        write!(out, "{comma}\n{}", serde_json::to_string(&MatchLine::new(output, found))?)?;
+    }
+    let [a, b] = Side::BOTH.map(|side| output.report.unmatched(side));
+    let unmatched = serde_json::to_string(&Transactions::new(output, &a, &b))?;
+    writeln!(out, "],\n\"unmatched\":{unmatched}}}")
+}
+
+/// Every field but the matches and the unmatched.
+fn head(output: &Output) -> Value {
+    let report = output.report;
+    json!({
+        "status": report.status,
+        "score": report.score(),
+        "upper_bound": report.upper_bound,
+        "seconds": report.elapsed.as_secs_f64(),
+        "inputs": {"a": input(output, Side::A), "b": input(output, Side::B)},
+        "totals": totals(output),
+        "not_covered": output.gaps(),
+        "warnings": output.warnings(),
+    })
+}
+
+fn input(output: &Output, side: Side) -> Value {
+    let statement = &output.statements[side];
+    let skipped =
+        |skipped: &SkippedRow| json!({"row": skipped.row, "reason": reason_name(skipped.reason)});
+    json!({
+        "file": output.names[side],
+        "rows": statement.transactions.len(),
+        "total": output.total_as_read(side).to_string(),
+        "negated": output.negated == Some(side),
+        "reading": statement.reading,
+        "skipped": statement.skipped.iter().map(skipped).collect::<Value>(),
+    })
+}
+
+fn totals(output: &Output) -> Value {
+    let tally = |tally: Tally| json!({"rows": tally.rows, "total": tally.total.to_string()});
+    let field = |Subtotal { name, tallies: [a, b] }| (name, json!({"a": tally(a), "b": tally(b)}));
+    output.subtotals().into_iter().map(field).collect()
+}
+
+fn trust_name(trust: Trust) -> &'static str {
+    match trust {
+        Trust::Confident => "confident",
+        Trust::Ambiguous => "ambiguous",
+        Trust::Coincidence => "coincidence",
+        Trust::Unjudged => "unjudged",
+    }
+}
+
+fn reason_name(reason: SkipReason) -> &'static str {
+    match reason {
+        SkipReason::Title => "title",
+        SkipReason::Header => "header",
+        SkipReason::NoAmount => "no_amount",
+        SkipReason::TotalOrBalance => "total_or_balance",
+        SkipReason::Footer => "footer",
+    }
+}
+
+/// A chance is a rough estimate, and more digits would overstate it.
+fn to_two_digits(chance: f64) -> Option<f64> {
+    format!("{chance:.1e}").parse().ok()
+}

@@ -1,0 +1,127 @@
+//! The library's errors and warnings in the command's words, with the flags that would help.
+
+use anyhow::anyhow;
+
+use super::file_hints::{NONE, for_one_file, order_name};
+use crate::Side;
+use crate::model::error::quoted;
+use crate::reconcile::{Gap, ReconcileError, Warning};
+use crate::statement::error::{Cause, UnclearDate};
+use crate::statement::warning::Doubt;
+use crate::statement::{Hints, ReadError, ReadWarning};
+
+/// Such as `--a-amount`.
+fn flag(side: Side, name: &str) -> String {
+    format!("--{}", for_one_file(side, name))
+}
+
+/// `side` is the file that was read with `hints`.
+pub fn read_error(error: &ReadError, side: Side, hints: &Hints) -> String {
+    let flag = |name: &str| flag(side, name);
+    let amount = flag("amount");
+    let debit_and_credit = format!("{} and {}", flag("debit"), flag("credit"));
+    let sign = flag("sign");
+    let date = flag("date");
+    let mark = flag("decimal-mark");
+    match &*error.cause {
+        Cause::SeveralSheets { .. } => format!("{error} with {}", flag("sheet")),
+        Cause::NoSuchColumn { field, wanted, columns } => {
+            let flag = flag(&field.to_string());
+            format!("{flag} {}: there is no such column, only {columns}", quoted(wanted))
+        }
+        Cause::SeveralColumns { field, wanted, columns } => {
+            let flag = flag(&field.to_string());
+            format!("{flag} {} fits {columns}; give its number", quoted(wanted))
+        }
+        Cause::AmountHintsConflict => {
+            format!("give either {amount}, or both {debit_and_credit} as two columns")
+        }
+        Cause::SignWithDebitAndCredit => {
+            format!("{sign} goes with one amount column, not with debit and credit")
+        }
+        Cause::NoAmountColumn { .. }
+        | Cause::NoClearAmountColumn { .. }
+        | Cause::SeveralAmountColumns { .. } => {
+            format!("{error}; name it with {amount}, or two with {debit_and_credit}")
+        }
+        Cause::UnclearSignColumn { .. } => format!("{error}; {sign} {NONE} ignores it"),
+        Cause::SeveralSignColumns { .. } => format!("{error}; name it with {sign}"),
+        Cause::NoDateColumn => {
+            format!("--days needs dates, but no column holds any; name it with {date}")
+        }
+        Cause::UnclearDecimalMark { cell, with_point, with_comma } => format!(
+            "{cell} is {with_point} with {mark} point, or {with_comma} with {mark} comma, \
+             and no other cell settles it"
+        ),
+        Cause::OtherDecimalMark { .. } => format!("{error}; mend it, or set {mark}"),
+        Cause::NotADate(_) if !hints.needs_dates => format!("{error}; {date} {NONE} ignores dates"),
+        Cause::OtherDateOrder(_) => format!("{error}; mend it, or set {}", flag("date-order")),
+        Cause::UnclearDate(unclear) => unclear_date(unclear, side),
+        _ => error.to_string(),
+    }
+}
+
+pub fn read_warning(warning: &ReadWarning, side: Side) -> String {
+    match &warning.doubt {
+        Doubt::DatesNotUsed(unclear) => {
+            format!("dates are not used: {}", unclear_date(unclear, side))
+        }
+        _ => warning.to_string(),
+    }
+}
+
+fn unclear_date(unclear: &UnclearDate, side: Side) -> String {
+    unclear.explain(|order| format!("{} {}", flag(side, "date-order"), order_name(order)))
+}
+
+pub fn refusal(error: ReconcileError) -> anyhow::Error {
+    match error {
+        ReconcileError::UnequalKeys { .. } => {
+            anyhow!("a key needs a column in both files: give --key, or both --a-key and --b-key")
+        }
+        ReconcileError::ScoreWithRestriction => {
+            anyhow!("--objective paper knows no --days, --key or --max-size")
+        }
+        ReconcileError::ScoreWithPercent => {
+            anyhow!("--objective paper needs an absolute --epsilon, not a percentage")
+        }
+        // The exit status depends on this error's own type.
+        ReconcileError::Solver(error) => error.into(),
+        other => other.into(),
+    }
+}
+
+pub fn warning(warning: &Warning, negated: Option<Side>) -> String {
+    match warning {
+        Warning::MirroredSigns => {
+            let remedy = if negated.is_some() { "without --negate" } else { "--negate b" };
+            format!("the signs of the two files look mirrored: try {remedy}")
+        }
+    }
+}
+
+pub fn gap(gap: &Gap) -> String {
+    match gap {
+        Gap::TooManyCandidates { .. } => format!("{gap}; narrow them with --days or --key"),
+        Gap::Stopped { size } => format!(
+            "the time limit or Ctrl-C ended the search at matches of {size} rows; \
+             those and longer ones may be missing"
+        ),
+        Gap::NoProof => {
+            "the time limit or Ctrl-C came before a proof; a higher score may exist".into()
+        }
+        Gap::NotJudged => gap.to_string(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Error;
+
+    #[test]
+    fn a_failed_verification_keeps_the_type_that_decides_the_exit_status() {
+        let error = refusal(Error::Verification("match 0 is wrong".into()).into());
+        assert!(matches!(error.downcast_ref(), Some(Error::Verification(_))));
+    }
+}

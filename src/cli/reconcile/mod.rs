@@ -1,0 +1,185 @@
+//! `ssmp reconcile`
+
+mod csv;
+mod file_hints;
+mod json;
+mod messages;
+mod output;
+mod text;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::{Result, anyhow};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+
+use super::arguments::seconds;
+use super::console::{cancel_on_interrupt, check_not_input, emit, note, show_progress};
+use super::solve::progress_line;
+use crate::harness::files::{check_writable, read_bytes};
+use crate::model::text::printable;
+use crate::reconcile::rules::SIZES;
+use crate::reconcile::{Objective, Report, Rules, Tolerance, reconcile};
+use crate::statement::{Hints, MAX_FILE_BYTES, Statement, read_both};
+use crate::{Options, Side};
+use file_hints::FileHints;
+use output::Output;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    Csv,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum ObjectiveName {
+    /// The shortest matches first
+    Simplest,
+    /// The most matched rows plus matches, by the auto solver
+    Paper,
+}
+
+const EXAMPLES: &str = "Examples:
+  ssmp reconcile bank.csv ledger.xlsx --days 5
+  ssmp reconcile bank.csv ledger.csv --epsilon 0.5% --key Customer --format csv --out matches.csv
+  ssmp reconcile bank.csv ledger.csv --a-debit 4 --a-credit 5 --b-amount Gross --negate b";
+
+/// With it, Excel opens a CSV file as UTF-8.
+const BYTE_ORDER_MARK: &str = "\u{feff}";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Reconcile {
+    /// The first file: CSV, TSV, xlsx or a list of numbers
+    a: PathBuf,
+    /// The second file
+    b: PathBuf,
+    /// How far a match's sums may differ: an amount, or a percentage of the larger sum
+    #[arg(long, value_name = "E|P%", default_value = "0", allow_hyphen_values = true)]
+    epsilon: Tolerance,
+    /// The most rows in a match, of both files together [default: 6]
+    #[arg(long, value_name = "K", value_parser = size_parser())]
+    max_size: Option<u8>,
+    /// The most days between a match's first and last row
+    #[arg(long, value_name = "D")]
+    days: Option<u32>,
+    /// Flip the signs of this file
+    #[arg(long, value_parser = side_parser())]
+    negate: Option<Side>,
+    /// What to look for
+    #[arg(long, value_enum, default_value = "simplest")]
+    objective: ObjectiveName,
+    /// How to print the result
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+    /// Write to this file rather than standard output
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// Seconds after which the matches so far are returned
+    /// [default: 60, or 10 for --objective paper]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+    #[command(flatten)]
+    hints: FileHints,
+}
+
+fn size_parser() -> impl TypedValueParser<Value = u8> {
+    clap::value_parser!(u8).range(*SIZES.start() as i64..=*SIZES.end() as i64)
+}
+
+fn side_parser() -> impl TypedValueParser<Value = Side> {
+    PossibleValuesParser::new(["a", "b"]).map(|name| if name == "a" { Side::A } else { Side::B })
+}
+
+impl Reconcile {
+    pub fn run(self) -> Result<ExitCode> {
+        let rules = self.rules();
+        let hints = self.hints.for_each_file(rules.days.is_some());
+        // Large files take a while to read, so whatever can be refused without them is refused now.
+        let key_counts = hints.each_ref().map(|hints| hints.keys.len());
+        rules.check_keys(key_counts).map_err(messages::refusal)?;
+        rules.check().map_err(messages::refusal)?;
+        if let Some(out) = &self.out {
+            check_not_input(out, &self.paths())?;
+            check_writable(out)?;
+        }
+
+        let statements = read_both(self.threads, |side| self.read(side, &hints[side]))?;
+        let report = self.find_matches(&statements, &rules)?;
+        let output = Output {
+            names: self.paths().map(|path| path.display().to_string()),
+            statements: &statements,
+            negated: rules.negate,
+            report: &report,
+        };
+        emit(self.out.as_deref(), |out| self.write(&output, out))?;
+        // The other formats hold this account themselves.
+        if self.format == Format::Csv {
+            for side in Side::BOTH {
+                note(&text::account_of_reading(&output, side));
+            }
+        }
+        for warning in output.warnings() {
+            note(&format!("warning: {}", printable(&warning)));
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+
+    fn paths(&self) -> [&PathBuf; 2] {
+        [&self.a, &self.b]
+    }
+
+    fn rules(&self) -> Rules {
+        Rules {
+            objective: match self.objective {
+                ObjectiveName::Simplest => Objective::Simplest,
+                ObjectiveName::Paper => Objective::HighestScore,
+            },
+            tolerance: self.epsilon,
+            max_size: self.max_size.map(usize::from),
+            days: self.days,
+            negate: self.negate,
+        }
+    }
+
+    fn read(&self, side: Side, hints: &Hints) -> Result<Statement> {
+        let path = self.paths()[side];
+        Statement::read(&read_bytes(path, MAX_FILE_BYTES)?, hints).map_err(|error| {
+            anyhow!("{}: {}", path.display(), messages::read_error(&error, side, hints))
+        })
+    }
+
+    fn find_matches(&self, statements: &[Statement; 2], rules: &Rules) -> Result<Report> {
+        let options = Options {
+            threads: self.threads,
+            time_limit: self.time_limit,
+            cancel: Some(cancel_on_interrupt()),
+            observer: Some(progress_line()),
+            ..Options::default()
+        };
+        let [a, b] = statements;
+        let report = reconcile(&a.transactions, &b.transactions, rules, &options);
+        show_progress("");
+        report.map_err(messages::refusal)
+    }
+
+    fn write(&self, output: &Output, out: &mut dyn Write) -> io::Result<()> {
+        match self.format {
+            Format::Text => text::write(output, out),
+            Format::Json => json::write(output, out),
+            Format::Csv => {
+                if self.out.is_some() {
+                    out.write_all(BYTE_ORDER_MARK.as_bytes())?;
+                }
+                csv::write(output, out)
+            }
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! What the text, JSON and CSV writers share. Every transaction appears exactly once in each.
+
+use super::messages;
+use crate::model::side::Side;
+use crate::reconcile::{JudgedMatch, Report, Transaction, Trust};
+use crate::statement::Statement;
+use crate::{Amount, Match};
+
+/// In the totals and the CSV, in place of a class of matches.
+pub const UNMATCHED: &str = "unmatched";
+
+pub struct Output<'a> {
+    /// Of the two files.
+    pub names: [String; 2],
+    pub statements: &'a [Statement; 2],
+    pub negated: Option<Side>,
+    pub report: &'a Report,
+}
+
+/// Some transactions of one file, counted and summed as they were compared.
+#[derive(Clone, Copy)]
+pub struct Tally {
+    pub rows: usize,
+    pub total: Amount,
+}
+
+/// A line of the control totals.
+pub struct Subtotal {
+    pub name: &'static str,
+    pub tallies: [Tally; 2],
+}
+
+/// What the matches of one trust are called in the totals and the CSV.
+pub fn class_name(trust: Trust) -> &'static str {
+    match trust {
+        Trust::Confident => "confident",
+        Trust::Ambiguous => "ambiguous",
+        Trust::Coincidence => "coincidence",
+        Trust::Unjudged => "matched",
+    }
+}
+
+/// The side and the index of each transaction of a match, those of `a` first.
+pub fn members(found: &Match) -> impl Iterator<Item = (Side, usize)> {
+    Side::BOTH.into_iter().flat_map(|side| found.side(side).iter().map(move |&index| (side, index)))
+}
+
+/// Empty without a date.
+pub fn date_text(transaction: &Transaction) -> String {
+    transaction.date().map(|date| date.to_string()).unwrap_or_default()
+}
+
+/// Every transaction that was read from a file has one.
+pub fn row_number(transaction: &Transaction) -> u32 {
+    transaction.row().unwrap_or_default()
+}
+
+impl Output<'_> {
+    pub fn transactions(&self, side: Side) -> &[Transaction] {
+        &self.statements[side].transactions
+    }
+
+    /// With the sign and the decimals with which it was compared.
+    pub fn amount(&self, side: Side, index: usize) -> Amount {
+        self.tally(side, [index]).total
+    }
+
+    pub fn tally(&self, side: Side, indices: impl IntoIterator<Item = usize>) -> Tally {
+        let instance = &self.report.instance;
+        let mut rows = 0;
+        let mut units = 0;
+        for index in indices {
+            rows += 1;
+            units += instance.units(side)[index];
+        }
+        Tally { rows, total: instance.amount(units) }
+    }
+
+    pub fn tally_all(&self, side: Side) -> Tally {
+        self.tally(side, 0..self.transactions(side).len())
+    }
+
+    /// With the file's own signs and decimals.
+    pub fn total_as_read(&self, side: Side) -> Amount {
+        let mut total = self.tally_all(side).total;
+        if self.negated == Some(side) {
+            total = Amount::new(-total.units(), total.scale());
+        }
+        let scales = self.transactions(side).iter().map(|transaction| transaction.amount().scale());
+        let own_scale = scales.max().unwrap_or(0);
+        total.units_at(own_scale).map_or(total, |units| Amount::new(units, own_scale))
+    }
+
+    /// The matches, in one run for each trust that any has.
+    pub fn classes(&self) -> impl Iterator<Item = &[JudgedMatch]> {
+        self.report.matches.chunk_by(|x, y| x.trust == y.trust)
+    }
+
+    /// One for each class of matches, and one for what is left.
+    pub fn subtotals(&self) -> Vec<Subtotal> {
+        let mut subtotals = Vec::new();
+        for class in self.classes() {
+            let tally = |side| {
+                let indices = class.iter().flat_map(|found| found.transactions.side(side));
+                self.tally(side, indices.copied())
+            };
+            let name = class_name(class[0].trust);
+            subtotals.push(Subtotal { name, tallies: Side::BOTH.map(tally) });
+        }
+        let tallies = Side::BOTH.map(|side| self.tally(side, self.report.unmatched(side)));
+        subtotals.push(Subtotal { name: UNMATCHED, tallies });
+        subtotals
+    }
+
+    pub fn gaps(&self) -> Vec<String> {
+        self.report.gaps.iter().map(messages::gap).collect()
+    }
+
+    /// What the user should know before relying on the result.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for side in Side::BOTH {
+            for warning in &self.statements[side].warnings {
+                let warning = messages::read_warning(warning, side);
+                warnings.push(format!("{}: {warning}", self.names[side]));
+            }
+        }
+        for warning in &self.report.warnings {
+            warnings.push(messages::warning(warning, self.negated));
+        }
+        for gap in self.gaps() {
+            warnings.push(format!("not covered: {gap}"));
+        }
+        warnings
+    }
+}

@@ -1,0 +1,203 @@
+//! A reconciliation for people: how the files were read, the matches, the rest, control totals.
+
+use std::io::{self, Write};
+
+use super::output::{Output, Subtotal, date_text, members, row_number};
+use crate::model::text::{counted, printable, significant};
+use crate::reconcile::{JudgedMatch, Trust};
+use crate::statement::{SkipReason, SkippedRow};
+use crate::{Amount, Side};
+
+/// The most letters of a description, and the widest column of ids.
+const SHOWN_LETTERS: usize = 40;
+/// The most skipped rows that are listed for one reason.
+const SHOWN_ROWS: usize = 12;
+const DATE_WIDTH: usize = "2024-03-05".len();
+
+/// In the order in which they are listed.
+const SKIP_REASONS: [(SkipReason, &str); 5] = [
+    (SkipReason::Title, "title"),
+    (SkipReason::Header, "header"),
+    (SkipReason::NoAmount, "no amount"),
+    (SkipReason::TotalOrBalance, "total or balance"),
+    (SkipReason::Footer, "footer"),
+];
+
+pub fn write(output: &Output, out: &mut dyn Write) -> io::Result<()> {
+    for side in Side::BOTH {
+        writeln!(out, "{}", account_of_reading(output, side))?;
+    }
+    let listing = Listing::new(output);
+    listing.write_matches(out)?;
+    listing.write_unmatched(out)?;
+    write_control_totals(output, out)?;
+    for gap in output.gaps() {
+        writeln!(out, "\nNot covered: {gap}.")?;
+    }
+    Ok(())
+}
+
+/// Such as `6 transactions, total -47.32`, and then how the file was read.
+pub fn account_of_reading(output: &Output, side: Side) -> String {
+    let statement = &output.statements[side];
+    let transactions = counted(statement.transactions.len(), "transaction", "transactions");
+    let total = output.total_as_read(side);
+    let mut summary = format!("{side}: {}: {transactions}, total {total}", output.names[side]);
+    if output.negated == Some(side) {
+        summary += ", compared with its signs flipped";
+    }
+    let mut lines = vec![summary, statement.reading.join("; ")];
+    if !statement.skipped.is_empty() {
+        lines.push(format!("other rows: {}", list_skipped(&statement.skipped)));
+    }
+    lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n   ")
+}
+
+/// Such as `1, 2 (title); 3 (header)`.
+fn list_skipped(skipped: &[SkippedRow]) -> String {
+    let mut lists = Vec::new();
+    for (reason, name) in SKIP_REASONS {
+        let mut rows = skipped.iter().filter(|skipped| skipped.reason == reason);
+        let shown: Vec<String> =
+            rows.by_ref().take(SHOWN_ROWS).map(|skipped| skipped.row.to_string()).collect();
+        if shown.is_empty() {
+            continue;
+        }
+        lists.push(match rows.count() {
+            0 => format!("{} ({name})", shown.join(", ")),
+            more => format!("{} and {more} more ({name})", shown.join(", ")),
+        });
+    }
+    lists.join("; ")
+}
+
+/// Writes transactions one a line, in columns that line up throughout.
+struct Listing<'a> {
+    output: &'a Output<'a>,
+    date_width: usize,
+    id_width: usize,
+}
+
+impl<'a> Listing<'a> {
+    fn new(output: &'a Output<'a>) -> Self {
+        let all = || output.statements.iter().flat_map(|statement| &statement.transactions);
+        let has_dates = all().any(|transaction| transaction.date().is_some());
+        let longest_id = all().map(|transaction| transaction.id().chars().count()).max();
+        Self {
+            output,
+            date_width: if has_dates { DATE_WIDTH } else { 0 },
+            id_width: longest_id.unwrap_or(0).min(SHOWN_LETTERS),
+        }
+    }
+
+    fn write_matches(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut number = 0;
+        for class in self.output.classes() {
+            writeln!(out, "\n{} ({})", heading(class[0].trust), class.len())?;
+            for found in class {
+                number += 1;
+                self.write_match(number, found, out)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn write_match(
+        &self,
+        number: usize,
+        found: &JudgedMatch,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let mut label = number.to_string();
+        for (side, index) in members(&found.transactions) {
+            self.write_line(&label, side, index, out)?;
+            label.clear();
+        }
+        let remarks = remarks(found);
+        if !remarks.is_empty() {
+            writeln!(out, "      ({})", remarks.join("; "))?;
+        }
+        Ok(())
+    }
+
+    fn write_unmatched(&self, out: &mut dyn Write) -> io::Result<()> {
+        for side in Side::BOTH {
+            let unmatched = self.output.report.unmatched(side);
+            if unmatched.is_empty() {
+                continue;
+            }
+            let name = printable(&self.output.names[side]);
+            writeln!(out, "\nLeft in {name} ({})", unmatched.len())?;
+            for index in unmatched {
+                self.write_line("", side, index, out)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn write_line(
+        &self,
+        label: &str,
+        side: Side,
+        index: usize,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let Self { output, date_width, id_width } = *self;
+        let transaction = &output.transactions(side)[index];
+        let row = row_number(transaction);
+        let date = date_text(transaction);
+        let amount = output.amount(side, index);
+        let id = printable(transaction.id());
+        let text = printable(transaction.text());
+        let line = format!(
+            "{label:>4}  {side} row {row:<5} {date:date_width$} {amount:>12}  \
+             {id:id_width$}  {text:.SHOWN_LETTERS$}"
+        );
+        writeln!(out, "{}", line.trim_end())
+    }
+}
+
+fn heading(trust: Trust) -> &'static str {
+    match trust {
+        Trust::Confident => "Confident matches",
+        Trust::Ambiguous => "Ambiguous matches: other rows fit too",
+        Trust::Coincidence => "Likely coincidences: chance could well explain these",
+        Trust::Unjudged => "Matches for the paper's score, not judged",
+    }
+}
+
+/// What the heading above a match does not say already.
+fn remarks(found: &JudgedMatch) -> Vec<String> {
+    let mut remarks = Vec::new();
+    if found.difference != Amount::ZERO {
+        remarks.push(format!("off by {}", found.difference));
+    }
+    if found.trust == Trust::Coincidence {
+        if found.ambiguous {
+            remarks.push("ambiguous".into());
+        }
+        if let Some(chance) = found.chance {
+            remarks.push(format!("chance alone gives about {} like it", significant(chance)));
+        }
+    }
+    remarks
+}
+
+fn write_control_totals(output: &Output, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(
+        out,
+        "\n{:14} {:>7} {:>15} {:>7} {:>15} {:>15}",
+        "Control totals", "a rows", "a total", "b rows", "b total", "a - b"
+    )?;
+    let mut lines = output.subtotals();
+    lines.push(Subtotal { name: "all", tallies: Side::BOTH.map(|side| output.tally_all(side)) });
+    for Subtotal { name, tallies: [a, b] } in lines {
+        let difference = output.report.instance.amount(a.total.units() - b.total.units());
+        writeln!(
+            out,
+            "{name:14} {:>7} {:>15} {:>7} {:>15} {difference:>15}",
+            a.rows, a.total, b.rows, b.total
+        )?;
+    }
+    Ok(())
+}

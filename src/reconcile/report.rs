@@ -1,0 +1,112 @@
+//! What a reconciliation returns.
+
+use std::time::Duration;
+
+use super::trust::Trust;
+use crate::model::amount::Amount;
+use crate::model::instance::Instance;
+use crate::model::side::Side;
+use crate::model::solution::{Effort, Match, Status};
+use crate::model::text::counted;
+
+/// Disjoint matches, verified, and what is known about them.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// Ordered by their trust, and then by their first transaction of `a`.
+    pub matches: Vec<JudgedMatch>,
+    /// What was proved. [`Status::Limit`] if there are gaps.
+    pub status: Status,
+    /// A score that no matches exceed, where the objective has one.
+    pub upper_bound: Option<u64>,
+    /// What the search did not cover.
+    pub gaps: Vec<Gap>,
+    /// What else the user should know before relying on the matches.
+    pub warnings: Vec<Warning>,
+    /// The time of matching, without verification.
+    pub elapsed: Duration,
+    /// The amounts as they were compared.
+    pub(crate) instance: Instance,
+    pub(crate) effort: Effort,
+}
+
+impl Report {
+    /// Matched transactions plus matches.
+    pub fn score(&self) -> u64 {
+        self.matches.iter().map(|found| found.transactions.score()).sum()
+    }
+
+    /// The indices of one side's transactions that are in no match, ascending.
+    pub fn unmatched(&self, side: Side) -> Vec<usize> {
+        let mut is_free = vec![true; self.instance.units(side).len()];
+        for &index in self.matches.iter().flat_map(|found| found.transactions.side(side)) {
+            // The caller may have put other matches here.
+            if let Some(is_free) = is_free.get_mut(index) {
+                *is_free = false;
+            }
+        }
+        (0..is_free.len()).filter(|&index| is_free[index]).collect()
+    }
+}
+
+/// A match, and how far it can be trusted.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct JudgedMatch {
+    /// Ascending indices into the two lists of transactions.
+    pub transactions: Match,
+    /// The sum of `a` less that of `b`, with the signs that were compared.
+    pub difference: Amount,
+    /// The verdict.
+    pub trust: Trust,
+    /// Whether one of its transactions was seen in another possible match of the same size.
+    pub ambiguous: bool,
+    /// How many matches like it chance alone would give. `None` if that was not estimated.
+    pub chance: Option<f64>,
+}
+
+/// Something that the search did not cover. It prints as a sentence.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Gap {
+    /// Some transactions may have a match that was not tried. Days or keys would narrow the search.
+    #[error(
+        "matches of {size} rows: {} too many candidates to try them all",
+        counted(*.transactions, "unmatched row has", "unmatched rows have")
+    )]
+    #[non_exhaustive]
+    TooManyCandidates {
+        /// The size of the matches that may be missing.
+        size: usize,
+        /// How many unmatched transactions this concerns.
+        transactions: usize,
+    },
+
+    /// The time limit or cancellation ended the search.
+    #[error(
+        "the time limit or cancellation ended the search at matches of {size} rows; \
+         those and longer ones may be missing"
+    )]
+    #[non_exhaustive]
+    Stopped {
+        /// The size of the shortest matches that may be missing.
+        size: usize,
+    },
+
+    /// The time limit or cancellation came before every match had its chance estimated.
+    #[error("no time was left to judge the longer matches, which all count as likely coincidences")]
+    NotJudged,
+
+    /// The time limit or cancellation came before the score was proven to be the highest.
+    #[error("the time limit or cancellation came before a proof; a higher score may exist")]
+    NoProof,
+}
+
+/// Something to check before relying on a report. It prints as a sentence.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The amounts would agree far better with [`Rules::negate`](super::Rules::negate) changed.
+    #[error("the signs of the two lists look mirrored")]
+    MirroredSigns,
+}

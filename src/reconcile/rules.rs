@@ -1,0 +1,160 @@
+//! What counts as a match, and which matches are wanted.
+
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+use std::time::Duration;
+
+use super::Lists;
+use super::error::ReconcileError;
+use crate::model::amount::Amount;
+use crate::model::error::{Error, quoted};
+use crate::model::side::Side;
+use crate::solver::options::Solver;
+
+/// What [`Rules::max_size`] may be. The matcher keeps a bit for each size in one word.
+pub(crate) const SIZES: RangeInclusive<usize> = 2..=32;
+/// One payment of five invoices.
+pub(super) const DEFAULT_MAX_SIZE: usize = 6;
+
+pub(super) const MILLION: i128 = 1_000_000;
+/// A percentage with this many decimals is a whole number of millionths.
+const PERCENT_DECIMALS: u32 = 4;
+pub(super) const PERCENT_RANGE: &str = "must be from 0% to 50%, with at most 4 decimals";
+
+/// What counts as a match. Start from [`Rules::default`] and set what differs.
+///
+/// Whatever the rules, the transactions of a match agree in their
+/// [keys](super::Transaction::keys).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Rules {
+    /// Which of the possible matches are wanted.
+    pub objective: Objective,
+    /// How far the two sums of a match may differ; by default not at all.
+    pub tolerance: Tolerance,
+    /// The most transactions in a match, of both sides together: from 2 to 32. `None` leaves it to
+    /// the objective.
+    pub max_size: Option<usize>,
+    /// The most days between the first and the last transaction of a match. With it, every
+    /// transaction needs a date.
+    pub days: Option<u32>,
+    /// The side whose signs are flipped before amounts are compared.
+    pub negate: Option<Side>,
+}
+
+/// Which of the possible matches are wanted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Objective {
+    /// As many pairs as there can be, and then ever longer matches, each with its
+    /// [trust](super::Trust). By default a match has at most 6 transactions, and the search 60 s.
+    #[default]
+    Simplest,
+    /// The most matched transactions plus matches, as [`Solver::Auto`] finds them, by default
+    /// within 10 s. It takes no days, keys, largest size or percentage.
+    HighestScore,
+}
+
+impl Objective {
+    pub(super) fn default_time_limit(self) -> Duration {
+        match self {
+            Self::Simplest => Duration::from_secs(60),
+            Self::HighestScore => Solver::Auto.default_time_limit(),
+        }
+    }
+}
+
+/// How far the two sums of a match may differ. It parses from `0.05`, `0,05` or `1.5%`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Tolerance {
+    /// By this amount, which must not be negative.
+    Absolute(Amount),
+    /// By this percentage of the larger sum: from 0 to 50, with at most 4 decimals.
+    Percent(Amount),
+}
+
+impl Default for Tolerance {
+    fn default() -> Self {
+        Self::Absolute(Amount::ZERO)
+    }
+}
+
+impl Tolerance {
+    /// The share of the larger sum that it allows; 0 if it is absolute.
+    pub(super) fn millionths(self) -> Result<i128, ReconcileError> {
+        let Self::Percent(percent) = self else { return Ok(0) };
+        percent
+            .units_at(PERCENT_DECIMALS)
+            .filter(|millionths| (0..=MILLION / 2).contains(millionths))
+            .ok_or(ReconcileError::PercentOutOfRange(percent))
+    }
+}
+
+impl FromStr for Tolerance {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        // A comma before one or two digits can only be a decimal one.
+        let after_comma = text.trim_end_matches('%').rsplit_once(',').map(|(_, digits)| digits);
+        let has_decimal_comma = after_comma.is_some_and(|digits| digits.len() <= 2);
+        let text = if has_decimal_comma { text.replace(',', ".") } else { text.into() };
+        let Some(percent) = text.strip_suffix('%') else {
+            return Ok(Self::Absolute(text.parse()?));
+        };
+        let tolerance = Self::Percent(percent.parse()?);
+        match tolerance.millionths() {
+            Ok(_) => Ok(tolerance),
+            Err(_) => Err(Error::Input(format!("{} {PERCENT_RANGE}", quoted(&text)))),
+        }
+    }
+}
+
+impl Rules {
+    /// Refuses values out of range, and rules that the objective would ignore.
+    pub(crate) fn check(&self) -> Result<(), ReconcileError> {
+        if let Some(size) = self.max_size.filter(|size| !SIZES.contains(size)) {
+            return Err(ReconcileError::MaxSizeOutOfRange(size));
+        }
+        self.tolerance.millionths()?;
+        let restricts_matches = self.days.is_some() || self.max_size.is_some();
+        if self.objective == Objective::HighestScore && restricts_matches {
+            return Err(ReconcileError::ScoreWithRestriction);
+        }
+        Ok(())
+    }
+
+    /// Refuses keys that cannot be compared, given how many the transactions of each side have.
+    pub(crate) fn check_keys(&self, counts: [usize; 2]) -> Result<(), ReconcileError> {
+        if counts[Side::A] != counts[Side::B] {
+            return Err(ReconcileError::UnequalKeys {
+                side: Side::B,
+                index: 0,
+                keys: counts[Side::B],
+                expected: counts[Side::A],
+            });
+        }
+        if self.objective == Objective::HighestScore && counts[Side::A] > 0 {
+            return Err(ReconcileError::ScoreWithRestriction);
+        }
+        Ok(())
+    }
+
+    /// Refuses transactions that lack a key or a date by which they would be compared.
+    pub(super) fn check_transactions(&self, lists: Lists) -> Result<(), ReconcileError> {
+        let Some(first) = lists.into_iter().flatten().next() else { return Ok(()) };
+        let expected = first.keys().len();
+        for side in Side::BOTH {
+            for (index, transaction) in lists[side].iter().enumerate() {
+                let keys = transaction.keys().len();
+                if keys != expected {
+                    return Err(ReconcileError::UnequalKeys { side, index, keys, expected });
+                }
+                if self.days.is_some() && transaction.date().is_none() {
+                    return Err(ReconcileError::MissingDate { side, index });
+                }
+            }
+        }
+        self.check_keys([expected; 2])
+    }
+}

@@ -1,0 +1,66 @@
+//! Checks matches against the transactions as they were given. It shares no logic with the matcher.
+
+use std::borrow::Cow;
+
+use super::report::JudgedMatch;
+use super::rules::{Rules, Tolerance};
+use super::{Lists, Transaction};
+use crate::model::amount::Amount;
+use crate::model::error::Error;
+use crate::model::instance::Instance;
+use crate::model::side::Side;
+use crate::model::solution::Match;
+use crate::model::verify::verify_each;
+
+pub fn verify(
+    lists: Lists,
+    instance: &Instance,
+    rules: &Rules,
+    matches: &[JudgedMatch],
+) -> Result<(), Error> {
+    // An instance knows only an absolute tolerance, so a percentage is left to the checks below.
+    let for_indices_and_sums = match rules.tolerance {
+        Tolerance::Absolute(_) => Cow::Borrowed(instance),
+        Tolerance::Percent(_) => Cow::Owned(Instance { epsilon: i128::MAX, ..instance.clone() }),
+    };
+    verify_each(&for_indices_and_sums, matches.iter().map(|found| &found.transactions))?;
+
+    for (number, JudgedMatch { transactions: found, .. }) in matches.iter().enumerate() {
+        let of_side = |side: Side| found.side(side).iter().map(move |&index| &lists[side][index]);
+        let members = of_side(Side::A).chain(of_side(Side::B));
+        let is_close = match rules.tolerance {
+            Tolerance::Absolute(_) => true,
+            Tolerance::Percent(percent) => is_within_percent(found, instance, percent),
+        };
+        let is_timely = rules.days.is_none_or(|days| is_within_days(members.clone(), days));
+        if !(is_close && is_timely && share_keys(members)) {
+            let rules = "the tolerance, the window of days or the key";
+            return Err(Error::Verification(format!("match {number} breaks {rules}")));
+        }
+    }
+    Ok(())
+}
+
+fn is_within_percent(found: &Match, instance: &Instance, percent: Amount) -> bool {
+    let Some(millionths) = percent.units_at(4) else { return false };
+    let sum = |side| found.side(side).iter().map(|&index| instance.units(side)[index]).sum();
+    let [a, b]: [i128; 2] = Side::BOTH.map(sum);
+    (a - b).abs().saturating_mul(1_000_000) <= a.abs().max(b.abs()).saturating_mul(millionths)
+}
+
+fn is_within_days<'a>(members: impl Iterator<Item = &'a Transaction> + Clone, days: u32) -> bool {
+    // A missing date sorts first.
+    let dates = members.map(Transaction::date);
+    match (dates.clone().min().flatten(), dates.max().flatten()) {
+        (Some(first), Some(last)) => {
+            last.days_since_1970().abs_diff(first.days_since_1970()) <= days
+        }
+        _ => false,
+    }
+}
+
+fn share_keys<'a>(mut members: impl Iterator<Item = &'a Transaction>) -> bool {
+    let keys = |member: &'a Transaction| member.keys().map(str::to_lowercase);
+    let Some(first) = members.next() else { return true };
+    members.all(|other| keys(other).eq(keys(first)))
+}
