@@ -2,12 +2,12 @@
 //!
 //! This is an assignment problem, solved by the Hungarian method in its shortest-path form. The
 //! entries of `a` join one at a time, each along a cheapest augmenting path: it takes a slot of
-//! `b`, whose owner takes another, and so on. Prices on the slots keep the lengths of all steps from
-//! being negative, so that Dijkstra's search finds that path.
+//! `b`, whose owner takes another, and so on. Prices on the slots keep the lengths of all steps
+//! from being negative, so that Dijkstra's search finds that path.
 //!
 //! An entry with thousands of rivals would make that slow. It is put off, and joins along any
-//! augmenting path. A matching without such a path is a largest one (Berge's theorem), so the number
-//! of pairs is still the greatest, and only their closeness suffers.
+//! augmenting path. A matching without such a path is a largest one (Berge's theorem), so the
+//! number of pairs is still the greatest, and only their closeness suffers.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -203,7 +203,7 @@ impl<'a> Pairing<'a> {
         self.shift_along(end.slot);
     }
 
-    /// Gives `slot` to the entry that reached it, that entry's old slot to the one before, and so on.
+    /// Gives `slot` to the entry that reached it, its old slot to the entry before, and so on.
     fn shift_along(&mut self, mut slot: u32) {
         while slot != NONE {
             let id = self.reached[slot as usize].from;
@@ -223,8 +223,8 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    /// Sweeps of depth-first searches, until one gains nothing. The searches of one sweep visit each
-    /// slot once between them and try free slots first, as in Pothen and Fan's algorithm.
+    /// Sweeps of depth-first searches, until one gains nothing. The searches of one sweep visit
+    /// each slot once between them and try free slots first, as in Pothen and Fan's algorithm.
     fn join_along_any_path(&mut self, mut waiting: Vec<EntryId>, ticker: &mut Ticker) -> Flow {
         let mut free = SlotSet::full(self.owners.len());
         for (slot, &owner) in self.owners.iter().enumerate() {
