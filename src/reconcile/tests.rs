@@ -83,3 +83,15 @@ fn transactions_that_cancel_within_each_side_are_no_match() {
     let b = [on_day(0, 2033), on_day(0, -2033)];
     assert_eq!(run(&a, &b, Rules::default()).matches, []);
 }
+
+#[test]
+fn a_chance_is_estimated_also_where_near_misses_are_many_and_exact_ones_few() {
+    let list = |amounts: &[i64]| -> Vec<Transaction> {
+        amounts.iter().map(|&amount| on_day(0, amount)).collect()
+    };
+    let a = list(&[25, 22, 18]);
+    let b = list(&[5, 16, 12, 11, 1, 9, 16, 7, 14, 4, 7, 9, 3, 14, 11, 3, 12, 14, 9, 15]);
+    let report = run(&a, &b, Rules::default());
+    assert_eq!(report.gaps, []);
+    assert_eq!(report.matches.len(), 3);
+}

@@ -260,7 +260,8 @@ impl Candidates<'_> {
                     return Ok(density * sums_as_close);
                 }
                 density_nearer_by = Some(density);
-                reach = widest.min(reach * WIDENING);
+                // Narrowing may have led to 0, which no factor would widen.
+                reach = (reach * WIDENING).clamp(1, widest);
             } else if let Some(nearer_by) = density_nearer_by {
                 // A count that was cut short is too low, so the higher estimate is the safer.
                 return Ok(density.max(nearer_by) * sums_as_close);
