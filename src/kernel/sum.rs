@@ -75,7 +75,7 @@ pub trait Sum:
     /// `value` must fit: see [`Window::is_narrow`].
     fn narrow(value: i128) -> Self;
 
-    /// The value itself if it is small and not negative; otherwise all its bits, folded for hashing.
+    /// The value itself if it is small and not negative, else all its bits folded for hashing.
     fn fold(self) -> u64;
 }
 

@@ -37,8 +37,8 @@ const LEAST_POSITIVE_SCORE: usize = 3;
 /// It logs its methods and their gains through the `log` crate, at the levels info and debug.
 ///
 /// # Errors
-/// [`Error::Input`] if an option is out of range or belongs to another solver. Reaching a limit is no
-/// error: the solution then has [`Status::Limit`](crate::Status::Limit).
+/// [`Error::Input`] if an option is out of range or belongs to another solver. Reaching a limit is
+/// no error: the solution then has [`Status::Limit`](crate::Status::Limit).
 ///
 /// [`Error::Verification`] if a solver has erred: a wrong answer is never returned.
 pub fn solve(instance: &Instance, options: &Options) -> Result<Solution, Error> {

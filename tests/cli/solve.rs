@@ -95,10 +95,9 @@ fn verbose_logs_each_method_and_its_gains_and_leaves_the_answer_alone() {
 #[test]
 fn the_exported_program_has_exact_decimals() {
     let program = Folder::new().run("export examples/instance.json --format lp");
-    assert!(
-        program.contains(" c0: + 5.4 w_0_0 - 2.0 w_1_0 + 17.0 w_2_0 - 1.1 v_0_0\n  - 2.8 v_1_0 - 1.5 v_2_0 <= 0.1\n"),
-        "{program}"
-    );
+    let first_line = " c0: + 5.4 w_0_0 - 2.0 w_1_0 + 17.0 w_2_0 - 1.1 v_0_0\n";
+    let second_line = "  - 2.8 v_1_0 - 1.5 v_2_0 <= 0.1\n";
+    assert!(program.contains(&[first_line, second_line].concat()), "{program}");
 }
 
 #[cfg(target_os = "linux")]

@@ -93,8 +93,8 @@ impl Measurer {
         Ok(judge.conclude(ending, started.elapsed()).map(|measurement| measurement.record))
     }
 
-    /// Both measurers solve the case by turns, solve for solve and on one core, so that both meet the
-    /// same machine. Its solver must be a built-in one. `None` if the run was cancelled first.
+    /// Both measurers solve the case by turns, solve for solve and on one core, so that both meet
+    /// the same machine. Its solver must be a built-in one. `None` if the run was cancelled first.
     pub fn measure_by_turns(
         measurers: [&Self; 2],
         case: &Case,
