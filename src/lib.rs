@@ -20,10 +20,26 @@
 //!
 //! [`SubsetMatching`] and [`greedy`] solve the general problem, with any items and any predicate.
 //!
-//! For bank statements and ledgers, [`statement`] reads files into transactions, and [`reconcile`]
+//! For bank statements and ledgers, `statement` reads files into transactions, and [`reconcile`]
 //! matches those by amount, date and key, and says how far each match can be trusted.
+//!
+//! # Features
+//!
+//! | feature | adds | default |
+//! |---|---|---|
+//! | `statement` | the module `statement` | yes |
+//! | `cli` | the `ssmp` command and its benchmark harness; no API | yes |
+//! | `mimalloc` | that command's allocator | yes |
+//! | `highs` | HiGHS as the back end of [`Solver::Milp`] | no |
+//!
+//! The solvers and [`reconcile`] need none of them.
 
+// The layers below keep some private items for the command alone. The default build checks those.
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+
+#[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "cli")]
 mod harness;
 // Parts of these two are reachable through `internal`, but they are no API.
 #[allow(missing_docs)]
@@ -32,6 +48,7 @@ mod kernel;
 mod model;
 pub mod reconcile;
 mod solver;
+#[cfg(feature = "statement")]
 pub mod statement;
 
 pub use model::amount::Amount;
@@ -50,12 +67,13 @@ pub use solver::solve;
 /// without notice.
 #[doc(hidden)]
 pub mod internal {
+    #[cfg(feature = "cli")]
     pub use crate::cli::main;
     pub use crate::kernel::{any_sum, bit_rows, k_sum, longest_sum, overlaps, simd, sum, sum_list};
     pub use crate::model::{limits, random};
     pub use crate::solver::options::cancel_after_steps;
-    pub use crate::statement::date::Readings;
-    pub use crate::statement::money::Written;
+    #[cfg(feature = "statement")]
+    pub use crate::statement::{date::Readings, money::Written};
 }
 
 #[cfg(doctest)]
