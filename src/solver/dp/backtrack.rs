@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::layout::{Half, Tally};
+use super::layout::{Half, Row, Tally};
 use crate::kernel::bit_rows::BitRows;
 use crate::kernel::position::Position;
 use crate::model::limits::{Flow, Ticker};
@@ -32,6 +32,27 @@ struct Node {
     depth: u32,
     /// Whether the row that was decided last, numbered `rows`, is one of them.
     used: bool,
+}
+
+impl Node {
+    /// The child that uses its last `row`, and can still reach the `live` columns.
+    #[inline(always)]
+    fn with(self, row: &Row, weight: i64, live: u64) -> Self {
+        Self {
+            tally: self.tally + row.change,
+            column: self.column - weight,
+            live,
+            rows: self.rows - 1,
+            depth: self.depth + 1,
+            used: true,
+        }
+    }
+
+    /// The child that leaves out its last `row`, and the earlier copies of that class.
+    #[inline(always)]
+    fn without(self, row: &Row, live: u64) -> Self {
+        Self { live, rows: row.class_start, used: false, ..self }
+    }
 }
 
 pub struct Backtrack<'a> {
@@ -74,7 +95,7 @@ impl<'a> Backtrack<'a> {
     }
 
     /// The next subset. Large weights are tried first, which favours short subsets.
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self, ticker: &mut Ticker) -> Flow<Option<Tally>> {
         'subsets: loop {
             let popped = match self.stack.pop() {
@@ -91,32 +112,24 @@ impl<'a> Backtrack<'a> {
                 let Some(index) = node.rows.checked_sub(1) else { return Ok(Some(node.tally)) };
                 let weight = self.half.weights[index as usize] as i64;
                 let row = &self.half.rows[index as usize];
-                let without = Node {
-                    live: node.live & self.table.row(row.class_start as usize).bits(node.column),
-                    rows: row.class_start,
-                    used: false,
-                    ..node
-                };
-                let column = node.column - weight;
-                let with = Node {
-                    tally: node.tally + row.change,
-                    column,
-                    live: node.live & self.table.row(index as usize).bits(column),
-                    rows: index,
-                    depth: node.depth + 1,
-                    used: true,
-                };
-                let (first, second) = if weight > 0 { (with, without) } else { (without, with) };
-                node = if first.live != 0 {
-                    if second.live != 0 {
-                        self.stack.push(second);
+                let class_start = self.table.row(row.class_start as usize);
+                let live_without = node.live & class_start.bits(node.column);
+                let live_with =
+                    node.live & self.table.row(index as usize).bits(node.column - weight);
+                // A row of weight zero only makes a subset longer, so it is left out first.
+                if live_with != 0 && (weight > 0 || live_without == 0) {
+                    if live_without != 0 {
+                        self.stack.push(node.without(row, live_without));
                     }
-                    first
-                } else if second.live != 0 {
-                    second
+                    node = node.with(row, weight, live_with);
+                } else if live_without != 0 {
+                    if live_with != 0 {
+                        self.stack.push(node.with(row, weight, live_with));
+                    }
+                    node = node.without(row, live_without);
                 } else {
                     continue 'subsets;
-                };
+                }
             }
         }
     }

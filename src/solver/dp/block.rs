@@ -213,7 +213,7 @@ impl<'a> Block<'a> {
     fn consider(&mut self, left: Tally, right: Tally) -> Flow {
         let both = left + right;
         let is_better = |best: [Tally; 2]| self.direction.prefers(both, best[LEFT] + best[RIGHT]);
-        if both.lens.contains(&0) {
+        if !both.spans_both_sides() {
             self.one_sided += 1;
         } else if self.best.is_none_or(is_better) {
             self.best = Some([left, right]);

@@ -16,19 +16,26 @@ pub const RIGHT: usize = 1;
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Tally {
     pub sum: i128,
-    pub lens: [i32; 2],
+    /// That of `a` in the low half and that of `b` in the high one, so that one addition serves.
+    lens: i64,
 }
 
 impl Tally {
     /// What adding so many `copies` of an element changes; they may be negative.
-    fn of(value: i128, side: Side, copies: i32) -> Self {
-        let mut lens = [0; 2];
-        lens[side] = copies;
-        Self { sum: value * i128::from(copies), lens }
+    fn of(value: i128, side: Side, copies: i64) -> Self {
+        Self { sum: value * i128::from(copies), lens: copies << [0, u32::BITS][side] }
     }
 
-    pub fn len(self) -> i32 {
-        self.lens.iter().sum()
+    fn side_lens(self) -> [u32; 2] {
+        [self.lens as u32, (self.lens >> u32::BITS) as u32]
+    }
+
+    pub fn len(self) -> u32 {
+        self.side_lens().iter().sum()
+    }
+
+    pub fn spans_both_sides(self) -> bool {
+        !self.side_lens().contains(&0)
     }
 }
 
@@ -37,8 +44,7 @@ impl Add for Tally {
 
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        let lens = Side::BOTH.map(|side| self.lens[side] + other.lens[side]);
-        Self { sum: self.sum + other.sum, lens }
+        Self { sum: self.sum + other.sum, lens: self.lens + other.lens }
     }
 }
 
