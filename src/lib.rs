@@ -60,6 +60,7 @@ pub use model::solution::{Match, Solution, Status};
 pub use model::verify::verify;
 pub use solver::general::SubsetMatching;
 pub use solver::greedy::{FindMatch, Finding, Free, greedy};
+pub use solver::milp::backend::Backend;
 pub use solver::options::{Options, Solver};
 pub use solver::solve;
 

@@ -15,7 +15,7 @@ use crate::model::json::Answer;
 use crate::model::size::parse_size;
 use crate::model::text::{counted, show_seconds};
 use crate::solver::options::Observer;
-use crate::{Amount, Instance, Options, Side, Solution, Solver, Status};
+use crate::{Amount, Backend, Instance, Options, Side, Solution, Solver, Status};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {
@@ -58,6 +58,9 @@ pub struct Solve {
     /// milp: start from the dp solution
     #[arg(long)]
     warm_start: bool,
+    /// milp: pumpkin or highs [default: highs if the build has it, else pumpkin]
+    #[arg(long, value_name = "NAME")]
+    backend: Option<Backend>,
     /// Log which method runs, and which raises the score or lowers the bound; -vv adds each round
     #[arg(short, long, action = ArgAction::Count)]
     verbose: u8,
@@ -112,6 +115,7 @@ impl Solve {
             split: self.split,
             rho: self.rho,
             warm_start: self.warm_start,
+            backend: self.backend,
             cancel: Some(cancel_on_interrupt()),
             ..Options::default()
         };

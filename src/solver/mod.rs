@@ -74,7 +74,7 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Solution, Error> 
         upper_bound,
         elapsed,
         solver: options.solver.name(),
-        backend: (options.solver == Solver::Milp).then_some(milp::BACKEND),
+        backend: (options.solver == Solver::Milp).then(|| options.chosen_backend().name()),
         effort: context.effort(elapsed),
     };
     log::info!("ended as {status}, with the score {}", solution.score());

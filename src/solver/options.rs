@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use super::milp::backend::Backend;
 use crate::kernel::simd::Simd;
 use crate::model::amount::Amount;
 use crate::model::error::{Error, quoted};
@@ -103,6 +104,8 @@ pub struct Options {
     pub rho: Option<Amount>,
     /// For [`Solver::Milp`]: start from the DP's solution.
     pub warm_start: bool,
+    /// For [`Solver::Milp`]: its back end. By default HiGHS if the build has it, else Pumpkin.
+    pub backend: Option<Backend>,
     /// Set this flag from any thread to end the run as a time limit would.
     pub cancel: Option<Arc<AtomicBool>>,
     pub(crate) simd: Simd,
@@ -121,6 +124,7 @@ impl Default for Options {
             split: None,
             rho: None,
             warm_start: false,
+            backend: None,
             cancel: None,
             simd: Simd::best(),
             observer: None,
@@ -155,6 +159,10 @@ pub(crate) fn available_cores() -> usize {
 }
 
 impl Options {
+    pub(crate) fn chosen_backend(&self) -> Backend {
+        self.backend.unwrap_or(Backend::DEFAULT)
+    }
+
     /// Refuses values out of range, and settings that the chosen solver would ignore.
     pub(crate) fn check(&self) -> Result<(), Error> {
         let solver = self.solver;
@@ -170,6 +178,10 @@ impl Options {
             format!("rho is a setting of dp and dp-reference, not of {solver}")
         } else if self.warm_start && solver != Solver::Milp {
             format!("warm start is a setting of milp, not of {solver}")
+        } else if self.backend.is_some() && solver != Solver::Milp {
+            format!("backend is a setting of milp, not of {solver}")
+        } else if !self.chosen_backend().is_built() {
+            "this build lacks HiGHS; build it with the feature highs".into()
         } else {
             return Ok(());
         };

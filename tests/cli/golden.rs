@@ -45,7 +45,7 @@ fn transcribe(folder: &Folder, arguments: &str) -> String {
         text += &format!("! exit {}\n", output.status.code().unwrap());
     }
     // Only `milp` names its back end, which depends on the build's features.
-    text.replace(r#""backend":"highs""#, r#""backend":"microlp""#)
+    text.replace(r#""backend":"highs""#, r#""backend":"pumpkin""#)
 }
 
 fn assert_frozen(name: &str, actual: &str) {

@@ -146,6 +146,7 @@ impl Expansion<'_> {
             split: benchmark.split,
             rho: benchmark.rho.map(|rho| rho.to_string()),
             warm_start: benchmark.warm_start,
+            backend: benchmark.backend.clone(),
             simd: benchmark.simd.clone(),
             ..Settings::new(solver, threads, time_limit)
         };

@@ -79,6 +79,7 @@ fn on_every_input(suite: &Suite, solvers: &BTreeSet<&String>) -> Vec<NumberedBen
             split: None,
             rho: None,
             warm_start: false,
+            backend: None,
             ..original.clone()
         };
         benchmark.configs.retain(|config| seen_configs.insert(config.clone()));

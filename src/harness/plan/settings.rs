@@ -29,6 +29,9 @@ pub struct Settings {
     pub rho: Option<String>,
     pub warm_start: bool,
     pub simd: Option<String>,
+    /// Left out unless it is set, so that earlier fingerprints stay the same.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub backend: Option<String>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -63,6 +66,7 @@ impl Settings {
             split: self.split,
             rho: self.rho.as_deref().map(str::parse).transpose()?,
             warm_start: self.warm_start,
+            backend: self.backend.as_deref().map(str::parse).transpose()?,
             simd: self.simd.as_deref().map_or(Ok(defaults.simd), simd_path)?,
             ..defaults
         })

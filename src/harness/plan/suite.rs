@@ -97,6 +97,7 @@ pub struct Benchmark {
     pub split: Option<usize>,
     pub rho: Option<f64>,
     pub warm_start: bool,
+    pub backend: Option<String>,
     pub simd: Option<String>,
 }
 

@@ -10,10 +10,8 @@ use crate::model::instance::Instance;
 use crate::model::side::Side;
 use crate::model::solution::Match;
 
-/// At least this much for each variable, in the back ends' copies of its rows.
-const BYTES_PER_VARIABLE: usize = 2000;
-/// Back ends return floats near 0 or 1. Above this, one counts as 1.
-const SET_ABOVE: f64 = 0.5;
+/// What Pumpkin takes for each variable and its rows, as measured on large programs.
+const BYTES_PER_VARIABLE: usize = 3000;
 
 /// How a row's sum must compare with its limit.
 #[derive(Clone, Copy)]
@@ -65,7 +63,8 @@ impl Row {
 
 /// The program for one instance. Its rows are made on demand, since they are many.
 ///
-/// Variables are numbered slot by slot. Each slot has its w, then its v, then its m.
+/// Variables are numbered slot by slot. Each slot has its w, then its v, then its m. For solving,
+/// one for each element follows, which says whether it is matched.
 #[derive(Clone)]
 pub struct Program {
     /// `a`, then `b` negated.
@@ -73,29 +72,80 @@ pub struct Program {
     a_len: usize,
     epsilon: i128,
     /// The most matches that a solution may have.
-    pub slots: usize,
+    slots: usize,
+    /// The shorter list, unless the slots are limited. Its elements give the slots their order.
+    leading_side: Option<Side>,
+}
+
+/// What the slots of a back end's solution hold.
+#[derive(Default)]
+pub struct Decoded {
+    pub matches: Vec<Match>,
+    /// These balance only in the relaxed rows.
+    pub false_matches: Vec<Match>,
 }
 
 impl Program {
     pub fn new(instance: &Instance) -> Self {
         let signed = |side: Side| instance.units(side).iter().map(move |&units| side.signed(units));
+        let shorter = if instance.a.len() <= instance.b.len() { Side::A } else { Side::B };
         Self {
             values: signed(Side::A).chain(signed(Side::B)).collect(),
             a_len: instance.a.len(),
             epsilon: instance.epsilon,
             // Each match takes an element of each list.
-            slots: instance.a.len().min(instance.b.len()),
+            slots: instance.units(shorter).len(),
+            leading_side: Some(shorter),
         }
     }
 
-    /// How many variables there are.
+    /// Allows only solutions of up to `most` matches.
+    pub fn limit_slots(&mut self, most: usize) {
+        if most < self.slots {
+            self.slots = most;
+            self.leading_side = None;
+        }
+    }
+
+    /// With every element matched, and every slot used.
+    pub fn highest_score(&self) -> u64 {
+        if self.slots == 0 { 0 } else { (self.values.len() + self.slots) as u64 }
+    }
+
+    /// How many variables the paper's program has.
     pub fn variables(&self) -> usize {
         self.slots * self.variables_per_slot()
     }
 
-    /// A low estimate of the memory that a back end takes.
+    /// With those of [`Self::strengthened_rows`].
+    pub fn all_variables(&self) -> usize {
+        self.variables() + self.values.len()
+    }
+
+    /// The variables whose sum is the score, under [`Self::strengthened_rows`].
+    pub fn scoring_variables(&self) -> impl Iterator<Item = usize> {
+        let matched = self.elements().map(|element| self.is_matched(element));
+        matched.chain((0..self.slots).map(|slot| self.is_used(slot)))
+    }
+
+    /// All variables that decide a solution, in a good order to branch on. First comes which
+    /// elements are matched, and then each slot in turn; large amounts go first, since they leave
+    /// the least room.
+    pub fn branching_order(&self) -> Vec<usize> {
+        let mut by_size: Vec<usize> = self.elements().collect();
+        by_size.sort_by_key(|&element| std::cmp::Reverse(self.values[element].abs()));
+        let mut order: Vec<usize> =
+            by_size.iter().map(|&element| self.is_matched(element)).collect();
+        for slot in 0..self.slots {
+            order.push(self.is_used(slot));
+            order.extend(by_size.iter().map(|&element| self.holds(slot, element)));
+        }
+        order
+    }
+
+    /// An estimate of the memory that a back end takes before it starts to search.
     pub fn bytes_needed(&self) -> usize {
-        self.variables().saturating_mul(BYTES_PER_VARIABLE)
+        self.all_variables().saturating_mul(BYTES_PER_VARIABLE)
     }
 
     fn variables_per_slot(&self) -> usize {
@@ -110,6 +160,11 @@ impl Program {
     /// The variable that says whether `slot` is a match.
     fn is_used(&self, slot: usize) -> usize {
         self.holds(slot, self.values.len())
+    }
+
+    /// The variable that says whether any slot holds `element`.
+    fn is_matched(&self, element: usize) -> usize {
+        self.variables() + element
     }
 
     fn elements(&self) -> Range<usize> {
@@ -187,20 +242,49 @@ impl Program {
         Row::counting(terms, Relation::AtMost, 1)
     }
 
-    /// Rows that save a back end from trying the same matches in many orders.
-    ///
-    /// Any solution can be arranged with its used slots first, ordered by their first element of
-    /// `a`. Slot k then holds none of the first k elements. So these rows lose no score.
-    pub fn symmetry_rows(&self) -> impl Iterator<Item = Row> + '_ {
-        (1..self.slots).flat_map(|slot| {
-            let after_a_used_slot =
-                [Term::plus(self.is_used(slot)), Term::minus(self.is_used(slot - 1))];
-            let first_elements = (0..slot).map(|element| Term::plus(self.holds(slot, element)));
-            [
-                Row::counting(after_a_used_slot, Relation::AtMost, 0),
-                Row::counting(first_elements, Relation::AtMost, 0),
-            ]
-        })
+    /// The paper's constraints, and others that lose no score but save a back end much work.
+    pub fn strengthened_rows(&self) -> impl Iterator<Item = Row> + '_ {
+        let matched = self.elements().flat_map(|element| self.matched_if_held(element));
+        let in_order = (0..self.slots).flat_map(|slot| self.symmetry_rows(slot));
+        in_order.chain(self.rows()).chain(matched).chain(self.all_matched_balance())
+    }
+
+    /// An element is matched exactly if a slot holds it.
+    fn matched_if_held(&self, element: usize) -> impl Iterator<Item = Row> {
+        let held = move |slot| Term::plus(self.holds(slot, element));
+        let matched = Term::minus(self.is_matched(element));
+        let only_if =
+            Row::counting((0..self.slots).map(held).chain([matched]), Relation::AtLeast, 0);
+        let if_held = move |slot| Row::counting([held(slot), matched], Relation::AtMost, 0);
+        (0..self.slots).map(if_held).chain([only_if])
+    }
+
+    /// The sum of all slots' rows: the matched amounts are within epsilon for each used slot. It
+    /// lets a back end refute a choice of unmatched elements without trying any way to fill the
+    /// slots.
+    fn all_matched_balance(&self) -> [Row; 2] {
+        [(Relation::AtMost, -self.epsilon), (Relation::AtLeast, self.epsilon)].map(
+            |(relation, factor)| {
+                let amount = |element| Term {
+                    variable: self.is_matched(element),
+                    factor: self.values[element],
+                };
+                let tolerance = |slot| Term { variable: self.is_used(slot), factor };
+                let terms = self.elements().map(amount).chain((0..self.slots).map(tolerance));
+                Row { terms: terms.collect(), relation, limit: 0, measure: Measure::Amounts }
+            },
+        )
+    }
+
+    /// Slot k is for the match whose first element of the leading side is the kth. Every solution
+    /// can be arranged that way, and in that way only, so no back end tries it in many orders.
+    fn symmetry_rows(&self, slot: usize) -> Vec<Row> {
+        let Some(side) = self.leading_side else { return Vec::new() };
+        let first = self.elements_on(side).start;
+        let held = |element| Term::plus(self.holds(slot, element));
+        let no_earlier = Row::counting((first..first + slot).map(held), Relation::AtMost, 0);
+        let own = [held(first + slot), Term::minus(self.is_used(slot))];
+        vec![no_earlier, Row::counting(own, Relation::AtLeast, 0)]
     }
 
     /// Rows that keep exactly this pair of subsets out of every slot (no-good cuts).
@@ -219,44 +303,75 @@ impl Program {
     }
 
     /// Whether `found` is a match on the exact amounts.
-    pub fn is_match(&self, found: &Match) -> bool {
+    fn is_match(&self, found: &Match) -> bool {
         let takes_from_both = !found.a.is_empty() && !found.b.is_empty();
         let sum: i128 = self.elements_in(found).map(|element| self.values[element]).sum();
         takes_from_both && sum.abs() <= self.epsilon
     }
 
-    /// The variables' values for `matches`, in the order that the symmetry rows ask for.
-    pub fn encode(&self, matches: &[Match]) -> Vec<f64> {
-        let mut ordered: Vec<_> = matches.iter().collect();
-        ordered.sort_by_key(|found| found.a.iter().min());
-        let mut values = vec![0.0; self.variables()];
-        for (slot, found) in ordered.into_iter().enumerate() {
+    /// The variables that are 1 in the solution `matches`.
+    #[cfg(any(test, feature = "highs"))]
+    pub fn encode(&self, matches: &[Match]) -> Vec<usize> {
+        let mut set = Vec::new();
+        for found in matches {
+            let leader = self.leading_side.and_then(|side| found.side(side).iter().min());
+            let slot = leader.copied().unwrap_or(0);
+            set.push(self.is_used(slot));
             for element in self.elements_in(found) {
-                values[self.holds(slot, element)] = 1.0;
+                set.extend([self.holds(slot, element), self.is_matched(element)]);
             }
-            values[self.is_used(slot)] = 1.0;
         }
-        values
+        set
     }
 
-    /// What the slots hold, disjoint whatever the back end returned.
-    pub fn decode(&self, values: &[f64]) -> Vec<Match> {
+    /// What the slots hold, checked exactly, and disjoint whatever the back end returned.
+    pub fn decode(&self, is_set: impl Fn(usize) -> bool) -> Decoded {
         let mut is_taken = vec![false; self.values.len()];
-        let mut candidates = Vec::new();
-        for of_slot in values.chunks_exact(self.variables_per_slot()) {
+        let mut decoded = Decoded::default();
+        for slot in 0..self.slots {
             let mut found = Match::new(Vec::new(), Vec::new());
             for element in self.elements() {
-                if of_slot[element] > SET_ABOVE && !is_taken[element] {
+                if is_set(self.holds(slot, element)) && !is_taken[element] {
                     is_taken[element] = true;
                     let (side, index) = self.locate(element);
                     found.side_mut(side).push(index);
                 }
             }
-            let is_empty = found.a.is_empty() && found.b.is_empty();
-            if !is_empty {
-                candidates.push(found);
+            if self.is_match(&found) {
+                decoded.matches.push(found);
+            } else if !found.a.is_empty() || !found.b.is_empty() {
+                decoded.false_matches.push(found);
             }
         }
-        candidates
+        decoded
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::tests::oracle::draw_with_matches;
+    use crate::{Options, solve};
+
+    #[test]
+    fn the_strengthened_rows_admit_an_optimal_solution_at_its_score() {
+        for instance in (0..100).map(draw_with_matches) {
+            let solution = solve(&instance, &Options::default()).unwrap();
+            let program = Program::new(&instance);
+            let set = program.encode(&solution.matches);
+            for row in program.strengthened_rows() {
+                let taken = row.terms.iter().filter(|term| set.contains(&term.variable));
+                let sum: i128 = taken.map(|term| term.factor).sum();
+                match row.relation {
+                    Relation::AtMost => assert!(sum <= row.limit),
+                    Relation::AtLeast => assert!(sum >= row.limit),
+                }
+            }
+            let score = program.scoring_variables().filter(|variable| set.contains(variable));
+            assert_eq!(score.count() as u64, solution.score());
+            let mut decoded = program.decode(|variable| set.contains(&variable)).matches;
+            decoded.sort();
+            assert_eq!(decoded, solution.matches);
+        }
     }
 }

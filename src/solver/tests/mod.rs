@@ -11,7 +11,10 @@ use super::context::Context;
 use super::problem::Problem;
 use super::search::exhaustive;
 use crate::kernel::simd::Simd;
-use crate::{Amount, Instance, Options, Solution, Solver, Status, generate, solve, verify};
+use crate::model::random::Random;
+use crate::{
+    Amount, Backend, Instance, Options, Solution, Solver, Status, generate, solve, verify,
+};
 use oracle::{draw, draw_with_matches, optimum, optimum_among};
 
 const GREEDY: [Solver; 4] =
@@ -20,6 +23,10 @@ const GREEDY: [Solver; 4] =
 fn options(solver: Solver) -> Options {
     let time_limit = Some(Duration::from_secs(120));
     Options { solver, threads: Some(2), time_limit, ..Options::default() }
+}
+
+fn built_backends() -> impl Iterator<Item = Option<Backend>> {
+    [Backend::Pumpkin, Backend::Highs].into_iter().filter(|backend| backend.is_built()).map(Some)
 }
 
 fn assert_maximal(instance: &Instance, solution: &Solution, case: &str) {
@@ -97,10 +104,49 @@ fn auto_equals_brute_force() {
 
 #[test]
 fn milp_equals_brute_force_from_a_cold_and_a_warm_start() {
-    for seed in 0..120 {
-        let options = Options { warm_start: seed % 2 == 0, ..options(Solver::Milp) };
-        assert_optimal(&draw(seed, 7), &options, seed);
+    for backend in built_backends() {
+        for seed in 0..120 {
+            let options = Options { warm_start: seed % 2 == 0, backend, ..options(Solver::Milp) };
+            assert_optimal(&draw(seed, 7), &options, seed);
+        }
     }
+}
+
+#[test]
+fn pumpkin_equals_brute_force_on_any_number_of_threads() {
+    for seed in 0..30 {
+        let threads = Some(1 + seed as usize % 3);
+        let options = Options { threads, backend: Some(Backend::Pumpkin), ..options(Solver::Milp) };
+        assert_optimal(&draw_with_matches(seed), &options, seed);
+    }
+}
+
+#[test]
+fn milp_tells_true_matches_from_those_of_its_rounded_rows() {
+    // The last digits are all that tells them apart, and rounding drops those.
+    let mut random = Random::new(0);
+    for seed in 0..40 {
+        let narrow = draw(seed, 6);
+        let mut widen = |units: &[i128]| -> Vec<Amount> {
+            let wide = |value| Amount::new(value * 10i128.pow(25) + random.below(2) as i128, 0);
+            units.iter().map(wide).collect()
+        };
+        let wide = Instance::new(&widen(&narrow.a), &widen(&narrow.b), 0.into()).unwrap();
+        for backend in built_backends() {
+            assert_optimal(&wide, &Options { backend, ..options(Solver::Milp) }, seed);
+        }
+    }
+}
+
+#[test]
+fn a_back_end_is_named_in_the_answer_or_refused() {
+    let instance = draw(0, 4);
+    let with =
+        |solver, backend| solve(&instance, &Options { backend: Some(backend), ..options(solver) });
+
+    assert_eq!(with(Solver::Milp, Backend::Pumpkin).unwrap().backend, Some("pumpkin"));
+    assert_eq!(with(Solver::Milp, Backend::Highs).is_ok(), cfg!(feature = "highs"));
+    assert!(with(Solver::Auto, Backend::Pumpkin).is_err());
 }
 
 #[test]

@@ -16,6 +16,11 @@ const MOST_LOOKS_AFTER_CANCELLING: usize = 64;
 /// More reports of progress than this without a look, or looks without a step, are a spin.
 const MOST_IDLE_EVENTS: usize = 64;
 
+/// HiGHS works on a thread of its own, and counts no steps. A build without it tests Pumpkin.
+fn runs_on_highs(solver: Solver) -> bool {
+    solver == Solver::Milp && cfg!(feature = "highs")
+}
+
 /// What one run has done so far.
 #[derive(Default)]
 struct Watch {
@@ -39,8 +44,7 @@ impl Trial<'_> {
     fn watched_options(&self, watch: &Arc<Mutex<Watch>>) -> Options {
         let cancel = Arc::new(AtomicBool::new(false));
         let cancel_at_look = self.cancel_at_look;
-        // The back end of `milp` counts no steps.
-        let counts_steps = self.solver != Solver::Milp;
+        let counts_steps = !runs_on_highs(self.solver);
         let at_look = {
             let watch = watch.clone();
             let cancel = cancel.clone();
@@ -108,9 +112,9 @@ fn every_solver_stops_at_any_size_memory_limit_and_moment() {
         let mut stopped = 0;
         for seed in 0..80 {
             let mut random = Random::named(solver.name(), seed);
-            // The back end of `milp` sets up a large program before it can be told to end.
             let lengths: &[usize] = match solver {
-                Solver::Milp => &[4, 8, 12],
+                // HiGHS sets up a large program before it can be told to end.
+                _ if runs_on_highs(solver) => &[4, 8, 12],
                 // Beyond a few dozen elements, these two run out of memory before they start.
                 Solver::SearchReference | Solver::DpReference => &[8, 12, 16, 18, 70],
                 _ => &[3, 12, 18, 24, 40, 70, 150, 300, 1000],
@@ -125,8 +129,8 @@ fn every_solver_stops_at_any_size_memory_limit_and_moment() {
                 ("real", "e1e-4"),
                 ("real", "e0"),
             ][random.below(6)];
-            // `milp` waits for its back end between looks, so many would take long.
-            let log_looks = if solver == Solver::Milp { 4 } else { 13 };
+            // `milp` waits for HiGHS between looks, so many would take long.
+            let log_looks = if runs_on_highs(solver) { 4 } else { 13 };
             let trial = Trial {
                 config: &format!("{family}-{length}x{other_length}-{parameter}"),
                 seed,
