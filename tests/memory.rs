@@ -42,6 +42,8 @@ fn solvers_that_would_take_more_memory_stay_within_the_limit() {
         (Solver::Auto, "int-50x50-g1e15", 2 * MIB),
         (Solver::Search, "real-100x100-e0", 0),
         (Solver::Search, "real-30x30-e0", 16 * MIB),
+        (Solver::Search, "nomatch-26x26", MIB),
+        (Solver::Search, "nomatch-27x27", 4 * MIB),
         (Solver::Search, "real-3000x3000-e1e-4", 8 * MIB),
         (Solver::Dp, "real-60x60-e1e-4", 4 * MIB),
         (Solver::Dp, "real-30x30-e0", 16 * MIB),

@@ -10,6 +10,7 @@ pub mod k_sum;
 pub mod longest_sum;
 pub mod overlaps;
 pub mod position;
+pub mod residues;
 pub mod simd;
 pub mod sum;
 pub mod sum_index;

@@ -1,10 +1,10 @@
-//! Run-time choice of instruction set. Each kernel is written once and compiled for every path.
+//! Run-time choice of instruction set. Most kernels are written once and compiled for every path.
 #![allow(unsafe_code)]
 
 use std::sync::OnceLock;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Level {
+pub(super) enum Level {
     Portable,
     #[cfg(target_arch = "x86_64")]
     Avx2,
@@ -56,6 +56,12 @@ impl Simd {
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 => "avx512",
         }
+    }
+
+    /// For the kernels that are written in intrinsics.
+    #[cfg(target_arch = "x86_64")]
+    pub(super) fn level(self) -> Level {
+        self.0
     }
 
     /// Runs `kernel`, compiled for this path.

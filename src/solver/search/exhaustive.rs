@@ -66,16 +66,35 @@ pub fn find(elements: &Elements, context: &Context) -> Flow<Option<Group>> {
     Ok(found.map(|positions| elements.group_at(&positions)))
 }
 
+/// A match from the first shards, which are `one_in` so many of all. `None` proves nothing.
+pub fn try_first_shards(
+    elements: &Elements,
+    context: &Context,
+    one_in: usize,
+) -> Flow<Option<Group>> {
+    let found = collect_from_first_shards(elements, context, &FirstShortest, one_in)?;
+    Ok(found.map(|positions| elements.group_at(&positions)))
+}
+
 /// The result of the first shard that has one. `None` if `collector` was shown every match.
 pub fn collect_matches<C: Collector>(
     elements: &Elements,
     context: &Context,
     collector: &C,
 ) -> Flow<Option<C::Result>> {
+    collect_from_first_shards(elements, context, collector, 1)
+}
+
+fn collect_from_first_shards<C: Collector>(
+    elements: &Elements,
+    context: &Context,
+    collector: &C,
+    one_in: usize,
+) -> Flow<Option<C::Result>> {
     if Window::reach(&elements.terms).is_narrow() {
-        Pass::<i64>::new(elements, context)?.run(collector)
+        Pass::<i64>::new(elements, context)?.run(collector, one_in)
     } else {
-        Pass::<i128>::new(elements, context)?.run(collector)
+        Pass::<i128>::new(elements, context)?.run(collector, one_in)
     }
 }
 
@@ -109,7 +128,8 @@ impl<'a, S: Sum> Pass<'a, S> {
         Ok(Self { elements, context, division, probes, table, heavy, side_in_probes_only })
     }
 
-    fn run<C: Collector>(&self, collector: &C) -> Flow<Option<C::Result>> {
+    /// Searches the first shards, which are `one_in` so many of all.
+    fn run<C: Collector>(&self, collector: &C, one_in: usize) -> Flow<Option<C::Result>> {
         let excess = &self.division.excess;
         let mut odometer = Odometer::centred(excess, self.elements);
         loop {
@@ -121,7 +141,7 @@ impl<'a, S: Sum> Pass<'a, S> {
                 Ok(Meeting::new(&self.probes, &self.table, wanted))
             })?;
             let tasks = Tasks {
-                count: meeting.shard_count(),
+                count: meeting.shard_count().div_ceil(one_in),
                 bytes_per_thread: Scratch::<S>::BYTES,
                 heavy: self.heavy,
             };

@@ -1,5 +1,6 @@
 //! Algorithm 2, tuned: short matches first, then all subsets in parallel shards.
 
+mod by_residue;
 mod division;
 pub mod exhaustive;
 pub mod short;
@@ -10,6 +11,7 @@ use super::elements::{Elements, Group};
 use super::problem::Problem;
 use crate::kernel::sum::log_subsets;
 use crate::model::limits::Flow;
+use by_residue::Verdict;
 use short::ShortMatches;
 
 /// What an exhaustive pass costs for each subset of a half.
@@ -39,5 +41,9 @@ fn find(elements: &Elements, short: &mut ShortMatches, context: &Context) -> Flo
         return Ok(groups);
     }
     log::info!("exhaustive pass: runs on {} elements", elements.len());
-    Ok(exhaustive::find(elements, context)?.into_iter().collect())
+    Ok(match by_residue::find(elements, context)? {
+        Verdict::Match(found) => vec![found],
+        Verdict::NoMatch => Vec::new(),
+        Verdict::Unsuited => exhaustive::find(elements, context)?.into_iter().collect(),
+    })
 }
