@@ -5,7 +5,6 @@ use std::hint::black_box;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use ssmp::internal::any_sum::for_each_sum;
-use ssmp::internal::bit_rows::shift_or;
 use ssmp::internal::k_sum::for_each_subset;
 use ssmp::internal::limits::Ticker;
 use ssmp::internal::longest_sum::LongestSum;
@@ -14,13 +13,11 @@ use ssmp::internal::random::Random;
 use ssmp::internal::simd::Simd;
 use ssmp::internal::sum::{Term, Window};
 use ssmp::internal::sum_list::SumList;
+use ssmp::internal::sum_table::SumTable;
 
 const MEMORY: usize = 1 << 28;
 /// The rows that one iteration fills.
 const ROWS: usize = 30;
-
-/// Fills a row from the row above and a shift.
-type FillRow<'a> = dyn Fn(&[u64], usize, &mut [u64]) + 'a;
 
 /// As large as a sum that has passed the sieve, with its place in the lists.
 #[derive(Clone, Copy)]
@@ -38,32 +35,35 @@ fn terms(count: usize, bound: i64) -> Vec<Term> {
     terms
 }
 
-/// Fills each row of `arena` but the first from the one above.
-fn fill_rows(arena: &mut [u64], columns: usize, fill: &FillRow<'_>) {
-    let words = columns / 64;
-    for index in 0..ROWS {
-        let (above, row) = arena[index * words..][..2 * words].split_at_mut(words);
-        // The shifts grow to about a seventh of a row.
-        let shift = columns / 211 * (index + 1) + 1;
-        fill(black_box(above), shift, row);
-    }
-}
-
 /// Full rows of the DP table; copying them is the limit. The narrow ones stay in the L2 cache.
 fn rows(criterion: &mut Criterion) {
     for (name, columns) in [("rows-7M", 7_000_000), ("rows-100k", 100_000)] {
         let words = columns / 64;
-        let mut arena = vec![0x0123_4567_89AB_CDEF_u64; (ROWS + 1) * words];
         let mut group = criterion.benchmark_group(name);
         group.throughput(Throughput::Bytes((ROWS * words * size_of::<u64>()) as u64));
-        let mut measure = |name: &str, fill: &FillRow<'_>| {
-            group.bench_function(name, |bencher| {
-                bencher.iter(|| fill_rows(&mut arena, columns, fill));
+        let mut arena = vec![1_u64; (ROWS + 1) * words];
+        group.bench_function("copy", |bencher| {
+            bencher.iter(|| {
+                for start in (0..ROWS).map(|row| row * words) {
+                    black_box(&mut arena).copy_within(start..start + words, start + words);
+                }
             });
-        };
-        measure("copy", &|above, _, row| row.copy_from_slice(above));
+        });
         for simd in Simd::available() {
-            measure(simd.name(), &|above, shift, row| shift_or(simd, above, shift, row, 0..words));
+            let mut table = SumTable::default();
+            // It makes all later rows full, and changes so that none of them can be kept.
+            let mut first_weight = columns as i64;
+            group.bench_function(simd.name(), |bencher| {
+                bencher.iter(|| {
+                    first_weight ^= 1;
+                    // The others grow to about a seventh of a row.
+                    let weights = (0..ROWS).map(|row| match row {
+                        0 => first_weight,
+                        _ => (columns / 211 * row + 1) as i64,
+                    });
+                    table.build(weights, columns as i128, 0, simd, &mut Ticker::unlimited())
+                });
+            });
         }
     }
 }

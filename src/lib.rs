@@ -70,7 +70,9 @@ pub use solver::solve;
 pub mod internal {
     #[cfg(feature = "cli")]
     pub use crate::cli::main;
-    pub use crate::kernel::{any_sum, bit_rows, k_sum, longest_sum, overlaps, simd, sum, sum_list};
+    pub use crate::kernel::{
+        any_sum, k_sum, longest_sum, overlaps, simd, sum, sum_list, sum_table,
+    };
     pub use crate::model::{limits, random};
     pub use crate::solver::options::cancel_after_steps;
     #[cfg(feature = "statement")]

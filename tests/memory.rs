@@ -45,8 +45,8 @@ fn solvers_that_would_take_more_memory_stay_within_the_limit() {
         (Solver::Search, "nomatch-26x26", MIB),
         (Solver::Search, "nomatch-27x27", 4 * MIB),
         (Solver::Search, "real-3000x3000-e1e-4", 8 * MIB),
-        (Solver::Dp, "real-60x60-e1e-4", 4 * MIB),
-        (Solver::Dp, "real-30x30-e0", 16 * MIB),
+        (Solver::Dp, "int-3000x3000-g1e9", MIB),
+        (Solver::Dp, "real-30x30-e0", 2 * MIB),
         (Solver::SearchReference, "real-18x18-e0", 4 * MIB),
         (Solver::DpReference, "int-5x80-g1e4", 4 * MIB),
     ] {

@@ -52,7 +52,7 @@ pub struct Solve {
     /// search: the paper's r [default: balanced, within the memory limit]
     #[arg(long, value_name = "R")]
     split: Option<usize>,
-    /// dp: the paper's scale [default: from the tolerance and the memory limit]
+    /// dp: the paper's scale [default: follows the cost of backtracking, within the memory limit]
     #[arg(long, value_name = "X")]
     rho: Option<Amount>,
     /// milp: start from the dp solution

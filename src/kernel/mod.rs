@@ -3,7 +3,6 @@
 //! Kernels know numbers only, not which list they came from. All SIMD and all `unsafe` live here.
 
 pub mod any_sum;
-pub mod bit_rows;
 #[cfg(feature = "highs")]
 pub mod highs_hooks;
 pub mod k_sum;
@@ -15,6 +14,7 @@ pub mod simd;
 pub mod sum;
 pub mod sum_index;
 pub mod sum_list;
+pub mod sum_table;
 pub mod windows;
 
 #[cfg(test)]

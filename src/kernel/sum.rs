@@ -1,6 +1,7 @@
 //! Terms, windows of sums, and the integers that kernels add in: `i64` where the amounts allow,
 //! else `i128`.
 
+use std::f64::consts::{LOG2_E, TAU};
 use std::ops::{Add, Neg, Shr, Sub};
 
 /// An amount and how many copies of it there are.
@@ -125,23 +126,51 @@ pub fn binomial(n: usize, k: usize) -> f64 {
 
 /// The base-2 logarithm of the number of distinct subsets of `terms`.
 pub fn log_subsets<'a>(terms: impl IntoIterator<Item = &'a Term>) -> f64 {
-    terms.into_iter().map(|term| f64::from(term.count + 1).log2()).sum()
+    // Most counts are 0 or 1, and a logarithm takes longer than all else here.
+    let mut single = 0;
+    let mut log_repeated = 0.0;
+    for term in terms {
+        if term.count <= 1 {
+            single += term.count;
+        } else {
+            log_repeated += f64::from(term.count + 1).log2();
+        }
+    }
+    f64::from(single) + log_repeated
+}
+
+/// As a cast, which is several times as slow from 128 bits as from 64.
+#[inline]
+fn to_float(value: i128) -> f64 {
+    #[cold]
+    #[inline(never)]
+    fn wide(value: i128) -> f64 {
+        value as f64
+    }
+    i64::try_from(value).map_or_else(|_| wide(value), |narrow| narrow as f64)
 }
 
 /// The subsets of `terms` with a sum within `epsilon` of zero, if sums were normally distributed.
 pub fn expected_matches(terms: &[Term], epsilon: i128) -> f64 {
+    log_expected_matches(terms, epsilon).exp2()
+}
+
+/// The base-2 logarithm of [`expected_matches`], which is finite for lists of any length.
+pub fn log_expected_matches(terms: &[Term], epsilon: i128) -> f64 {
     // Keeps the density finite where all amounts are zero.
     const LEAST_VARIANCE: f64 = 0.1;
-    let mut mean = 0.0;
-    let mut variance = LEAST_VARIANCE;
+    // The copies that a subset takes are uniform from 0 to `count`.
+    let mut twice_mean = 0.0;
+    let mut twelve_variances = 0.0;
     for term in terms {
-        let value = term.value as f64;
+        let value = to_float(term.value);
         let count = f64::from(term.count);
-        // The copies that a subset takes are uniform from 0 to `count`.
-        mean += value * count / 2.0;
-        variance += value * value * count * (count + 2.0) / 12.0;
+        twice_mean += value * count;
+        twelve_variances += value * value * count * (count + 2.0);
     }
-    let density =
-        (-mean * mean / (2.0 * variance)).exp() / (std::f64::consts::TAU * variance).sqrt();
-    log_subsets(terms).exp2() * (density * (2 * epsilon + 1) as f64).min(1.0)
+    let mean = twice_mean / 2.0;
+    let variance = twelve_variances / 12.0 + LEAST_VARIANCE;
+    let share_at_mean = to_float(2 * epsilon + 1) / (TAU * variance).sqrt();
+    let log_share = share_at_mean.log2() - LOG2_E * mean * mean / (2.0 * variance);
+    log_subsets(terms) + log_share.min(0.0)
 }

@@ -61,10 +61,10 @@ impl<S: Sum> SumIndex<S> {
             heads: Vec::new(),
             filter: Vec::new(),
             hash_shift: 0,
-            cell_shift: bit_length(width.into()),
+            cell_shift: 0,
             width,
         };
-        index.rehash(expected.next_power_of_two().max(MIN_CHAINS));
+        index.reset(width, expected);
         index
     }
 
@@ -77,9 +77,19 @@ impl<S: Sum> SumIndex<S> {
         self.rehash(self.heads.len());
     }
 
+    /// As [`Self::new`], in the memory that it has.
+    pub fn reset(&mut self, width: S, expected: usize) {
+        self.entries.clear();
+        self.cell_shift = bit_length(width.into());
+        self.width = width;
+        self.rehash(expected.next_power_of_two().max(MIN_CHAINS));
+    }
+
     fn rehash(&mut self, chains: usize) {
-        self.heads = vec![END; chains];
-        self.filter = vec![0; chains];
+        self.heads.clear();
+        self.heads.resize(chains, END);
+        self.filter.clear();
+        self.filter.resize(chains, 0);
         self.hash_shift = u64::BITS - chains.ilog2() - LOG_FILTER_BITS;
         for position in 0..self.entries.len() {
             self.link(position);

@@ -1,7 +1,6 @@
 //! Each kernel, on each SIMD path, against a naive oracle.
 
 use super::any_sum::for_each_sum;
-use super::bit_rows::{BitRows, Row};
 use super::k_sum::for_each_subset;
 use super::longest_sum::LongestSum;
 use super::overlaps::Overlaps;
@@ -145,48 +144,6 @@ fn windows_report_each_pair_once() {
     let narrow: usize = (0..150).map(|seed| check_windows::<i64>(seed, 1)).sum();
     let wide: usize = (150..200).map(|seed| check_windows::<i128>(seed, 3 << 90)).sum();
     assert!(narrow > 10_000 && wide > 1000);
-}
-
-#[test]
-fn bit_rows_equal_the_recurrence() {
-    let mut rows = BitRows::default();
-    for seed in 0..150 {
-        let mut random = Random::new(seed);
-        let width = 1 + random.below(6000);
-        let weights: Vec<usize> = (0..random.below(12))
-            .map(|_| random.below(40) * [1, 32, 67][random.below(3)])
-            .collect();
-        for simd in Simd::available() {
-            rows.build(&weights, width, simd, &mut Ticker::unlimited()).unwrap();
-            let mut reachable = vec![false; width];
-            reachable[0] = true;
-            for row in 0..=weights.len() {
-                let is_set = |column: usize| rows.row(row).bits(column as i64) & 1 == 1;
-                let found: Vec<bool> = (0..width).map(is_set).collect();
-                assert_eq!(found, reachable, "seed {seed}, {}, row {row}", simd.name());
-                let Some(&weight) = weights.get(row) else { break };
-                for sum in (weight..width).rev() {
-                    reachable[sum] |= reachable[sum - weight];
-                }
-            }
-        }
-    }
-}
-
-#[test]
-fn spread_bits_cover_exactly_their_columns() {
-    let words = [1 << 3, 0, 1 << 63, 0, 1];
-    let set_columns = [3, 191, 256];
-    for column in -140..340 {
-        for spread in [0, 1, 2, 5, 63, 64] {
-            let covers = |bit: &i64| {
-                let covered = column + bit..=column + bit + i64::from(spread);
-                set_columns.iter().any(|set| covered.contains(set))
-            };
-            let expected: u64 = (0..64).filter(covers).map(|bit| 1 << bit).sum();
-            assert_eq!(Row(&words).bits_spread(column, spread), expected);
-        }
-    }
 }
 
 /// Sorted.

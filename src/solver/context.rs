@@ -66,8 +66,12 @@ impl Stopwatch {
         self.nanoseconds.fetch_add(time.as_nanos() as u64, Relaxed);
     }
 
+    fn time(&self) -> Duration {
+        Duration::from_nanos(self.nanoseconds.load(Relaxed))
+    }
+
     fn seconds(&self) -> f64 {
-        Duration::from_nanos(self.nanoseconds.load(Relaxed)).as_secs_f64()
+        self.time().as_secs_f64()
     }
 }
 
@@ -129,12 +133,23 @@ impl<'a> Context<'a> {
         result
     }
 
-    /// Runs `work` on this thread, within the limits, and records its time and steps.
+    /// Runs `work` on this thread, within the limits, and records its time and steps. Any parallel
+    /// sections within it record their own.
     pub fn serial<T>(&self, phase: Phase, work: impl FnOnce(&mut Ticker) -> Flow<T>) -> Flow<T> {
-        let poll = |steps| self.check_limits(steps);
+        // Steps are counted as they go, so that the looks of those sections see them too.
+        let counted = AtomicU64::new(0);
+        let count_steps = |steps| self.count(Counter::Steps, steps - counted.swap(steps, Relaxed));
+        let poll = |steps| {
+            count_steps(steps);
+            self.check_limits(0)
+        };
         let mut ticker = Ticker::new(&poll);
-        let result = self.timed(phase, || work(&mut ticker));
-        self.count(Counter::Steps, ticker.steps());
+        let earlier_sections = self.in_sections.time();
+        let started = Instant::now();
+        let result = work(&mut ticker);
+        let own_sections = self.in_sections.time() - earlier_sections;
+        self.add_time(phase, started.elapsed().saturating_sub(own_sections));
+        count_steps(ticker.steps());
         result
     }
 

@@ -39,7 +39,17 @@ pub struct Elements {
 
 impl Elements {
     pub fn empty(epsilon: i128) -> Self {
-        Self { terms: Vec::new(), sides: Vec::new(), ids: Vec::new(), epsilon }
+        Self::with_capacity(epsilon, 0)
+    }
+
+    /// Empty, with room for so many `classes`.
+    pub fn with_capacity(epsilon: i128, classes: usize) -> Self {
+        Self {
+            terms: Vec::with_capacity(classes),
+            sides: Vec::with_capacity(classes),
+            ids: Vec::with_capacity(classes),
+            epsilon,
+        }
     }
 
     pub fn push(&mut self, term: Term, side: Side, id: ClassId) {
@@ -137,13 +147,7 @@ impl Elements {
 
     /// The same classes with `count(position)` copies each. Those with none are dropped.
     pub fn with_counts(&self, mut count: impl FnMut(Position) -> u32) -> Self {
-        let reserved = self.class_count().min(MOST_RESERVED);
-        let mut subset = Self {
-            terms: Vec::with_capacity(reserved),
-            sides: Vec::with_capacity(reserved),
-            ids: Vec::with_capacity(reserved),
-            epsilon: self.epsilon,
-        };
+        let mut subset = Self::with_capacity(self.epsilon, self.class_count().min(MOST_RESERVED));
         for (position, term) in Position::all(self.class_count()).zip(&self.terms) {
             let count = count(position);
             if count > 0 {

@@ -28,8 +28,7 @@ pub struct Problem<'a> {
     class_starts: Vec<u32>,
 }
 
-/// One amount of the instance. They sort into their classes.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+/// One amount of the instance.
 struct Element {
     value: i128,
     side: Side,
@@ -39,7 +38,11 @@ struct Element {
 /// The greatest common divisor, by Euclid's algorithm.
 pub fn gcd(mut larger: i128, mut smaller: i128) -> i128 {
     while smaller != 0 {
-        let remainder = larger % smaller;
+        let remainder = match (i64::try_from(larger.abs()), i64::try_from(smaller.abs())) {
+            // The narrow division is several times as fast.
+            (Ok(larger), Ok(smaller)) => i128::from(larger % smaller),
+            _ => larger % smaller,
+        };
         larger = smaller;
         smaller = remainder;
     }
@@ -65,15 +68,20 @@ impl<'a> Problem<'a> {
             indexed.map(move |(&units, index)| Element { value: side.signed(units), side, index })
         };
         let mut sorted: Vec<Element> = of_side(Side::A).chain(of_side(Side::B)).collect();
-        sorted.sort_unstable();
+        // Stable, so that each class keeps the order of its list, and `a` comes before `b`.
+        sorted.sort_by_key(|element| element.value);
         let unit = common_unit(&sorted);
         // A tolerance beyond all sums changes nothing, and capping it keeps the integers narrow.
         let magnitudes: i128 = sorted.iter().map(|element| element.value.abs()).sum();
-        let mut elements = Elements::empty(instance.epsilon.min(magnitudes) / unit);
-        let mut class_starts = Vec::new();
+        let in_units = |value: i128| if unit == 1 { value } else { value / unit };
+        let classes = sorted.chunk_by(|x, y| x.value == y.value && x.side == y.side);
+        let class_count = classes.clone().count();
+        let epsilon = in_units(instance.epsilon.min(magnitudes));
+        let mut elements = Elements::with_capacity(epsilon, class_count);
+        let mut class_starts = Vec::with_capacity(class_count);
         let mut start = 0;
-        for class in sorted.chunk_by(|x, y| x.value == y.value && x.side == y.side) {
-            let term = Term { value: class[0].value / unit, count: class.len() as u32 };
+        for class in classes {
+            let term = Term { value: in_units(class[0].value), count: class.len() as u32 };
             elements.push(term, class[0].side, ClassId::new(class_starts.len()));
             class_starts.push(start);
             start += term.count;
@@ -101,7 +109,9 @@ impl<'a> Problem<'a> {
     fn assign(&self, groups: &[Group], is_free: impl Fn(Side, usize) -> bool) -> Vec<Match> {
         let mut members_passed = vec![0; self.elements.class_count()];
         let assign_group = |group: &Group| {
-            let mut found = Match::new(Vec::new(), Vec::new());
+            let of_a = group.iter().filter(|&&class| self.side_of(class) == Side::A).count();
+            let mut found =
+                Match::new(Vec::with_capacity(of_a), Vec::with_capacity(group.len() - of_a));
             for &class in group {
                 let side = self.side_of(class);
                 let passed = &mut members_passed[class.index()];

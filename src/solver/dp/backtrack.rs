@@ -1,153 +1,169 @@
-//! The subsets behind a table's columns, found for 64 neighbouring columns in one descent.
+//! The subsets behind a table's columns, found for many neighbouring columns in one descent.
 //!
-//! Taking a row moves all columns by the same weight, so one word can track which of them are still
-//! reachable. A branch ends when that word is zero, and every leaf is a subset.
+//! Taking a row moves all columns by the same weight, so one word of the row above says whether any
+//! of them is still within reach. Sums are exact throughout: the table only cuts branches off.
 
-use std::ops::Range;
-
-use super::layout::{Half, Row, Tally};
-use crate::kernel::bit_rows::BitRows;
+use super::half::{Half, Lens};
 use crate::kernel::position::Position;
-use crate::model::limits::{Flow, Ticker};
+use crate::kernel::sum::Sum;
 
-/// What starting a descent costs, beside a step for each row.
-const DESCENT_STEPS: usize = 4;
+/// The most columns of one descent. A rounded table needs one more bit of the word.
+pub const MOST_COLUMNS: i64 = 63;
+/// The parent of the subset that uses no row.
+const NO_LINK: u32 = u32::MAX;
 
-/// Where descents start: the last row's `columns`. Of their first two words, only the bits in
-/// `masks` are wanted.
-#[derive(Clone, Default)]
-pub struct Roots {
-    pub columns: Range<i64>,
-    pub masks: [u64; 2],
-}
-
-/// The first `rows` rows must still make up one of the `live` columns from `column` on.
+/// The weights that a descent looks for.
 #[derive(Clone, Copy)]
-struct Node {
-    tally: Tally,
-    column: i64,
-    live: u64,
+pub struct Target {
+    pub lightest: i128,
+    pub heaviest: i128,
+    /// The columns that matter, from that of `lightest` on.
+    pub columns: u64,
+    pub scale: u32,
+}
+
+/// A subset as its lightest row and the subset without that row. Subsets share their heavy rows.
+#[derive(Clone, Copy)]
+struct Link {
+    row: u32,
+    parent: u32,
+}
+
+#[derive(Clone, Copy)]
+pub struct Subset<S> {
+    pub weight: S,
+    pub lens: Lens,
+    link: u32,
+}
+
+/// A subset on the present path. Its children each take one of the first `rows` rows.
+#[derive(Clone, Copy)]
+struct Frame<S> {
+    /// The weight that it may still gain.
+    room: S,
+    lens: Lens,
     rows: u32,
-    /// How many rows were used on the way here.
-    depth: u32,
-    /// Whether the row that was decided last, numbered `rows`, is one of them.
-    used: bool,
+    link: u32,
 }
 
-impl Node {
-    /// The child that uses its last `row`, and can still reach the `live` columns.
-    #[inline(always)]
-    fn with(self, row: &Row, weight: i64, live: u64) -> Self {
+/// A descent that can pause, and its latest batch of subsets.
+pub struct Backtrack<S> {
+    pub subsets: Vec<Subset<S>>,
+    links: Vec<Link>,
+    path: Vec<Frame<S>>,
+}
+
+impl<S> Default for Backtrack<S> {
+    fn default() -> Self {
+        Self { subsets: Vec::new(), links: Vec::new(), path: Vec::new() }
+    }
+}
+
+impl<S: Sum> Backtrack<S> {
+    /// The most that a node of the descent costs, in vectors that have just grown.
+    pub const BYTES_PER_NODE: usize = 2 * (size_of::<Subset<S>>() + size_of::<Link>());
+
+    pub fn with_capacity(nodes: usize) -> Self {
         Self {
-            tally: self.tally + row.change,
-            column: self.column - weight,
-            live,
-            rows: self.rows - 1,
-            depth: self.depth + 1,
-            used: true,
+            subsets: Vec::with_capacity(nodes),
+            links: Vec::with_capacity(nodes),
+            path: Vec::with_capacity(nodes),
         }
     }
 
-    /// The child that leaves out its last `row`, and the earlier copies of that class.
-    #[inline(always)]
-    fn without(self, row: &Row, live: u64) -> Self {
-        Self { live, rows: row.class_start, used: false, ..self }
-    }
-}
-
-pub struct Backtrack<'a> {
-    half: &'a Half,
-    table: &'a BitRows,
-    rows: usize,
-    roots: Roots,
-    stack: Vec<Node>,
-    /// The rows used by the subset that was returned last.
-    path: Vec<u32>,
-}
-
-impl<'a> Backtrack<'a> {
-    /// `table` holds the first `rows` rows of `half`.
-    pub fn new(half: &'a Half, table: &'a BitRows, rows: usize) -> Self {
-        Self { half, table, rows, roots: Roots::default(), stack: Vec::new(), path: Vec::new() }
+    /// The nodes visited for the present batch.
+    pub fn nodes(&self) -> usize {
+        self.links.len()
     }
 
-    pub fn restart(&mut self, roots: &Roots) {
-        self.roots = roots.clone();
-        self.stack.clear();
+    pub fn is_finished(&self) -> bool {
+        self.path.is_empty()
     }
 
-    fn next_root(&mut self, ticker: &mut Ticker) -> Flow<Option<Node>> {
-        while !self.roots.columns.is_empty() {
-            let Range { start: column, end } = self.roots.columns;
-            let in_range = u64::MAX >> (64 - (end - column).min(64));
-            let wanted = self.roots.masks[0] & in_range;
-            self.roots =
-                Roots { columns: column + 64..end, masks: [self.roots.masks[1], u64::MAX] };
-            ticker.spend(1)?;
-            let live = wanted & self.table.row(self.rows).bits(column);
-            if live != 0 {
-                let rows = self.rows as u32;
-                let tally = self.half.base;
-                return Ok(Some(Node { tally, column, live, rows, depth: 0, used: false }));
-            }
+    /// Forgets the descent and its batch.
+    pub fn clear(&mut self) {
+        self.path.clear();
+        self.subsets.clear();
+        self.links.clear();
+    }
+
+    /// Begins a descent, whose subsets will join the present batch.
+    pub fn start(&mut self, half: &Half<S>, target: &Target) {
+        let rows = half.rows.len() as u32;
+        let room = S::narrow(target.heaviest);
+        self.path.push(Frame { room, lens: half.start, rows, link: NO_LINK });
+        if target.lightest == 0 {
+            self.subsets.push(Subset { weight: S::ZERO, lens: half.start, link: NO_LINK });
         }
-        Ok(None)
     }
 
-    /// The next subset. Large weights are tried first, which favours short subsets.
+    /// Forgets the batch, but for the links of the path that the descent goes on from.
+    pub fn next_batch(&mut self) {
+        self.subsets.clear();
+        let mut parent = NO_LINK;
+        for (frame, link) in self.path.iter_mut().skip(1).zip(0..) {
+            self.links[link as usize] = Link { parent, ..self.links[frame.link as usize] };
+            frame.link = link;
+            parent = link;
+        }
+        self.links.truncate(self.path.len().saturating_sub(1));
+    }
+
+    /// Goes on until the descent ends or the batch has `most_nodes`. Heavy rows are tried first,
+    /// which favours short subsets.
     #[inline(always)]
-    pub fn next(&mut self, ticker: &mut Ticker) -> Flow<Option<Tally>> {
-        'subsets: loop {
-            let popped = match self.stack.pop() {
-                None => self.next_root(ticker)?,
-                node => node,
+    pub fn descend(&mut self, half: &Half<S>, target: &Target, most_nodes: usize) {
+        let Target { scale, columns, .. } = *target;
+        let table = half.table.rows();
+        let heaviest = S::narrow(target.heaviest);
+        let width = S::narrow(target.heaviest - target.lightest);
+        let to_first_column = S::narrow(target.heaviest - (target.lightest >> scale << scale));
+        // What is left of a column, once a weight is taken from it, lies across two.
+        let wanted = if scale == 0 { columns } else { columns | columns << 1 };
+        let lightest_row = half.rows.first().map_or(S::MAX, |row| row.weight);
+
+        let Some(mut frame) = self.path.pop() else { return };
+        while self.links.len() < most_nodes {
+            let last_row = half.rows.get((frame.rows as usize).wrapping_sub(1));
+            let Some(row) = last_row.filter(|row| row.total >= frame.room - width) else {
+                let Some(parent) = self.path.pop() else { return };
+                frame = parent;
+                continue;
             };
-            let Some(mut node) = popped else { return Ok(None) };
-            ticker.spend(DESCENT_STEPS + node.rows as usize)?;
-            self.path.truncate((node.depth - u32::from(node.used)) as usize);
-            loop {
-                if node.used {
-                    self.path.push(node.rows);
-                }
-                let Some(index) = node.rows.checked_sub(1) else { return Ok(Some(node.tally)) };
-                let weight = self.half.weights[index as usize] as i64;
-                let row = &self.half.rows[index as usize];
-                let class_start = self.table.row(row.class_start as usize);
-                let live_without = node.live & class_start.bits(node.column);
-                let live_with =
-                    node.live & self.table.row(index as usize).bits(node.column - weight);
-                // A row of weight zero only makes a subset longer, so it is left out first.
-                if live_with != 0 && (weight > 0 || live_without == 0) {
-                    if live_without != 0 {
-                        self.stack.push(node.without(row, live_without));
-                    }
-                    node = node.with(row, weight, live_with);
-                } else if live_without != 0 {
-                    if live_with != 0 {
-                        self.stack.push(node.with(row, weight, live_with));
-                    }
-                    node = node.without(row, live_without);
-                } else {
-                    continue 'subsets;
-                }
+            let room = frame.room - row.weight;
+            if room < S::ZERO {
+                let rows = &half.rows[..frame.rows as usize];
+                frame.rows = rows.partition_point(|row| row.weight <= frame.room) as u32;
+                continue;
+            }
+            let index = frame.rows - 1;
+            frame.rows = row.class_start;
+            let column = ((room - to_first_column) >> scale).into() as i64;
+            if table.bits(index as usize, column) & wanted == 0 {
+                continue;
+            }
+            let link = self.links.len() as u32;
+            let lens = frame.lens + row.change;
+            self.links.push(Link { row: index, parent: frame.link });
+            if room <= width {
+                self.subsets.push(Subset { weight: heaviest - room, lens, link });
+            }
+            if room >= lightest_row {
+                self.path.push(frame);
+                frame = Frame { room, lens, rows: index, link };
             }
         }
+        self.path.push(frame);
     }
 
-    /// The first subset from `roots` that has `tally`.
-    pub fn recover(
-        &mut self,
-        roots: &Roots,
-        tally: Tally,
-        ticker: &mut Ticker,
-    ) -> Flow<Vec<Position>> {
-        self.restart(roots);
-        while self.next(ticker)?.expect("the same descent has found this tally before") != tally {}
-        let mut used = vec![false; self.half.rows.len()];
-        for &index in &self.path {
-            used[index as usize] = true;
-        }
-        let in_subset = self.half.rows.iter().zip(used).filter(|(row, used)| row.removes != *used);
-        Ok(in_subset.map(|(row, _)| row.position).collect())
+    /// The classes of the rows that `subset`, of the present batch, uses.
+    pub fn positions<'a>(
+        &'a self,
+        half: &'a Half<S>,
+        subset: &Subset<S>,
+    ) -> impl Iterator<Item = Position> + use<'a, S> {
+        let link_at = |link: u32| self.links.get(link as usize);
+        let chain = std::iter::successors(link_at(subset.link), move |link| link_at(link.parent));
+        chain.map(|link| half.rows[link.row as usize].position)
     }
 }

@@ -1,0 +1,163 @@
+//! One pass over the left weights, from the lightest up, which takes matches as it meets them.
+//!
+//! Taking a match makes no new one, so the pass never has to go back.
+
+use super::arrangement::Arrangement;
+use super::backtrack::Target;
+use super::join::{Join, Verdict};
+use super::pace::Pace;
+use super::stock::Stock;
+use super::tables::Tables;
+use crate::kernel::position::Position;
+use crate::kernel::sum::Sum;
+use crate::model::limits::{Flow, Ticker};
+use crate::solver::context::{Context, Counter, Phase};
+use crate::solver::parallel::Tasks;
+
+/// A batch takes an eighth of the memory limit, within these bounds.
+const BATCHES_IN_MEMORY: usize = 8;
+const SMALLEST_BATCH: usize = 16;
+const LARGEST_BATCH: usize = 1 << 17;
+
+/// Why a scan has ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    /// The free elements hold no match.
+    Exhausted,
+    /// They have changed so that another arrangement may suit them.
+    Changed,
+    Flooded,
+}
+
+/// The window at which a run of windows has ended. The scanner's join holds its subsets.
+struct Stop {
+    window: Target,
+    verdict: Verdict,
+    /// The windows of the run, this one included.
+    searched: usize,
+}
+
+pub struct Scanner<'a, S> {
+    context: &'a Context<'a>,
+    tables: Tables<S>,
+    join: Join<S>,
+    /// The rows of the match at hand.
+    found: Vec<Position>,
+}
+
+impl<'a, S: Sum> Scanner<'a, S> {
+    pub fn new(stock: &Stock, given_scale: Option<u32>, context: &'a Context<'a>) -> Self {
+        Self {
+            context,
+            tables: Tables::new(stock, given_scale),
+            join: Join::default(),
+            found: Vec::with_capacity(stock.terms.len()),
+        }
+    }
+
+    pub fn scan(
+        &mut self,
+        stock: &mut Stock,
+        arrangement: Arrangement,
+        ticker: &mut Ticker,
+    ) -> Flow<End> {
+        log::info!("tables: run on {} elements, arranged {arrangement:?}", stock.len());
+        self.tables.arrange(stock, arrangement);
+        let affordable = self.context.limits.memory / BATCHES_IN_MEMORY / Join::<S>::BYTES_PER_NODE;
+        let largest_batch = affordable.clamp(SMALLEST_BATCH, LARGEST_BATCH);
+        let mut pace = Pace::new(&self.tables, largest_batch);
+        let mut from = self.tables.first_weight();
+        // The scale that was wanted of the tables, for as long as they hold the free elements.
+        let mut built_for = None;
+        while from <= self.tables.last_weight() {
+            if from > self.tables.reach() || built_for != Some(pace.scale()) {
+                self.tables.choose_rows(stock, pace.reach(from));
+                let words = self.tables.build(pace.scale(), self.context, ticker)?;
+                pace.after_build(self.tables.scale, words);
+                built_for = Some(pace.scale());
+            }
+            let Some(Stop { window, verdict, searched }) = self.search_run(from, pace, ticker)?
+            else {
+                from = self.tables.reach() + 1;
+                pace.after_nothing();
+                continue;
+            };
+            let has_match = !self.join.candidates.is_empty();
+            from = if verdict == Verdict::Complete { window.heaviest + 1 } else { window.lightest };
+            match verdict {
+                Verdict::Flooded => return Ok(End::Flooded),
+                Verdict::Crowded => pace.after_crowd(has_match),
+                Verdict::Complete if has_match => pace.after_match(self.join.nodes()),
+                Verdict::Complete => pace.after_no_match(searched, self.join.nodes()),
+            }
+            if has_match {
+                self.context.count(Counter::Rounds, 1);
+                if !self.take_matches(stock, ticker)? {
+                    return Ok(End::Changed);
+                }
+                built_for = None;
+            }
+        }
+        Ok(End::Exhausted)
+    }
+
+    /// Searches the next windows, up to the first that has a match or is crowded. `None` if the
+    /// tables have no window left.
+    fn search_run(&mut self, from: i128, pace: Pace, ticker: &mut Ticker) -> Flow<Option<Stop>> {
+        let Self { context, ref tables, .. } = *self;
+        let columns = pace.columns();
+        let effort = pace.effort();
+        let Some(first) = tables.next_window(from, columns, ticker)? else { return Ok(None) };
+        if pace.run_length() == 1 {
+            let verdict = self.join.search(tables, &first, effort, ticker)?;
+            return Ok(Some(Stop { window: first, verdict, searched: 1 }));
+        }
+
+        let mut windows = vec![first];
+        while windows.len() < pace.run_length() {
+            let after_last = windows[windows.len() - 1].heaviest + 1;
+            let Some(window) = tables.next_window(after_last, columns, ticker)? else { break };
+            windows.push(window);
+        }
+        // Freed first, so that it does not count against the limit beside those of the threads.
+        self.join = Join::default();
+        let bytes_per_thread = 2 * effort.batch * Join::<S>::BYTES_PER_NODE;
+        let tasks = Tasks { count: windows.len(), bytes_per_thread, heavy: true };
+        let stop = context.first_in_order(tasks, |join: &mut Join<S>, index, ticker| {
+            let window = windows[index];
+            let verdict =
+                context.timed(Phase::Backtrack, || join.search(tables, &window, effort, ticker))?;
+            let searched = index + 1;
+            let is_empty = verdict == Verdict::Complete && join.candidates.is_empty();
+            let ends_run = !is_empty || searched == windows.len();
+            Ok(ends_run.then(|| (Stop { window, verdict, searched }, std::mem::take(join))))
+        })?;
+        // A run that a limit has cut short may have skipped windows before its stop.
+        context.check_limits(0)?;
+        let (stop, join) = stop.expect("the last window ends the run");
+        self.join = join;
+        Ok(Some(stop))
+    }
+
+    /// Takes those of the last window's matches that are still free, best first. Returns whether
+    /// the scan can go on.
+    fn take_matches(&mut self, stock: &mut Stock, ticker: &mut Ticker) -> Flow<bool> {
+        let arrangement = self.tables.arrangement;
+        for &candidate in &self.join.candidates {
+            self.join.positions(&self.tables, candidate, &mut self.found);
+            if arrangement != Arrangement::BySign {
+                let found = stock.toggled(arrangement, &self.found);
+                stock.take(&found);
+                return Ok(false);
+            }
+            ticker.spend(self.found.len())?;
+            while stock.take(&self.found) {
+                if !stock.is_open() || stock.is_near_its_end() {
+                    return Ok(false);
+                }
+                ticker.spend(self.found.len())?;
+            }
+        }
+        Ok(true)
+    }
+}
