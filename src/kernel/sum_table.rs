@@ -18,8 +18,8 @@ use crate::model::limits::{Flow, Ticker};
 const CHUNK: usize = 1 << 15;
 /// Each row has a zero word before it and one after it, so that reads need no test for its ends.
 const PADDING: usize = 2;
-/// Rows of up to this many words are filled a word at a time.
-const SHORT_ROW: usize = 8;
+/// No row is shorter than two words.
+const SHORT_STRIDE: usize = 2 + PADDING;
 /// Saves small tables from growing step by step.
 const SMALLEST_ARENA: usize = 128;
 /// The greatest spread that one funnel of two words can cover.
@@ -39,7 +39,7 @@ pub struct SumTable<S> {
 /// The words from one row to the next, if rows hold the sums up to `reach`.
 #[inline]
 fn stride_for(reach: i128, scale: u32) -> usize {
-    usize::try_from(reach >> scale).map_or(usize::MAX, |last| last / 64 + 1 + PADDING)
+    (to_index(reach >> scale) / 64 + 1 + PADDING).max(SHORT_STRIDE)
 }
 
 /// The words that [`SumTable::build`] takes for so many `weights`.
@@ -50,7 +50,12 @@ pub fn words_needed(weights: usize, reach: i128, scale: u32) -> usize {
 
 impl<S> Default for SumTable<S> {
     fn default() -> Self {
-        Self { arena: BitVec::new(), stride: 0, scale: 0, weights: Vec::new() }
+        Self {
+            arena: BitVec::new(),
+            stride: 0,
+            scale: 0,
+            weights: Vec::with_capacity(SMALLEST_ARENA / SHORT_STRIDE),
+        }
     }
 }
 
@@ -76,8 +81,13 @@ impl<S: Sum> SumTable<S> {
         let stride = self.stride;
         let words = self.arena.as_raw_mut_slice();
         let known = &mut self.weights;
+        if stride == SHORT_STRIDE {
+            known.clear();
+            known.extend(weights);
+            fill_short_rows(known, scale, words.as_chunks_mut().0);
+            return ticker.spend(rows);
+        }
         known.truncate(rows);
-        known.reserve(rows.max(SMALLEST_ARENA / 4) - known.len());
         simd.run(
             #[inline(always)]
             || {
@@ -217,8 +227,7 @@ fn to_index<S: Sum>(column: S) -> usize {
 /// A weight in columns.
 #[derive(Clone, Copy)]
 struct Shift {
-    words: usize,
-    bits: u32,
+    columns: usize,
     /// All ones if a part of a column is left over, which may carry a sum one column further.
     carries: u64,
 }
@@ -229,15 +238,16 @@ impl Shift {
         let columns = to_index(weight >> scale);
         let is_whole = -(-weight >> scale) == weight >> scale;
         let carries = if is_whole { 0 } else { u64::MAX };
-        Self { words: columns / 64, bits: (columns % 64) as u32, carries }
+        Self { columns, carries }
     }
 
     /// The word `high` after this shift, with the top of `low` shifted in.
     #[inline(always)]
     fn apply(self, high: u64, low: u64) -> u64 {
+        let bits = self.columns % 64;
         // The top `bits + 1` bits of `low`. One shift by `64 - bits` could overflow.
-        let top = low >> (63 - self.bits);
-        let shifted = high << self.bits;
+        let top = low >> (63 - bits);
+        let shifted = high << bits;
         shifted | top >> 1 | (shifted << 1 | top) & self.carries
     }
 }
@@ -253,39 +263,8 @@ fn fill_row(
 ) -> Flow {
     let words = row.len() - PADDING;
     let filled = (last / 64 + 1).min(words);
+    let unshifted = (shift.columns / 64).min(filled);
     // With its padding, a row's word `i` is at `i + 1`.
-    if words <= SHORT_ROW {
-        fill_short_row(above, shift, filled, row);
-    } else {
-        fill_long_row(above, shift, filled, row, ticker)?;
-    }
-    if last < 64 * words {
-        row[filled] &= u64::MAX >> (63 - last % 64);
-    }
-    Ok(())
-}
-
-/// Fills the first `filled` words and clears the rest, without the set-up that vectors need.
-#[inline(always)]
-fn fill_short_row(above: &[u64], shift: Shift, filled: usize, row: &mut [u64]) {
-    let mut low = 0;
-    for (index, (out, &kept)) in row.iter_mut().zip(above).enumerate() {
-        let high = above[index.saturating_sub(shift.words)];
-        *out = if index <= filled { kept | shift.apply(high, low) } else { 0 };
-        low = high;
-    }
-}
-
-/// Fills the first `filled` words and clears the rest.
-#[inline(always)]
-fn fill_long_row(
-    above: &[u64],
-    shift: Shift,
-    filled: usize,
-    row: &mut [u64],
-    ticker: &mut Ticker,
-) -> Flow {
-    let unshifted = shift.words.min(filled);
     row[..=unshifted].copy_from_slice(&above[..=unshifted]);
     for start in (unshifted..filled).step_by(CHUNK) {
         let len = CHUNK.min(filled - start);
@@ -299,7 +278,24 @@ fn fill_long_row(
         ticker.spend(len)?;
     }
     row[filled + 1..].fill(0);
+    if last < 64 * words {
+        row[filled] &= u64::MAX >> (63 - last % 64);
+    }
     ticker.spend(row.len() - (filled - unshifted))
+}
+
+/// Fills the `rows` after the first, which are two words each and so fit a register.
+fn fill_short_rows<S: Sum>(weights: &[S], scale: u32, rows: &mut [[u64; SHORT_STRIDE]]) {
+    let mut bits: u128 = 1;
+    let mut total = S::ZERO;
+    for (&weight, row) in weights.iter().zip(&mut rows[1..]) {
+        total = total + weight;
+        let Shift { columns, carries } = Shift::of(weight, scale);
+        let shifted = bits.unbounded_shl(columns.min(128) as u32);
+        bits |= shifted | shifted << (carries & 1);
+        bits &= u128::MAX >> 127usize.saturating_sub(to_index(total >> scale));
+        *row = [0, bits as u64, (bits >> 64) as u64, 0];
+    }
 }
 
 #[cfg(test)]
@@ -334,7 +330,7 @@ mod tests {
             for seed in 0..150 {
                 let mut random = Random::new(seed);
                 let scale = [0, 0, 1, 3][random.below(4)];
-                let reach = random.between(0, [300, 6000][seed as usize % 2]);
+                let reach = random.between(0, [150, 6000][seed as usize % 2]);
                 let mut weights: Vec<i64> = (0..random.below(10))
                     .map(|_| random.between(0, 40) * [1, 32, 67][random.below(3)])
                     .collect();
