@@ -3,6 +3,7 @@
 //! Kernels know numbers only, not which list they came from. All SIMD and all `unsafe` live here.
 
 pub mod any_sum;
+mod filter;
 #[cfg(feature = "highs")]
 pub mod highs_hooks;
 pub mod k_sum;

@@ -78,6 +78,9 @@ pub trait Sum:
 
     /// The value itself if it is small and not negative, else all its bits folded for hashing.
     fn fold(self) -> u64;
+
+    /// The low bits of `(self - origin) >> shift`. Any number if that is negative or overflows.
+    fn cell(self, origin: Self, shift: u32) -> u32;
 }
 
 impl Sum for i64 {
@@ -94,6 +97,12 @@ impl Sum for i64 {
     fn fold(self) -> u64 {
         self as u64
     }
+
+    #[inline(always)]
+    fn cell(self, origin: Self, shift: u32) -> u32 {
+        // Unsigned, since AVX2 has no signed shift of 64 bits.
+        (self.wrapping_sub(origin) as u64 >> shift) as u32
+    }
 }
 
 impl Sum for i128 {
@@ -108,6 +117,11 @@ impl Sum for i128 {
     #[inline(always)]
     fn fold(self) -> u64 {
         self as u64 ^ ((self >> 64) as u64).rotate_left(29)
+    }
+
+    #[inline(always)]
+    fn cell(self, origin: Self, shift: u32) -> u32 {
+        (self.wrapping_sub(origin) >> shift) as u32
     }
 }
 

@@ -8,9 +8,12 @@ use std::hint::select_unpredictable;
 use super::sum::{Sum, Term};
 use crate::model::limits::{Flow, Ticker};
 
+/// So many entries follow the sums, so that a vector of them can be read from any place.
+pub(super) const SENTINELS: usize = 16;
+
 /// The sum of every subset, ascending, and which subset each one is.
 pub struct SumList<S> {
-    /// Ascending, and closed by a sentinel that no window reaches.
+    /// Ascending, and closed by sentinels that no window reaches.
     sums: Vec<S>,
     /// The copies taken of each term, in mixed radix with the first term lowest.
     picks: Vec<u32>,
@@ -34,7 +37,7 @@ impl<S: Sum> SumList<S> {
     /// `terms` must have fewer than 2^32 subsets.
     pub fn new(terms: &[Term], ticker: &mut Ticker) -> Flow<Self> {
         let len: usize = terms.iter().map(|term| term.count as usize + 1).product();
-        let mut sums = vec![S::ZERO; len + 1];
+        let mut sums = vec![S::ZERO; len + SENTINELS];
         let mut picks = vec![0u32; len];
         let mut old_sums = Vec::with_capacity(len / 2);
         let mut old_picks = Vec::with_capacity(len / 2);
@@ -58,7 +61,7 @@ impl<S: Sum> SumList<S> {
             }
             filled = grown;
         }
-        sums[len] = S::MAX;
+        sums[len..].fill(S::MAX);
         Ok(Self { sums, picks, terms: terms.to_vec() })
     }
 
@@ -67,8 +70,8 @@ impl<S: Sum> SumList<S> {
         &self.sums[..self.picks.len()]
     }
 
-    /// The sums and then `S::MAX`, so that a scan up to some sum need not test for the end.
-    pub(super) fn sums_with_sentinel(&self) -> &[S] {
+    /// The sums and then [`SENTINELS`] of `S::MAX`, so that a scan up to some sum need not test for the end.
+    pub(super) fn sums_with_sentinels(&self) -> &[S] {
         &self.sums
     }
 

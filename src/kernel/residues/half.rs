@@ -16,11 +16,13 @@ const HASH_MODULUS: u32 = (1 << HASH_BITS) - 1;
 /// The modulus divided by the golden ratio, which spreads small sums over all bits.
 const HASH_MULTIPLIER: i128 = 1_327_217_885;
 /// Hashes written at once. The last write of a run passes its end, and the next run overwrites it.
-/// Runs of about 32 then nearly all take one write, and those of about 64 two, as the CPU predicts.
-const CHUNK: usize = 48;
+/// Runs of about 64 then nearly all take one write, as the CPU predicts.
+const CHUNK: usize = 80;
 /// Runs ahead of the current one whose first cache lines are requested.
 const LOOKAHEAD: usize = 8;
 const PREFETCHED_LINES: usize = 6;
+/// A list of up to so many hashes stays in the L2 cache, and needs no such requests.
+const MOST_CACHED: usize = 1 << 16;
 const HASHES_PER_CACHE_LINE: usize = 16;
 /// What sorting an entry into its bucket costs, on each of two passes.
 const STEPS_PER_ENTRY: usize = 2;
@@ -40,19 +42,34 @@ fn add_modulo(x: u32, y: u32, modulus: u32) -> u32 {
 }
 
 #[inline(always)]
-fn add_to_chunk(added: u32, hashes: &[u32; CHUNK], sums: &mut [u32; CHUNK]) {
+fn add_to_chunk(added: u32, hashes: &[u32], sums: &mut [u32]) {
+    // A copy, so that the compiler need not fear that the two overlap.
+    let hashes: [u32; CHUNK] = *hashes.first_chunk().expect("a chunk is spare");
+    let sums: &mut [u32; CHUNK] = sums.first_chunk_mut().expect("a chunk is spare");
     for lane in 0..CHUNK {
         sums[lane] = add_modulo(added, hashes[lane], HASH_MODULUS);
     }
 }
 
+/// Writes the first `len` of the `hashes`, each plus `added`, and up to a chunk more.
+#[inline(always)]
+fn write_run(added: u32, hashes: &[u32], len: usize, run: &mut [u32]) {
+    add_to_chunk(added, hashes, run);
+    let mut done = CHUNK;
+    while done < len {
+        add_to_chunk(added, &hashes[done..], &mut run[done..]);
+        done += CHUNK;
+    }
+}
+
+fn hash_of(value: i128) -> u32 {
+    let reduced = value.rem_euclid(HASH_MODULUS.into());
+    (reduced * HASH_MULTIPLIER % i128::from(HASH_MODULUS)) as u32
+}
+
 impl Entry {
-    fn of(value: i128, modulus: u32) -> Self {
-        let reduced = value.rem_euclid(HASH_MODULUS.into());
-        Self {
-            residue: value.rem_euclid(modulus.into()) as u32,
-            hash: (reduced * HASH_MULTIPLIER % i128::from(HASH_MODULUS)) as u32,
-        }
+    fn of(value: i128, plan: Plan) -> Self {
+        Self { residue: plan.residue_of(value), hash: hash_of(value) }
     }
 
     #[inline(always)]
@@ -66,12 +83,12 @@ impl Entry {
 
 /// Every subset of `terms`. Its place is its *number*: the copies that it takes of each term, in
 /// mixed radix with the first term lowest.
-fn all_subsets(terms: &[Term], modulus: u32) -> Vec<Entry> {
-    let mut entries = vec![Entry::of(0, modulus)];
+fn all_subsets(terms: &[Term], plan: Plan) -> Vec<Entry> {
+    let mut entries = vec![Entry::of(0, plan)];
     for term in terms {
-        let added = Entry::of(term.value, modulus);
+        let added = Entry::of(term.value, plan);
         for index in 0..entries.len() * term.count as usize {
-            entries.push(entries[index].plus(added, modulus));
+            entries.push(entries[index].plus(added, plan.modulus));
         }
     }
     entries
@@ -98,12 +115,33 @@ pub struct Half {
 /// The hashes of one class of a half, in one run for each outer entry.
 #[derive(Default)]
 pub(super) struct Class {
-    residue: u32,
+    /// `None` unless the class is whole.
+    residue: Option<u32>,
+    /// Added to each sum before it was hashed.
+    offset: i128,
     buffer: Vec<u32>,
     run_ends: Vec<u32>,
 }
 
 impl Class {
+    pub fn has_residue(&self, residue: u32) -> bool {
+        self.residue == Some(residue)
+    }
+
+    /// Makes the hashes those of each sum plus `offset`, and no longer plus the last offset.
+    pub fn set_offset(&mut self, offset: i128, simd: Simd) {
+        let added = hash_of(offset - std::mem::replace(&mut self.offset, offset));
+        let len = self.hashes().len();
+        simd.run(
+            #[inline(always)]
+            || {
+                for hash in &mut self.buffer[..len] {
+                    *hash = add_modulo(added, *hash, HASH_MODULUS);
+                }
+            },
+        );
+    }
+
     pub fn hashes(&self) -> &[u32] {
         &self.buffer[..self.run_ends.last().map_or(0, |&end| end as usize)]
     }
@@ -115,8 +153,8 @@ impl Half {
         let (inner, outer) = split_terms(terms, plan.log_inner);
         // The inner list is formed twice from two short ones, so that it is only ever held sorted.
         let (low, high) = split_terms(inner, log_subsets(inner) / 2.0);
-        let lows = all_subsets(low, modulus);
-        let highs = all_subsets(high, modulus);
+        let lows = all_subsets(low, plan);
+        let highs = all_subsets(high, plan);
 
         // A counting sort. `starts[residue + 1]` goes from the bucket's start to its end.
         let mut starts = vec![0; modulus as usize + 2];
@@ -143,7 +181,7 @@ impl Half {
                 number += 1;
             }
         }
-        let outer = all_subsets(outer, modulus);
+        let outer = all_subsets(outer, plan);
         Ok(Self { terms: terms.to_vec(), modulus, outer, hashes, numbers, starts })
     }
 
@@ -154,33 +192,43 @@ impl Half {
         self.starts[missing] as usize..self.starts[missing + 1] as usize
     }
 
-    /// Fills `class`, or halts with [`Halt::TooLarge`] if it has more than `capacity` sums.
+    /// Fills `class` with the hash of each sum plus `offset`. Halts with [`Halt::TooLarge`] if it
+    /// has more than `capacity` sums.
     pub(super) fn write(
         &self,
         residue: u32,
+        offset: i128,
         capacity: usize,
         simd: Simd,
         class: &mut Class,
     ) -> Flow {
-        class.residue = residue;
+        class.residue = None;
+        class.offset = offset;
+        let offset_hash = hash_of(offset);
         class.buffer.resize(capacity + CHUNK, 0);
         class.run_ends.resize(self.outer.len(), 0);
         simd.run(
             #[inline(always)]
             || {
+                let is_cached = self.numbers.len() <= MOST_CACHED;
+                let buffer = &mut class.buffer[..];
                 let mut len = 0;
-                for (index, &outer) in self.outer.iter().enumerate() {
-                    if let Some(&ahead) = self.outer.get(index + LOOKAHEAD) {
+                for (index, (&outer, end)) in self.outer.iter().zip(&mut class.run_ends).enumerate()
+                {
+                    if !is_cached && let Some(&ahead) = self.outer.get(index + LOOKAHEAD) {
                         self.prefetch(self.bucket(ahead, residue));
                     }
                     let bucket = self.bucket(outer, residue);
-                    if len + bucket.len() > capacity {
+                    let run_len = bucket.end - bucket.start;
+                    if len + run_len > capacity {
                         return Err(Halt::TooLarge);
                     }
-                    self.write_run(outer, bucket.clone(), &mut class.buffer[len..]);
-                    len += bucket.len();
-                    class.run_ends[index] = len as u32;
+                    let added = add_modulo(outer.hash, offset_hash, HASH_MODULUS);
+                    write_run(added, &self.hashes[bucket.start..], run_len, &mut buffer[len..]);
+                    len += run_len;
+                    *end = len as u32;
                 }
+                class.residue = Some(residue);
                 Ok(())
             },
         )
@@ -194,15 +242,10 @@ impl Half {
         }
     }
 
-    #[inline(always)]
-    fn write_run(&self, outer: Entry, bucket: Range<usize>, run: &mut [u32]) {
-        let mut done = 0;
-        while done < bucket.len() {
-            let inner = self.hashes[bucket.start + done..].first_chunk().expect("a chunk is spare");
-            let written = run[done..].first_chunk_mut().expect("a chunk is spare");
-            add_to_chunk(outer.hash, inner, written);
-
-            done += CHUNK;
+    /// Turns `copies` into those that the subset leaves out.
+    pub(super) fn complement(&self, copies: &mut [u32]) {
+        for (taken, term) in copies.iter_mut().zip(&self.terms) {
+            *taken = term.count - *taken;
         }
     }
 
@@ -210,7 +253,8 @@ impl Half {
     pub(super) fn decode(&self, class: &Class, place: u32, copies: &mut Vec<u32>) -> i128 {
         let outer = class.run_ends.partition_point(|&end| end <= place);
         let before_end = (class.run_ends[outer] - place) as usize;
-        let inner = self.bucket(self.outer[outer], class.residue).end - before_end;
+        let residue = class.residue.expect("only whole classes are searched");
+        let inner = self.bucket(self.outer[outer], residue).end - before_end;
         let mut number = outer as u64 * self.numbers.len() as u64 + u64::from(self.numbers[inner]);
         copies.clear();
         let mut sum = 0;

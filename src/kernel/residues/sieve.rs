@@ -3,10 +3,12 @@
 //! 1. The table's hashes mark a first filter.
 //! 2. The probes that pass it mark a second, tiny one.
 //! 3. Each table entry that passes that is looked up among those probes, by binary search.
+//!
+//! The last two steps run twice: for the class itself, and for its mirror image.
 
-use super::filter::Filter;
 use super::half::{Class, Half};
 use super::plan::Plan;
+use crate::kernel::filter::Filter;
 use crate::kernel::simd::Simd;
 use crate::model::limits::{Flow, Halt, Ticker};
 
@@ -21,12 +23,13 @@ const BYTES_PER_SUM: usize = 48;
 /// Receives the copies that a probe and a table entry with equal sums take of each of their terms.
 pub type Hits<'a> = dyn FnMut(&[u32], &[u32]) -> Flow + 'a;
 
-/// One thread's buffers.
+/// One thread's buffers, for one pair of halves.
 #[derive(Default)]
 pub struct Sieve {
     probes: Class,
     entries: Class,
-    filter: Filter,
+    entry_filter: Filter,
+    probe_filter: Filter,
     /// Places in the two classes.
     passed_probes: Vec<u32>,
     passed_entries: Vec<u32>,
@@ -42,32 +45,62 @@ impl Sieve {
         plan.capacity() * BYTES_PER_SUM
     }
 
-    /// Reports every pair of equal sums in the class `residue`, each once.
+    /// Reports every pair of equal sums in the class at `index` and in its mirror image, each once.
     ///
-    /// Halts with [`Halt::TooLarge`] if the class is crowded, and has then reported only some.
+    /// Halts with [`Halt::TooLarge`] if they are crowded, and has then reported only some.
     pub fn search(
         &mut self,
-        [probes, table]: &[Half; 2],
+        halves: &[Half; 2],
         plan: Plan,
-        residue: u32,
+        index: u32,
         simd: Simd,
         ticker: &mut Ticker,
         hits: &mut Hits,
     ) -> Flow {
-        table.write(residue, plan.capacity(), simd, &mut self.entries)?;
-        self.filter.mark_only(self.entries.hashes(), simd);
-        probes.write(residue, plan.capacity(), simd, &mut self.probes)?;
+        let [probes, table] = halves;
+        let residue = plan.residue_at(index);
+        table.write(residue, 0, plan.capacity(), simd, &mut self.entries)?;
+        self.entry_filter.mark_only(self.entries.hashes(), simd);
+        // The mirror image of the class before has usually left these probes.
+        if self.probes.has_residue(residue) {
+            self.probes.set_offset(0, simd);
+        } else {
+            probes.write(residue, 0, plan.capacity(), simd, &mut self.probes)?;
+        }
+        self.meet(halves, 0, simd, ticker, &mut |probe, entry| hits(probe, entry))?;
+        if index == 0 {
+            return Ok(());
+        }
+
+        let ahead = (residue + plan.residue_of(plan.surplus)) % plan.modulus;
+        probes.write(ahead, -plan.surplus, plan.capacity(), simd, &mut self.probes)?;
+        self.meet(halves, plan.surplus, simd, ticker, &mut |probe, entry| {
+            probes.complement(probe);
+            table.complement(entry);
+            hits(probe, entry)
+        })
+    }
+
+    /// Visits the pairs of the two written classes whose probe exceeds their entry by `surplus`.
+    fn meet(
+        &mut self,
+        [probes, table]: &[Half; 2],
+        surplus: i128,
+        simd: Simd,
+        ticker: &mut Ticker,
+        visit: &mut dyn FnMut(&mut [u32], &mut [u32]) -> Flow,
+    ) -> Flow {
         let probe_hashes = self.probes.hashes();
         let entry_hashes = self.entries.hashes();
         ticker.spend(1 + (probe_hashes.len() + entry_hashes.len()) / SUMS_PER_STEP)?;
 
-        self.filter.select(probe_hashes, simd, &mut self.passed_probes);
+        self.entry_filter.select(probe_hashes, simd, &mut self.passed_probes);
         self.passed_probes.sort_unstable_by_key(|&place| (probe_hashes[place as usize], place));
         self.passed_hashes.clear();
         self.passed_hashes
             .extend(self.passed_probes.iter().map(|&place| probe_hashes[place as usize]));
-        self.filter.mark_only(&self.passed_hashes, simd);
-        self.filter.select(entry_hashes, simd, &mut self.passed_entries);
+        self.probe_filter.mark_only(&self.passed_hashes, simd);
+        self.probe_filter.select(entry_hashes, simd, &mut self.passed_entries);
 
         let mut candidates = 0;
         for &entry in &self.passed_entries {
@@ -82,8 +115,8 @@ impl Sieve {
                 ticker.spend(STEPS_PER_CANDIDATE)?;
                 let probe_sum = probes.decode(&self.probes, probe, &mut self.probe_copies);
                 let entry_sum = table.decode(&self.entries, entry, &mut self.entry_copies);
-                if probe_sum == entry_sum {
-                    hits(&self.probe_copies, &self.entry_copies)?;
+                if probe_sum - entry_sum == surplus {
+                    visit(&mut self.probe_copies, &mut self.entry_copies)?;
                 }
             }
         }

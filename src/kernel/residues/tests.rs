@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use super::filter::Filter;
 use super::{HASH_BITS, Half, Plan, Sieve};
 use crate::kernel::simd::Simd;
 use crate::kernel::sum::{Term, log_subsets};
@@ -43,12 +42,12 @@ fn naive_pairs([probes, table]: &[Vec<Term>; 2]) -> Vec<Pair> {
 
 fn sieved_pairs(terms: &[Vec<Term>; 2], memory: usize, simd: Simd) -> Flow<Vec<Pair>> {
     let ticker = &mut Ticker::unlimited();
-    let plan = Plan::new(log_subsets(&terms[0]).max(log_subsets(&terms[1])), memory).unwrap();
+    let plan = Plan::new(terms, memory).unwrap();
     let halves = terms.each_ref().map(|terms| Half::new(terms, plan, ticker).unwrap());
     let mut sieve = Sieve::default();
     let mut pairs = Vec::new();
-    for residue in 0..plan.class_count() {
-        sieve.search(&halves, plan, residue, simd, ticker, &mut |probe, entry| {
+    for class in 0..plan.class_count() {
+        sieve.search(&halves, plan, class, simd, ticker, &mut |probe, entry| {
             pairs.push([probe.to_vec(), entry.to_vec()]);
             Ok(())
         })?;
@@ -65,6 +64,12 @@ fn draw_terms(log_len: usize, high: i64, factor: i128, random: &mut Random) -> V
         terms.push(Term { value, count: [1, 1, 1, 2, 3][random.below(5)] });
     }
     terms
+}
+
+/// That of halves with so many distinct `terms`.
+fn modulus_for(terms: usize) -> i128 {
+    let half = vec![Term { value: 1, count: 1 }; terms];
+    Plan::new(&[half.clone(), half], 1 << 20).unwrap().modulus.into()
 }
 
 #[test]
@@ -91,8 +96,7 @@ fn every_path_reports_each_pair_of_equal_sums_once() {
 
 #[test]
 fn sums_that_agree_in_residue_and_hash_only_are_no_pair() {
-    let plan = Plan::new(1.0, 1 << 20).unwrap();
-    let both_moduli = i128::from(plan.class_count()) * ((1 << HASH_BITS) - 1);
+    let both_moduli = modulus_for(1) * ((1 << HASH_BITS) - 1);
     let terms = [5, 5 + both_moduli].map(|value| vec![Term { value, count: 1 }]);
 
     assert_eq!(sieved_pairs(&terms, 1 << 20, Simd::best()), Ok(vec![[vec![0], vec![0]]]));
@@ -100,32 +104,12 @@ fn sums_that_agree_in_residue_and_hash_only_are_no_pair() {
 
 #[test]
 fn a_crowded_class_is_refused_and_not_cut_short() {
-    let modulus = Plan::new(12.0, 1 << 20).unwrap().class_count();
-    let in_one_class = (0..12).map(|bit| Term { value: i128::from(modulus) << bit, count: 1 });
+    let modulus = modulus_for(12);
+    let in_one_class = (0..12).map(|bit| Term { value: modulus << bit, count: 1 });
     let with_equal_sums = (1..=12).map(|value| Term { value, count: 1 });
     for terms in [in_one_class.collect::<Vec<_>>(), with_equal_sums.collect()] {
         let found = sieved_pairs(&[terms.clone(), terms], 1 << 20, Simd::best());
 
         assert_eq!(found, Err(Halt::TooLarge));
-    }
-}
-
-#[test]
-fn every_path_passes_the_marked_hashes_and_the_same_few_others() {
-    let mut random = Random::new(0);
-    for marked in [0, 1, 20, 63, 64, 65, 1000, 9000] {
-        let hashes: Vec<u32> = (0..10_001).map(|_| random.below(1 << HASH_BITS) as u32).collect();
-        let selected = |simd| {
-            let mut filter = Filter::default();
-            let mut passed = Vec::new();
-            filter.mark_only(&hashes[..marked], simd);
-            filter.select(&hashes, simd, &mut passed);
-            passed
-        };
-        let by_path: Vec<Vec<u32>> = Simd::available().into_iter().map(selected).collect();
-
-        assert!(by_path.iter().all(|passed| *passed == by_path[0]));
-        assert!(by_path[0][..marked].iter().copied().eq(0..marked as u32));
-        assert!(by_path[0].len() - marked < 200, "{} pass {marked}", by_path[0].len());
     }
 }

@@ -7,7 +7,7 @@ use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
 
 /// Outer lists this much shorter than a window make runs long enough to hide their start-up.
-const LOG_RUN: f64 = 6.5;
+const LOG_RUN: f64 = 7.0;
 /// Each window visits every outer entry, so an outer list is 2^2 times shorter than an even share.
 const LOG_OUTER_BELOW_EVEN: f64 = 2.0;
 /// Longer lists would take too long to merge between two looks at the limits.

@@ -9,7 +9,10 @@ use super::half::Half;
 use crate::kernel::sum::{Sum, Window};
 use crate::model::random::Random;
 
-const WINDOWS_PER_SHARD: usize = 2;
+/// A shard begins with a binary search for each outer entry, so a long search has longer shards.
+const FEWEST_WINDOWS_PER_SHARD: f64 = 2.0;
+const USUAL_WINDOWS_PER_SHARD: f64 = 16.0;
+const USUAL_FEWEST_SHARDS: f64 = 32.0;
 const MAX_SHARDS: usize = 1 << 12;
 const SAMPLES_PER_SHARD: usize = 16;
 /// Each window visits every outer entry, so it should hold this many sums for each of them.
@@ -50,7 +53,9 @@ impl<'a, S: Sum> Meeting<'a, S> {
 
         let load = meeting.preferred_window_load();
         let windows = (meeting.subset_count() / load).ceil();
-        let shards = ((windows / WINDOWS_PER_SHARD as f64).ceil() as usize).min(MAX_SHARDS);
+        let per_shard = (windows / USUAL_FEWEST_SHARDS)
+            .clamp(FEWEST_WINDOWS_PER_SHARD, USUAL_WINDOWS_PER_SHARD);
+        let shards = ((windows / per_shard).ceil() as usize).min(MAX_SHARDS);
         meeting.shards = meeting.cut_into_shards(table_sums, shards);
         meeting.windows_per_shard = (windows / shards as f64).ceil() as i128;
         meeting.window_load = load as usize;

@@ -11,6 +11,7 @@
 mod half;
 mod meeting;
 mod sieve;
+mod stream;
 
 pub use half::{Half, Pick, log_half_capacity};
 pub use meeting::Meeting;

@@ -1,9 +1,9 @@
 //! One shard: sieve, sort, sweep.
 //!
-//! Few sums have a partner, so sorting them all is waste. Each window is cut into cells, and a
-//! sieve has one bit for each cell.
+//! Few sums have a partner, so sorting them all is waste. Each window is cut into cells, and sums
+//! are sieved by the hashes of their cells.
 //!
-//! 1. The table's entries mark a first sieve.
+//! 1. The table's entries mark a first filter.
 //! 2. The probes that pass it mark a second one.
 //! 3. The entries that pass that are sorted, as are those probes, and one sweep finds the pairs.
 //!
@@ -15,46 +15,46 @@
 
 use std::time::{Duration, Instant};
 
-use super::half::{Half, Pick};
+use super::half::Pick;
 use super::meeting::Meeting;
-use crate::kernel::simd::{Simd, prefetch};
+use super::stream::{Cells, Stream};
+use crate::kernel::filter::Filter;
+use crate::kernel::simd::Simd;
 use crate::kernel::sum::{Sum, Window, bit_length};
 use crate::model::limits::{Flow, Ticker};
 
-/// Bits of the sieve for each sum in a window; about one sum in 64 passes by chance.
-const BITS_PER_SUM: usize = 32;
-/// The most bits of a sieve, however many sums its window has.
-const MAX_CELLS: usize = 1 << 22;
-/// Sums handled between two looks at the limits and at the room left.
-const STRIDE: usize = 1 << 10;
-/// Runs ahead of the current one whose first cache lines are requested.
-const LOOKAHEAD: usize = 4;
-const PREFETCHED_LINES: usize = 4;
-const CACHE_LINE_BYTES: usize = 64;
+/// Few sums share a cell by chance at this many, and few lie within the tolerance of its edge.
+const CELLS_PER_SUM: i128 = 1 << 11;
+/// A load of the table has room for so many times the sums of a usual window, up to the largest.
+/// Each further load of one window goes through its probes again.
+const ROOM_FOR_WINDOWS: usize = 2;
+const LARGEST_TABLE_LOAD: usize = 1 << 17;
+/// It stays in the L1 cache.
+const LARGEST_PROBE_LOAD: usize = 1 << 11;
 /// Fixed, so that the order of hits does not depend on the number of threads.
 const BATCH: usize = 1 << 14;
 
 // What work costs beside sieving, where a sum is one step.
 const STEPS_PER_BINARY_SEARCH: usize = 8;
 const STEPS_PER_SORTED_SUM: usize = 8;
-const WORDS_CLEARED_PER_STEP: usize = 8;
 
 /// Receives a probe and all table entries, of one batch, that it meets.
 pub type Hits<'a, S> = dyn FnMut(Pick<S>, &[Pick<S>], &mut Ticker) -> Flow + 'a;
 
 /// One thread's buffers, and the time that it spent sorting and sweeping.
 pub struct Scratch<S> {
-    /// One run for each outer entry of the table.
-    table_runs: Vec<Run>,
-    /// One run for each outer entry of the probes. Only their ends are kept up to date.
-    probe_runs: Vec<Run>,
-    /// The first sieve: the cells in which a probe's target may meet an entry.
-    table_marks: Vec<u64>,
-    /// The second sieve: the cells in which an entry may meet one of `probes`.
-    probe_marks: Vec<u64>,
-    /// The probes that have passed the first sieve.
+    table_stream: Stream,
+    probe_stream: Stream,
+    /// The cells in which a probe's target may meet an entry.
+    table_filter: Filter,
+    /// The cells in which an entry may meet one of `probes`, and their hashes.
+    probe_filter: Filter,
+    probe_hashes: Vec<u32>,
+    /// The places in a load that have just passed a filter.
+    passed: Vec<u32>,
+    /// The probes that have passed the first filter.
     probes: Vec<Pick<S>>,
-    /// The entries that have passed the second sieve.
+    /// The entries that have passed the second filter.
     entries: Vec<Pick<S>>,
     /// Sums that may wait in `probes` or `entries`; more are handled in batches.
     batch: usize,
@@ -69,10 +69,12 @@ impl<S> Scratch<S> {
     /// Buffers that are emptied whenever `batch` sums wait in them.
     pub fn with_batch(batch: usize) -> Self {
         Self {
-            table_runs: Vec::new(),
-            probe_runs: Vec::new(),
-            table_marks: Vec::new(),
-            probe_marks: Vec::new(),
+            table_stream: Stream::default(),
+            probe_stream: Stream::default(),
+            table_filter: Filter::default(),
+            probe_filter: Filter::default(),
+            probe_hashes: Vec::new(),
+            passed: Vec::new(),
             probes: Vec::new(),
             entries: Vec::new(),
             batch,
@@ -88,62 +90,6 @@ impl<S> Default for Scratch<S> {
     }
 }
 
-/// The inner entries that put one outer entry into the current window.
-///
-/// Windows ascend, so each run starts where that of the window before has ended.
-#[derive(Clone, Copy)]
-struct Run {
-    start: u32,
-    end: u32,
-}
-
-/// Maps a window's sums onto the bits of a sieve, in cells wider than the tolerance.
-#[derive(Clone, Copy)]
-struct Cells<S> {
-    /// The least target that an entry of the window can meet. Offsets count from here.
-    origin: S,
-    /// A cell holds 2^`shift` sums.
-    shift: u32,
-    tolerance: S,
-}
-
-/// The place of one cell in a sieve.
-struct Cell {
-    word: usize,
-    bit: u64,
-}
-
-impl<S: Sum> Cells<S> {
-    #[inline(always)]
-    fn at(self, offset: S) -> Cell {
-        let cell = (offset >> self.shift).fold() as usize;
-        Cell { word: cell / 64, bit: 1 << (cell % 64) }
-    }
-
-    #[inline(always)]
-    fn mark(self, sieve: &mut [u64], offset: S) {
-        let Cell { word, bit } = self.at(offset);
-        sieve[word] |= bit;
-    }
-
-    #[inline(always)]
-    fn is_marked(self, sieve: &[u64], offset: S) -> bool {
-        let Cell { word, bit } = self.at(offset);
-        sieve[word] & bit != 0
-    }
-}
-
-/// Makes each of `runs` empty, at the first inner entry that brings its outer entry up to `from`.
-fn seek<S: Sum>(half: &Half<S>, from: S, runs: &mut Vec<Run>) {
-    // Outer sums ascend, so each binary search can leave out what the last one has.
-    let mut below = half.inner.sums();
-    runs.clear();
-    runs.extend(half.outer.sums().iter().map(|&outer| {
-        below = &below[..below.partition_point(|&sum| sum < from - outer)];
-        Run { start: below.len() as u32, end: below.len() as u32 }
-    }));
-}
-
 impl<S: Sum> Meeting<'_, S> {
     /// Reports every meeting pair whose table sum lies in `shard`, each once.
     pub fn search(
@@ -155,29 +101,29 @@ impl<S: Sum> Meeting<'_, S> {
         hits: &mut Hits<S>,
     ) -> Flow {
         let Window { mut low, high } = self.shards[shard];
-        let tolerance = self.tolerance();
-        let width = ((high - low) / self.windows_per_shard).max(tolerance) + 1;
-        seek(self.table, S::narrow(low), &mut scratch.table_runs);
-        seek(self.probes, S::narrow(low + self.difference.low), &mut scratch.probe_runs);
-        let runs = scratch.table_runs.len() + scratch.probe_runs.len();
+        let width = ((high - low) / self.windows_per_shard).max(self.tolerance()) + 1;
+        let first_probe = |low: i128| S::narrow(low + self.difference.low);
+        scratch.table_stream.seek(self.table, S::narrow(low));
+        scratch.probe_stream.seek(self.probes, first_probe(low));
+        let runs = self.table.outer.sums().len() + self.probes.outer.sums().len();
         ticker.spend(STEPS_PER_BINARY_SEARCH * runs)?;
-        while low <= high {
+        loop {
             let window = Window { low, high: high.min(low + width - 1) };
-            simd.run(
-                #[inline(always)]
-                || match tolerance {
-                    0 => self.search_window::<false>(window, simd, scratch, ticker, hits),
-                    _ => self.search_window::<true>(window, simd, scratch, ticker, hits),
-                },
-            )?;
+            self.search_window(window, simd, scratch, ticker, hits)?;
             low += width;
+            if low > high {
+                return Ok(());
+            }
+            scratch.table_stream.move_on();
+            scratch.probe_stream.move_on();
+            // Neighbouring windows share the probes within the tolerance of their border.
+            if self.tolerance() > 0 {
+                scratch.probe_stream.step_back(self.probes, first_probe(low));
+            }
         }
-        Ok(())
     }
 
-    /// `TOLERANT` is a constant, so that the loops for a tolerance of 0 do none of its work.
-    #[inline(always)]
-    fn search_window<const TOLERANT: bool>(
+    fn search_window(
         &self,
         window: Window,
         simd: Simd,
@@ -185,190 +131,116 @@ impl<S: Sum> Meeting<'_, S> {
         ticker: &mut Ticker,
         hits: &mut Hits<S>,
     ) -> Flow {
-        let cells = self.start_sieve(window, scratch, ticker)?;
-        self.mark_table::<TOLERANT>(window, cells, scratch, ticker)?;
-        self.sieve_probes::<TOLERANT>(window, cells, simd, scratch, ticker, hits)?;
-        self.settle_probes(cells, simd, scratch, ticker, hits)
-    }
-
-    /// Chooses the cells for `window`, and clears the first sieve.
-    #[inline(always)]
-    fn start_sieve(
-        &self,
-        window: Window,
-        scratch: &mut Scratch<S>,
-        ticker: &mut Ticker,
-    ) -> Flow<Cells<S>> {
         let tolerance = self.tolerance();
         let span = window.high - window.low + tolerance;
-        let most_cells = (self.window_load * BITS_PER_SUM).min(MAX_CELLS);
-        let shift = bit_length(span / most_cells as i128).max(bit_length(tolerance));
-        let cells = Cells {
-            origin: S::narrow(window.low - tolerance),
-            shift,
-            tolerance: S::narrow(tolerance),
-        };
-        // A probe marks the second sieve up to one tolerance beyond the window.
-        let words = ((span + tolerance) >> shift) as usize / 64 + 1;
-        scratch.table_marks.clear();
-        scratch.table_marks.resize(words, 0);
-        let runs = scratch.table_runs.len() + scratch.probe_runs.len();
-        ticker.spend(words / WORDS_CLEARED_PER_STEP + runs)?;
-        Ok(cells)
-    }
-
-    /// Moves the table's runs on to `window`, and marks the first sieve with their sums.
-    #[inline(always)]
-    fn mark_table<const TOLERANT: bool>(
-        &self,
-        window: Window,
-        cells: Cells<S>,
-        scratch: &mut Scratch<S>,
-        ticker: &mut Ticker,
-    ) -> Flow {
-        let inner = self.table.inner.sums_with_sentinel();
-        let marks = &mut scratch.table_marks[..];
-        for (position, &outer) in self.table.outer.sums().iter().enumerate() {
-            prefetch_ahead(inner, &scratch.table_runs, position);
-            let run = &mut scratch.table_runs[position];
-            let last_inner = S::narrow(window.high) - outer;
-            let base = outer - cells.origin;
-            let mut len = 0;
-            for &sum in inner[run.end as usize..].iter().take_while(|&&sum| sum <= last_inner) {
-                cells.mark(marks, base + sum);
-                if TOLERANT {
-                    cells.mark(marks, base + sum - cells.tolerance);
-                }
-                len += 1;
-            }
-            *run = Run { start: run.end, end: run.end + len };
-            ticker.spend(len as usize)?;
+        let wanted_width = span / (self.window_load as i128 * CELLS_PER_SUM);
+        let shift = bit_length(wanted_width.max(tolerance));
+        // From the least target that an entry of the window can meet.
+        let cells = Cells { origin: S::narrow(window.low - tolerance), shift };
+        scratch.table_stream.rewind();
+        while scratch.table_stream.has_more() {
+            self.mark_table(window, cells, simd, scratch);
+            ticker.spend(scratch.table_stream.load_size())?;
+            self.sieve_probes(window, cells, simd, scratch, ticker, hits)?;
         }
         Ok(())
     }
 
-    /// Gathers the probes for `window` that pass the first sieve, and settles each full batch.
-    #[inline(always)]
-    fn sieve_probes<const TOLERANT: bool>(
-        &self,
-        window: Window,
-        cells: Cells<S>,
-        simd: Simd,
-        scratch: &mut Scratch<S>,
-        ticker: &mut Ticker,
-        hits: &mut Hits<S>,
-    ) -> Flow {
-        let inner = self.probes.inner.sums_with_sentinel();
-        let first_probe = S::narrow(window.low + self.difference.low);
-        let last_probe = S::narrow(window.high + self.difference.high);
-        scratch.probes.clear();
-        for (position, &outer) in self.probes.outer.sums().iter().enumerate() {
-            prefetch_ahead(inner, &scratch.probe_runs, position);
-            let mut next = scratch.probe_runs[position].end as usize;
-            // Neighbouring windows share the probes within the tolerance of their border.
-            while TOLERANT && next > 0 && inner[next - 1] >= first_probe - outer {
-                next -= 1;
-            }
-            let last_inner = last_probe - outer;
-            // The target of `first_probe` is the origin of the cells.
-            let base = outer - first_probe;
-            while inner[next] <= last_inner {
-                let start = next;
-                let marks = &scratch.table_marks[..];
-                let stride = &inner[start..inner.len().min(start + STRIDE)];
-                for &sum in stride.iter().take_while(|&&sum| sum <= last_inner) {
-                    if cells.is_marked(marks, base + sum) {
-                        scratch.probes.push(Pick {
-                            sum: outer + sum,
-                            outer: position as u32,
-                            inner: next as u32,
-                        });
-                    }
-                    next += 1;
-                }
-                ticker.spend(next - start)?;
-                if scratch.probes.len() >= scratch.batch {
-                    self.settle_probes(cells, simd, scratch, ticker, hits)?;
-                }
-            }
-            scratch.probe_runs[position].end = next as u32;
-        }
-        Ok(())
-    }
-
-    /// Finds the partners of the probes that passed the first sieve, and drops those probes.
-    #[inline(never)]
-    fn settle_probes(
-        &self,
-        cells: Cells<S>,
-        simd: Simd,
-        scratch: &mut Scratch<S>,
-        ticker: &mut Ticker,
-        hits: &mut Hits<S>,
-    ) -> Flow {
-        if scratch.probes.is_empty() {
-            return Ok(());
-        }
-        self.mark_probes(cells, scratch);
-        scratch.entries.clear();
+    /// Makes the first filter from the next load of the table.
+    fn mark_table(&self, window: Window, cells: Cells<S>, simd: Simd, scratch: &mut Scratch<S>) {
+        let Scratch { table_stream: stream, table_filter: filter, batch, .. } = scratch;
+        let last = S::narrow(window.high);
+        let tolerance = S::narrow(self.tolerance());
+        let largest = *batch * (LARGEST_TABLE_LOAD / BATCH);
+        let capacity = (ROOM_FOR_WINDOWS * self.window_load).min(largest);
         simd.run(
             #[inline(always)]
-            || self.sieve_entries(cells, scratch, ticker, hits),
-        )?;
-        self.sweep(cells.origin, scratch, ticker, hits)?;
-        scratch.probes.clear();
-        Ok(())
-    }
-
-    /// Makes the second sieve from the probes that wait.
-    #[inline(always)]
-    fn mark_probes(&self, cells: Cells<S>, scratch: &mut Scratch<S>) {
-        let words = scratch.table_marks.len();
-        scratch.probe_marks.clear();
-        scratch.probe_marks.resize(words, 0);
-        let base = -S::narrow(self.difference.high) - cells.origin;
-        for probe in &scratch.probes {
-            let target = base + probe.sum;
-            cells.mark(&mut scratch.probe_marks, target);
-            cells.mark(&mut scratch.probe_marks, target + cells.tolerance);
+            || {
+                if tolerance == S::ZERO {
+                    stream.load(self.table, last, [cells], capacity);
+                } else {
+                    stream.load(self.table, last, [cells, cells.moved(tolerance)], capacity);
+                }
+            },
+        );
+        filter.mark_only(stream.hashes(0), simd);
+        if tolerance > S::ZERO {
+            filter.mark_differing(stream.hashes(0), stream.hashes(1), simd);
         }
     }
 
-    /// Gathers the window's entries that pass the second sieve, and sweeps each full batch.
-    #[inline(always)]
-    fn sieve_entries(
+    /// Gathers the probes for `window` that pass the first filter, and settles them in batches.
+    fn sieve_probes(
         &self,
+        window: Window,
         cells: Cells<S>,
+        simd: Simd,
         scratch: &mut Scratch<S>,
         ticker: &mut Ticker,
         hits: &mut Hits<S>,
     ) -> Flow {
-        let inner = self.table.inner.sums();
-        for (position, &outer) in self.table.outer.sums().iter().enumerate() {
-            let run = scratch.table_runs[position];
-            let base = outer - cells.origin;
-            for start in (run.start as usize..run.end as usize).step_by(STRIDE) {
-                let stride = &inner[start..(run.end as usize).min(start + STRIDE)];
-                let marks = &scratch.probe_marks[..];
-                for (i, &sum) in stride.iter().enumerate() {
-                    if cells.is_marked(marks, base + sum) {
-                        scratch.entries.push(Pick {
-                            sum: outer + sum,
-                            outer: position as u32,
-                            inner: (start + i) as u32,
-                        });
-                    }
-                }
-                ticker.spend(stride.len())?;
-                if scratch.entries.len() >= scratch.batch {
-                    self.sweep(cells.origin, scratch, ticker, hits)?;
-                }
+        let last = S::narrow(window.high + self.difference.high);
+        let target_cells = cells.moved(S::narrow(self.difference.high));
+        let capacity = self.window_load.min(LARGEST_PROBE_LOAD).min(scratch.batch);
+        scratch.probes.clear();
+        scratch.probe_stream.rewind();
+        while scratch.probe_stream.has_more() {
+            let Scratch { probe_stream: stream, table_filter, passed, probes, .. } = scratch;
+            simd.run(
+                #[inline(always)]
+                || stream.load(self.probes, last, [target_cells], capacity),
+            );
+            ticker.spend(stream.load_size())?;
+            table_filter.select(stream.hashes(0), simd, passed);
+            probes.extend(passed.iter().map(|&place| stream.pick(self.probes, place)));
+            let is_batch_due = probes.len() >= scratch.batch || !stream.has_more();
+            if is_batch_due && !probes.is_empty() {
+                self.mark_probes(target_cells, simd, scratch);
+                self.sieve_entries(cells.origin, simd, scratch, ticker, hits)?;
+                scratch.probes.clear();
             }
         }
         Ok(())
     }
 
-    /// Sorts both sets of survivors, reports the pairs that meet, and drops the entries.
+    /// Makes the second filter from the probes that wait.
+    fn mark_probes(&self, target_cells: Cells<S>, simd: Simd, scratch: &mut Scratch<S>) {
+        let tolerance = S::narrow(self.tolerance());
+        scratch.probe_hashes.clear();
+        for probe in &scratch.probes {
+            let least = target_cells.hash(probe.sum);
+            let greatest = target_cells.hash(probe.sum + tolerance);
+            scratch.probe_hashes.push(least);
+            scratch.probe_hashes.extend((greatest != least).then_some(greatest));
+        }
+        scratch.probe_filter.mark_only(&scratch.probe_hashes, simd);
+    }
+
+    /// Gathers the entries of the table's load that pass the second filter, and sweeps them in
+    /// batches.
+    fn sieve_entries(
+        &self,
+        origin: S,
+        simd: Simd,
+        scratch: &mut Scratch<S>,
+        ticker: &mut Ticker,
+        hits: &mut Hits<S>,
+    ) -> Flow {
+        let hashes = scratch.table_stream.hashes(0);
+        ticker.spend(hashes.len() / 2)?;
+        scratch.probe_filter.select(hashes, simd, &mut scratch.passed);
+        for first in (0..scratch.passed.len()).step_by(scratch.batch) {
+            let places = scratch.passed[first..].iter().take(scratch.batch);
+            scratch.entries.clear();
+            scratch
+                .entries
+                .extend(places.map(|&place| scratch.table_stream.pick(self.table, place)));
+            self.sweep(origin, scratch, ticker, hits)?;
+        }
+        Ok(())
+    }
+
+    /// Sorts both sets of survivors, and reports the pairs that meet.
     #[inline(never)]
     fn sweep(
         &self,
@@ -386,7 +258,6 @@ impl<S: Sum> Meeting<'_, S> {
         let sorted = Instant::now();
         ticker.spend(STEPS_PER_SORTED_SUM * (probes.len() + entries.len()))?;
         let flow = self.report_pairs(probes, entries, ticker, hits);
-        entries.clear();
         scratch.sorting += sorted - started;
         scratch.sweeping += sorted.elapsed();
         flow
@@ -416,18 +287,5 @@ impl<S: Sum> Meeting<'_, S> {
             }
         }
         Ok(())
-    }
-}
-
-/// Asks for the inner entries that a run after the one at `position` is about to read.
-///
-/// Each run starts at another place of the inner list, which the CPU cannot foresee.
-#[inline(always)]
-fn prefetch_ahead<S>(inner: &[S], runs: &[Run], position: usize) {
-    let sums_per_line = CACHE_LINE_BYTES / size_of::<S>();
-    if let Some(run) = runs.get(position + LOOKAHEAD) {
-        for line in 0..PREFETCHED_LINES {
-            prefetch(inner, run.end as usize + line * sums_per_line);
-        }
     }
 }

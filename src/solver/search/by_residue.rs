@@ -25,7 +25,7 @@ const MOST_LOG_IMBALANCE: f64 = 4.0;
 const LOG_HEAVY_HALF: f64 = 22.0;
 /// A shard reads each bucket after the one before, so long ones suit the cache.
 const MOST_CLASSES_PER_SHARD: u32 = 64;
-const FEWEST_SHARDS: u32 = 256;
+const FEWEST_SHARDS: u32 = 64;
 
 pub enum Verdict {
     Match(Group),
@@ -48,7 +48,7 @@ pub fn find(elements: &Elements, context: &Context) -> Flow<Verdict> {
         && (log_probes - log_table).abs() <= MOST_LOG_IMBALANCE
         && overlap_much(&terms);
     let fits_a_thread = |plan: &Plan| Sieve::bytes(*plan) <= memory;
-    let Some(plan) = Plan::new(log_half, memory).filter(fits_a_thread).filter(|_| is_suited) else {
+    let Some(plan) = Plan::new(&terms, memory).filter(fits_a_thread).filter(|_| is_suited) else {
         return Ok(Verdict::Unsuited);
     };
 
@@ -100,8 +100,8 @@ fn search_classes(
         };
         let first = shard as u32 * per_shard;
         let flow = context.timed(Phase::Sieve, || {
-            (first..classes.min(first + per_shard)).try_for_each(|residue| {
-                sieve.search(halves, plan, residue, simd, ticker, &mut stop_at_match)
+            (first..classes.min(first + per_shard)).try_for_each(|class| {
+                sieve.search(halves, plan, class, simd, ticker, &mut stop_at_match)
             })
         });
         match flow {

@@ -17,7 +17,7 @@ use short::ShortMatches;
 /// What an exhaustive pass costs for each subset of a half.
 const STEPS_PER_HALF_SUBSET: f64 = 3.0;
 /// The serial look for short matches may cost this share of an exhaustive pass, within two bounds.
-const SHORT_SHARE: f64 = 1.0 / 128.0;
+const SHORT_SHARE: f64 = 1.0 / 512.0;
 const FEWEST_SHORT_STEPS: f64 = 2e4;
 const MOST_SHORT_STEPS: f64 = 2e8;
 

@@ -1,0 +1,130 @@
+//! A blocked Bloom filter of hashes (Putze, Sanders and Singler): each sets three bits of one word.
+//!
+//! A hash that was marked always passes. With a word for each marked hash, about one other in 200
+//! does. Every path sets and tests the same bits.
+
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use super::simd::Simd;
+
+/// The low 16 bits of a hash choose its word. The five from each of these places choose a bit.
+const BIT_FIELDS: [u32; 3] = [16, 21, 26];
+/// The fewest words are what two AVX-512 registers hold.
+const FEWEST_WORDS: usize = 32;
+const MOST_WORDS: usize = 1 << 16;
+
+/// Hashes that vectors handle at once.
+type Block = [u32; BLOCK];
+const BLOCK: usize = 64;
+
+/// The bits of the first two fields together. Without vectors, shifts cost more than a look-up.
+static BIT_PAIRS: [u32; 1 << 10] = {
+    let mut pairs = [0; 1 << 10];
+    let mut fields = 0;
+    while fields < pairs.len() {
+        pairs[fields] = 1 << (fields % 32) | 1 << (fields / 32);
+        fields += 1;
+    }
+    pairs
+};
+
+#[inline(always)]
+fn bits_of(hash: u32) -> u32 {
+    let [first, _, third] = BIT_FIELDS;
+    BIT_PAIRS[(hash >> first) as usize % BIT_PAIRS.len()] | 1u32.wrapping_shl(hash >> third)
+}
+
+#[derive(Default)]
+pub struct Filter {
+    /// Their number is a power of two.
+    words: Vec<u32>,
+}
+
+impl Filter {
+    /// Makes this the filter of `hashes`.
+    pub fn mark_only(&mut self, hashes: &[u32], simd: Simd) {
+        // The power of two that is nearest to a word for each hash.
+        let len = (hashes.len() * 2 / 3).next_power_of_two().clamp(FEWEST_WORDS, MOST_WORDS);
+        self.words.clear();
+        self.words.resize(len, 0);
+        self.mark(hashes, simd);
+    }
+
+    /// Also marks the hashes `seconds`, most of which may equal the marked `firsts` beside them.
+    pub fn mark_differing(&mut self, firsts: &[u32], seconds: &[u32], simd: Simd) {
+        for (firsts, seconds) in firsts.chunks(BLOCK).zip(seconds.chunks(BLOCK)) {
+            if firsts != seconds {
+                self.mark(seconds, simd);
+            }
+        }
+    }
+
+    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+    fn mark(&mut self, hashes: &[u32], simd: Simd) {
+        #[cfg(target_arch = "x86_64")]
+        let done = x86::mark(&mut self.words, hashes, simd);
+        #[cfg(not(target_arch = "x86_64"))]
+        let done = 0;
+
+        let words = &mut self.words[..];
+        let Some(last) = words.len().checked_sub(1) else { return };
+        for &hash in &hashes[done..] {
+            words[hash as usize & last] |= bits_of(hash);
+        }
+    }
+
+    /// Makes `passed` the places of those `hashes` that may have been marked, ascending.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+    pub fn select(&self, hashes: &[u32], simd: Simd, passed: &mut Vec<u32>) {
+        passed.clear();
+        #[cfg(target_arch = "x86_64")]
+        let done = x86::select(&self.words, hashes, simd, passed);
+        #[cfg(not(target_arch = "x86_64"))]
+        let done = 0;
+
+        let words = &self.words[..];
+        let Some(last) = words.len().checked_sub(1) else { return };
+        let passes = |&hash: &u32| bits_of(hash) & !words[hash as usize & last] == 0;
+        let mut place = done;
+        while let Some(failed) = hashes[place..].iter().position(passes) {
+            passed.push((place + failed) as u32);
+            place += failed + 1;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::random::Random;
+
+    #[test]
+    fn every_path_passes_the_hashes_whose_three_bits_are_set() {
+        let mut random = Random::new(0);
+        for marked in [0, 1, 20, 63, 64, 65, 90, 150, 1000, 9000] {
+            let hashes: Vec<u32> = (0..10_001).map(|_| random.below(1 << 32) as u32).collect();
+            for simd in Simd::available() {
+                let mut filter = Filter::default();
+                let mut passed = Vec::new();
+                filter.mark_only(&hashes[..marked], simd);
+                filter.select(&hashes, simd, &mut passed);
+
+                let len = filter.words.len();
+                let places = |hash: u32| {
+                    BIT_FIELDS.map(|field| hash as usize % len * 32 + (hash >> field) as usize % 32)
+                };
+                let mut is_set = vec![false; 32 * len];
+                hashes[..marked].iter().flat_map(|&hash| places(hash)).for_each(|place| {
+                    is_set[place] = true;
+                });
+                let passes = |&index: &u32| {
+                    places(hashes[index as usize]).iter().all(|&place| is_set[place])
+                };
+                let expected: Vec<u32> = (0..hashes.len() as u32).filter(passes).collect();
+                assert_eq!(passed, expected, "{marked} marked, {}", simd.name());
+                assert!(passed.len() - marked < 200, "{} pass {marked}", passed.len());
+            }
+        }
+    }
+}
