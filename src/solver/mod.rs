@@ -13,6 +13,7 @@ mod parallel;
 mod problem;
 mod reference;
 mod search;
+mod slices;
 
 #[cfg(test)]
 mod tests;

@@ -118,6 +118,20 @@ impl<T, F> Section<'_, T, F> {
 }
 
 impl Context<'_> {
+    /// Runs `own_work` on this thread, and `helpers_work` on others, up to `most` threads in all.
+    pub fn on_team(&self, most: usize, own_work: impl FnOnce(), helpers_work: impl Fn() + Sync) {
+        let team = self.threads.min(most);
+        let Some(helpers) = (team > 1).then(|| helpers(self.threads - 1)).flatten() else {
+            return own_work();
+        };
+        helpers.in_place_scope(|scope| {
+            for _ in 1..team {
+                scope.spawn(|_| helpers_work());
+            }
+            own_work();
+        });
+    }
+
     /// The result of the lowest-numbered task that has one. Tasks above it are abandoned.
     ///
     /// Each thread has a state `S` of its own, such as buffers. If a limit cuts the section short,
@@ -142,19 +156,11 @@ impl Context<'_> {
 
         let tasks_left = section.end.load(Relaxed).saturating_sub(section.next.load(Relaxed));
         let affordable = self.limits.memory / 2 / tasks.bytes_per_thread.max(1);
-        let team = self.threads.min(tasks_left).min(affordable);
-        if team > 1
-            && let Some(helpers) = helpers(self.threads - 1)
-        {
-            helpers.in_place_scope(|scope| {
-                for _ in 1..team {
-                    scope.spawn(|_| section.work(&mut S::default(), || true));
-                }
-                section.work(&mut state, || true);
-            });
-        } else {
-            section.work(&mut state, || true);
-        }
+        self.on_team(
+            tasks_left.min(affordable),
+            || section.work(&mut state, || true),
+            || section.work(&mut S::default(), || true),
+        );
 
         let tally = section.tally.into_inner().unwrap_or_else(PoisonError::into_inner);
         self.add_section(started.elapsed(), tally.busy, tally.longest);

@@ -8,22 +8,40 @@ use super::tuning::rounds;
 pub struct Round<'a> {
     /// From 0.
     pub number: usize,
+    /// Those that all runners together have had so far.
+    turns: usize,
     pub survey: &'a Survey<'a>,
     pub score: usize,
     pub gap: usize,
 }
 
 impl<'a> Round<'a> {
-    pub fn new(number: usize, survey: &'a Survey<'a>, best: &BestKnown) -> Self {
-        Self { number, survey, score: best.score, gap: best.gap() }
+    pub fn new(number: usize, turns: usize, survey: &'a Survey<'a>, best: &BestKnown) -> Self {
+        Self { number, turns, survey, score: best.score, gap: best.gap() }
     }
 
     /// The runners of a method that is expected to decide the run. Few go deep, and many fill a
-    /// large machine, so they grow with the rounds. Threads have no say, so that answers repeat.
+    /// large machine, so they grow with the work done. Threads have no say, so that answers repeat.
     pub fn leading(&self) -> usize {
-        let shares = self.survey.context.limits.memory / self.survey.resources.memory;
-        let affordable = (shares / rounds::SHARES_PER_LEADER).clamp(1, rounds::MOST_LEADERS);
-        (rounds::FIRST_LEADERS + self.number / rounds::ROUNDS_PER_LEADER).min(affordable)
+        self.leading_within(self.memory_shares() / rounds::SHARES_PER_LEADER)
+    }
+
+    /// As [`Self::leading`], where only occasional methods need memory beside it.
+    pub fn leading_alone(&self) -> usize {
+        let shares = self.memory_shares().saturating_sub(rounds::OCCASIONAL_SHARES);
+        self.leading_within(shares).max(self.leading())
+    }
+
+    fn memory_shares(&self) -> usize {
+        self.survey.context.limits.memory / self.survey.resources.memory
+    }
+
+    fn leading_within(&self, shares: usize) -> usize {
+        let is_depth_better = self.survey.suits_relaxation;
+        let price =
+            if is_depth_better { rounds::TURNS_PER_DEEP_LEADER } else { rounds::TURNS_PER_LEADER };
+        let earned = self.turns / price;
+        earned.clamp(rounds::FIRST_LEADERS, rounds::MOST_LEADERS).min(shares.max(1))
     }
 
     /// The runners of a method that helps the leading one.

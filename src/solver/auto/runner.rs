@@ -2,15 +2,14 @@
 //!
 //! A runner is one search of a method, with a state of its own. It sees what was best when the
 //! round began, and results are merged in the runners' order. Neither depends on the number of
-//! threads, so neither does the answer of a run that finishes.
-
-use std::sync::Mutex;
+//! threads, so neither does the answer of a run that finishes. A turn is cut into slices, so that
+//! threads can share a few runners evenly.
 
 use super::best_known::BestKnown;
-use super::tuning::rounds::TURN_STEPS;
+use super::tuning::rounds::{SLICE_STEPS, SLICES_PER_TURN};
 use crate::model::limits::{Flow, Ticker};
 use crate::solver::context::{Context, Phase};
-use crate::solver::parallel::{Tasks, lock};
+use crate::solver::slices::Slice;
 
 /// Whether a search has more to do.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,16 +44,16 @@ impl<S> Runner<S> {
 }
 
 impl AnyRunner<'_> {
-    fn take_turn(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow {
-        self.credit = self.credit.min(0) + TURN_STEPS;
+    /// Earns the steps of one slice of a turn, and spends what it has.
+    fn take_slice(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
+        self.credit = self.credit.min(0) + SLICE_STEPS;
         ticker.spend(1)?;
-        while (ticker.steps() as i64) < self.credit && best.is_open() {
-            if self.search.step(best, ticker)? == Work::Done {
-                break;
-            }
+        let mut work = Work::Remains;
+        while (ticker.steps() as i64) < self.credit && best.is_open() && work == Work::Remains {
+            work = self.search.step(best, ticker)?;
         }
         self.credit -= ticker.steps() as i64;
-        Ok(())
+        Ok(work)
     }
 }
 
@@ -97,23 +96,41 @@ pub struct Turn<'r, 'a> {
     pub runner: &'r mut AnyRunner<'a>,
 }
 
+/// A turn that is under way.
+struct Job<'r, 'a> {
+    turn: Turn<'r, 'a>,
+    own_best: BestKnown,
+    slices_left: usize,
+}
+
+impl Job<'_, '_> {
+    fn take_slice(&mut self, context: &Context, ticker: &mut Ticker) -> Flow<Slice> {
+        let runner = &mut *self.turn.runner;
+        let phase = runner.search.phase();
+        let work = context.timed(phase, || runner.take_slice(&mut self.own_best, ticker))?;
+        self.slices_left -= 1;
+        Ok(if !self.own_best.is_open() {
+            Slice::Decisive
+        } else if work == Work::Done || self.slices_left == 0 {
+            Slice::Last
+        } else {
+            Slice::More
+        })
+    }
+}
+
 /// Gives each runner its turn, and ends early once one of them has closed the gap.
 pub fn run_round(turns: Vec<Turn>, best: &mut BestKnown, context: &Context) -> Flow {
-    let turns: Vec<_> = turns.into_iter().map(|turn| Mutex::new((turn, best.clone()))).collect();
-    let tasks = Tasks { count: turns.len(), bytes_per_thread: 0, heavy: true };
-    let closer = context.first_in_order(tasks, |(), index, ticker| {
-        let (Turn { runner, .. }, own_best) = &mut *lock(&turns[index]);
-        context.timed(runner.search.phase(), || runner.take_turn(own_best, ticker))?;
-        Ok((!own_best.is_open()).then_some(index))
-    });
-    // How far the runners after the closer got is a matter of timing.
+    let start = |turn| Job { turn, own_best: best.clone(), slices_left: SLICES_PER_TURN };
+    let mut jobs: Vec<Job> = turns.into_iter().map(start).collect();
+    let closer = context.in_slices(&mut jobs, |job, ticker| job.take_slice(context, ticker));
+    // How far the others had got when one closed the gap is a matter of timing.
     let counted = match closer {
-        Ok(Some(index)) => index + 1,
-        Ok(None) | Err(_) => turns.len(),
+        Ok(Some(index)) => &jobs[index..=index],
+        Ok(None) | Err(_) => &jobs[..],
     };
-    for turn in &turns[..counted] {
-        let (Turn { method, .. }, own_best) = &*lock(turn);
-        best.credit(method, |best| best.merge(own_best));
+    for Job { turn, own_best, .. } in counted {
+        best.credit(turn.method, |best| best.merge(own_best));
     }
     closer.map(drop)
 }

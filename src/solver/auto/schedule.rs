@@ -116,6 +116,7 @@ fn run_rounds<'a>(survey: &'a Survey<'a>, best: &mut BestKnown) -> Flow {
             entrants.push(Entrant { method, team, has_run: false });
         }
     }
+    let mut turns_taken = 0;
     for number in 0.. {
         // A round may have no runner, and then nothing else would look at the limits.
         context.check_limits(0)?;
@@ -123,7 +124,8 @@ fn run_rounds<'a>(survey: &'a Survey<'a>, best: &mut BestKnown) -> Flow {
             best.credit(method.name, |best| team.prepare(best, context))?;
         }
         for interlude in BETWEEN_ROUNDS {
-            if best.is_open() && (interlude.is_due)(&Round::new(number, survey, best)) {
+            if best.is_open() && (interlude.is_due)(&Round::new(number, turns_taken, survey, best))
+            {
                 log::info!("{}: runs", interlude.name);
                 best.credit(interlude.name, |best| (interlude.run)(survey, best))?;
             }
@@ -132,7 +134,8 @@ fn run_rounds<'a>(survey: &'a Survey<'a>, best: &mut BestKnown) -> Flow {
         if !best.is_open() {
             break;
         }
-        let turns = turns_due(&mut entrants, &Round::new(number, survey, best));
+        let turns = turns_due(&mut entrants, &Round::new(number, turns_taken, survey, best));
+        turns_taken += turns.len();
         run_round(turns, best, context)?;
         context.count(Counter::Rounds, 1);
     }

@@ -22,14 +22,20 @@ pub mod memory {
 }
 
 pub mod rounds {
-    /// What a runner earns in each round: a few milliseconds.
-    pub const TURN_STEPS: i64 = 4_000_000;
-    /// A leading method starts with so many runners, and gets one more after so many rounds.
+    /// What a runner earns in each slice of its turn: a millisecond or two.
+    pub const SLICE_STEPS: i64 = 500_000;
+    pub const SLICES_PER_TURN: usize = 4;
+    /// A leading method has a runner for so many turns of all methods.
+    pub const TURNS_PER_LEADER: usize = 8;
+    /// The same beside the relaxation, whose searches find nothing until they are deep.
+    pub const TURNS_PER_DEEP_LEADER: usize = 96;
+    /// The range of a leading method's runners.
     pub const FIRST_LEADERS: usize = 2;
-    pub const ROUNDS_PER_LEADER: usize = 24;
     pub const MOST_LEADERS: usize = 64;
     /// For each leader there is a share of memory, and another for the other methods' runners.
     pub const SHARES_PER_LEADER: usize = 2;
+    /// Those that a method leaves to the others, if they are all occasional.
+    pub const OCCASIONAL_SHARES: usize = 4;
     /// An occasional method runs in one of this many rounds.
     pub const OCCASIONAL_PERIOD: usize = 4;
     /// A gap is wide above one point for this many elements.
@@ -156,7 +162,7 @@ pub mod packing {
     /// Up to this many subsets, as a power of two, all matches are listed before this round, and
     /// packed within this allowance.
     pub const LOG_LISTABLE: f64 = 66.0;
-    pub const LATE_ROUND: usize = 2;
+    pub const LATE_ROUND: usize = 4;
     pub const LATE_STEPS: u64 = 300_000_000;
 }
 

@@ -34,7 +34,13 @@ pub fn is_main_method(survey: &Survey) -> bool {
 }
 
 pub fn runners_due(round: &Round) -> usize {
-    if exact::leads(round) { round.supporting() } else { round.leading() }
+    if exact::leads(round) {
+        round.supporting()
+    } else if round.is_gap_wide() {
+        round.leading()
+    } else {
+        round.leading_alone()
+    }
 }
 
 /// Adds the unmatched sets to choose from to the survey, unless there is nothing to anneal.
