@@ -7,13 +7,15 @@ use super::k_sum::Visitor;
 use super::position::Position;
 use super::simd::Simd;
 use super::sum::{Sum, Term, Window, log_subsets};
-use super::sum_list::SumList;
+use super::sum_index::SumIndex;
+use super::sum_list::decode;
 use super::windows::{Half, Meeting, Scratch, log_half_capacity};
 use crate::model::limits::{Flow, Halt, Ticker};
 
 /// Up to this many subsets, as a power of two, writing both halves out beats sieving them.
 const LOG_WRITTEN_OUT: f64 = 22.0;
 const SET_UP_STEPS: usize = 64;
+const STEPS_PER_WRITTEN_SUM: usize = 2;
 
 /// Visits each multiset of `terms` whose sum is in `window`.
 ///
@@ -40,8 +42,8 @@ pub fn for_each_sum(
         visit,
     };
     match (log_all <= LOG_WRITTEN_OUT, reach.is_narrow()) {
-        (true, true) => halves.merge_written_out::<i64>(ticker),
-        (true, false) => halves.merge_written_out::<i128>(ticker),
+        (true, true) => halves.meet_written_out::<i64>(ticker),
+        (true, false) => halves.meet_written_out::<i128>(ticker),
         (false, true) => halves.sieve::<i64>(memory, simd, ticker),
         (false, false) => halves.sieve::<i128>(memory, simd, ticker),
     }
@@ -56,6 +58,22 @@ fn balanced_cut(terms: &[Term], log_all: f64) -> usize {
         log_left - log_own / 2.0 < log_all / 2.0
     };
     terms.iter().take_while(fits_left).count()
+}
+
+/// The sum of each subset, by its number as [`decode`] reads it.
+fn all_sums<S: Sum>(terms: &[Term]) -> Vec<S> {
+    let mut sums = Vec::with_capacity(terms.iter().map(|term| term.count as usize + 1).product());
+    sums.push(S::ZERO);
+    for term in terms {
+        let len = sums.len();
+        for copies in 0..term.count as usize {
+            sums.extend_from_within(copies * len..);
+            for sum in &mut sums[(copies + 1) * len..] {
+                *sum = *sum + S::narrow(term.value);
+            }
+        }
+    }
+    sums
 }
 
 struct Halves<'a, 'v> {
@@ -79,31 +97,26 @@ impl Halves<'_, '_> {
         (self.visit)(&self.subset, ticker)
     }
 
-    /// Lists all sums of both halves in order, and walks along the two lists together.
-    fn merge_written_out<S: Sum>(&mut self, ticker: &mut Ticker) -> Flow {
+    /// Writes out all sums of both halves, and looks each left one up among the right ones.
+    fn meet_written_out<S: Sum>(&mut self, ticker: &mut Ticker) -> Flow {
         let cut = self.left.len();
-        let left_list = SumList::<S>::new(self.left, ticker)?;
-        let right_list = SumList::<S>::new(&self.right, ticker)?;
-        let lefts = left_list.sums();
-        let rights = right_list.sums();
-        let low = S::narrow(self.window.low);
+        let lefts = all_sums::<S>(self.left);
+        let rights = all_sums::<S>(&self.right);
+        ticker.spend(STEPS_PER_WRITTEN_SUM * (lefts.len() + rights.len()))?;
         let high = S::narrow(self.window.high);
-        ticker.spend(lefts.len() + rights.len())?;
-        let mut left = 0;
-        let mut right = 0;
-        while left < lefts.len() && right < rights.len() {
-            let difference = lefts[left] - rights[right];
-            // Both lists advance by arithmetic, which leaves this one rare branch.
-            if (low <= difference) & (difference <= high) {
-                left_list.decode(left as u32, &mut self.copies[..cut]);
-                let meets = |&partner: &usize| lefts[left] - rights[partner] >= low;
-                for partner in (right..rights.len()).take_while(meets) {
-                    right_list.decode(partner as u32, &mut self.copies[cut..]);
-                    self.report(ticker)?;
-                }
+        let mut index = SumIndex::new(high - S::narrow(self.window.low), rights.len());
+        for (&sum, number) in rights.iter().zip(0..) {
+            index.insert(sum, number);
+        }
+        for (&sum, number) in lefts.iter().zip(0..) {
+            if index.may_hold(sum - high) {
+                let read = index.for_each(sum - high, |partner| {
+                    decode(self.left, number, &mut self.copies[..cut]);
+                    decode(&self.right, partner as u32, &mut self.copies[cut..]);
+                    self.report(ticker)
+                })?;
+                ticker.spend(read)?;
             }
-            right += usize::from(difference > high);
-            left += usize::from(difference <= high);
         }
         Ok(())
     }

@@ -70,7 +70,7 @@ impl<S: Sum> SumList<S> {
         &self.sums[..self.picks.len()]
     }
 
-    /// The sums and then [`SENTINELS`] of `S::MAX`, so that a scan up to some sum need not test for the end.
+    /// The sums and then [`SENTINELS`] of `S::MAX`, so that a scan need not test for the end.
     pub(super) fn sums_with_sentinels(&self) -> &[S] {
         &self.sums
     }
@@ -81,17 +81,22 @@ impl<S: Sum> SumList<S> {
 
     /// Writes how many copies of each term the subset at `position` takes.
     pub fn decode(&self, position: u32, copies: &mut [u32]) {
-        let mut pick = self.picks[position as usize];
-        for (taken, term) in copies.iter_mut().zip(&self.terms) {
-            // The usual case needs no division.
-            if term.count == 1 {
-                *taken = pick & 1;
-                pick >>= 1;
-            } else {
-                let radix = term.count + 1;
-                *taken = pick % radix;
-                pick /= radix;
-            }
+        decode(&self.terms, self.picks[position as usize], copies);
+    }
+}
+
+/// Writes the `copies` of each of the `terms` that `pick` holds, in mixed radix with the first term
+/// lowest.
+pub(super) fn decode(terms: &[Term], mut pick: u32, copies: &mut [u32]) {
+    for (taken, term) in copies.iter_mut().zip(terms) {
+        // The usual case needs no division.
+        if term.count == 1 {
+            *taken = pick & 1;
+            pick >>= 1;
+        } else {
+            let radix = term.count + 1;
+            *taken = pick % radix;
+            pick /= radix;
         }
     }
 }

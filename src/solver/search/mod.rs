@@ -10,7 +10,7 @@ use super::context::{Context, Phase};
 use super::elements::{Elements, Group};
 use super::problem::Problem;
 use crate::kernel::sum::log_subsets;
-use crate::model::limits::Flow;
+use crate::model::limits::{Flow, Ticker};
 use by_residue::Verdict;
 use short::ShortMatches;
 
@@ -31,11 +31,20 @@ pub fn solve(problem: &Problem, context: &Context) -> Outcome {
 /// Short matches score the most for their elements, and every two elements that they remove halve
 /// the work of the exhaustive pass.
 fn find(elements: &Elements, short: &mut ShortMatches, context: &Context) -> Flow<Vec<Group>> {
+    let memory = context.limits.memory;
+    if short::is_tiny_and_sparse(elements) {
+        let list = |ticker: &mut Ticker| {
+            short::all_at_once(elements, memory, context.options.simd, ticker)
+        };
+        if let Some(groups) = context.serial(Phase::Short, list)? {
+            log::info!("all matches: {} taken among {} elements", groups.len(), elements.len());
+            return Ok(groups);
+        }
+    }
     let exhaustive_steps = STEPS_PER_HALF_SUBSET * (log_subsets(&elements.terms) / 2.0).exp2();
     let steps = (exhaustive_steps * SHORT_SHARE).clamp(FEWEST_SHORT_STEPS, MOST_SHORT_STEPS);
-    let listed = context.serial(Phase::Short, |ticker| {
-        short.next(elements, steps as u64, context.limits.memory, ticker)
-    })?;
+    let listed = context
+        .serial(Phase::Short, |ticker| short.next(elements, steps as u64, memory, ticker))?;
     if let Some(groups) = listed {
         log::info!("short matches: {} found among {} elements", groups.len(), elements.len());
         return Ok(groups);

@@ -1,14 +1,20 @@
 //! The shortest matches of a set of elements that only ever shrinks.
 
+use crate::kernel::any_sum::for_each_sum;
 use crate::kernel::k_sum::for_each_subset;
 use crate::kernel::position::Position;
-use crate::model::limits::{Flow, Ticker, continue_if};
+use crate::kernel::simd::Simd;
+use crate::kernel::sum::{expected_matches, log_subsets};
+use crate::model::limits::{Flow, Halt, Ticker, continue_if};
 use crate::model::side::Side;
 use crate::solver::elements::{Elements, Group, take_copies};
 
 /// Candidates compared at a time: so many, and a few more for each class.
 const CANDIDATES: usize = 512;
 const CANDIDATES_PER_CLASS: usize = 4;
+/// Up to this many subsets, as a power of two, and expected matches, all are listed at once.
+const LOG_TINY: f64 = 22.0;
+const MOST_EXPECTED_AT_ONCE: f64 = 100.0;
 
 #[derive(Default)]
 pub struct ShortMatches {
@@ -65,6 +71,38 @@ impl ShortMatches {
     }
 }
 
+/// Whether there are so few subsets and matches that [`all_at_once`] beats listing by size.
+pub fn is_tiny_and_sparse(elements: &Elements) -> bool {
+    log_subsets(&elements.terms) <= LOG_TINY
+        && expected_matches(&elements.terms, elements.epsilon) <= MOST_EXPECTED_AT_ONCE
+}
+
+/// Disjoint matches, chosen shortest first among all that one meet in the middle lists. `None` if
+/// there were too many to list.
+pub fn all_at_once(
+    elements: &Elements,
+    memory: usize,
+    simd: Simd,
+    ticker: &mut Ticker,
+) -> Flow<Option<Vec<Group>>> {
+    let mut positions = Vec::new();
+    let mut ranges = Vec::new();
+    let mut balanced = 0;
+    let mut collect = |subset: &[Position], _: &mut Ticker| {
+        if elements.spans_both_sides(subset) {
+            ranges.push(positions.len()..positions.len() + subset.len());
+            positions.extend_from_slice(subset);
+        }
+        balanced += 1;
+        continue_if(balanced < CANDIDATES)
+    };
+    match for_each_sum(&elements.terms, elements.tolerance(), memory, simd, ticker, &mut collect) {
+        Err(Halt::Enough) => return Ok(None),
+        flow => flow?,
+    }
+    Ok(Some(choose(elements, ranges.into_iter().map(|range| &positions[range]).collect())))
+}
+
 /// As many one-to-one matches as there can be.
 ///
 /// Along a line, pairing from one end is optimal: the smallest amount that has a partner loses
@@ -92,15 +130,15 @@ pub fn pairs(elements: &Elements) -> Vec<Group> {
     groups
 }
 
-/// Takes candidates until none fits. Those that use the least of a scarce side go first, since
-/// every later match needs one of its elements; then small amounts, so that a few large ones are
-/// left to carry the imbalance.
+/// Takes candidates until none fits, shortest first. Among those of one size, the ones that use the
+/// least of a scarce side go first, since every later match needs one of its elements; then small
+/// amounts, so that a few large ones are left to carry the imbalance.
 fn choose(elements: &Elements, mut candidates: Vec<&[Position]>) -> Vec<Group> {
     let scarce = elements.scarce_side();
     candidates.sort_by_cached_key(|subset| {
         let of_scarce = scarce.map_or(0, |side| elements.side_lens_at(subset)[side]);
         let magnitudes = subset.iter().map(|&position| elements.value_at(position).abs());
-        (of_scarce, magnitudes.sum::<i128>())
+        (subset.len(), of_scarce, magnitudes.sum::<i128>())
     });
     let mut counts = elements.counts();
     let mut groups = Vec::new();
