@@ -4,9 +4,9 @@
 //! A subset either leaves the next weight out or takes it, so each row is the row above, ORed with
 //! itself shifted by that weight. That is Bellman's recurrence for subset sum, 64 columns a word.
 //!
-//! A column is 2^`scale` sums wide. A weight that is no whole number of columns can carry a sum
-//! into either of two, so both are set. A clear bit is thus a proof at any scale, and at scale 0 a
-//! set bit is one too.
+//! A column is 2^`coarseness` sums wide. A weight that is no whole number of columns can carry a
+//! sum into either of two, so both are set. A clear bit is thus always a proof, and at coarseness 0
+//! a set bit is one too.
 
 use bitvec::vec::BitVec;
 
@@ -31,21 +31,21 @@ pub struct SumTable<S> {
     arena: BitVec<u64>,
     /// The words from one row to the next.
     stride: usize,
-    scale: u32,
+    coarseness: u32,
     /// Those of the rows that are filled.
     weights: Vec<S>,
 }
 
 /// The words from one row to the next, if rows hold the sums up to `reach`.
 #[inline]
-fn stride_for(reach: i128, scale: u32) -> usize {
-    (to_index(reach >> scale) / 64 + 1 + PADDING).max(SHORT_STRIDE)
+fn stride_for(reach: i128, coarseness: u32) -> usize {
+    (to_index(reach >> coarseness) / 64 + 1 + PADDING).max(SHORT_STRIDE)
 }
 
 /// The words that [`SumTable::build`] takes for so many `weights`.
 #[inline]
-pub fn words_needed(weights: usize, reach: i128, scale: u32) -> usize {
-    stride_for(reach, scale).saturating_mul(weights + 1)
+pub fn words_needed(weights: usize, reach: i128, coarseness: u32) -> usize {
+    stride_for(reach, coarseness).saturating_mul(weights + 1)
 }
 
 impl<S> Default for SumTable<S> {
@@ -53,7 +53,7 @@ impl<S> Default for SumTable<S> {
         Self {
             arena: BitVec::new(),
             stride: 0,
-            scale: 0,
+            coarseness: 0,
             weights: Vec::with_capacity(SMALLEST_ARENA / SHORT_STRIDE),
         }
     }
@@ -72,19 +72,19 @@ impl<S: Sum> SumTable<S> {
         &mut self,
         weights: impl ExactSizeIterator<Item = S>,
         reach: i128,
-        scale: u32,
+        coarseness: u32,
         simd: Simd,
         ticker: &mut Ticker,
     ) -> Flow {
         let rows = weights.len();
-        self.shape(rows, reach, scale);
+        self.shape(rows, reach, coarseness);
         let stride = self.stride;
         let words = self.arena.as_raw_mut_slice();
         let known = &mut self.weights;
         if stride == SHORT_STRIDE {
             known.clear();
             known.extend(weights);
-            fill_short_rows(known, scale, words.as_chunks_mut().0);
+            fill_short_rows(known, coarseness, words.as_chunks_mut().0);
             return ticker.spend(rows);
         }
         known.truncate(rows);
@@ -99,8 +99,8 @@ impl<S: Sum> SumTable<S> {
                     }
                     known.truncate(index);
                     let (above, row) = words[index * stride..][..2 * stride].split_at_mut(stride);
-                    let last = to_index(total >> scale);
-                    fill_row(above, Shift::of(weight, scale), last, row, ticker)?;
+                    let last = to_index(total >> coarseness);
+                    fill_row(above, Shift::of(weight, coarseness), last, row, ticker)?;
                     known.push(weight);
                 }
                 Ok(())
@@ -109,11 +109,11 @@ impl<S: Sum> SumTable<S> {
     }
 
     /// Makes room for so many `rows`, and forgets those that are there if they no longer fit.
-    fn shape(&mut self, rows: usize, reach: i128, scale: u32) {
-        let stride = stride_for(reach, scale);
+    fn shape(&mut self, rows: usize, reach: i128, coarseness: u32) {
+        let stride = stride_for(reach, coarseness);
         let words = stride * (rows + 1);
         let has_room = words <= self.words_held();
-        if has_room && stride == self.stride && scale == self.scale {
+        if has_room && stride == self.stride && coarseness == self.coarseness {
             return;
         }
         if !has_room {
@@ -122,7 +122,7 @@ impl<S: Sum> SumTable<S> {
             self.arena = BitVec::from_vec(vec![0; words.max(SMALLEST_ARENA)]);
         }
         self.stride = stride;
-        self.scale = scale;
+        self.coarseness = coarseness;
         self.weights.clear();
         // Row 0 holds the empty subset alone.
         let first_row = &mut self.arena.as_raw_mut_slice()[..stride];
@@ -234,9 +234,9 @@ struct Shift {
 
 impl Shift {
     #[inline(always)]
-    fn of<S: Sum>(weight: S, scale: u32) -> Self {
-        let columns = to_index(weight >> scale);
-        let is_whole = -(-weight >> scale) == weight >> scale;
+    fn of<S: Sum>(weight: S, coarseness: u32) -> Self {
+        let columns = to_index(weight >> coarseness);
+        let is_whole = -(-weight >> coarseness) == weight >> coarseness;
         let carries = if is_whole { 0 } else { u64::MAX };
         Self { columns, carries }
     }
@@ -285,15 +285,15 @@ fn fill_row(
 }
 
 /// Fills the `rows` after the first, which are two words each and so fit a register.
-fn fill_short_rows<S: Sum>(weights: &[S], scale: u32, rows: &mut [[u64; SHORT_STRIDE]]) {
+fn fill_short_rows<S: Sum>(weights: &[S], coarseness: u32, rows: &mut [[u64; SHORT_STRIDE]]) {
     let mut bits: u128 = 1;
     let mut total = S::ZERO;
     for (&weight, row) in weights.iter().zip(&mut rows[1..]) {
         total = total + weight;
-        let Shift { columns, carries } = Shift::of(weight, scale);
+        let Shift { columns, carries } = Shift::of(weight, coarseness);
         let shifted = bits.unbounded_shl(columns.min(128) as u32);
         bits |= shifted | shifted << (carries & 1);
-        bits &= u128::MAX >> 127usize.saturating_sub(to_index(total >> scale));
+        bits &= u128::MAX >> 127usize.saturating_sub(to_index(total >> coarseness));
         *row = [0, bits as u64, (bits >> 64) as u64, 0];
     }
 }
@@ -306,15 +306,15 @@ mod tests {
     use crate::model::random::Random;
 
     /// Row by row, the columns up to `last` that the recurrence sets.
-    fn naive_rows(weights: &[i64], last: i64, scale: u32) -> Vec<BTreeSet<i64>> {
+    fn naive_rows(weights: &[i64], last: i64, coarseness: u32) -> Vec<BTreeSet<i64>> {
         let mut rows = vec![BTreeSet::from([0])];
         let mut total = 0;
         for (index, weight) in weights.iter().enumerate() {
             total += weight;
-            let shifts = [weight >> scale, (weight + (1 << scale) - 1) >> scale];
+            let shifts = [weight >> coarseness, (weight + (1 << coarseness) - 1) >> coarseness];
             let shifted = rows[index].iter().flat_map(|column| shifts.map(|shift| column + shift));
             let reached = rows[index].iter().copied().chain(shifted);
-            rows.push(reached.filter(|&column| column <= last.min(total >> scale)).collect());
+            rows.push(reached.filter(|&column| column <= last.min(total >> coarseness)).collect());
         }
         rows
     }
@@ -329,7 +329,7 @@ mod tests {
             let mut table = SumTable::default();
             for seed in 0..150 {
                 let mut random = Random::new(seed);
-                let scale = [0, 0, 1, 3][random.below(4)];
+                let coarseness = [0, 0, 1, 3][random.below(4)];
                 let reach = random.between(0, [150, 6000][seed as usize % 2]);
                 let mut weights: Vec<i64> = (0..random.below(10))
                     .map(|_| random.between(0, 40) * [1, 32, 67][random.below(3)])
@@ -338,14 +338,16 @@ mod tests {
                 for _ in 0..2 {
                     let ticker = &mut Ticker::unlimited();
                     let rows = weights.iter().copied();
-                    table.build(rows, reach.into(), scale, simd, ticker).unwrap();
-                    let last = reach >> scale;
+                    table.build(rows, reach.into(), coarseness, simd, ticker).unwrap();
+                    let last = reach >> coarseness;
                     let found = (0..=weights.len()).map(|row| set_columns(&table, row, last));
                     let found: Vec<_> = found.collect();
-                    assert_eq!(found, naive_rows(&weights, last, scale), "seed {seed}");
+                    assert_eq!(found, naive_rows(&weights, last, coarseness), "seed {seed}");
 
                     let exact = naive_rows(&weights, reach, 0).pop().unwrap();
-                    assert!(exact.iter().all(|sum| found[weights.len()].contains(&(sum >> scale))));
+                    assert!(
+                        exact.iter().all(|sum| found[weights.len()].contains(&(sum >> coarseness)))
+                    );
                     if !weights.is_empty() {
                         weights.remove(random.below(weights.len()));
                     }

@@ -1,6 +1,6 @@
 //! Marks and look-ups of a filter, in AVX2 and AVX-512.
 //!
-//! Places and bits are computed and tested in vectors. The words are read and written in scalar
+//! Slots and bits are computed and tested in vectors. The words are read and written in scalar
 //! loops between those: a gather was no faster, and a scatter would lose one of two marks in the
 //! same word.
 //!
@@ -17,27 +17,27 @@ use crate::kernel::simd::{Level, Simd};
 /// on words that were only just stored one by one.
 const GROUP: usize = 8;
 
-/// Places in a filter, each of which is within it.
-struct Places<Words> {
+/// The slots of some hashes: their indices into the words of a filter. Each is within it.
+struct Slots<Words> {
     words: Words,
     blocks: [[u16; BLOCK]; GROUP],
 }
 
-impl<Words: AsRef<[u32]>> Places<Words> {
+impl<Words: AsRef<[u32]>> Slots<Words> {
     /// `None` if there is no word.
     #[inline(always)]
     fn within(words: Words) -> Option<Self> {
         (!words.as_ref().is_empty()).then_some(Self { words, blocks: [[0; BLOCK]; GROUP] })
     }
 
-    /// Makes the first places those of the `hashes`.
+    /// Makes the first slots those of the `hashes`.
     #[inline(always)]
     fn locate(&mut self, hashes: &[Block]) {
-        // The number of words is a power of two. In any case, no place exceeds this.
+        // The number of words is a power of two. In any case, no slot exceeds this.
         let last = (self.words.as_ref().len() - 1) as u16;
-        for (places, hashes) in self.blocks.iter_mut().zip(hashes) {
+        for (slots, hashes) in self.blocks.iter_mut().zip(hashes) {
             for lane in 0..BLOCK {
-                places[lane] = hashes[lane] as u16 & last;
+                slots[lane] = hashes[lane] as u16 & last;
             }
         }
     }
@@ -46,25 +46,25 @@ impl<Words: AsRef<[u32]>> Places<Words> {
     #[inline(never)]
     fn fetch(&self, fetched: &mut [Block]) {
         let words = self.words.as_ref();
-        for (places, fetched) in self.blocks.iter().zip(fetched) {
+        for (slots, fetched) in self.blocks.iter().zip(fetched) {
             for lane in 0..BLOCK {
-                // SAFETY: a place is 0 or comes from `locate`, and there is at least one word.
-                fetched[lane] = unsafe { *words.get_unchecked(usize::from(places[lane])) };
+                // SAFETY: a slot is 0 or comes from `locate`, and there is at least one word.
+                fetched[lane] = unsafe { *words.get_unchecked(usize::from(slots[lane])) };
             }
         }
     }
 }
 
-impl Places<&mut [u32]> {
+impl Slots<&mut [u32]> {
     /// Not inlined, since the compiler would then take the vectors apart lane by lane.
     #[inline(never)]
     fn set(&mut self, bits: &[Block]) {
         let words = &mut *self.words;
-        let places = self.blocks.as_flattened().as_chunks::<16>().0;
-        for (places, bits) in places.iter().zip(bits.as_flattened().as_chunks::<16>().0) {
+        let slots = self.blocks.as_flattened().as_chunks::<16>().0;
+        for (slots, bits) in slots.iter().zip(bits.as_flattened().as_chunks::<16>().0) {
             for lane in 0..16 {
-                // SAFETY: as in `fetch`. A test of each place would add half to the work.
-                unsafe { *words.get_unchecked_mut(usize::from(places[lane])) |= bits[lane] };
+                // SAFETY: as in `fetch`. A test of each slot would add half to the work.
+                unsafe { *words.get_unchecked_mut(usize::from(slots[lane])) |= bits[lane] };
             }
         }
     }
@@ -79,17 +79,17 @@ pub(super) fn mark(words: &mut [u32], hashes: &[u32], simd: Simd) -> usize {
     simd.run(
         #[inline(always)]
         || {
-            let Some(mut places) = Places::within(words) else { return };
+            let Some(mut slots) = Slots::within(words) else { return };
             let mut bits = [[0; BLOCK]; GROUP];
             for group in blocks.chunks(GROUP) {
-                places.locate(group);
+                slots.locate(group);
                 for (bits, hashes) in bits.iter_mut().zip(group) {
                     for lane in 0..BLOCK {
                         let bit = |field: u32| 1u32.wrapping_shl(hashes[lane] >> field);
                         bits[lane] = bit(BIT_FIELDS[0]) | bit(BIT_FIELDS[1]) | bit(BIT_FIELDS[2]);
                     }
                 }
-                places.set(&bits[..group.len()]);
+                slots.set(&bits[..group.len()]);
             }
         },
     );
@@ -143,11 +143,11 @@ fn select_fetched<const LANES: usize>(
     passed: &mut Vec<u32>,
     test: impl Fn(&[u32; LANES], &[u32; LANES]) -> u64,
 ) {
-    let Some(mut places) = Places::within(words) else { return };
+    let Some(mut slots) = Slots::within(words) else { return };
     let mut fetched = [[0; BLOCK]; GROUP];
     for (index, group) in blocks.chunks(GROUP).enumerate() {
-        places.locate(group);
-        places.fetch(&mut fetched[..group.len()]);
+        slots.locate(group);
+        slots.fetch(&mut fetched[..group.len()]);
         push_passing::<LANES>(index * GROUP, group.len(), passed, |block, vector| {
             test(&group[block].as_chunks().0[vector], &fetched[block].as_chunks().0[vector])
         });
@@ -173,11 +173,11 @@ fn select_avx2(words: &[u32], blocks: &[Block], passed: &mut Vec<u32>) {
     // SAFETY: the array has the 32 bytes that are read.
     let load = |lanes: &[u32; 8]| unsafe { _mm256_loadu_si256(lanes.as_ptr().cast()) };
     select_fetched(words, blocks, passed, |hashes, words| {
-        // Each of the three bits is moved to the sign, by 31 less its place.
+        // Each of the three bits is moved to the sign, by 31 less its position.
         let mut signs = _mm256_set1_epi32(-1);
         for field in BIT_FIELDS {
-            let place = _mm256_srlv_epi32(load(hashes), _mm256_set1_epi32(field as i32));
-            let to_sign = _mm256_andnot_si256(place, _mm256_set1_epi32(31));
+            let position = _mm256_srlv_epi32(load(hashes), _mm256_set1_epi32(field as i32));
+            let to_sign = _mm256_andnot_si256(position, _mm256_set1_epi32(31));
             signs = _mm256_and_si256(signs, _mm256_sllv_epi32(load(words), to_sign));
         }
         _mm256_movemask_ps(_mm256_castsi256_ps(signs)) as u64
@@ -190,11 +190,11 @@ fn select_avx512(words: &[u32], blocks: &[Block], passed: &mut Vec<u32>) {
     // SAFETY: the array has the 64 bytes that are read.
     let load = |lanes: &[u32; LANES]| unsafe { _mm512_loadu_si512(lanes.as_ptr().cast()) };
     let test = |hashes, words| {
-        // Each of the three bits is rotated to the lowest place.
+        // Each of the three bits is rotated to the lowest position.
         let mut lowest = _mm512_set1_epi32(-1);
         for field in BIT_FIELDS {
-            let place = _mm512_srlv_epi32(hashes, _mm512_set1_epi32(field as i32));
-            lowest = _mm512_and_si512(lowest, _mm512_rorv_epi32(words, place));
+            let position = _mm512_srlv_epi32(hashes, _mm512_set1_epi32(field as i32));
+            lowest = _mm512_and_si512(lowest, _mm512_rorv_epi32(words, position));
         }
         u64::from(_mm512_test_epi32_mask(lowest, _mm512_set1_epi32(1)))
     };

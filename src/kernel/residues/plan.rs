@@ -22,7 +22,7 @@ const MOST_OVERLOAD: usize = 4;
 pub struct Plan {
     /// A prime, so that amounts with a common factor still spread over all classes.
     pub(super) modulus: u32,
-    /// Renumbers the residues so that `surplus` has 1, unless it has 0.
+    /// Renumbers the residues so that the residue of `surplus` is 1, unless it is 0.
     multiplier: u32,
     /// The most subsets that a half's inner list may have, as a power of two.
     pub(super) log_inner: f64,

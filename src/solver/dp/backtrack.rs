@@ -9,6 +9,8 @@ use crate::kernel::sum::Sum;
 
 /// The most columns of one descent. A rounded table needs one more bit of the word.
 pub const MOST_COLUMNS: i64 = 63;
+/// On long lists most rows lead nowhere, and a batch must still end in time.
+const MOST_TRIED_PER_NODE: usize = 32;
 /// The parent of the subset that uses no row.
 const NO_LINK: u32 = u32::MAX;
 
@@ -19,7 +21,7 @@ pub struct Target {
     pub heaviest: i128,
     /// The columns that matter, from that of `lightest` on.
     pub columns: u64,
-    pub scale: u32,
+    pub coarseness: u32,
 }
 
 /// A subset as its lightest row and the subset without that row. Subsets share their heavy rows.
@@ -110,23 +112,26 @@ impl<S: Sum> Backtrack<S> {
     }
 
     /// Goes on until the descent ends or the batch has `most_nodes`. Heavy rows are tried first,
-    /// which favours short subsets.
+    /// which favours short subsets. Returns how many rows it has tried, which is bounded too.
     #[inline(always)]
-    pub fn descend(&mut self, half: &Half<S>, target: &Target, most_nodes: usize) {
-        let Target { scale, columns, .. } = *target;
+    pub fn descend(&mut self, half: &Half<S>, target: &Target, most_nodes: usize) -> usize {
+        let Target { coarseness, columns, .. } = *target;
         let table = half.table.rows();
         let heaviest = S::narrow(target.heaviest);
         let width = S::narrow(target.heaviest - target.lightest);
-        let to_first_column = S::narrow(target.heaviest - (target.lightest >> scale << scale));
+        let to_first_column =
+            S::narrow(target.heaviest - (target.lightest >> coarseness << coarseness));
         // What is left of a column, once a weight is taken from it, lies across two.
-        let wanted = if scale == 0 { columns } else { columns | columns << 1 };
+        let wanted = if coarseness == 0 { columns } else { columns | columns << 1 };
         let lightest_row = half.rows.first().map_or(S::MAX, |row| row.weight);
 
-        let Some(mut frame) = self.path.pop() else { return };
-        while self.links.len() < most_nodes {
+        let Some(mut frame) = self.path.pop() else { return 0 };
+        let mut tried = 0;
+        while self.links.len() < most_nodes && tried < MOST_TRIED_PER_NODE * most_nodes {
+            tried += 1;
             let last_row = half.rows.get((frame.rows as usize).wrapping_sub(1));
             let Some(row) = last_row.filter(|row| row.total >= frame.room - width) else {
-                let Some(parent) = self.path.pop() else { return };
+                let Some(parent) = self.path.pop() else { return tried };
                 frame = parent;
                 continue;
             };
@@ -138,7 +143,7 @@ impl<S: Sum> Backtrack<S> {
             }
             let index = frame.rows - 1;
             frame.rows = row.class_start;
-            let column = ((room - to_first_column) >> scale).into() as i64;
+            let column = ((room - to_first_column) >> coarseness).into() as i64;
             if table.bits(index as usize, column) & wanted == 0 {
                 continue;
             }
@@ -154,6 +159,7 @@ impl<S: Sum> Backtrack<S> {
             }
         }
         self.path.push(frame);
+        tried
     }
 
     /// The classes of the rows that `subset`, of the present batch, uses.

@@ -156,11 +156,11 @@ impl<S: Sum> Half<S> {
     pub fn build_table(
         &mut self,
         reach: i128,
-        scale: u32,
+        coarseness: u32,
         simd: Simd,
         ticker: &mut Ticker,
     ) -> Flow {
         let weights = self.rows.iter().map(|row| row.weight);
-        self.table.build(weights, reach, scale, simd, ticker)
+        self.table.build(weights, reach, coarseness, simd, ticker)
     }
 }

@@ -14,6 +14,7 @@ use crate::model::limits::{Flow, Halt, Ticker, continue_if};
 /// Balanced pairs within one list at which a window gives up on its arrangement.
 const FLOOD: usize = 1 << 12;
 const STEPS_PER_NODE: usize = 8;
+const TRIED_PER_STEP: usize = 8;
 /// Enough for most windows of a short solve, so that its buffers never grow.
 const USUAL_NODES: usize = 40;
 
@@ -129,11 +130,11 @@ impl<S: Sum> Join<S> {
         let nodes_before = descent.nodes();
         // A subset may have more rows than a batch has nodes.
         let most_nodes = batch + tables.halves[half].rows.len();
-        descent.descend(&tables.halves[half], target, most_nodes);
+        let tried = descent.descend(&tables.halves[half], target, most_nodes);
         if tables.arrangement == Arrangement::ByList {
             descent.subsets.retain(|subset| subset.lens != Lens::default());
         }
-        ticker.spend(STEPS_PER_NODE * (1 + descent.nodes() - nodes_before))
+        ticker.spend(STEPS_PER_NODE * (1 + descent.nodes() - nodes_before) + tried / TRIED_PER_STEP)
     }
 
     /// Joins the left batch with all right subsets that could balance one of it.
@@ -193,23 +194,24 @@ impl<S: Sum> Join<S> {
     /// As many of the `partners` from `lightest` on as one descent can take.
     #[inline(always)]
     fn partners_from(&self, tables: &Tables<S>, lightest: i128, partners: Window) -> Target {
-        let scale = tables.scale;
-        let first_column = lightest >> scale;
-        let heaviest = partners.high.min(((first_column + i128::from(MOST_COLUMNS)) << scale) - 1);
-        let mut columns = u64::MAX >> (63 - ((heaviest >> scale) - first_column));
+        let coarseness = tables.coarseness;
+        let first_column = lightest >> coarseness;
+        let heaviest =
+            partners.high.min(((first_column + i128::from(MOST_COLUMNS)) << coarseness) - 1);
+        let mut columns = u64::MAX >> (63 - ((heaviest >> coarseness) - first_column));
         let lefts = &self.descents[LEFT].subsets;
         // Many subsets would leave no column out.
         if lefts.len() < MOST_COLUMNS as usize {
             let [to_lowest, to_highest] = [-tables.epsilon, tables.epsilon]
-                .map(|error| S::narrow(tables.offset + error - (first_column << scale)));
-            let bit_of = |weight: S| (weight >> scale).clamp(S::ZERO, S::narrow(63)).fold();
+                .map(|error| S::narrow(tables.offset + error - (first_column << coarseness)));
+            let bit_of = |weight: S| (weight >> coarseness).clamp(S::ZERO, S::narrow(63)).fold();
             let columns_for = |left: &Subset<S>| {
                 u64::MAX << bit_of(left.weight + to_lowest)
                     & u64::MAX >> (63 - bit_of(left.weight + to_highest))
             };
             columns &= lefts.iter().map(columns_for).fold(0, |all, more| all | more);
         }
-        Target { lightest, heaviest, columns, scale }
+        Target { lightest, heaviest, columns, coarseness }
     }
 
     /// Looks up the right batch, from its subset `first` on, among the left one. Halts at

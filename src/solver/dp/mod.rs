@@ -21,23 +21,28 @@ mod tests;
 use super::Outcome;
 use super::context::{Context, Phase};
 use super::problem::Problem;
-use crate::kernel::sum::Sum;
+use crate::kernel::sum::{Sum, Window, bit_length};
 use crate::model::error::Error;
 use crate::model::limits::Flow;
 use crate::model::solution::Status;
 use arrangement::Arrangement;
+use pace::LOG_WIDEST;
 use scale::Scale;
 use scan::{End, Scanner};
 use stock::Stock;
 
 pub fn solve(problem: &Problem, context: &Context) -> Result<Outcome, Error> {
     let from_rho = |rho| Scale::from_rho(rho, problem.instance, problem.unit);
-    let given_scale = context.options.rho.map(from_rho).transpose()?.map(Scale::log_column_width);
+    let scale = context.options.rho.map(from_rho).transpose()?;
     let mut stock = Stock::new(&problem.elements, context.options.first);
-    let flow = if stock.is_narrow() {
-        take_all::<i64>(&mut stock, given_scale, context)
+    // One column for all sums is as coarse as a table gets, and its shifts stay in range.
+    let coarsest = bit_length(stock.span()).min(LOG_WIDEST);
+    let given_coarseness = scale.map(|scale| scale.coarseness().min(coarsest));
+    let is_narrow = Window { low: 0, high: stock.span() }.is_narrow();
+    let flow = if is_narrow {
+        take_all::<i64>(&mut stock, given_coarseness, context)
     } else {
-        take_all::<i128>(&mut stock, given_scale, context)
+        take_all::<i128>(&mut stock, given_coarseness, context)
     };
     let status = match flow {
         _ if context.options.first && !stock.groups.is_empty() => Status::Found,
@@ -51,8 +56,8 @@ pub fn solve(problem: &Problem, context: &Context) -> Result<Outcome, Error> {
 }
 
 /// Algorithm 1: takes matches until none is left.
-fn take_all<S: Sum>(stock: &mut Stock, given_scale: Option<u32>, context: &Context) -> Flow {
-    let mut scanner = Scanner::<S>::new(stock, given_scale, context);
+fn take_all<S: Sum>(stock: &mut Stock, given_coarseness: Option<u32>, context: &Context) -> Flow {
+    let mut scanner = Scanner::<S>::new(stock, given_coarseness, context);
     context.serial(Phase::Backtrack, |ticker| {
         let mut end = End::Changed;
         while stock.is_open() {

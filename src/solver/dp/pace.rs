@@ -11,7 +11,9 @@ use crate::kernel::sum::{Sum, bit_length};
 /// A window spans up to 2^5 columns.
 const LOG_COLUMNS: u32 = 5;
 /// No sum has more bits.
-const LOG_WIDEST: u32 = 120;
+pub const LOG_WIDEST: u32 = 120;
+/// A scan starts no more than 2^8 windows from weight 0, so that its first tables are small.
+const LOG_WINDOWS_TO_START: u32 = 8;
 /// The nodes of a window. Beyond the most, its subsets leave the L2 cache.
 const LEAST_BUDGET: usize = 8;
 const MOST_BUDGET: usize = 1 << 15;
@@ -32,9 +34,9 @@ pub struct Pace {
     /// A window spans 2^`log_width` weights.
     log_width: u32,
     log_tolerance: u32,
-    given_scale: Option<u32>,
+    given_coarseness: Option<u32>,
     /// That of the present tables, which memory may have made coarser than was wanted.
-    built_scale: u32,
+    built_coarseness: u32,
     /// The nodes visited of late without a match.
     spent: usize,
     /// The nodes that weigh as much as the last build of the tables.
@@ -51,21 +53,24 @@ impl Pace {
         let mut pace = Self {
             log_width: 0,
             log_tolerance: bit_length(tables.epsilon),
-            given_scale: tables.given_scale,
-            built_scale: 0,
+            given_coarseness: tables.given_coarseness,
+            built_coarseness: 0,
             spent: 0,
             table_cost: 0,
             largest_batch,
             is_thorough: false,
         };
-        pace.set_width(bit_length(tables.small_weight()).max(pace.log_tolerance));
+        let start = tables.first_weight().max(tables.offset);
+        let width = tables.small_weight().max(tables.epsilon).max(start >> LOG_WINDOWS_TO_START);
+        pace.set_width(bit_length(width));
         pace
     }
 
-    /// A window is from one column to those of one descent.
+    /// A window spans at least one column, and at most 2^[`LOG_COLUMNS`].
     fn set_width(&mut self, log_width: u32) {
-        let widest = self.given_scale.map_or(LOG_WIDEST, |scale| scale + LOG_COLUMNS);
-        self.log_width = log_width.min(widest).max(self.built_scale);
+        let widest =
+            self.given_coarseness.map_or(LOG_WIDEST, |coarseness| coarseness + LOG_COLUMNS);
+        self.log_width = log_width.min(widest).max(self.built_coarseness);
     }
 
     /// The nodes that a window should take.
@@ -89,19 +94,19 @@ impl Pace {
         from + (from / 2).max(1 << self.log_width)
     }
 
-    /// The scale that the tables should have.
-    pub fn scale(&self) -> u32 {
-        self.given_scale.unwrap_or(self.log_width.saturating_sub(LOG_COLUMNS))
+    /// The coarseness that the tables should have.
+    pub fn coarseness(&self) -> u32 {
+        self.given_coarseness.unwrap_or(self.log_width.saturating_sub(LOG_COLUMNS))
     }
 
     /// The columns of a window in the present tables.
     pub fn columns(&self) -> u32 {
-        1 << (self.log_width - self.built_scale).min(LOG_COLUMNS)
+        1 << (self.log_width - self.built_coarseness).min(LOG_COLUMNS)
     }
 
-    /// The tables now have so many `words`, at `scale`.
-    pub fn after_build(&mut self, scale: u32, words: usize) {
-        self.built_scale = scale;
+    /// The tables now have so many `words`, at `coarseness`.
+    pub fn after_build(&mut self, coarseness: u32, words: usize) {
+        self.built_coarseness = coarseness;
         self.table_cost = words / WORDS_PER_NODE;
         self.set_width(self.log_width);
     }
@@ -138,7 +143,7 @@ impl Pace {
     pub fn after_crowd(&mut self, has_match: bool) {
         let budget = self.budget();
         self.spent = if has_match { budget / RELIEF } else { self.spent.max(2 * budget) };
-        self.is_thorough = self.log_width == self.built_scale && !has_match;
+        self.is_thorough = self.log_width == self.built_coarseness && !has_match;
         // Below the tolerance, a narrower window has nearly as many partners.
         if !has_match || self.log_width >= self.log_tolerance {
             self.set_width(self.log_width.saturating_sub(1));

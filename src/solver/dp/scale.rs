@@ -37,7 +37,7 @@ impl Scale {
     }
 
     /// The widest column that is a power of two and no wider than this scale's, as its logarithm.
-    pub fn log_column_width(self) -> u32 {
+    pub fn coarseness(self) -> u32 {
         (self.denominator / self.numerator).max(1).ilog2()
     }
 

@@ -24,7 +24,7 @@ const LARGEST_BATCH: usize = 1 << 17;
 pub enum End {
     /// The free elements hold no match.
     Exhausted,
-    /// They have changed so that another arrangement may suit them.
+    /// Matches were taken, and now no more are wanted or another arrangement may suit.
     Changed,
     Flooded,
 }
@@ -46,10 +46,10 @@ pub struct Scanner<'a, S> {
 }
 
 impl<'a, S: Sum> Scanner<'a, S> {
-    pub fn new(stock: &Stock, given_scale: Option<u32>, context: &'a Context<'a>) -> Self {
+    pub fn new(stock: &Stock, given_coarseness: Option<u32>, context: &'a Context<'a>) -> Self {
         Self {
             context,
-            tables: Tables::new(stock, given_scale),
+            tables: Tables::new(stock, given_coarseness),
             join: Join::default(),
             found: Vec::with_capacity(stock.terms.len()),
         }
@@ -67,14 +67,14 @@ impl<'a, S: Sum> Scanner<'a, S> {
         let largest_batch = affordable.clamp(SMALLEST_BATCH, LARGEST_BATCH);
         let mut pace = Pace::new(&self.tables, largest_batch);
         let mut from = self.tables.first_weight();
-        // The scale that was wanted of the tables, for as long as they hold the free elements.
+        // The coarseness that the tables were asked for. `None` once a match has outdated them.
         let mut built_for = None;
         while from <= self.tables.last_weight() {
-            if from > self.tables.reach() || built_for != Some(pace.scale()) {
+            if from > self.tables.reach() || built_for != Some(pace.coarseness()) {
                 self.tables.choose_rows(stock, pace.reach(from));
-                let words = self.tables.build(pace.scale(), self.context, ticker)?;
-                pace.after_build(self.tables.scale, words);
-                built_for = Some(pace.scale());
+                let words = self.tables.build(pace.coarseness(), self.context, ticker)?;
+                pace.after_build(self.tables.coarseness, words);
+                built_for = Some(pace.coarseness());
             }
             let Some(Stop { window, verdict, searched }) = self.search_run(from, pace, ticker)?
             else {
@@ -140,7 +140,7 @@ impl<'a, S: Sum> Scanner<'a, S> {
     }
 
     /// Takes those of the last window's matches that are still free, best first. Returns whether
-    /// the scan can go on.
+    /// the scan can go on. Only the arrangement by sign survives a match, so the others take one.
     fn take_matches(&mut self, stock: &mut Stock, ticker: &mut Ticker) -> Flow<bool> {
         let arrangement = self.tables.arrangement;
         for &candidate in &self.join.candidates {

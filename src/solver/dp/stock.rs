@@ -50,9 +50,9 @@ impl<'a> Stock<'a> {
         self.side_lens.iter().sum()
     }
 
-    /// Whether its sums, with the tolerance, fit 64 bits.
-    pub fn is_narrow(&self) -> bool {
-        Window { high: self.reach.high + self.elements.epsilon, ..self.reach }.is_narrow()
+    /// From its least sum to its greatest, and the tolerance.
+    pub fn span(&self) -> i128 {
+        self.reach.high - self.reach.low + self.elements.epsilon
     }
 
     /// Whether another match is wanted, and both lists still have an element for it.

@@ -13,7 +13,7 @@ use crate::solver::context::{Context, Phase};
 /// The two tables, as indices of a pair.
 pub const LEFT: usize = 0;
 pub const RIGHT: usize = 1;
-/// Words of both tables at a scale of our choosing, so that one build stays quick on long lists.
+/// Words of both tables unless rho is given, so that one build stays quick on long lists.
 const MOST_CHOSEN_WORDS: usize = 1 << 25;
 /// Beyond the end of any table, with room to add two such columns in 64 bits.
 const FAR_COLUMN: i128 = 1 << 60;
@@ -29,22 +29,22 @@ pub struct Tables<S> {
     /// this, within `epsilon`.
     pub offset: i128,
     pub epsilon: i128,
-    /// A column is 2^`scale` weights wide.
-    pub scale: u32,
-    pub given_scale: Option<u32>,
+    /// A column is 2^`coarseness` weights wide.
+    pub coarseness: u32,
+    pub given_coarseness: Option<u32>,
     /// The greatest weight that each table is built for.
     reaches: [i128; 2],
 }
 
 impl<S: Sum> Tables<S> {
-    pub fn new(stock: &Stock, given_scale: Option<u32>) -> Self {
+    pub fn new(stock: &Stock, given_coarseness: Option<u32>) -> Self {
         Self {
             halves: [LEFT, RIGHT].map(|_| Half::with_capacity(stock.terms.len())),
             arrangement: Arrangement::BySign,
             offset: 0,
             epsilon: stock.elements.epsilon,
-            scale: 0,
-            given_scale,
+            coarseness: 0,
+            given_coarseness,
             reaches: [0; 2],
         }
     }
@@ -116,34 +116,37 @@ impl<S: Sum> Tables<S> {
         }
     }
 
-    fn words_by_half(&self, scale: u32) -> [usize; 2] {
-        let words =
-            |half: usize| words_needed(self.halves[half].rows.len(), self.reaches[half], scale);
+    fn words_by_half(&self, coarseness: u32) -> [usize; 2] {
+        let words = |half: usize| {
+            words_needed(self.halves[half].rows.len(), self.reaches[half], coarseness)
+        };
         [words(LEFT), words(RIGHT)]
     }
 
-    /// The words that the chosen rows take at `scale`.
-    fn words(&self, scale: u32) -> usize {
-        let [left, right] = self.words_by_half(scale);
+    /// The words that the chosen rows take at `coarseness`.
+    fn words(&self, coarseness: u32) -> usize {
+        let [left, right] = self.words_by_half(coarseness);
         left.saturating_add(right)
     }
 
-    /// The given scale, or else the finest from `wanted` on that fits into `most_words`.
-    fn fitting_scale(&self, wanted: u32, most_words: usize) -> Flow<u32> {
+    /// The given coarseness, or else the least from `wanted` on that fits both `most_words` and
+    /// [`MOST_CHOSEN_WORDS`].
+    fn fitting_coarseness(&self, wanted: u32, most_words: usize) -> Flow<u32> {
         let one_column = bit_length(self.reaches[LEFT].max(self.reaches[RIGHT]));
-        let is_quick = |&scale: &u32| self.words(scale) <= most_words.min(MOST_CHOSEN_WORDS);
+        let is_quick =
+            |&coarseness: &u32| self.words(coarseness) <= most_words.min(MOST_CHOSEN_WORDS);
         let chosen = || (wanted..one_column).find(is_quick).unwrap_or(wanted.max(one_column));
-        let scale = self.given_scale.unwrap_or_else(chosen);
-        if self.words(scale) <= most_words { Ok(scale) } else { Err(Halt::Memory) }
+        let coarseness = self.given_coarseness.unwrap_or_else(chosen);
+        if self.words(coarseness) <= most_words { Ok(coarseness) } else { Err(Halt::Memory) }
     }
 
-    /// Fills the chosen rows, at the `wanted` scale if it can. Returns their words.
+    /// Fills the chosen rows, at the `wanted` coarseness if it can. Returns their words.
     pub fn build(&mut self, wanted: u32, context: &Context, ticker: &mut Ticker) -> Flow<usize> {
         // The other half of the limit is left to the threads.
         let most_words = context.limits.memory / 2 / size_of::<u64>();
-        let scale = self.fitting_scale(wanted, most_words)?;
-        self.scale = scale;
-        let words = self.words_by_half(scale);
+        let coarseness = self.fitting_coarseness(wanted, most_words)?;
+        self.coarseness = coarseness;
+        let words = self.words_by_half(coarseness);
         let held = [LEFT, RIGHT].map(|half| words[half].max(self.halves[half].table.words_held()));
         if held[LEFT] + held[RIGHT] > most_words {
             self.halves.iter_mut().for_each(|half| half.table = SumTable::default());
@@ -152,7 +155,7 @@ impl<S: Sum> Tables<S> {
         let [left, right] = &mut self.halves;
         let mut halves = [(left, self.reaches[LEFT]), (right, self.reaches[RIGHT])];
         let build = |(half, reach): &mut (&mut Half<S>, i128), ticker: &mut Ticker| {
-            half.build_table(*reach, scale, simd, ticker)
+            half.build_table(*reach, coarseness, simd, ticker)
         };
         if words[LEFT] + words[RIGHT] < TIMED_TABLE {
             halves.iter_mut().try_for_each(|half| build(half, ticker))?;
@@ -174,11 +177,12 @@ impl<S: Sum> Tables<S> {
         columns: u32,
         ticker: &mut Ticker,
     ) -> Flow<Option<Target>> {
-        let scale = self.scale;
-        let to_columns = |weight: i128| (weight >> scale).clamp(-FAR_COLUMN, FAR_COLUMN) as i64;
+        let coarseness = self.coarseness;
+        let to_columns =
+            |weight: i128| (weight >> coarseness).clamp(-FAR_COLUMN, FAR_COLUMN) as i64;
         // From a left column to the first that can hold its partners, and from there to the last.
         let nearest = to_columns(self.offset - self.epsilon);
-        let spread = to_columns(self.offset + self.epsilon + (1 << scale) - 1) - nearest;
+        let spread = to_columns(self.offset + self.epsilon + (1 << coarseness) - 1) - nearest;
         let [left, right] = self.halves.each_ref().map(|half| half.table.last_row());
         let live_from = |column: i64| match left.bits(column) {
             0 => 0,
@@ -194,10 +198,10 @@ impl<S: Sum> Tables<S> {
             let first = column + i64::from(live.trailing_zeros());
             let end = first + i64::from(columns);
             let window = Target {
-                lightest: from.max(i128::from(first) << scale),
-                heaviest: self.reach().min((i128::from(end) << scale) - 1),
+                lightest: from.max(i128::from(first) << coarseness),
+                heaviest: self.reach().min((i128::from(end) << coarseness) - 1),
                 columns: live_from(first) & u64::MAX >> (64 - columns),
-                scale,
+                coarseness,
             };
             return Ok((window.lightest <= window.heaviest).then_some(window));
         }

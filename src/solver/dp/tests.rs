@@ -31,16 +31,16 @@ fn every_arrangement_finds_a_match_if_there_is_one() {
         let problem = Problem::new(&instance);
         let has_match = optimum(&instance) > 0;
         for arrangement in [Arrangement::BySign, Arrangement::Leftover, Arrangement::ByList] {
-            for (given_scale, memory) in [(None, ROOMY), (None, CRAMPED), (Some(9), ROOMY)] {
+            for (given_coarseness, memory) in [(None, ROOMY), (None, CRAMPED), (Some(9), ROOMY)] {
                 let options = options(Solver::Dp, memory);
                 let context = Context::new(&options);
                 let mut stock = Stock::new(&problem.elements, true);
-                let mut scanner = Scanner::<i64>::new(&stock, given_scale, &context);
+                let mut scanner = Scanner::<i64>::new(&stock, given_coarseness, &context);
                 let end = context.serial(Phase::Backtrack, |ticker| {
                     scanner.scan(&mut stock, arrangement, ticker)
                 });
                 let expected = if has_match { End::Changed } else { End::Exhausted };
-                assert_eq!(end, Ok(expected), "seed {seed}, {arrangement:?}, {given_scale:?}");
+                assert_eq!(end, Ok(expected), "seed {seed}, {arrangement:?}, {given_coarseness:?}");
                 assert_eq!(stock.groups.len(), usize::from(has_match));
                 verify(&instance, &problem.matches(&stock.groups)).unwrap();
             }
@@ -89,4 +89,24 @@ fn long_lists_take_few_steps() {
         assert_eq!(solution.status, Status::Maximal, "{shape}");
         assert!(solution.score() >= least_score, "{shape}: {}", solution.score());
     }
+}
+
+#[test]
+fn a_rho_coarser_than_all_amounts_is_exact_too() {
+    for (json, rho) in [
+        (r#"{"a": [1, 2, 5], "b": [3, 9]}"#, "1e-20"),
+        (r#"{"a": [1, 2, 5e33], "b": [3, 9e33]}"#, "1e-37"),
+    ] {
+        let options = Options { rho: Some(rho.parse().unwrap()), ..options(Solver::Dp, ROOMY) };
+        let solution = crate::solve(&Instance::from_json(json).unwrap(), &options).unwrap();
+        assert_eq!((solution.status, solution.score()), (Status::Maximal, 4), "{json}");
+    }
+}
+
+#[test]
+fn a_few_lopsided_amounts_get_small_tables() {
+    let lopsided = instance(&[1, 2, 1 << 40, 7 << 37], &[5, 9, 12 << 37], 0);
+    let solution = crate::solve(&lopsided, &options(Solver::Dp, ROOMY)).unwrap();
+    assert_eq!(solution.status, Status::Maximal);
+    assert!(solution.effort.counters["steps"] < 20_000, "{:?}", solution.effort.counters);
 }
