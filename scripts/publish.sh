@@ -38,8 +38,7 @@ for part; do
     report scaling
     ;;
   milp)
-    with_highs
-    "$SSMP_HIGHS" bench paper-milp "${shorter[@]}" --out results/milp.json
+    "$ssmp" bench paper-milp --time-limit 10 --instances 1 --out results/milp.json
     report milp
     ;;
   peers)
