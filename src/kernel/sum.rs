@@ -138,6 +138,11 @@ pub fn binomial(n: usize, k: usize) -> f64 {
     (0..k.min(n - k)).fold(1.0, |ways, i| ways * (n - i) as f64 / (i + 1) as f64)
 }
 
+/// The sum of all `terms`, with every copy.
+pub fn total(terms: &[Term]) -> i128 {
+    terms.iter().map(|term| term.value * i128::from(term.count)).sum()
+}
+
 /// The base-2 logarithm of the number of distinct subsets of `terms`.
 pub fn log_subsets<'a>(terms: impl IntoIterator<Item = &'a Term>) -> f64 {
     // Most counts are 0 or 1, and a logarithm takes longer than all else here.

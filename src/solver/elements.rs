@@ -4,7 +4,7 @@
 //! Kernels speak of positions. What outlives a set, such as a match, is written in ids.
 
 use crate::kernel::position::{Position, copies_by_position, subset_with};
-use crate::kernel::sum::{Term, Window};
+use crate::kernel::sum::{Term, Window, total};
 use crate::model::side::Side;
 
 /// Most sets that are cut from another are small, so no more classes than this are reserved.
@@ -95,7 +95,7 @@ impl Elements {
 
     /// The sum of all elements: the imbalance between the two sides.
     pub fn total(&self) -> i128 {
-        self.terms.iter().map(|term| term.value * i128::from(term.count)).sum()
+        total(&self.terms)
     }
 
     /// The sums that a match may have.

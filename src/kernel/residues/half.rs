@@ -128,9 +128,9 @@ impl Class {
         self.residue == Some(residue)
     }
 
-    /// Makes the hashes those of each sum plus `offset`, and no longer plus the last offset.
-    pub fn set_offset(&mut self, offset: i128, simd: Simd) {
-        let added = hash_of(offset - std::mem::replace(&mut self.offset, offset));
+    /// Makes the hashes those of the sums themselves.
+    pub fn remove_offset(&mut self, simd: Simd) {
+        let added = hash_of(-std::mem::take(&mut self.offset));
         let len = self.hashes().len();
         simd.run(
             #[inline(always)]

@@ -1,6 +1,6 @@
 //! How many classes a search has, and how much of each half is listed.
 
-use crate::kernel::sum::{Term, log_subsets};
+use crate::kernel::sum::{Term, log_subsets, total};
 
 /// A class holds about 2^13 sums of a half, so that its filter stays in the L1 cache. Where memory
 /// is short it holds more, up to what the L2 cache takes.
@@ -47,10 +47,7 @@ impl Plan {
             return None;
         }
         let modulus = prime_from(log_classes.exp2() as u32);
-        let total = |terms: &Vec<Term>| -> i128 {
-            terms.iter().map(|term| term.value * i128::from(term.count)).sum()
-        };
-        let [probe_total, table_total] = terms.each_ref().map(total);
+        let [probe_total, table_total] = terms.each_ref().map(|terms| total(terms));
         let surplus = probe_total - table_total;
         Some(Self {
             modulus,

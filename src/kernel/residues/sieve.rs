@@ -63,7 +63,7 @@ impl Sieve {
         self.entry_filter.mark_only(self.entries.hashes(), simd);
         // The mirror image of the class before has usually left these probes.
         if self.probes.has_residue(residue) {
-            self.probes.set_offset(0, simd);
+            self.probes.remove_offset(simd);
         } else {
             probes.write(residue, 0, plan.capacity(), simd, &mut self.probes)?;
         }
