@@ -160,7 +160,7 @@ def simulate(ssmp: Path, pool: list[str], scenario: Scenario, seed: int, correct
             # Unpacking it would be most of the work, and a history does not use it.
             del record["histogram"]
             if not corrected:
-                del record["yardstick_seconds"]
+                del record["yardsticks"]
             if record["config"] == config and index >= first_changed:
                 record["seconds"] *= scenario.factor(index - first_changed)
     return Trial(config, first_changed, history(ssmp, runs))
@@ -176,13 +176,13 @@ def noise_range(report: Json) -> str:
 
 def print_noise(ssmp: Path, pool: list[str]) -> None:
     in_order = history(ssmp, [json.loads(text) for text in pool])
-    raw = history(ssmp, [json.loads(text.replace("yardstick_", "unused_")) for text in pool])
+    raw = history(ssmp, [json.loads(text.replace("yardsticks", "unused")) for text in pool])
     changes = sum(len(series["changes"]) for series in in_order["series"])
     print(f"""## History
 
 By scripts/measure_history.py, from {len(pool)} runs of `{" ".join(SUITE)}` with one build. Over
 those, a case's time has a standard deviation of {noise_range(raw)}, or
-{noise_range(in_order)} once the yardstick has corrected it.
+{noise_range(in_order)} once the yardsticks have corrected it.
 In the order in which they were measured, they show {changes} changes.
 
 Each simulated history is {RUNS} of them in random order, with one case's times multiplied. Apache
@@ -193,7 +193,7 @@ Otava gets the corrected series and the same threshold; any change point of its 
 def print_scenarios(ssmp: Path, pool: list[str]) -> None:
     of_all = f"of {TRIALS}"
     columns = [f"of the first {FIRST_TRIALS}", of_all, f"Otava, {of_all}"]
-    print_header("history", *columns, f"without the yardstick, of {FIRST_TRIALS}")
+    print_header("history", *columns, f"without yardsticks, of {FIRST_TRIALS}")
     for scenario in SCENARIOS:
         trials = [simulate(ssmp, pool, scenario, seed, True) for seed in range(TRIALS)]
         raw = [simulate(ssmp, pool, scenario, seed, False) for seed in range(FIRST_TRIALS)]

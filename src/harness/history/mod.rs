@@ -7,6 +7,7 @@ mod noise;
 pub mod pages;
 mod segments;
 mod series;
+mod speed;
 mod trend;
 
 #[cfg(test)]
@@ -157,8 +158,7 @@ impl History {
             failed_before = sample.is_none();
             samples.extend(sample);
         }
-        let before_yardsticks =
-            samples.iter().take_while(|sample| sample.yardstick_seconds.is_none());
+        let before_yardsticks = samples.iter().take_while(|sample| sample.yardsticks.is_none());
         let start = before_yardsticks.count();
         let mut later = Vec::new();
         if start > 0 && samples.len() - start >= ENOUGH_WITH_YARDSTICK {

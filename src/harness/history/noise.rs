@@ -19,9 +19,6 @@ const FREEDOM_PER_DIFFERENCE: f64 = 0.6;
 const FEWEST_TO_CENTRE: usize = 5;
 /// A difference beyond so many medians is no noise: over 4 standard deviations of a bell curve.
 const MOST_MEDIANS: f64 = 6.0;
-/// Cases are expected to slow down as the yardstick does, with the weight of one difference of 10%.
-const WEIGHT_OF_EXPECTATION: f64 = 0.1 * 0.1;
-const REFITS: usize = 3;
 
 #[derive(Clone, Copy)]
 pub struct Noise {
@@ -63,37 +60,13 @@ impl Noise {
     }
 }
 
-fn differences(values: &[f64]) -> Vec<f64> {
+pub fn differences(values: &[f64]) -> Vec<f64> {
     values.windows(2).map(|pair| pair[1] - pair[0]).collect()
 }
 
-fn most_by_chance(differences: &[f64]) -> Option<f64> {
+pub fn most_by_chance(differences: &[f64]) -> Option<f64> {
     let mut sizes: Vec<f64> = differences.iter().map(|difference| difference.abs()).collect();
     sizes.sort_by(f64::total_cmp);
     let lower_median = sizes.get(sizes.len().checked_sub(1)? / 2)?;
     Some(MOST_MEDIANS * lower_median.max(LEAST_NOISE))
-}
-
-/// The `times` as they would have been at the machine's usual speed, which the `yardsticks` show.
-///
-/// Some code suffers more from a busy neighbour than the yardstick does, and some less. So the
-/// factor between them is fitted, by least squares without the outliers.
-pub fn at_usual_speed(times: &[f64], yardsticks: &[f64]) -> Vec<f64> {
-    let moves: Vec<(f64, f64)> =
-        differences(yardsticks).into_iter().zip(differences(times)).collect();
-    let mut factor = 1.0;
-    for _ in 0..REFITS {
-        let errors: Vec<f64> = moves.iter().map(|(machine, own)| own - factor * machine).collect();
-        let most = most_by_chance(&errors).unwrap_or(0.0);
-        let mut products = WEIGHT_OF_EXPECTATION;
-        let mut squares = WEIGHT_OF_EXPECTATION;
-        for ((machine, own), _) in moves.iter().zip(errors).filter(|(_, error)| error.abs() <= most)
-        {
-            products += machine * own;
-            squares += machine * machine;
-        }
-        factor = (products / squares).max(0.0);
-    }
-    let usual = median(yardsticks.to_vec()).unwrap_or(0.0);
-    times.iter().zip(yardsticks).map(|(time, stick)| time - factor * (stick - usual)).collect()
 }

@@ -2,11 +2,12 @@
 
 use serde::Serialize;
 
-use super::noise::at_usual_speed;
+use super::speed::at_usual_speed;
 use super::trend::{Kind, Movement, Standard, Trend};
 use crate::harness::analysis::statistics::{geometric_mean, mean, median};
 use crate::harness::analysis::summary::Summary;
 use crate::harness::plan::RowKey;
+use crate::harness::runs::ByYardstick;
 
 /// A score at a time limit varies far less than a time does.
 const LEAST_SCORE_CHANGE: f64 = 0.01;
@@ -19,7 +20,7 @@ pub struct Sample {
     pub run: usize,
     /// Geometric means over the instances. A solve that reached its limit counts with that time.
     seconds: f64,
-    pub yardstick_seconds: Option<f64>,
+    pub yardsticks: Option<ByYardstick<f64>>,
     score: f64,
     is_finished: bool,
 }
@@ -32,10 +33,17 @@ impl Sample {
             let is_whole = values.len() == records.len() && values.iter().all(|&value| value > 0.0);
             geometric_mean(values.into_iter()).filter(|_| is_whole && summary.failures() == 0)
         };
+        let yardsticks: ByYardstick<Option<f64>> = std::array::from_fn(|yardstick| {
+            let timed = records.iter().filter_map(|record| record.yardsticks);
+            of_all(timed.map(|seconds| seconds[yardstick]).collect())
+        });
         Some(Self {
             run,
             seconds: of_all(summary.values(|record| record.seconds))?,
-            yardstick_seconds: of_all(summary.values(|record| record.yardstick_seconds)),
+            yardsticks: yardsticks
+                .iter()
+                .all(Option::is_some)
+                .then(|| yardsticks.map(Option::unwrap_or_default)),
             score: mean(&summary.scores())?,
             is_finished: summary.finished().count() == records.len(),
         })
@@ -136,14 +144,19 @@ impl Course<'_> {
         Series { corrected: yardsticks.is_some(), ..series }
     }
 
-    /// As logarithms, if every finished sample has one. A time limit is the same at any speed.
-    fn yardsticks(&self) -> Option<Vec<f64>> {
-        let known = self.samples.iter().filter_map(|sample| sample.yardstick_seconds);
-        let usual = median(known.collect())?;
-        let yardstick = |sample: &Sample| {
-            sample.yardstick_seconds.or((!sample.is_finished).then_some(usual)).map(f64::ln)
+    /// A series of logarithms for each, if every finished sample has them. A time limit is the same
+    /// at any speed.
+    fn yardsticks(&self) -> Option<Vec<Vec<f64>>> {
+        let series_of = |yardstick: usize| {
+            let seconds = |sample: &Sample| sample.yardsticks.map(|all| all[yardstick]);
+            let usual = median(self.samples.iter().filter_map(seconds).collect())?;
+            let logarithm = |sample: &Sample| {
+                seconds(sample).or((!sample.is_finished).then_some(usual)).map(f64::ln)
+            };
+            self.samples.iter().map(logarithm).collect()
         };
-        self.samples.iter().map(yardstick).collect()
+        let all: ByYardstick<Option<Vec<f64>>> = std::array::from_fn(series_of);
+        all.into_iter().collect()
     }
 
     /// `None` if the score never changes.

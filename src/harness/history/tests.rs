@@ -1,6 +1,6 @@
 //! Simulated series of 50 runs, with a noise of 2.5%.
 
-use super::noise::at_usual_speed;
+use super::speed::at_usual_speed;
 use super::trend::{Kind, Movement, Standard, Trend};
 use crate::harness::analysis::statistics::{bell, standard_deviation};
 use crate::model::random::Random;
@@ -105,12 +105,15 @@ fn a_short_history_shows_only_large_steps() {
 #[test]
 fn the_machines_speed_is_taken_out_and_a_step_stays() {
     let mut random = Random::new(0);
-    let yardsticks: Vec<f64> = (0..RUNS).map(|_| 0.2 * bell(&mut random)).collect();
+    let speeds: Vec<f64> = (0..RUNS).map(|_| 0.2 * bell(&mut random)).collect();
+    let draw = |_| speeds.iter().map(|speed| speed + 0.08 * bell(&mut random)).collect();
+    let yardsticks: Vec<Vec<f64>> = (0..3).map(draw).collect();
     let truth = step(25, 0.7);
-    let time = |run: usize| truth(run) + 1.4 * yardsticks[run] + 0.01 * bell(&mut random);
+    let machine = |run: usize| 0.2 * yardsticks[0][run] + 1.2 * yardsticks[2][run];
+    let time = |run: usize| truth(run) + machine(run) + 0.01 * bell(&mut random);
     let corrected = at_usual_speed(&(0..RUNS).map(time).collect::<Vec<_>>(), &yardsticks);
     let errors: Vec<f64> = (0..RUNS).map(|run| corrected[run] - truth(run)).collect();
-    assert!(standard_deviation(&errors).unwrap() < 0.013);
+    assert!(standard_deviation(&errors).unwrap() < 0.015);
 }
 
 /// The runs at which these `factors` on a time move.

@@ -122,8 +122,8 @@ impl Judge {
             ..self.blank_record.clone()
         };
         record.set_latency(Latency::of(&reply.nanoseconds));
-        record.yardstick_seconds =
-            record.seconds.zip(reply.yardsticks).map(|(own, ratio)| own / ratio);
+        let timed = record.seconds.zip(reply.yardstick_ratios);
+        record.yardsticks = timed.map(|(own, ratios)| ratios.map(|ratio| own / ratio));
         let latest = record.time_limit * LATE_FACTOR + LATE_SECONDS;
         if record.seconds.is_some_and(|seconds| seconds > latest) {
             record.status = CaseStatus::Limit;

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::harness::files::json_line;
 use crate::harness::plan::{Sampling, Settings, Source};
+use crate::harness::runs::ByYardstick;
 use crate::harness::runs::Improvement;
 use crate::model::json::Answer;
 use crate::model::solution::Effort;
@@ -44,8 +45,8 @@ pub struct Request {
 pub struct Reply {
     pub protocol: u32,
     pub nanoseconds: Vec<u64>,
-    /// A solve's time, as a multiple of the yardstick's.
-    pub yardsticks: Option<f64>,
+    /// A solve's time, as a multiple of each yardstick's.
+    pub yardstick_ratios: Option<ByYardstick<f64>>,
     /// The worst of the answers.
     pub answer: Option<Answer>,
     /// Why the worker's own verifier rejected an answer.

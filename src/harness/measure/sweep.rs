@@ -45,7 +45,7 @@ fn joined(rounds: &[Record]) -> Option<Record> {
         let histograms = rounds.iter().filter_map(|round| round.histogram.as_ref());
         record.set_latency(Latency::joined(histograms));
         // That of the last round does not fit the median of all.
-        record.yardstick_seconds = None;
+        record.yardsticks = None;
     }
     Some(record)
 }

@@ -8,10 +8,11 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::protocol::{Input, PROTOCOL, Reply, Request};
-use super::yardstick::Yardstick;
+use super::yardstick::Yardsticks;
 use crate::harness::files::json_line;
 use crate::harness::ledger::LedgerConfig;
 use crate::harness::plan::{Sampling, Settings, SettingsError};
+use crate::harness::runs::ByYardstick;
 use crate::harness::runs::{Improvement, peak_memory};
 use crate::model::json::Answer;
 use crate::solver::options::Observer;
@@ -77,7 +78,7 @@ struct Sample {
 
 struct Timings {
     nanoseconds: Vec<u64>,
-    yardsticks: Option<f64>,
+    yardstick_ratios: Option<ByYardstick<f64>>,
 }
 
 impl Sampler<'_> {
@@ -87,19 +88,19 @@ impl Sampler<'_> {
         mut solve: impl FnMut() -> Result<Sample, Error>,
     ) -> Result<Timings, WorkerError> {
         // By turns, the other worker is the yardstick.
-        let mut yardstick = (!self.sampling.by_turns).then(Yardstick::new);
+        let mut yardsticks = (!self.sampling.by_turns).then(Yardsticks::new);
         let mut times = Vec::new();
         let mut started = Instant::now();
         while self.wait_for_turn()? {
             let Sample { time, status } = solve()?;
             times.push(time);
             let samples = without_warm_up(&times).len();
-            if let Some(yardstick) = yardstick.as_mut().filter(|_| samples > 0) {
-                yardstick.hold_against(time);
+            if let Some(yardsticks) = yardsticks.as_mut().filter(|_| samples > 0) {
+                yardsticks.hold_against(time);
             }
             if status == Status::Limit {
                 // It would only reach its limit again, however fast the machine.
-                yardstick = None;
+                yardsticks = None;
                 break;
             } else if self.sampling.by_turns {
                 writeln!(self.output)?;
@@ -113,7 +114,7 @@ impl Sampler<'_> {
         let kept = if times.len() > 1 { without_warm_up(&times) } else { &times };
         Ok(Timings {
             nanoseconds: kept.iter().map(|time| time.as_nanos() as u64).collect(),
-            yardsticks: yardstick.and_then(Yardstick::ratio),
+            yardstick_ratios: yardsticks.and_then(Yardsticks::ratios),
         })
     }
 
@@ -166,7 +167,7 @@ fn measure_solver(json: &str, settings: &Settings, sampler: Sampler) -> Result<R
     let mut reply = Reply { simd: Some(options.simd.name().into()), ..Reply::default() };
     let mut worst: Option<Solution> = None;
     let mut fastest = Duration::MAX;
-    let Timings { nanoseconds, yardsticks } = sampler.run(|| {
+    let Timings { nanoseconds, yardstick_ratios } = sampler.run(|| {
         let trace = SharedTrace::default();
         options.observer = Some(tracing_observer(trace.clone()));
         let solution = crate::solve(&instance, &options)?;
@@ -185,7 +186,7 @@ fn measure_solver(json: &str, settings: &Settings, sampler: Sampler) -> Result<R
         Ok(sample)
     })?;
     reply.answer = worst.map(|worst| Answer::new(&instance, &worst));
-    Ok(Reply { nanoseconds, yardsticks, ..reply })
+    Ok(Reply { nanoseconds, yardstick_ratios, ..reply })
 }
 
 fn measure_ledger(
@@ -197,7 +198,7 @@ fn measure_ledger(
     let ledger = config.parse::<LedgerConfig>()?.generate(seed);
     let options = Settings { solver: Solver::Auto.to_string(), ..settings.clone() }.options()?;
     let mut reply = Reply { simd: Some(options.simd.name().into()), ..Reply::default() };
-    let Timings { nanoseconds, yardsticks } = sampler.run(|| {
+    let Timings { nanoseconds, yardstick_ratios } = sampler.run(|| {
         let trial = ledger.reconcile(&options)?;
         reply.answer = Some(Answer {
             status: Some(trial.status),
@@ -208,7 +209,7 @@ fn measure_ledger(
         reply.effort = trial.effort;
         Ok(Sample { time: trial.elapsed, status: trial.status })
     })?;
-    Ok(Reply { nanoseconds, yardsticks, ..reply })
+    Ok(Reply { nanoseconds, yardstick_ratios, ..reply })
 }
 
 #[cfg(test)]

@@ -17,5 +17,5 @@ pub use machine::peak_memory;
 #[cfg(target_os = "linux")]
 pub use machine::process_status;
 pub use merge::merge;
-pub use record::{CaseStatus, Improvement, Record};
+pub use record::{ByYardstick, CaseStatus, Improvement, Record};
 pub use run_file::{NamedRun, Run};

@@ -10,6 +10,9 @@ use crate::Status;
 use crate::harness::plan::{Case, OnInstance, RowKey};
 use crate::model::solution::Effort;
 
+/// For the yardsticks of branches, of vectors and of look-ups.
+pub type ByYardstick<T> = [T; 3];
+
 /// How a case ended: with the solver's own [`Status`], or with what the harness found instead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -42,9 +45,9 @@ pub struct Record {
     pub seconds: Option<f64>,
     pub samples: u64,
     pub histogram: Option<Latency>,
-    /// What a fixed piece of work took, at the machine's speed during the median solve.
+    /// The seconds that fixed pieces of work took, at the machine's speed during the median solve.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub yardstick_seconds: Option<f64>,
+    pub yardsticks: Option<ByYardstick<f64>>,
     /// Bytes, of the whole process.
     pub peak_memory: Option<u64>,
     #[serde(flatten)]
@@ -102,7 +105,7 @@ impl Record {
             seconds: None,
             samples: 0,
             histogram: None,
-            yardstick_seconds: None,
+            yardsticks: None,
             peak_memory: None,
             effort: Effort::default(),
             trace: Vec::new(),

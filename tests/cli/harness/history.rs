@@ -63,8 +63,10 @@ fn only_a_current_change_for_the_worse_fails() {
 #[test]
 fn a_slower_machine_is_no_slower_code() {
     let found = history(&folder_with_suite(), 0, |index, run| {
-        for field in ["seconds", "yardstick_seconds"] {
-            scale(run, field, if index == RUNS - 1 { 1.5 } else { 1.0 });
+        let factor = if index == RUNS - 1 { 1.5 } else { 1.0 };
+        scale(run, "seconds", factor);
+        for yardstick in first_case(run).flat_map(|own| own["yardsticks"].as_array_mut().unwrap()) {
+            *yardstick = json!(yardstick.as_f64().unwrap() * factor);
         }
     });
     assert_eq!(found["series"][0]["corrected"], true);
@@ -162,7 +164,7 @@ fn a_step_where_the_yardsticks_begin_is_kept() {
     let found = history(&folder_with_suite(), 0, |index, run| {
         if index < 7 {
             scale(run, "seconds", 0.5);
-            first_case(run).for_each(|record| record["yardstick_seconds"] = Value::Null);
+            first_case(run).for_each(|record| record["yardsticks"] = Value::Null);
         }
     });
     assert_eq!(found["series"][0]["changes"][0]["first_run"], 7);
