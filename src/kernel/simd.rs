@@ -14,15 +14,17 @@ pub(super) enum Level {
 
 /// An instruction set.
 ///
-/// Only [`Simd::available`] makes one, so holding it proves that the CPU has it.
+/// Only [`Simd::available`] makes one with vectors, so holding it proves that the CPU has it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Simd(Level);
 
 impl Simd {
+    pub const PORTABLE: Self = Self(Level::Portable);
+
     /// Every path that this CPU runs, slowest first.
     pub fn available() -> Vec<Self> {
         #[allow(unused_mut)]
-        let mut paths = vec![Self(Level::Portable)];
+        let mut paths = vec![Self::PORTABLE];
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("bmi1")
@@ -39,7 +41,7 @@ impl Simd {
     /// The fastest path that this CPU runs.
     pub fn best() -> Self {
         static BEST: OnceLock<Simd> = OnceLock::new();
-        *BEST.get_or_init(|| Self::available().pop().unwrap_or(Self(Level::Portable)))
+        *BEST.get_or_init(|| Self::available().pop().unwrap_or(Self::PORTABLE))
     }
 
     /// The path with this [name](Self::name), if this CPU runs it.

@@ -2,10 +2,12 @@
 
 use super::groups::{Hit, Quest};
 use super::pools::Item;
+use crate::kernel::any_sum::for_each_sum;
 use crate::kernel::k_sum::for_each_subset;
+use crate::kernel::position::Position;
+use crate::kernel::simd::Simd;
 use crate::kernel::sum::{Term, Window, binomial};
-use crate::kernel::sum_list::SumList;
-use crate::model::limits::{Flow, Ticker, continue_if};
+use crate::model::limits::{Flow, Halt, Ticker, continue_if};
 use crate::reconcile::evidence::Shape;
 
 const LONGEST: usize = 12;
@@ -22,14 +24,12 @@ fn share_of_size(size: usize) -> f64 {
 }
 
 fn has_any_subset(terms: &[Term], window: Window, ticker: &mut Ticker) -> Flow<bool> {
-    let (lower, upper) = terms.split_at(terms.len() / 2);
-    let lower = SumList::<i128>::new(lower, ticker)?;
-    let upper = SumList::<i128>::new(upper, ticker)?;
-    let mut falling = upper.sums().iter().rev().peekable();
-    Ok(lower.sums().iter().any(|rising| {
-        while falling.next_if(|&sum| rising + sum > window.high).is_some() {}
-        falling.peek().is_some_and(|&sum| rising + sum >= window.low)
-    }))
+    let stop = &mut |_: &[Position], _: &mut Ticker| Err(Halt::Enough);
+    // So few terms need no vectors.
+    match for_each_sum(terms, window, INDEX_BYTES, Simd::PORTABLE, ticker, stop) {
+        Err(Halt::Enough) => Ok(true),
+        ended => ended.map(|()| false),
+    }
 }
 
 /// `items` have positive values where they count towards the target. Sizes are tried while chance
