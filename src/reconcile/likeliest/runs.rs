@@ -2,11 +2,12 @@
 //! or two left out. There are so few of these that a hit is strong evidence at any length.
 
 use std::cell::OnceCell;
+use std::ops::Range;
 
 use super::candidate::Scope;
 use super::groups::{Hit, Quest};
 use super::pools::Item;
-use super::sequence::Sequence;
+use super::sequence::{Largest, Sequence};
 use crate::model::limits::{Flow, Ticker};
 use crate::reconcile::evidence::Shape;
 use crate::reconcile::matching::timeline::EntryId;
@@ -21,6 +22,8 @@ const FEWEST_PARTS_OF_GAPPED_DAYS: usize = 6;
 const MOST_GAPS: usize = 2;
 /// Gaps are not tried where chance would give more hits than this.
 const MOST_GAPPED_CHANCE: f64 = 0.5;
+/// Fewer items are quicker to scan than to index.
+const FEWEST_INDEXED: usize = 24;
 
 pub struct Runs<'a> {
     sequence: &'a Sequence,
@@ -44,11 +47,6 @@ fn density(steps: impl Iterator<Item = i128>, target: i128) -> f64 {
     }
     let starts = 1.0 + count * (1.0 - target as f64 / total as f64).max(0.0);
     starts * count / total.max(1) as f64
-}
-
-/// The two largest values, once `item` is seen too.
-fn with_larger([first, second]: [i128; MOST_GAPS], item: &Item) -> [i128; MOST_GAPS] {
-    [first.max(item.value), second.max(item.value.min(first))]
 }
 
 /// `false` if a column's pool of these `items` holds no run for the `quest`. Most such pools are a
@@ -78,12 +76,11 @@ impl<'a> Runs<'a> {
 
     fn density(&self, shape: Shape) -> f64 {
         let Self { items, quest, .. } = *self;
-        let days = items.chunk_by(|x, y| x.day == y.day);
-        let day_totals = days.map(|day| day.iter().map(|item| item.value).sum());
+        let day_totals = || self.sequence.days().iter().map(|day| day.total);
         let values = items.iter().map(|item| item.value);
         match shape {
             Shape::Whole => 1.0 / quest.target as f64,
-            Shape::Days => *self.day_density.get_or_init(|| density(day_totals, quest.target)),
+            Shape::Days => *self.day_density.get_or_init(|| density(day_totals(), quest.target)),
             _ => *self.run_density.get_or_init(|| density(values, quest.target)),
         }
     }
@@ -96,98 +93,141 @@ impl<'a> Runs<'a> {
         at == 0 || at == self.items.len() || self.items[at - 1].day != self.items[at].day
     }
 
+    fn shape_of(&self, run: &Range<usize>) -> Shape {
+        if run.len() == self.items.len() {
+            Shape::Whole
+        } else if self.is_between_days(run.start) && self.is_between_days(run.end) {
+            Shape::Days
+        } else {
+            Shape::Run
+        }
+    }
+
+    fn hit(&self, run: Range<usize>) -> Hit {
+        let shape = self.shape_of(&run);
+        Hit::new(shape, self.items[run].iter(), self.density(shape))
+    }
+
+    /// Whether a `run` is too long for any match, even with gaps.
+    fn is_too_long(&self, run: &Range<usize>) -> bool {
+        run.len() > self.quest.most_parts.saturating_add(MOST_GAPS)
+            || self.items[run.end - 1].day - self.items[run.start].day > self.quest.max_days
+    }
+
     pub fn find(&self, scope: Scope, hits: &mut Vec<Hit>, ticker: &mut Ticker) -> Flow {
-        let Quest { target, radius, most_parts, max_days } = *self.quest;
+        let len = self.items.len();
         let has_gaps_anywhere = match scope {
-            Scope::Linked => self.items.len() <= MOST_GAPPED_IF_LINKED,
-            Scope::All => self.items.len() <= MOST_GAPPED_AMONG_ALL && self.has_few_refunds(),
+            Scope::Linked => len <= MOST_GAPPED_IF_LINKED,
+            Scope::All => len <= MOST_GAPPED_AMONG_ALL && self.has_few_refunds(),
             Scope::Column(_) => false,
         };
-        // A run that falls short by more than the dip does so from any later start too.
-        let mut short_end = 0;
-        // Both sums are from the first item on.
-        let mut sum_to_short_end = 0;
-        let mut sum_to_next_start = 0;
+        if has_gaps_anywhere || len < FEWEST_INDEXED {
+            self.scan(has_gaps_anywhere, hits, ticker)?;
+        } else {
+            self.look_up(hits, ticker)?;
+        }
+        if len > FEWEST_PARTS_OF_GAPPED_DAYS { self.find_gapped_days(hits, ticker) } else { Ok(()) }
+    }
+
+    /// Tries each run, also `with_gaps` unless it is one for [`Self::find_gapped_days`].
+    fn scan(&self, with_gaps: bool, hits: &mut Vec<Hit>, ticker: &mut Ticker) -> Flow {
+        let Quest { target, radius, .. } = *self.quest;
+        let mut within_reach: i128 = self.items.iter().map(|item| item.value.max(0)).sum();
         for (start, first) in self.items.iter().enumerate() {
-            let sum_to_start = sum_to_next_start;
-            sum_to_next_start += first.value;
-            let starts_a_day = self.is_between_days(start);
-            let may_have_gaps = has_gaps_anywhere || starts_a_day;
-            let least_at_end = sum_to_start + target - radius;
-            if !may_have_gaps && !self.sequence.may_end_at(least_at_end) {
-                continue;
-            }
-            if short_end <= start {
-                short_end = start;
-                sum_to_short_end = sum_to_start;
-            }
-            let too_little = least_at_end - self.sequence.dip_from(start);
-            while let Some(next) = self.items.get(short_end)
-                && sum_to_short_end + next.value < too_little
-            {
-                sum_to_short_end += next.value;
-                short_end += 1;
-            }
-            if short_end == self.items.len() {
+            if within_reach < target - radius {
                 break;
             }
-            let mut largest = [0; MOST_GAPS];
-            if may_have_gaps {
-                largest = self.items[start..short_end].iter().fold(largest, with_larger);
-            }
-            let mut excess = sum_to_short_end - sum_to_start - target;
-            let mut end = short_end;
-            let longest = most_parts.saturating_add(MOST_GAPS);
-            for item in self.items[end..].iter().take(longest.saturating_sub(end - start)) {
-                end += 1;
+            within_reach -= first.value.max(0);
+            let mut excess = -target;
+            let mut largest = Largest::default();
+            for (item, end) in self.items[start..].iter().zip(start + 1..) {
                 excess += item.value;
-                if may_have_gaps {
-                    largest = with_larger(largest, item);
-                }
-                let is_beyond_reach =
-                    excess - largest[0] - largest[1] > radius + self.sequence.dip_from(end);
-                if is_beyond_reach || item.day - first.day > max_days {
-                    break;
+                if with_gaps {
+                    largest = largest.with(item.value);
                 }
                 // Only items that count towards the target are left out.
-                if excess < -radius || excess - largest[0] - largest[1] > radius {
+                if excess < -radius {
                     continue;
                 }
-                let run = &self.items[start..end];
-                let shape = if run.len() == self.items.len() {
-                    Shape::Whole
-                } else if starts_a_day && self.is_between_days(end) {
-                    Shape::Days
-                } else {
-                    Shape::Run
-                };
+                let run = start..end;
+                let surplus = excess - largest.total() - radius;
+                if surplus > self.sequence.dip_from(end) || self.is_too_long(&run) {
+                    break;
+                }
                 if excess <= radius {
-                    hits.push(Hit::new(shape, run.iter(), self.density(shape)));
-                } else if shape != Shape::Run && run.len() > FEWEST_PARTS_OF_GAPPED_DAYS {
-                    self.find_gaps(run, 0, excess, self.density(shape), hits, ticker)?;
-                } else if has_gaps_anywhere && run.len() > FEWEST_GAPPED_PARTS {
-                    self.find_gaps(run, 1, excess, self.density(Shape::Run), hits, ticker)?;
+                    hits.push(self.hit(run));
+                } else if surplus <= 0 && run.len() > FEWEST_GAPPED_PARTS && !self.are_days(&run) {
+                    let density = self.density(Shape::Run);
+                    self.find_gaps(&self.items[run], 1, excess, density, hits, ticker)?;
                 }
             }
-            ticker.spend(2 * (end - start))?;
+        }
+        ticker.spend(self.items.len().pow(2) / 2)
+    }
+
+    /// Finds the runs without gaps by the sums of all items before their ends.
+    fn look_up(&self, hits: &mut Vec<Hit>, ticker: &mut Ticker) -> Flow {
+        let Quest { target, radius, .. } = *self.quest;
+        let ends = self.sequence.ends();
+        let mut least_at_end = target - radius;
+        for (start, first) in self.items.iter().enumerate() {
+            if ends.may_hold(least_at_end) {
+                let read = ends.for_each(least_at_end, |end| {
+                    let run = start..end as usize;
+                    if run.is_empty() || self.is_too_long(&run) {
+                        return Ok(());
+                    }
+                    let sum: i128 = self.items[run.clone()].iter().map(|item| item.value).sum();
+                    ticker.spend(2 * run.len())?;
+                    hits.extend(((sum - target).abs() <= radius).then(|| self.hit(run)));
+                    Ok(())
+                })?;
+                ticker.spend(read)?;
+            }
+            least_at_end += first.value;
+        }
+        Ok(())
+    }
+
+    /// Whether a `run` is of whole days, and long enough to have gaps at its very ends.
+    fn are_days(&self, run: &Range<usize>) -> bool {
+        run.len() > FEWEST_PARTS_OF_GAPPED_DAYS && self.shape_of(run) != Shape::Run
+    }
+
+    fn find_gapped_days(&self, hits: &mut Vec<Hit>, ticker: &mut Ticker) -> Flow {
+        let Quest { target, radius, .. } = *self.quest;
+        let days = self.sequence.days();
+        for (index, first) in days.iter().enumerate() {
+            let mut excess = -target;
+            let mut largest = Largest::default();
+            for last in &days[index..] {
+                ticker.spend(2)?;
+                excess += last.total;
+                largest = largest.with_both(last.largest);
+                let run = first.places.start..last.places.end;
+                let surplus = excess - largest.total() - radius;
+                if surplus > self.sequence.dip_from(run.end) || self.is_too_long(&run) {
+                    break;
+                }
+                if excess > radius && surplus <= 0 && self.are_days(&run) {
+                    let density = self.density(self.shape_of(&run));
+                    self.find_gaps(&self.items[run], 0, excess, density, hits, ticker)?;
+                }
+            }
         }
         Ok(())
     }
 
     /// As [`Self::find`] for whole days alone, where refunds are too many for all runs.
     pub fn find_whole_days(&self, hits: &mut Vec<Hit>, ticker: &mut Ticker) -> Flow {
-        let mut ends = vec![(0, 0)];
-        for day in self.items.chunk_by(|x, y| x.day == y.day) {
-            let (end, sum) = ends[ends.len() - 1];
-            ends.push((end + day.len(), sum + day.iter().map(|item| item.value).sum::<i128>()));
-        }
-        for (index, &(start, before)) in ends.iter().enumerate() {
-            ticker.spend(ends.len() - index)?;
-            for &(end, sum) in &ends[index + 1..] {
-                if (sum - before - self.quest.target).abs() <= self.quest.radius {
-                    let is_whole = end - start == self.items.len();
-                    let shape = if is_whole { Shape::Whole } else { Shape::Days };
-                    hits.push(Hit::new(shape, self.items[start..end].iter(), self.density(shape)));
+        let days = self.sequence.days();
+        for (index, first) in days.iter().enumerate() {
+            ticker.spend(days.len() - index)?;
+            let mut excess = -self.quest.target;
+            for last in &days[index..] {
+                excess += last.total;
+                if excess.abs() <= self.quest.radius {
+                    hits.push(self.hit(first.places.start..last.places.end));
                 }
             }
         }
@@ -211,19 +251,24 @@ impl<'a> Runs<'a> {
         let with_two = with_one * inner.len() as f64;
         let tries_two = run.len() >= FEWEST_GAPPED_PARTS + MOST_GAPS
             && with_two * (1 + 2 * radius) as f64 <= MOST_GAPPED_CHANCE;
-        ticker.spend(if tries_two { inner.len().pow(2) / 2 } else { inner.len() })?;
+        ticker.spend(inner.len())?;
         let mut leave_out = |gaps: [EntryId; MOST_GAPS], density| {
             let parts = run.iter().filter(|item| !gaps.contains(&item.id));
             hits.push(Hit::new(Shape::Gapped, parts, density));
         };
-        for (index, first) in inner.iter().enumerate() {
-            let rest = excess - first.value;
+        // Few items are large enough to be the larger gap, so that one is chosen first.
+        for larger in inner.iter().filter(|item| 2 * item.value >= excess - radius) {
+            let rest = excess - larger.value;
             if rest.abs() <= radius {
-                leave_out([first.id; MOST_GAPS], with_one);
-            } else if tries_two && first.value > 0 && rest > 0 {
-                let fits = |second: &&Item| (rest - second.value).abs() <= radius;
-                for second in inner[index + 1..].iter().filter(fits) {
-                    leave_out([first.id, second.id], with_two);
+                leave_out([larger.id; MOST_GAPS], with_one);
+            } else if tries_two && rest > 0 {
+                ticker.spend(inner.len())?;
+                let fits = |smaller: &&Item| {
+                    (rest - smaller.value).abs() <= radius
+                        && (smaller.value, smaller.id) < (larger.value, larger.id)
+                };
+                for smaller in inner.iter().filter(fits) {
+                    leave_out([larger.id, smaller.id], with_two);
                 }
             }
         }
@@ -266,10 +311,35 @@ mod tests {
                 let runs = Runs::new(sequence, &quest);
                 runs.find(pool.scope, &mut hits, &mut Ticker::unlimited()).unwrap();
                 hits.retain(|hit| hit.shape != Shape::Gapped);
-                let found: Vec<_> = hits.into_iter().map(|hit| hit.parts).collect();
+                let mut found: Vec<_> = hits.into_iter().map(|hit| hit.parts).collect();
+                found.sort();
                 assert_eq!(found, all_runs(&sequence.items, &quest));
                 assert!(found.is_empty() || may_hold_a_run(&items, 1, &quest));
             }
+        }
+    }
+
+    #[test]
+    fn whole_days_are_found_with_any_one_or_two_items_left_out() {
+        let mut random = Random::new(0);
+        for _ in 0..500 {
+            let item = |id| Item { value: random.between_wide(1, 1 << 40), id, day: id as i32 / 9 };
+            let items: Vec<Item> = (0..45).map(item).collect();
+            let start = 9 * random.below(4);
+            let mut parts = items[start..start + 9 * (1 + random.below(2))].to_vec();
+            for _ in 0..=random.below(MOST_GAPS) {
+                parts.remove(random.below(parts.len()));
+            }
+            let target = parts.iter().map(|item| item.value).sum();
+            let quest = Quest { target, radius: 0, most_parts: usize::MAX, max_days: 99 };
+
+            let pool = Pool { scope: Scope::All, items: Vec::new(), totals: [0; 2] };
+            let view = View::new(&pool, 0);
+            let runs = Runs::new(&view.sequences(true, || items.clone()).counting, &quest);
+            let mut hits = Vec::new();
+            runs.find(pool.scope, &mut hits, &mut Ticker::unlimited()).unwrap();
+            let planted = || parts.iter().map(|item| &item.id);
+            assert!(!hits.is_empty() && hits.iter().all(|hit| hit.parts.iter().eq(planted())));
         }
     }
 }

@@ -1,12 +1,10 @@
 //! A pool's items as the anchors of one day and sign see them, prepared once for all of those.
 
 use std::cell::OnceCell;
+use std::ops::Range;
 
 use super::pools::{Item, Pool};
 use crate::kernel::sum_index::SumIndex;
-
-/// Fewer items are quicker to scan than to index.
-const FEWEST_INDEXED: usize = 24;
 
 pub struct View<'a> {
     pub pool: &'a Pool,
@@ -46,10 +44,37 @@ impl<'a> View<'a> {
 /// Items in the order of time, with positive values where they count towards the target.
 pub struct Sequence {
     pub items: Vec<Item>,
+    radius: i128,
     /// For each place up to the last refund, the most that refunds bring a sum down from there on.
     dips: Vec<i128>,
-    /// The sums from the first item up to each other.
-    ends: Option<SumIndex<i128>>,
+    ends: OnceCell<SumIndex<i128>>,
+    days: OnceCell<Vec<Day>>,
+}
+
+/// The items of one day.
+pub struct Day {
+    pub places: Range<usize>,
+    pub total: i128,
+    pub largest: Largest,
+}
+
+/// The two largest values among some items, or 0 for each that is not positive.
+#[derive(Clone, Copy, Default)]
+pub struct Largest([i128; 2]);
+
+impl Largest {
+    pub fn with(self, value: i128) -> Self {
+        let [first, second] = self.0;
+        Self([first.max(value), second.max(value.min(first))])
+    }
+
+    pub fn with_both(self, other: Self) -> Self {
+        other.0.into_iter().fold(self, Self::with)
+    }
+
+    pub fn total(self) -> i128 {
+        self.0.iter().sum()
+    }
 }
 
 impl Sequence {
@@ -61,25 +86,39 @@ impl Sequence {
             dip = (dip - item.value).max(0);
             *own = dip;
         }
-        let ends = (items.len() >= FEWEST_INDEXED).then(|| {
-            let mut ends = SumIndex::new(2 * radius, 2 * items.len());
-            let mut sum = 0;
-            for item in &items {
-                sum += item.value;
-                ends.insert(sum, 0);
-            }
-            ends
-        });
-        Self { items, dips, ends }
+        Self { items, radius, dips, ends: OnceCell::new(), days: OnceCell::new() }
     }
 
     pub fn dip_from(&self, place: usize) -> i128 {
         self.dips.get(place).copied().unwrap_or(0)
     }
 
-    /// `false` if no sum from the first item on lies within twice the radius above `least`.
-    #[inline]
-    pub fn may_end_at(&self, least: i128) -> bool {
-        self.ends.as_ref().is_none_or(|ends| ends.may_hold(least))
+    /// The places, by the sum of all items before each. Its windows are wide enough for any anchor.
+    pub fn ends(&self) -> &SumIndex<i128> {
+        self.ends.get_or_init(|| {
+            let mut ends = SumIndex::new(2 * self.radius, 2 * self.items.len());
+            let mut sum = 0;
+            for (item, end) in self.items.iter().zip(1..) {
+                sum += item.value;
+                ends.insert(sum, end);
+            }
+            ends
+        })
+    }
+
+    pub fn days(&self) -> &[Day] {
+        self.days.get_or_init(|| {
+            let mut end = 0;
+            let day = |items: &[Item]| {
+                let values = items.iter().map(|item| item.value);
+                end += items.len();
+                Day {
+                    places: end - items.len()..end,
+                    total: values.clone().sum(),
+                    largest: values.fold(Largest::default(), Largest::with),
+                }
+            };
+            self.items.chunk_by(|x, y| x.day == y.day).map(day).collect()
+        })
     }
 }
