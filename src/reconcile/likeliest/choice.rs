@@ -7,7 +7,9 @@
 
 use super::by_entry::ByEntry;
 use super::candidate::Candidate;
+use crate::reconcile::matching::in_parallel;
 use crate::reconcile::matching::timeline::EntryId;
+use crate::solver::context::Context;
 
 pub type CandidateId = u32;
 
@@ -18,6 +20,9 @@ const LEAST_GAIN: f32 = 1e-3;
 /// An exchange that loses more is too unlikely to be shown.
 const MOST_LOSS_OF_A_RIVAL: f32 = 7.0;
 const MOST_RIVALS: usize = 3;
+/// Rivals are tried in parallel, and each batch of them needs a flag for every entry.
+const MOST_BATCHES: usize = 32;
+const LEAST_BATCH_LEN: usize = 256;
 
 /// A chosen candidate.
 pub struct Chosen {
@@ -34,12 +39,24 @@ pub struct Choice<'a> {
     by_entry: ByEntry,
     /// For each entry.
     owners: Vec<CandidateId>,
-    /// The exchange that was tried last, and for each entry the number of the last that used it.
+}
+
+/// The exchange that was tried last.
+struct Exchange {
+    /// Ascending.
     displaced: Vec<CandidateId>,
     added: Vec<CandidateId>,
+    /// Kept for its allocation.
     options: Vec<CandidateId>,
-    exchanges: u64,
-    used_in: Vec<u64>,
+    /// For each entry, whether an added candidate holds it.
+    is_used: Vec<bool>,
+}
+
+/// What the `rival` would lose in an exchange that displaces the `chosen` one.
+struct Challenge {
+    chosen: CandidateId,
+    rival: CandidateId,
+    loss: f32,
 }
 
 impl<'a> Choice<'a> {
@@ -50,11 +67,6 @@ impl<'a> Choice<'a> {
             candidates,
             by_entry: ByEntry::new(entries, worthy.map(|(candidate, id)| (&candidate.ids[..], id))),
             owners: vec![NONE; entries],
-            displaced: Vec::new(),
-            added: Vec::new(),
-            options: Vec::new(),
-            exchanges: 0,
-            used_in: vec![0; entries],
         }
     }
 
@@ -85,11 +97,13 @@ impl<'a> Choice<'a> {
             worthy.iter().map(|&id| (self.get(id).weight, id)).collect();
         radsort::sort_by_key(&mut heaviest_first, |&(weight, _)| -weight);
         heaviest_first.into_iter().for_each(|(_, id)| self.take_if_free(id));
+        let mut exchange = Exchange::new(self);
         for _ in 0..MOST_PASSES {
             let mut has_gained = false;
             for &id in &worthy {
-                if !self.is_chosen(id) && self.try_exchange(id) > LEAST_GAIN {
-                    self.make_exchange();
+                if !self.is_chosen(id) && exchange.gain_of(id, self) > LEAST_GAIN {
+                    exchange.displaced.iter().for_each(|&old| self.assign(old, NONE));
+                    exchange.added.iter().for_each(|&new| self.assign(new, new));
                     has_gained = true;
                 }
             }
@@ -99,87 +113,97 @@ impl<'a> Choice<'a> {
         }
     }
 
-    /// What taking `id` would gain.
-    fn try_exchange(&mut self, id: CandidateId) -> f32 {
-        self.displaced.clear();
-        self.displaced.extend(self.get(id).ids.iter().map(|&entry| self.owners[entry as usize]));
-        self.displaced.retain(|&owner| owner != NONE);
-        self.displaced.sort_unstable();
-        self.displaced.dedup();
-        self.exchanges += 1;
-        self.added.clear();
-        self.add_to_exchange(id);
-
-        let mut options = std::mem::take(&mut self.options);
-        options.clear();
-        for &entry in self.displaced.iter().flat_map(|&old| &self.get(old).ids) {
-            if self.is_available(entry) {
-                let own = self.by_entry.of(entry);
-                options.extend(own.iter().filter(|&&option| self.fits_exchange(option)));
-            }
-        }
-        options.sort_by(|&x, &y| self.get(y).weight.total_cmp(&self.get(x).weight));
-        for &option in &options {
-            if self.fits_exchange(option) {
-                self.add_to_exchange(option);
-            }
-        }
-        self.options = options;
-        let total = |ids: &[CandidateId]| ids.iter().map(|&id| self.get(id).weight).sum::<f32>();
-        total(&self.added) - total(&self.displaced)
-    }
-
-    fn is_available(&self, entry: EntryId) -> bool {
-        let owner = self.owners[entry as usize];
-        let is_freed = owner == NONE || self.displaced.binary_search(&owner).is_ok();
-        is_freed && self.used_in[entry as usize] != self.exchanges
-    }
-
-    fn fits_exchange(&self, id: CandidateId) -> bool {
-        let candidate = self.get(id);
-        // The anchor rules most out at once.
-        self.is_available(candidate.anchor)
-            && candidate.ids.iter().all(|&entry| self.is_available(entry))
-    }
-
-    fn add_to_exchange(&mut self, id: CandidateId) {
-        self.added.push(id);
-        for &entry in &self.get(id).ids {
-            self.used_in[entry as usize] = self.exchanges;
-        }
-    }
-
-    fn make_exchange(&mut self) {
-        for old in std::mem::take(&mut self.displaced) {
-            self.assign(old, NONE);
-        }
-        for new in std::mem::take(&mut self.added) {
-            self.assign(new, new);
-        }
-    }
-
     /// The chosen candidates, ascending.
-    pub fn judge(mut self) -> Vec<Chosen> {
+    pub fn judge(self, context: &Context) -> Vec<Chosen> {
         let all = 0..self.candidates.len() as CandidateId;
+        let (chosen, others): (Vec<CandidateId>, Vec<_>) = all.partition(|&id| self.is_chosen(id));
+        let mut places = vec![0u32; self.candidates.len()];
+        chosen.iter().zip(0..).for_each(|(&id, place)| places[id as usize] = place);
         let unrivalled = |id| Chosen { id, rivalry: 0.0, rivals: Vec::new() };
-        let mut chosen: Vec<Chosen> =
-            all.clone().filter(|&id| self.is_chosen(id)).map(unrivalled).collect();
-        for id in all {
-            if self.is_chosen(id) {
-                continue;
-            }
-            let loss = -self.try_exchange(id);
-            for old in &self.displaced {
-                let place = chosen.partition_point(|chosen| chosen.id < *old);
-                let Chosen { rivalry, rivals, .. } = &mut chosen[place];
-                *rivalry += (-loss.max(0.0)).exp();
-                if loss <= MOST_LOSS_OF_A_RIVAL {
-                    let place = rivals.partition_point(|&(known, _)| known <= loss);
-                    rivals.insert(place, (loss, id));
-                    rivals.truncate(MOST_RIVALS);
-                }
+        let mut chosen: Vec<Chosen> = chosen.into_iter().map(unrivalled).collect();
+
+        let batch_len = others.len().div_ceil(MOST_BATCHES).max(LEAST_BATCH_LEN);
+        let batches: Vec<&[CandidateId]> = others.chunks(batch_len).collect();
+        let challenges = in_parallel(context, &batches, |rivals, _| Ok(self.challenges(rivals)))
+            .expect("work that spends no steps cannot be halted");
+        for Challenge { chosen: id, rival, loss } in challenges.into_iter().flatten() {
+            let Chosen { rivalry, rivals, .. } = &mut chosen[places[id as usize] as usize];
+            *rivalry += (-loss.max(0.0)).exp();
+            if loss <= MOST_LOSS_OF_A_RIVAL {
+                let place = rivals.partition_point(|&(known, _)| known <= loss);
+                rivals.insert(place, (loss, rival));
+                rivals.truncate(MOST_RIVALS);
             }
         }
         chosen
+    }
+
+    fn challenges(&self, rivals: &[CandidateId]) -> Vec<Challenge> {
+        let mut exchange = Exchange::new(self);
+        let mut challenges = Vec::new();
+        for &rival in rivals {
+            let loss = -exchange.gain_of(rival, self);
+            let challenge = |&chosen: &CandidateId| Challenge { chosen, rival, loss };
+            challenges.extend(exchange.displaced.iter().map(challenge));
+        }
+        challenges
+    }
+}
+
+impl Exchange {
+    fn new(choice: &Choice) -> Self {
+        let is_used = vec![false; choice.owners.len()];
+        Self { displaced: Vec::new(), added: Vec::new(), options: Vec::new(), is_used }
+    }
+
+    /// What taking `id` would gain.
+    fn gain_of(&mut self, id: CandidateId, choice: &Choice) -> f32 {
+        for &entry in self.added.drain(..).flat_map(|added| &choice.get(added).ids) {
+            self.is_used[entry as usize] = false;
+        }
+        self.displaced.clear();
+        self.displaced.extend(choice.get(id).ids.iter().map(|&own| choice.owners[own as usize]));
+        self.displaced.retain(|&owner| owner != NONE);
+        self.displaced.sort_unstable();
+        self.displaced.dedup();
+        self.add(id, choice);
+
+        let mut options = std::mem::take(&mut self.options);
+        options.clear();
+        for &entry in self.displaced.iter().flat_map(|&old| &choice.get(old).ids) {
+            if self.is_available(entry, choice) {
+                let own = choice.by_entry.of(entry);
+                options.extend(own.iter().filter(|&&option| self.has_room_for(option, choice)));
+            }
+        }
+        options.sort_by(|&x, &y| choice.get(y).weight.total_cmp(&choice.get(x).weight));
+        for &option in &options {
+            if self.has_room_for(option, choice) {
+                self.add(option, choice);
+            }
+        }
+        self.options = options;
+        let total = |ids: &[CandidateId]| ids.iter().map(|&id| choice.get(id).weight).sum::<f32>();
+        total(&self.added) - total(&self.displaced)
+    }
+
+    fn is_available(&self, entry: EntryId, choice: &Choice) -> bool {
+        let owner = choice.owners[entry as usize];
+        let is_freed = owner == NONE || self.displaced.binary_search(&owner).is_ok();
+        is_freed && !self.is_used[entry as usize]
+    }
+
+    fn has_room_for(&self, id: CandidateId, choice: &Choice) -> bool {
+        let candidate = choice.get(id);
+        // The anchor rules most out at once.
+        self.is_available(candidate.anchor, choice)
+            && candidate.ids.iter().all(|&entry| self.is_available(entry, choice))
+    }
+
+    fn add(&mut self, id: CandidateId, choice: &Choice) {
+        self.added.push(id);
+        for &entry in &choice.get(id).ids {
+            self.is_used[entry as usize] = true;
+        }
     }
 }

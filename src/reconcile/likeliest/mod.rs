@@ -116,18 +116,16 @@ impl Explanation<'_> {
 
     /// Weighs all candidates afresh, and chooses among them.
     fn choose(&mut self) {
-        self.context.timed(Phase::Sweep, || {
-            self.weigh();
-            let mut choice = Choice::new(&self.candidates, self.timeline.entries.len());
-            choice.maximise();
-            self.chosen = choice.judge();
-            let mut is_settled = vec![false; self.timeline.entries.len()];
-            for &id in self.confident().flat_map(|candidate| &candidate.ids) {
-                is_settled[id as usize] = true;
-            }
-            self.is_settled = is_settled;
-            self.unexplained = self.count_unexplained();
-        });
+        self.context.timed(Phase::Sweep, || self.weigh());
+        let mut choice = Choice::new(&self.candidates, self.timeline.entries.len());
+        self.context.timed(Phase::Sweep, || choice.maximise());
+        self.chosen = choice.judge(self.context);
+        let mut is_settled = vec![false; self.timeline.entries.len()];
+        for &id in self.confident().flat_map(|candidate| &candidate.ids) {
+            is_settled[id as usize] = true;
+        }
+        self.is_settled = is_settled;
+        self.unexplained = self.count_unexplained();
     }
 
     fn ratio(&self, candidate: &Candidate) -> f32 {
