@@ -35,6 +35,7 @@ fn brief(entries: usize) -> Budget {
         least_per_anchor: LEAST_STEPS_PER_ANCHOR,
         per_second_try: Budget::THOROUGH.per_turn,
         per_count: fair_share.clamp(LEAST_STEPS_PER_COUNT, Budget::THOROUGH.per_count),
+        is_hasty: true,
     }
 }
 
@@ -77,7 +78,7 @@ impl Explanation<'_> {
         self.weigh();
         let mut choice = Choice::new(&self.candidates, self.timeline.entries.len());
         taken.into_iter().for_each(|id| choice.take_if_free(id));
-        self.chosen = choice.judge();
+        self.chosen = choice.judge(self.context);
         (contested, matching.gaps)
     }
 

@@ -206,6 +206,12 @@ impl Candidates<'_> {
         Ok(Listing { matches, is_complete: finished.is_some() })
     }
 
+    /// Whether near misses are so many that a count of them shows it within a few `steps`. They
+    /// then put the chance of any match here at about 0.1 or more.
+    pub fn is_crowded(&self, steps: u64, ticker: &mut Ticker) -> Flow<bool> {
+        Ok(self.count_misses(&[], FIRST_REACH, steps, ticker)?.misses == MOST_MISSES)
+    }
+
     /// In any match here, one side's sum has at most this magnitude: that of the anchor where it
     /// stands alone, and otherwise that of the side with at most half of the entries.
     fn bound_on_one_sum(&self) -> i128 {

@@ -277,20 +277,24 @@ impl<'a> Grouper<'a> {
         ticker: &mut Ticker,
     ) -> Flow<Proposals> {
         let Search { size, turn, steps_per_anchor } = search;
-        let mut list_matches = |shape, most| {
-            nearby.candidates(anchor, shape, size).matches(most, steps_per_anchor, ticker)
-        };
-        let plain = list_matches(Shape::Plain, MOST_COMPARED)?;
-        let any = list_matches(Shape::Any, if turn == Turn::LAST { MOST_COMPARED } else { FLOOD })?;
+        let Budget { per_count, is_hasty, .. } = self.budget;
+        let plain = nearby.candidates(anchor, Shape::Plain, size);
+        let plain = plain.matches(MOST_COMPARED, steps_per_anchor, ticker)?;
+        let later = nearby.candidates(anchor, Shape::Any, size);
+        let most = if turn == Turn::LAST { MOST_COMPARED } else { FLOOD };
+        let any = later.matches(most, steps_per_anchor, ticker)?;
+        let needs_chances = turn != Turn::LAST && any.is_complete && !any.matches.is_empty();
+        let is_crowded = is_hasty && needs_chances && later.is_crowded(per_count, ticker)?;
 
         let mut list: Vec<Proposal> =
             plain.matches.into_iter().map(|ids| Proposal { ids, is_due: true }).collect();
         for ids in any.matches {
             let (shape, _) = Shape::of(self.timeline, &ids);
-            let mut chance = || chance(self.timeline, free, &ids, self.budget.per_count, ticker);
+            let mut chance = || chance(self.timeline, free, &ids, per_count, ticker);
+            let may_be_rare = any.is_complete && !(is_crowded && shape == Shape::Any);
             let is_due = turn == Turn::LAST
                 || shape == Shape::Plain
-                || (any.is_complete && chance()? <= WAITS_ABOVE);
+                || (may_be_rare && chance()? <= WAITS_ABOVE);
             list.push(Proposal { ids, is_due });
         }
         for proposal in &mut list {

@@ -35,6 +35,8 @@ pub struct Budget {
     pub per_second_try: u64,
     /// For one count of near misses.
     pub per_count: u64,
+    /// Whether a crowd of near misses makes a match wait, without a closer count.
+    pub is_hasty: bool,
 }
 
 impl Budget {
@@ -43,6 +45,7 @@ impl Budget {
         least_per_anchor: 100_000,
         per_second_try: 0,
         per_count: 200_000,
+        is_hasty: false,
     };
 }
 
