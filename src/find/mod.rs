@@ -74,7 +74,9 @@ pub fn find(amounts: &[Amount], query: &Query, options: &Options) -> Result<Find
     let limits = Limits::starting_now(time, options.memory_limit, options.cancel.clone());
     let poll = |_| limits.check();
     let ticker = &mut Ticker::new(&poll);
-    let patience = |steps| if options.time_limit.is_some() { u64::MAX } else { steps };
+    // A step takes about a nanosecond.
+    let all_time = options.time_limit.map(|time| time.as_nanos().try_into().unwrap_or(u64::MAX));
+    let patience = |steps| all_time.unwrap_or(steps);
 
     // One more shows whether the list is complete.
     let wanted = query.limit.saturating_add(1);

@@ -11,13 +11,15 @@ use num_bigint::BigUint;
 use super::sum::{Term, Window};
 use crate::model::limits::{Flow, Halt, Ticker};
 
-/// What an entry costs to merge beside its words, and what a product of two counts does.
+/// What an entry and each of its words cost to merge, and what a product of two counts does.
 const STEPS_PER_ENTRY: usize = 6;
+const STEPS_PER_WORD: usize = 3;
 const STEPS_PER_PRODUCT: usize = 150;
 
 /// The non-empty subsets with one of these `sizes`. The copies of a term count as different.
 ///
-/// Halts if the lists outgrow `memory` bytes, or the ways to one sum 4096 bits.
+/// Halts if the lists outgrow `memory` bytes or the ways to one sum 4096 bits, and as soon as the
+/// ticker's allowance looks too small.
 pub fn count_subsets(
     terms: &[Term],
     window: Window,
@@ -123,11 +125,18 @@ impl Task {
         lists[0].push((0, Ways(std::array::from_fn(|word| u64::from(word == 0)))));
         let mut spare = List::new();
         let mut rest = self.reach;
-        for &value in self.values.iter().skip(first).step_by(2) {
+        let steps_per_entry = STEPS_PER_ENTRY + STEPS_PER_WORD * WORDS;
+        for (place, &value) in self.values.iter().enumerate().skip(first).step_by(2) {
             // Both halves are held at once, and a step may treble one while its old lists last.
             let entries: usize = lists.iter().map(Vec::len).sum();
             if 8 * entries * size_of::<(i128, Ways<WORDS>)>() > self.memory {
                 return Err(Halt::Memory);
+            }
+            // Lists seldom shrink much, so most counts that cannot finish show it early.
+            let merges_left = (self.values.len() - place) / 2 + (1 - first) * self.values.len() / 2;
+            let steps_per_merge = (steps_per_entry * entries) as u64;
+            if steps_per_merge.saturating_mul(merges_left as u64) > ticker.steps_left() {
+                return Err(Halt::Allowance);
             }
             rest = Window { low: rest.low - value.min(0), high: rest.high - value.max(0) };
             let useful =
@@ -136,7 +145,7 @@ impl Task {
             let from_below = (1..=last).rev().map(|size| (size - 1, size));
             for (from, to) in from_itself.into_iter().chain(from_below) {
                 merge(&lists[to], &lists[from], value, useful, &mut spare)?;
-                ticker.spend(1 + (STEPS_PER_ENTRY + WORDS) * spare.len())?;
+                ticker.spend(1 + steps_per_entry * spare.len())?;
                 std::mem::swap(&mut lists[to], &mut spare);
             }
         }

@@ -124,6 +124,11 @@ impl<'a> Ticker<'a> {
         self.steps
     }
 
+    /// Of the innermost allowance.
+    pub fn steps_left(&self) -> u64 {
+        self.allowed.saturating_sub(self.steps)
+    }
+
     /// Runs `work` for at most `steps` more.
     ///
     /// `None` if it ended early for a cause of its own, such as that allowance. Halts only if the
