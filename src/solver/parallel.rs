@@ -25,10 +25,13 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 /// So many threads, apart from rayon's global ones and kept for later solves. `None` if the system
 /// refuses threads.
 fn helpers(count: usize) -> Option<Arc<ThreadPool>> {
-    static THREAD_POOLS: Mutex<BTreeMap<usize, Arc<ThreadPool>>> = Mutex::new(BTreeMap::new());
+    static THREAD_POOLS: Mutex<BTreeMap<(u32, usize), Arc<ThreadPool>>> =
+        Mutex::new(BTreeMap::new());
+    // A forked process inherits the pools, but not their threads.
+    let key = (std::process::id(), count);
     let mut thread_pools = lock(&THREAD_POOLS);
     // Threads that another solve is using would make this one wait past its limits.
-    if let Some(idle) = thread_pools.get(&count).filter(|threads| Arc::strong_count(threads) == 1) {
+    if let Some(idle) = thread_pools.get(&key).filter(|threads| Arc::strong_count(threads) == 1) {
         return Some(idle.clone());
     }
     let builder = ThreadPoolBuilder::new()
@@ -36,7 +39,7 @@ fn helpers(count: usize) -> Option<Arc<ThreadPool>> {
         .stack_size(STACK_BYTES)
         .thread_name(|_| "ssmp".into());
     let threads = Arc::new(builder.build().ok()?);
-    thread_pools.insert(count, threads.clone());
+    thread_pools.insert(key, threads.clone());
     Some(threads)
 }
 
