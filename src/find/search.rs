@@ -11,8 +11,8 @@ use num_bigint::BigUint;
 use crate::kernel::any_sum::for_each_sum;
 use crate::kernel::counting::count_subsets;
 use crate::kernel::k_sum::for_each_subset;
-use crate::kernel::position::{Position, copies_by_position};
-use crate::kernel::sum::{Term, Window, binomial, log_subsets, total};
+use crate::kernel::position::{Position, copies_by_position, subset_with};
+use crate::kernel::sum::{Term, Window, binomial, log_subsets};
 use crate::model::limits::{Flow, Halt, Ticker, continue_if};
 use crate::solver::options::Options;
 
@@ -20,6 +20,9 @@ const FIRST_ALLOWANCE: u64 = 1 << 22;
 const ALLOWANCE_GROWTH: u64 = 4;
 /// With more subsets, as a power of two, a meet in the middle would not end.
 const LOG_MOST_MET: f64 = 66.0;
+/// Long answers are first looked for with all items fixed but so many.
+const FREE_ITEMS: [usize; 2] = [4, 6];
+const STEPS_PER_ITEM: usize = 8;
 
 #[derive(Clone)]
 pub struct Question {
@@ -78,6 +81,50 @@ impl Question {
         recipe
     }
 
+    /// Visits the answers of a `size` that take the most extreme items, but for so many `free` ones.
+    ///
+    /// The fewest items that reach a target barely do, so most answers of that size are like this.
+    fn for_each_of_size(
+        &self,
+        size: usize,
+        free: usize,
+        memory: usize,
+        ticker: &mut Ticker,
+        visit: &mut dyn FnMut(Recipe) -> Flow,
+    ) -> Flow {
+        let all: Vec<Position> = subset_with(self.terms.iter().map(|term| term.count)).collect();
+        let sum = |items: &[Position]| items.iter().map(|&at| self.terms[at].value).sum::<i128>();
+        let least = sum(&all[..size]);
+        let greatest = sum(&all[all.len() - size..]);
+        let (fixed, others) = if self.window.centre() < least.midpoint(greatest) {
+            all.split_at(size - free)
+        } else {
+            let (others, fixed) = all.split_at(all.len() - (size - free));
+            (fixed, others)
+        };
+        let term = |(position, count): (Position, u32)| Term { count, ..self.terms[position] };
+        let terms: Vec<Term> = copies_by_position(others).map(term).collect();
+        let Window { low, high } = self.window.less(sum(fixed));
+
+        let is_left_out = others.len() - free < free;
+        let (sought_size, sought) = if is_left_out {
+            (others.len() - free, Window { low: sum(others) - high, high: sum(others) - low })
+        } else {
+            (free, Window { low, high })
+        };
+        ticker.spend(STEPS_PER_ITEM * all.len())?;
+        for_each_subset(&terms, sought_size, sought, memory, ticker, &mut |subset, ticker| {
+            let among_all = |own: &Position| Position::new(others[0].index() + own.index());
+            let mut named: Vec<Position> = subset.iter().map(among_all).collect();
+            if !is_left_out {
+                named.extend(fixed);
+                named.sort_unstable();
+            }
+            visit(self.recipe(&named, is_left_out))?;
+            ticker.spend(self.terms.len())
+        })
+    }
+
     pub fn count(&self, options: &Options, ticker: &mut Ticker) -> Flow<BigUint> {
         count_subsets(&self.terms, self.window, self.sizes.clone(), options.memory_limit, ticker)
     }
@@ -126,35 +173,30 @@ impl<'a> Search<'a> {
 
     fn search_by_size(&mut self, ticker: &mut Ticker) -> Flow {
         let question = self.question;
-        let Question { terms, window, .. } = question;
-        let len = question.len();
-        let all = total(terms);
+        let memory = self.options.memory_limit;
         while let Some(&size) = self.sizes.last() {
             // An unfinished turn may have left some of this size, which will be found again.
             let shorter = self.found.partition_point(|recipe| recipe.size < size);
-            let mut missing = self.wanted as f64 - subsets_in(&self.found[..shorter]);
-            let is_left_out = len - size < size;
-            let sought_size = size.min(len - size);
-            if missing <= 0.0 {
+            let wanted = self.wanted as f64 - subsets_in(&self.found[..shorter]);
+            if wanted <= 0.0 {
                 break;
             }
-            let rest = Window { low: all - window.high, high: all - window.low };
-            let sought = if is_left_out { rest } else { *window };
-            let mut of_size = Vec::new();
-            let mut visit = |subset: &[Position], ticker: &mut Ticker| {
-                let recipe = question.recipe(subset, is_left_out);
-                missing -= recipe.choices;
-                of_size.push(recipe);
-                continue_if(missing > 0.0)?;
-                ticker.spend(terms.len())
-            };
-            let memory = self.options.memory_limit;
-            let ended = for_each_subset(terms, sought_size, sought, memory, ticker, &mut visit);
-            if of_size.len() >= self.found.len() - shorter {
-                self.found.truncate(shorter);
-                self.found.append(&mut of_size);
-            }
-            if ended != Err(Halt::Enough) {
+            let fewer = FREE_ITEMS.into_iter().filter(|&free| 2 * free <= size);
+            for free in fewer.chain([size]) {
+                let mut missing = wanted;
+                let mut of_size = Vec::new();
+                let ended = question.for_each_of_size(size, free, memory, ticker, &mut |recipe| {
+                    missing -= recipe.choices;
+                    of_size.push(recipe);
+                    continue_if(missing > 0.0)
+                });
+                if ended == Err(Halt::Enough) || of_size.len() >= self.found.len() - shorter {
+                    self.found.truncate(shorter);
+                    self.found.append(&mut of_size);
+                }
+                if ended == Err(Halt::Enough) {
+                    break;
+                }
                 ended?;
             }
             self.sizes.pop();
