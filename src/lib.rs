@@ -19,6 +19,7 @@
 //! ```
 //!
 //! [`SubsetMatching`] and [`greedy`] solve the general problem, with any items and any predicate.
+//! [`find`] lists and counts the subsets of one list that add up to a target.
 //!
 //! For bank statements and ledgers, `statement` reads files into transactions, and [`reconcile`]
 //! matches those by amount, date and key, and says how far each match can be trusted.
@@ -32,14 +33,14 @@
 //! | `mimalloc` | that command's allocator | yes |
 //! | `highs` | HiGHS as the back end of [`Solver::Milp`] | no |
 //!
-//! The solvers and [`reconcile`] need none of them.
+//! The solvers, [`find`] and [`reconcile`] need none of them.
 
 // The layers below keep some private items for the command alone. The default build checks those.
 #![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
 #[cfg(feature = "cli")]
 mod cli;
-mod find;
+pub mod find;
 #[cfg(feature = "cli")]
 mod harness;
 // Parts of these two are reachable through `internal`, but they are no API.

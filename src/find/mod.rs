@@ -1,8 +1,20 @@
 //! Which of one list's amounts add up to a target, and is that the only way?
 //!
-//! [`search`] lists the answers and [`extras`] tells more about them. Both see equal amounts as one
-//! value with a count; this file turns their recipes back into items.
+//! ```
+//! use ssmp::find::{Query, find};
+//! use ssmp::{Amount, Options};
+//!
+//! let invoices = [10, 25, 5, 20].map(Amount::from);
+//! let findings = find(&invoices, &Query::new(Amount::from(30)), &Options::default())?;
+//!
+//! assert_eq!(findings.count.as_deref(), Some("2"));
+//! assert_eq!(findings.subsets[0].items, [0, 3]);
+//! assert_eq!(findings.subsets[1].items, [1, 2]);
+//! # Ok::<(), ssmp::Error>(())
+//! ```
 
+// `search` lists the answers and `extras` tells more about them. Both see equal amounts as one
+// value with a count; this file turns their recipes back into items.
 mod extras;
 mod search;
 
@@ -13,12 +25,10 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use num_bigint::BigUint;
-
 use crate::kernel::sum::{Term, Window};
 use crate::model::amount::Amount;
 use crate::model::error::Error;
-use crate::model::instance::Instance;
+use crate::model::instance::{Instance, InstanceError, explain_too_wide};
 use crate::model::limits::{Limits, Ticker};
 use crate::solver::options::Options;
 use extras::Direction;
@@ -28,35 +38,73 @@ const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
 /// Once the list stands, nobody should wait long for more, unless they have named a time limit.
 const STEPS_FOR_COUNT: u64 = 300_000_000;
 const STEPS_FOR_EVERY_ANSWER: u64 = 100_000_000;
+const DEFAULT_LIMIT: usize = 10;
+/// More would not fit the memory, let alone be read.
+pub(crate) const MOST_LISTED: usize = 10_000_000;
 
+/// What is sought. Start from [`Query::new`] and set what differs.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Query {
+    /// What a subset must add up to.
     pub target: Amount,
+    /// How far its sum may be from that; by default not at all.
     pub epsilon: Amount,
-    /// The empty subset is never an answer.
-    pub sizes: RangeInclusive<usize>,
-    /// The most subsets that are listed.
+    /// The fewest items in a subset. The empty one is never an answer.
+    pub min_size: usize,
+    /// The most items in a subset; by default any number.
+    pub max_size: Option<usize>,
+    /// The most subsets that are listed: 10 by default, and at most 10 million.
     pub limit: usize,
 }
 
+/// Some of the amounts. Equal amounts at different places count as different.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Subset {
-    /// Ascending.
+    /// Ascending indices into the amounts.
     pub items: Vec<usize>,
     /// Its sum less the target.
     pub difference: Amount,
 }
 
+/// The subsets that answer a [`Query`], and what is known about them.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Findings {
     /// Fewest items first. No answer that is missing has fewer than the last.
     pub subsets: Vec<Subset>,
     /// Whether those are all.
     pub is_complete: bool,
-    /// Whether a limit on time or memory, rather than the query's own, has ended the list.
+    /// Whether time, memory or cancellation, rather than [`Query::limit`], has ended the list.
     pub was_stopped: bool,
-    pub count: Option<BigUint>,
+    /// The number of all answers, if it is known. It is in decimal digits, since it can be huge.
+    pub count: Option<String>,
     /// The items that each answer holds, ascending. `None` if that is not known, or there is none.
-    pub in_every: Option<Vec<usize>>,
+    pub in_every_subset: Option<Vec<usize>>,
     /// If there is no answer: the nearest sums below and above, as far as they are known.
     pub nearest: Vec<Subset>,
+}
+
+impl Query {
+    /// For any subsets that add up to exactly the `target`.
+    pub fn new(target: Amount) -> Self {
+        Self { target, epsilon: Amount::ZERO, min_size: 1, max_size: None, limit: DEFAULT_LIMIT }
+    }
+
+    fn sizes(&self) -> RangeInclusive<usize> {
+        self.min_size.max(1)..=self.max_size.unwrap_or(usize::MAX)
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        if self.sizes().is_empty() {
+            Err(Error::Input("the largest size is below the smallest".into()))
+        } else if self.limit > MOST_LISTED {
+            Err(Error::Input(format!("the limit is above {MOST_LISTED} subsets")))
+        } else {
+            Ok(())
+        }
+    }
 }
 
 /// The amounts, and the items that have each value.
@@ -66,9 +114,17 @@ struct Items {
     by_value: BTreeMap<i128, Vec<usize>>,
 }
 
-/// Of the `options`, the limits and the flag that cancels apply. Every subset has been verified.
+/// Lists and counts the subsets of `amounts` that answer the `query`. Each has been verified.
+///
+/// Of the `options`, the limits and the flag that cancels apply. Without a time limit there, the
+/// search gets 10 s and the count a moment; with one, the count may take all of it.
+///
+/// # Errors
+/// If the query is out of range, or the amounts and the target need more than 36 digits together.
+/// Reaching a limit is no error.
 pub fn find(amounts: &[Amount], query: &Query, options: &Options) -> Result<Findings, Error> {
-    let items = Items::new(Instance::new(amounts, &[query.target], query.epsilon)?);
+    query.check()?;
+    let items = Items::new(amounts, query)?;
     let question = items.question(query);
     let time = options.time_limit.unwrap_or(DEFAULT_TIME_LIMIT);
     let limits = Limits::starting_now(time, options.memory_limit, options.cancel.clone());
@@ -79,7 +135,7 @@ pub fn find(amounts: &[Amount], query: &Query, options: &Options) -> Result<Find
     let patience = |steps| all_time.unwrap_or(steps);
 
     // One more shows whether the list is complete.
-    let wanted = query.limit.saturating_add(1);
+    let wanted = query.limit + 1;
     let mut search = Search::new(&question, wanted, options);
     let was_stopped = search.run(ticker).is_err();
     let mut subsets = items.subsets(&search.found, wanted);
@@ -90,7 +146,7 @@ pub fn find(amounts: &[Amount], query: &Query, options: &Options) -> Result<Find
         let count = |ticker: &mut Ticker| question.count(options, ticker);
         ticker.within(patience(STEPS_FOR_COUNT), count).ok().flatten()
     });
-    let in_every = match &subsets[..] {
+    let in_every_subset = match &subsets[..] {
         [] => None,
         all if is_complete => Some(common_items(all)),
         _ => {
@@ -109,7 +165,8 @@ pub fn find(amounts: &[Amount], query: &Query, options: &Options) -> Result<Find
         }
     }
     subsets.truncate(query.limit);
-    Ok(Findings { subsets, is_complete, was_stopped, count, in_every, nearest })
+    let count = count.map(|count| count.to_string());
+    Ok(Findings { subsets, is_complete, was_stopped, count, in_every_subset, nearest })
 }
 
 fn common_items(subsets: &[Subset]) -> Vec<usize> {
@@ -119,12 +176,17 @@ fn common_items(subsets: &[Subset]) -> Vec<usize> {
 }
 
 impl Items {
-    fn new(instance: Instance) -> Self {
+    fn new(amounts: &[Amount], query: &Query) -> Result<Self, Error> {
+        let instance = Instance::at_common_scale([amounts, &[query.target]], query.epsilon)
+            .map_err(|error| match error {
+                InstanceError::TooWide { scale, .. } => Error::Input(explain_too_wide(scale)),
+                other => other.into(),
+            })?;
         let mut by_value = BTreeMap::<i128, Vec<usize>>::new();
         for (item, &value) in instance.a.iter().enumerate() {
             by_value.entry(value).or_default().push(item);
         }
-        Self { instance, by_value }
+        Ok(Self { instance, by_value })
     }
 
     fn question(&self, query: &Query) -> Question {
@@ -132,7 +194,7 @@ impl Items {
         Question {
             terms: self.by_value.iter().map(term).collect(),
             window: Window::around(self.instance.b[0], self.instance.epsilon),
-            sizes: (*query.sizes.start()).max(1)..=*query.sizes.end(),
+            sizes: query.sizes(),
         }
     }
 

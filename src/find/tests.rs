@@ -1,11 +1,13 @@
 //! `find` against brute force.
 
+use num_bigint::BigUint;
+
 use super::*;
 use crate::kernel::counting::count_subsets;
 use crate::model::random::Random;
 
 fn query(target: i128, limit: usize) -> Query {
-    Query { target: Amount::new(target, 0), epsilon: Amount::ZERO, sizes: 1..=usize::MAX, limit }
+    Query { limit, ..Query::new(Amount::new(target, 0)) }
 }
 
 fn find_in(values: &[i128], query: &Query) -> Findings {
@@ -18,7 +20,7 @@ fn find_in(values: &[i128], query: &Query) -> Findings {
 fn brute_force(values: &[i128], query: &Query) -> Vec<(Vec<usize>, i128)> {
     let subset = |mask: usize| (0..values.len()).filter(|item| mask >> item & 1 == 1).collect();
     let mut subsets: Vec<Vec<usize>> = (1..1 << values.len()).map(subset).collect();
-    subsets.retain(|items| query.sizes.contains(&items.len()));
+    subsets.retain(|items| query.sizes().contains(&items.len()));
     subsets.sort_by(|x, y| (x.len(), x).cmp(&(y.len(), y)));
     let sum = |items: &[usize]| items.iter().map(|&item| values[item]).sum::<i128>();
     subsets.into_iter().map(|items| (items.clone(), sum(&items) - query.target.units())).collect()
@@ -32,8 +34,9 @@ fn draw(random: &mut Random) -> (Vec<i128>, Query) {
     let planted: i128 = values.iter().filter(|_| random.below(2) == 0).sum();
     let query = Query {
         epsilon: Amount::new([0, 0, 2][random.below(3)], 0),
-        sizes: [0, 1, 1, 3][random.below(4)]..=[2, 5, usize::MAX, usize::MAX][random.below(4)],
-        ..query(planted + [0, 0, 7, -1][random.below(4)], [0, 1, 3, usize::MAX][random.below(4)])
+        min_size: [0, 1, 1, 3][random.below(4)],
+        max_size: [Some(3), Some(5), None, None][random.below(4)],
+        ..query(planted + [0, 0, 7, -1][random.below(4)], [0, 1, 3, MOST_LISTED][random.below(4)])
     };
     (values, query)
 }
@@ -47,9 +50,9 @@ fn lists_counts_needed_items_and_nearest_sums_equal_brute_force() {
         let all = brute_force(&values, &query);
         let is_answer = |(_, off): &&(_, i128)| off.abs() <= query.epsilon.units();
         let answers: Vec<&Vec<usize>> = all.iter().filter(is_answer).map(|own| &own.0).collect();
-        let context = format!("{values:?}, {}, {:?}", query.target, query.sizes);
+        let context = format!("{values:?}, {}, {:?}", query.target, query.sizes());
 
-        assert_eq!(found.count, Some(answers.len().into()), "{context}");
+        assert_eq!(found.count, Some(answers.len().to_string()), "{context}");
         assert_eq!(found.is_complete, answers.len() <= query.limit, "{context}");
         let listed: Vec<&Vec<usize>> = found.subsets.iter().map(|subset| &subset.items).collect();
         let sizes = |lists: &[&Vec<usize>]| lists.iter().map(|own| own.len()).collect::<Vec<_>>();
@@ -59,7 +62,7 @@ fn lists_counts_needed_items_and_nearest_sums_equal_brute_force() {
 
         let is_needed = |item: &usize| answers.iter().all(|items| items.contains(item));
         let needed = (!answers.is_empty()).then(|| (0..values.len()).filter(is_needed).collect());
-        assert_eq!(found.in_every, needed, "{context}");
+        assert_eq!(found.in_every_subset, needed, "{context}");
 
         let misses = || all.iter().map(|own| own.1).filter(|_| answers.is_empty());
         let nearest =
@@ -77,17 +80,17 @@ fn the_count_alone_equals_brute_force() {
         let terms: Vec<Term> = values.iter().map(|&value| Term { value, count: 1 }).collect();
         let window = Window::around(query.target.units(), query.epsilon.units());
         let ticker = &mut Ticker::unlimited();
-        let count = count_subsets(&terms, window, query.sizes.clone(), usize::MAX, ticker);
+        let count = count_subsets(&terms, window, query.sizes(), usize::MAX, ticker);
         let all = brute_force(&values, &query);
         let expected = all.iter().filter(|(_, off)| off.abs() <= query.epsilon.units()).count();
-        assert_eq!(count, Ok(expected.into()), "{values:?}, {window:?}, {:?}", query.sizes);
+        assert_eq!(count, Ok(expected.into()), "{values:?}, {window:?}, {:?}", query.sizes());
     }
 }
 
 #[test]
 fn a_count_may_have_any_number_of_digits() {
     let ways_to_halve = (1..=300u32).fold(BigUint::from(1u32), |ways, k| ways * (300 + k) / k);
-    assert_eq!(find_in(&[5; 600], &query(1500, 2)).count, Some(ways_to_halve));
+    assert_eq!(find_in(&[5; 600], &query(1500, 2)).count, Some(ways_to_halve.to_string()));
 }
 
 #[test]
@@ -96,7 +99,25 @@ fn a_lone_long_answer_is_found_among_wide_amounts() {
     let values: Vec<i128> = (0..36).map(|_| random.between_wide(1, 1 << 55)).collect();
     let found = find_in(&values, &query(values[..18].iter().sum(), 10));
     assert!(found.is_complete);
-    assert_eq!(found.in_every, Some(Vec::from_iter(0..18)));
+    assert_eq!(found.in_every_subset, Some(Vec::from_iter(0..18)));
+}
+
+#[test]
+fn long_answers_at_either_extreme_equal_brute_force() {
+    let mut random = Random::new(2);
+    for round in 0..40 {
+        let values: Vec<i128> = (0..14).map(|_| random.between_wide(-3, 25)).collect();
+        let planted = values.iter().filter(|_| random.below(4) > 0).sum();
+        let query = Query { min_size: 8 + round % 5, ..query(planted, 1 + round % 3) };
+        let all = brute_force(&values, &query);
+        let answers: Vec<&Vec<usize>> =
+            all.iter().filter(|own| own.1 == 0).map(|own| &own.0).collect();
+        let found = find_in(&values, &query).subsets;
+        let expected = answers.iter().take(query.limit).map(|items| items.len());
+        assert!(found.iter().map(|subset| subset.items.len()).eq(expected), "{values:?}");
+        assert!(found.iter().all(|subset| answers.contains(&&subset.items)), "{values:?}");
+        assert!(found.windows(2).all(|pair| pair[0] != pair[1]), "{values:?}");
+    }
 }
 
 #[test]

@@ -122,7 +122,7 @@ pub(crate) enum InstanceError {
     TooWide { place: Place, scale: u32 },
 }
 
-fn explain_too_wide(scale: u32) -> String {
+pub(crate) fn explain_too_wide(scale: u32) -> String {
     let cause = "the amounts add up to more than 36 digits";
     match scale {
         0 => format!("{cause}; use a larger unit"),

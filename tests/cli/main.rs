@@ -1,7 +1,7 @@
 //! The commands, run as a user runs them.
 
-// Floats steer the heuristics, and another system's logarithm may round them otherwise.
 mod find;
+// Floats steer the heuristics, and another system's logarithm may round them otherwise.
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod golden;
 mod harness;

@@ -14,15 +14,12 @@ use super::arguments::seconds;
 use super::console::{emit, input_name, note, read_input_bytes};
 use super::reading::{OneFileHints, read_error, read_warning};
 use super::signals::cancel_on_interrupt;
-use crate::find::{Query, find};
+use crate::find::{MOST_LISTED, Query, find};
 use crate::model::text::printable;
 use crate::reconcile::Transaction;
 use crate::statement::{MAX_FILE_BYTES, Statement};
 use crate::{Amount, Options};
 use output::Output;
-
-/// More would not fit the memory, let alone be read.
-const MOST_LISTED: i64 = 10_000_000;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {
@@ -53,7 +50,7 @@ pub struct Find {
     max_size: Option<NonZeroUsize>,
     /// The most subsets that are listed
     #[arg(long, value_name = "N", default_value_t = 10)]
-    #[arg(value_parser = clap::value_parser!(u32).range(..=MOST_LISTED))]
+    #[arg(value_parser = clap::value_parser!(u32).range(..=MOST_LISTED as i64))]
     limit: u32,
     /// Seconds after which what was found is returned. Counting may then take all of them
     /// [default: 10, of which counting gets a moment]
@@ -102,13 +99,17 @@ impl Find {
     }
 
     fn query(&self) -> Result<Query> {
-        let most = self.max_size.map_or(usize::MAX, usize::from);
-        ensure!(self.min_size <= most, "--min-size is above --max-size");
+        let max_size = self.max_size.map(usize::from);
+        ensure!(
+            max_size.is_none_or(|most| self.min_size <= most),
+            "--min-size is above --max-size"
+        );
         ensure!(self.epsilon.units() >= 0, "--epsilon must not be negative");
         Ok(Query {
             target: self.target,
             epsilon: self.epsilon,
-            sizes: self.min_size..=most,
+            min_size: self.min_size,
+            max_size,
             limit: self.limit as usize,
         })
     }

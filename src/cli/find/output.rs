@@ -44,7 +44,7 @@ impl Output<'_> {
             _ if epsilon == Amount::ZERO => target.to_string(),
             _ => format!("{target}, within {epsilon}"),
         };
-        let how_many = match count.as_ref().map(ToString::to_string).as_deref() {
+        let how_many = match count.as_deref() {
             Some("0") => format!("No subset adds up to {goal}."),
             Some("1") => format!("Exactly one subset adds up to {goal}."),
             Some(count) => format!("{count} subsets add up to {goal}."),
@@ -62,9 +62,9 @@ impl Output<'_> {
     }
 
     pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Findings { subsets, nearest, in_every, count, .. } = &self.findings;
+        let Findings { subsets, nearest, in_every_subset, count, .. } = &self.findings;
         writeln!(out, "{}\n\n{}", self.account_of_reading(), self.verdict())?;
-        if let Some(items) = in_every.as_ref().filter(|_| *count != Some(1u32.into())) {
+        if let Some(items) = in_every_subset.as_ref().filter(|_| count.as_deref() != Some("1")) {
             let rows: Vec<String> = self.rows(items).iter().map(u32::to_string).collect();
             match rows.len() {
                 0 => writeln!(out, "No row is in all of them.")?,
@@ -100,17 +100,17 @@ impl Output<'_> {
     }
 
     pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Findings { subsets, nearest, in_every, count, is_complete, .. } = &self.findings;
+        let Findings { subsets, nearest, in_every_subset, count, is_complete, .. } = &self.findings;
         let as_json = |subset: &Subset| {
             let difference = subset.difference.to_string();
             let rows = self.rows(&subset.items);
             json!({"items": subset.items, "rows": rows, "difference": difference})
         };
+        let with_rows = |items: &Vec<usize>| json!({"items": items, "rows": self.rows(items)});
         let head = json!({
             "status": if *is_complete { "complete" } else { "limit" },
-            "count": count.as_ref().map(ToString::to_string),
-            "in_every_subset":
-                in_every.as_ref().map(|items| json!({"items": items, "rows": self.rows(items)})),
+            "count": count,
+            "in_every_subset": in_every_subset.as_ref().map(with_rows),
             "nearest": nearest.iter().map(as_json).collect::<Value>(),
             "input": {"rows": self.statement.transactions.len(), "reading": self.statement.reading},
             "warnings": self.warnings,
@@ -125,7 +125,7 @@ impl Output<'_> {
     }
 
     pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Findings { subsets, nearest, in_every, .. } = &self.findings;
+        let Findings { subsets, nearest, in_every_subset, .. } = &self.findings;
         let numbered =
             subsets.iter().zip(1..).map(|(subset, number)| (subset, format!("{number}")));
         let nearest = nearest.iter().map(|subset| (subset, "nearest".to_owned()));
@@ -134,7 +134,8 @@ impl Output<'_> {
         for (subset, label) in numbered.chain(nearest) {
             for item in &subset.items {
                 let transaction = self.transaction(*item);
-                let is_in_every = in_every.as_ref().map(|items| items.binary_search(item).is_ok());
+                let is_in_every =
+                    in_every_subset.as_ref().map(|items| items.binary_search(item).is_ok());
                 let cells = [
                     label.clone(),
                     reading::row_number(transaction).to_string(),
