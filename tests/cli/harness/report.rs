@@ -125,6 +125,43 @@ fn the_overall_speed_up_needs_five_configurations_on_equal_threads() {
     assert!(!has_table(&["a", "b", "c", "d", "e"], 2));
 }
 
+#[test]
+fn scores_come_first_with_proofs_of_0_apart_and_each_loss_of_auto() {
+    // The status, score and seconds of auto, and those of its rival.
+    let cases = [
+        ("won", ("optimal", 9, 1.0), ("limit", 5, 9.0)),
+        ("empty", ("optimal", 0, 1.0), ("maximal", 0, 2.0)),
+        ("lower", ("limit", 3, 9.0), ("limit", 6, 9.0)),
+        ("unproven", ("limit", 4, 9.0), ("optimal", 4, 5.0)),
+        ("later", ("optimal", 4, 3.0), ("optimal", 4, 1.0)),
+    ];
+    let races = cases.map(|(config, auto, rival)| {
+        let mut records = race(config, 1, &[Some(1.0)]);
+        for (record, (solver, result)) in records.iter_mut().zip([("auto", auto), ("slow", rival)])
+        {
+            record["solver"] = json!(solver);
+            record["status"] = json!(result.0);
+            record["score"] = json!(result.1);
+            record["seconds"] = json!(result.2);
+        }
+        records
+    });
+    let report = report_of(&races);
+    let (before, _) = report.split_once("\nResults\n").unwrap();
+    let lines: Vec<String> =
+        before.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+    for expected in [
+        "auto 1 5 4.0 2 1 2 slow 3.8 1 / 3 / 1",
+        "slow 1 5 3.8 2 1 2",
+        "lower slow 1 0 a score of 6 to 3",
+        "unproven slow 1 0 a proof",
+        "later slow 1 0 3.00x sooner",
+    ] {
+        assert!(lines.iter().any(|line| line == expected), "{expected}\n{before}");
+    }
+    assert!(!before.contains("won") && !before.contains("empty"), "{before}");
+}
+
 /// The plot of this `name`, for a run with these records.
 fn plot_of(name: &str, records: Vec<Value>) -> String {
     let folder = folder_with_run(records);

@@ -53,6 +53,6 @@ fn overall_row(overall: &Overall) -> TableRow {
         .cell("slower on", format!("{}/{}", overall.slower, overall.compared))
 }
 
-fn show_ratio(ratio: f64) -> String {
+pub fn show_ratio(ratio: f64) -> String {
     format!("{}x", significant(ratio))
 }

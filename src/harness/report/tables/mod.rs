@@ -6,6 +6,7 @@ mod known;
 mod ledgers;
 mod results;
 mod scaling;
+mod scores;
 
 use super::table::Table;
 use crate::harness::analysis::summary::{Summary, summarise};
@@ -22,6 +23,8 @@ pub enum Detail {
 pub fn all(run: &Run, detail: Detail) -> Vec<Table> {
     let summaries = summarise(&run.records);
     let mut tables = vec![
+        scores::scores(&summaries),
+        scores::losses(&summaries),
         results::results(&summaries),
         known::known_scores(&summaries),
         ledgers::ledgers(&summaries),
