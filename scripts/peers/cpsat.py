@@ -1,4 +1,7 @@
-"""OR-Tools CP-SAT on the paper's model, in exact integers. Usage: cpsat.py SECONDS THREADS"""
+"""OR-Tools CP-SAT on the paper's model, in exact integers. Usage: cpsat.py SECONDS THREADS
+
+It gets the same help as ssmp's own milp: an order for the slots, and one redundant row.
+"""
 
 import sys
 from dataclasses import dataclass
@@ -25,24 +28,43 @@ def add_slots(model: Any, instance: Instance) -> list[Slot]:
     return [Slot(a, b, model.new_bool_var("")) for a, b in zip(holds_a, holds_b, strict=True)]
 
 
+def signed_amounts(instance: Instance) -> list[int]:
+    return instance.a + [-amount for amount in instance.b]
+
+
 def add_rules(model: Any, instance: Instance, slots: list[Slot]) -> None:
-    signed_amounts = instance.a + [-amount for amount in instance.b]
-    holds_by_slot = [slot.holds_a + slot.holds_b for slot in slots]
-    for slot, holds in zip(slots, holds_by_slot, strict=True):
-        difference = cp_model.LinearExpr.weighted_sum(holds, signed_amounts)
+    amounts = signed_amounts(instance)
+    for slot in slots:
+        difference = cp_model.LinearExpr.weighted_sum(slot.holds_a + slot.holds_b, amounts)
         model.add_linear_constraint(difference, -instance.epsilon, instance.epsilon)
         for side in (slot.holds_a, slot.holds_b):
             model.add_bool_or(side).only_enforce_if(slot.used)
             model.add_bool_and([~variable for variable in side]).only_enforce_if(~slot.used)
-    for holders_of_element in zip(*holds_by_slot, strict=True):
-        model.add_at_most_one(holders_of_element)
 
 
-def score(slots: list[Slot]) -> Any:
-    matches = [slot.used for slot in slots]
-    elements_a = [variable for slot in slots for variable in slot.holds_a]
-    elements_b = [variable for slot in slots for variable in slot.holds_b]
-    return sum(matches + elements_a + elements_b)
+def add_matched(model: Any, slots: list[Slot]) -> list[Any]:
+    """For each element, a variable that says whether a slot holds it. At most one does."""
+    matched = []
+    for holders in zip(*(slot.holds_a + slot.holds_b for slot in slots), strict=True):
+        matched.append(model.new_bool_var(""))
+        model.add_exactly_one([*holders, ~matched[-1]])
+    return matched
+
+
+def break_symmetry(model: Any, instance: Instance, slots: list[Slot]) -> None:
+    """Slot k is for the match whose first element of the shorter list is the kth."""
+    for number, slot in enumerate(slots):
+        leading = slot.holds_a if len(instance.a) <= len(instance.b) else slot.holds_b
+        model.add_bool_and([~earlier for earlier in leading[:number]])
+        model.add(leading[number] == slot.used)
+
+
+def balance_all(model: Any, instance: Instance, slots: list[Slot], matched: list[Any]) -> None:
+    """The sum of all slots' rows. It refutes a choice of unmatched elements at once."""
+    difference = cp_model.LinearExpr.weighted_sum(matched, signed_amounts(instance))
+    tolerance = instance.epsilon * sum(slot.used for slot in slots)
+    model.add(difference <= tolerance)
+    model.add(difference >= -tolerance)
 
 
 def recorder(slots: list[Slot], best: Best) -> Any:
@@ -68,7 +90,10 @@ def main() -> None:
     model: Any = cp_model.CpModel()
     slots = add_slots(model, instance)
     add_rules(model, instance, slots)
-    model.maximize(score(slots))
+    matched = add_matched(model, slots)
+    break_symmetry(model, instance, slots)
+    balance_all(model, instance, slots, matched)
+    model.maximize(sum(matched) + sum(slot.used for slot in slots))
 
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = max(time_limit - best.elapsed(), 0.0)
