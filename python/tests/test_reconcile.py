@@ -1,0 +1,119 @@
+"""Files and frames, to a report and back to a frame."""
+
+import datetime
+import io
+import pickle
+from decimal import Decimal
+from pathlib import Path
+
+import numpy
+import pandas
+import polars
+import pytest
+import ssmp
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+BANK = EXAMPLES / "bank.csv"
+LEDGER = EXAMPLES / "ledger.csv"
+
+
+def matches(report):
+    return [(match.a, match.b, match.trust) for match in report.matches]
+
+
+def test_a_statement_has_its_transactions_and_an_account_of_the_rest():
+    statement = ssmp.read_statement(BANK)
+    rent = ssmp.Transaction(
+        Decimal("-1450.00"), datetime.date(2026, 3, 2), text="Office rent March", row=5
+    )
+    assert statement.transactions[0] == rent
+    assert statement.skipped == {1: "title", 2: "title", 4: "header"}
+    assert ssmp.read_statement(io.BytesIO(BANK.read_bytes())) == statement
+
+
+@pytest.mark.parametrize(
+    "read",
+    [
+        ssmp.read_statement,
+        pandas.read_csv,
+        lambda path: pandas.read_csv(path, parse_dates=["Date"]),
+        lambda path: pandas.read_csv(path).to_dict("records"),
+        lambda path: polars.read_csv(path, try_parse_dates=True),
+        lambda path: ssmp.read_statement(path).to_pandas(),
+        lambda path: ssmp.read_statement(path).to_polars(),
+    ],
+)
+def test_frames_match_as_their_files_do(read):
+    expected = matches(ssmp.reconcile(str(BANK), LEDGER, days=5))
+    assert ([2], [2, 3, 4], "confident") in expected
+    assert matches(ssmp.reconcile(BANK, read(LEDGER), days=5)) == expected
+
+
+def test_a_report_turns_into_a_frame_with_each_transaction_once():
+    report = ssmp.reconcile(BANK, LEDGER, days=5)
+    for frame in (report.to_pandas(), report.to_polars()):
+        assert len(set(zip(frame["side"], frame["index"], strict=True))) == len(frame) == 8 + 11
+        assert sum(frame["amount"]) == sum(own.amount for own in report.a + report.b)
+    frame = report.to_pandas()
+    assert list(frame[frame["id"] == "INV-2035"]["match"].isna()) == [True]
+    assert str(frame["match"].dtype) == "Int64"
+
+
+def test_amounts_of_different_places_stay_whole_in_a_frame():
+    frame = ssmp.reconcile([1, "0.125"], ["2.5"]).to_polars()
+    assert list(frame["amount"]) == [1, Decimal("0.125"), Decimal("2.5")]
+
+
+def test_keys_agree_across_kinds_of_number_and_names_of_columns():
+    bank = pandas.DataFrame({"paid": [5, 5, 9], "client": [17, 18, None]})
+    books = polars.DataFrame({"amount": [5, 5], "customer": [18, 17]})
+    report = ssmp.reconcile(bank, books, amount=("paid", None), key=("client", "customer"))
+    assert sorted((match.a, match.b) for match in report.matches) == [([0], [1]), ([1], [0])]
+
+
+def test_dates_of_numpy_count_and_may_be_missing():
+    days = numpy.array(["2024-03-05T23:59", "NaT"], dtype="datetime64[ns]")
+    report = ssmp.reconcile({"amount": [1, 2], "date": days}, [3])
+    assert [own.date for own in report.a] == [datetime.date(2024, 3, 5), None]
+
+
+def test_the_rules_apply():
+    assert ssmp.reconcile([100], [-99.5], negate="b", epsilon="1%").matches[0].difference == 0.5
+    assert ssmp.reconcile([6], [1, 2, 3], max_size=3).unmatched_b == [0, 1, 2]
+    assert ssmp.reconcile([6], [1, 2, 3], objective="paper").status == "optimal"
+
+
+def test_doubts_are_warnings():
+    with pytest.warns(ssmp.InputWarning, match="mirrored") as caught:
+        report = ssmp.reconcile([1, 2], [-1, -2])
+    assert report.warnings == [str(caught[0].message)] and caught[0].filename == __file__
+    with pytest.warns(ssmp.InputWarning, match="dates are not used"):
+        ssmp.read_statement(b"Date,Amount\n01/02/2024,5\n")
+
+
+def test_a_refused_file_is_named_with_what_would_mend_it(tmp_path):
+    path = tmp_path / "two.csv"
+    path.write_text("Amount\n1.234\n")
+    with pytest.raises(ssmp.ReadError, match="two.csv: row 2") as caught:
+        ssmp.read_statement(path)
+    assert pickle.loads(pickle.dumps(caught.value)).kind == "unclear"
+    assert ssmp.read_statement(path, decimal_mark=",").transactions[0].amount == 1234
+    with pytest.raises(FileNotFoundError):
+        ssmp.reconcile(tmp_path / "missing.csv", path)
+
+
+@pytest.mark.parametrize(
+    ("a", "arguments", "cause"),
+    [
+        ({"amount": [1], "date": ["05/03/2024"]}, {}, r"a\[0\]: '05/03/2024' is no date"),
+        ({"amount": [1], "id": []}, {}, "differ in length"),
+        ({"amount": [1]}, {"key": "party"}, "a has no column 'party'"),
+        ([1], {"key": "party"}, "a has no columns"),
+        ([1], {"days": 3}, "has no date"),
+        ([1], {"max_size": 99}, "from 2 to 32"),
+        ([1], {"objective": "best"}, "objective is"),
+    ],
+)
+def test_bad_input_gets_its_cause(a, arguments, cause):
+    with pytest.raises(ssmp.InputError, match=cause):
+        ssmp.reconcile(a, [1], **arguments)
