@@ -5,7 +5,8 @@ mod find;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod golden;
 mod harness;
-mod readme;
+#[cfg(unix)]
+mod manual;
 mod reconcile;
 mod solve;
 
