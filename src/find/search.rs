@@ -81,7 +81,7 @@ impl Question {
         recipe
     }
 
-    /// Visits the answers of a `size` that take the most extreme items, but for so many `free` ones.
+    /// Visits the answers of a `size` whose items, but for so many `free` ones, are the extremes.
     ///
     /// The fewest items that reach a target barely do, so most answers of that size are like this.
     fn for_each_of_size(

@@ -12,9 +12,9 @@ use crate::harness::report::table::{Table, TableRow};
 use crate::harness::runs::{CaseStatus, Record};
 
 pub fn scores(summaries: &[Summary]) -> Option<Table> {
-    let note = "Over all of a solver's instances; a missing answer counts as 0. Proofs that no match \
-                exists, so that the optimum is 0, are counted apart from the others. The last \
-                columns compare it with its baseline on the same instances.";
+    let note = "Over all of a solver's instances; a missing answer counts as 0. Proofs that no \
+                match exists, so that the optimum is 0, are counted apart from the others. The \
+                last columns compare it with its baseline on the same instances.";
     let solving = summaries.iter().filter(|summary| !is_ledger(summary));
     let solvers = grouped(solving, |summary| (&summary.key.solver, summary.key.threads));
     let general = solvers.iter().filter(|solver| solver.members.len() >= FEWEST_CONFIGURATIONS);
