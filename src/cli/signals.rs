@@ -8,8 +8,7 @@ use std::sync::{Arc, LazyLock};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-/// Shells report a process that a signal has ended as this plus the signal's number.
-const SIGNALLED: c_int = 128;
+use crate::harness::measure::SIGNALLED;
 
 static LAST_SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 

@@ -10,6 +10,8 @@ use crossbeam::channel::{Receiver, RecvTimeoutError, Sender, unbounded};
 
 use crate::model::text::printable;
 
+/// Shells report a process that a signal has ended as this plus the signal's number.
+pub const SIGNALLED: i32 = 128;
 const MAX_OUTPUT_BYTES: u64 = 1 << 28;
 const KEPT_ERROR_LETTERS: usize = 300;
 /// How often the deadline and the cancellation are looked at.
@@ -199,8 +201,7 @@ impl Drop for RunningChild<'_> {
 fn was_asked_to_end(status: ExitStatus) -> bool {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
     use std::os::unix::process::ExitStatusExt;
-    const SIGNALLED_IN_A_SHELL: i32 = 128;
-    let signal = status.signal().or(status.code().map(|code| code - SIGNALLED_IN_A_SHELL));
+    let signal = status.signal().or(status.code().map(|code| code - SIGNALLED));
     matches!(signal, Some(SIGHUP | SIGINT | SIGTERM))
 }
 

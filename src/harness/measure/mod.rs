@@ -18,6 +18,7 @@ mod yardstick;
 use std::io;
 use std::path::PathBuf;
 
+pub use child::SIGNALLED;
 pub use judge::Measurement;
 pub use measurer::Measurer;
 pub use sweep::sweep;
