@@ -1,23 +1,38 @@
 #!/usr/bin/env bash
-# Regenerates results/ and profiles/. It takes about two hours, on a machine that should be otherwise idle.
+# Regenerates results/ and profiles/. It takes about three hours, on a machine that should be otherwise idle.
 #
 #   scripts/publish.sh [PART...]
 #
-# The parts are paper wide kernels scaling ledger milp peers fplll ingredients profiles gate.
+# The parts are paper wide kernels scaling ledger milp peers fplll python ingredients profiles gate.
 #
 # It needs perf, python3 with venv, and cmake and libclang for HiGHS. $SSMP_HIGHS names a binary that has HiGHS already.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 target=${CARGO_TARGET_DIR:-target}
 ssmp=$target/release/ssmp
-mkdir -p results profiles
+mkdir -p results/runs results/plots profiles
 
-# The paper gave its MILP 90 s for each of 10 instances, which would take half a day.
-shorter=(--time-limit 2 --instances 2)
-
+# report NAME PLOT...: the page of a run, with only these plots. Its run file gives all of them.
 report() {
-  rm -f "results/$1"-*.svg
-  "$ssmp" report "results/$1.json" --out "results/$1.md"
+  local name=$1 scratch plot
+  shift
+  scratch=$(mktemp -d)
+  "$ssmp" report "results/runs/$name.json" --out "$scratch/$name.md"
+  rm -f "results/plots/$name"-*.svg
+  local edits=()
+  for plot; do
+    mv "$scratch/$name-$plot.svg" results/plots/
+    edits+=(-e "s|($name-$plot.svg)|(plots/$name-$plot.svg)|")
+  done
+  sed "${edits[@]}" -e "/^!.*($name-.*svg)\$/d" -e '/^## Phases/,/^Shares/d' "$scratch/$name.md" |
+    cat -s >"results/$name.md"
+  rm -r "$scratch"
+}
+
+# bench SUITE PLOT...
+bench() {
+  "$ssmp" bench "$1" --out "results/runs/$1.json"
+  report "$@"
 }
 
 with_highs() {
@@ -27,30 +42,37 @@ with_highs() {
   fi
 }
 
-(($#)) || set -- paper wide kernels scaling ledger milp peers fplll ingredients profiles gate
+(($#)) || set -- paper wide kernels scaling ledger milp peers fplll python ingredients profiles gate
 for part; do
   cargo build --release
   case $part in
-  paper | wide | kernels | ledger)
-    "$ssmp" bench "$part" --out "results/$part.json"
-    report "$part"
-    ;;
+  paper) bench paper scores cactus latency progress ;;
+  wide) bench wide cactus ;;
+  kernels) bench kernels profile ;;
+  ledger) bench ledger ;;
   scaling)
-    "$ssmp" scale --threads 1,2,4 --out results/scaling.json
-    report scaling
+    "$ssmp" scale --threads 1,2,4 --out results/runs/scaling.json
+    report scaling threads growth
     ;;
   milp)
-    "$ssmp" bench paper-milp --time-limit 10 --instances 1 --out results/milp.json
-    report milp
+    # The paper gave its MILP 90 s for each of 10 instances, which would take half a day.
+    "$ssmp" bench paper-milp --time-limit 10 --instances 1 --out results/runs/milp.json
+    report milp scores
     ;;
   peers)
     with_highs
-    scripts/peers/race.sh "${shorter[@]}" --out results/peers.json
-    report peers
+    scripts/peers/race.sh --out results/runs/peers.json
+    report peers scores profile
     ;;
   fplll)
-    scripts/peers/race.sh wide --out results/fplll.json
-    report fplll
+    scripts/peers/race.sh wide --out results/runs/fplll.json
+    report fplll cactus
+    ;;
+  python)
+    python3 -m venv --clear "$target/python"
+    "$target/python/bin/pip" install --quiet ./python
+    table=$("$target/python/bin/python" scripts/measure_python.py)
+    printf '# Calls from Python\n\nBy scripts/measure_python.py.\n\n%s\n' "$table" >results/python.md
     ;;
   ingredients)
     table=$(scripts/measure_ingredients.py)
