@@ -17,6 +17,12 @@ fn is_number(value: &Bound<PyAny>) -> PyResult<bool> {
     Ok(!value.is_instance_of::<PyBool>() && value.is_instance(number)?)
 }
 
+/// pandas and NumPy have their own values for that.
+fn is_missing(value: &Bound<PyAny>) -> PyResult<bool> {
+    let kind = value.get_type().name()?;
+    Ok(value.is_none() || ["NAType", "MaskedConstant"].contains(&&*kind.to_cow()?))
+}
+
 /// Errors name the value by its `place`.
 pub fn amount(value: &Bound<PyAny>, place: impl Display) -> PyResult<Amount> {
     if value.is_exact_instance_of::<PyInt>()
@@ -28,7 +34,10 @@ pub fn amount(value: &Bound<PyAny>, place: impl Display) -> PyResult<Amount> {
         // This is the shortest decimal that reads back as the same float.
         float.value().to_string().parse()
     } else if value.is_instance_of::<PyString>() || is_number(value)? {
-        value.str()?.to_cow()?.parse()
+        let unwritable = |error| InputError::new_err(format!("{place}: {error}"));
+        value.str().map_err(unwritable)?.to_string_lossy().parse()
+    } else if is_missing(value)? {
+        return Err(InputError::new_err(format!("{place} is missing")));
     } else {
         let kind = value.get_type().name()?;
         let wanted = "an int, a float, a Decimal or a str";

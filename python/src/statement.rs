@@ -11,6 +11,8 @@ use crate::errors::{ReadError, exception, unknown};
 
 /// In place of a column or a separator: this file has none.
 const NONE: &str = "none";
+const ADVICE_IF_UNCLEAR: &str =
+    "; read_statement settles it with amount=, sign=, decimal_mark=, date_order= or sheet=";
 
 /// A transaction: its amount, date, id, text, details, currency, keys and row.
 #[derive(FromPyObject, IntoPyObject)]
@@ -61,7 +63,7 @@ pub struct Settings {
     sign: Option<String>,
     date: Option<String>,
     id: Option<String>,
-    key: Option<String>,
+    keys: Vec<String>,
     sheet: Option<String>,
     separator: Option<String>,
     decimal_mark: Option<String>,
@@ -80,7 +82,7 @@ impl Settings {
         hints.sign = self.sign.map(column);
         hints.date = self.date.map(column);
         hints.id = self.id.map(column);
-        hints.keys = Vec::from_iter(self.key.map(column));
+        hints.keys = self.keys.into_iter().map(column).collect();
         hints.sheet = self.sheet;
         hints.separator = self.separator.as_deref().map(separator).transpose()?;
         hints.decimal_mark = self.decimal_mark.as_deref().map(decimal_mark).transpose()?;
@@ -154,7 +156,7 @@ pub fn read_statement(
     let hints = settings.into_hints()?;
     let statement = py.detach(|| Statement::read(bytes, &hints)).map_err(|error| {
         let advice = match error.kind() {
-            ReadErrorKind::Unclear => "; an argument of read_statement settles it",
+            ReadErrorKind::Unclear => ADVICE_IF_UNCLEAR,
             _ => "",
         };
         ReadError::new_err((format!("{name}: {error}{advice}"), kind_name(error.kind())))

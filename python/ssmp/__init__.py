@@ -14,7 +14,8 @@ from ._native import VERSION
 from ._reconcile import reconcile
 from ._report import JudgedMatch, NearMiss, Report, Rival
 from ._solve import Match, Solution, solve
-from ._statement import Statement, Transaction, read_statement
+from ._statement import read_statement
+from ._transaction import Statement, Transaction
 
 __version__: str = VERSION
 del VERSION

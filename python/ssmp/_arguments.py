@@ -7,7 +7,8 @@ from typing import Any, SupportsIndex, TypeAlias
 
 from ._errors import InputError
 
-Amount: TypeAlias = int | float | Decimal | str
+Amount: TypeAlias = SupportsIndex | float | Decimal | str
+Header: TypeAlias = str | int
 # A list, an array, a series or a frame. No one type covers those without importing their packages.
 Data: TypeAlias = Any
 

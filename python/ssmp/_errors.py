@@ -1,5 +1,9 @@
 """The package's exceptions, and its warning."""
 
+from typing import Literal
+
+ReadErrorKind = Literal["unsupported", "too_large", "malformed", "unclear", "arguments"]
+
 
 class Error(Exception):
     """The base of the package's exceptions. A value of the wrong type raises `TypeError`."""
@@ -10,13 +14,13 @@ class InputError(Error, ValueError):
 
 
 class ReadError(InputError):
-    """A file is refused.
+    """A file or a frame is refused.
 
     `kind` says what would mend it: `unsupported` (save it in another format), `too_large`,
     `malformed`, `unclear` (an argument settles it) or `arguments` (they do not fit the file).
     """
 
-    def __init__(self, message: str, kind: str) -> None:
+    def __init__(self, message: str, kind: ReadErrorKind) -> None:
         super().__init__(message, kind)
         self.kind = kind
 

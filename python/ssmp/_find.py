@@ -1,18 +1,19 @@
 """The subsets of one list that add up to a target."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Any, Literal, SupportsIndex
 
 from . import _native
-from ._arguments import Amount, Data, seconds, whole, whole_or_none
-from ._frames import Tabular, as_columns
-from ._sources import amounts_of
+from ._arguments import Amount, Data, Header, seconds, whole, whole_or_none
+from ._frames import Tabular
+from ._sources import amounts_of, as_decimals
 
 
 @dataclass
 class Subset:
-    """Places among the amounts, from 0. `difference` is their sum less the target."""
+    """Positions among the amounts, from 0. `difference` is their sum less the target."""
 
     items: list[int]
     difference: Decimal
@@ -21,6 +22,8 @@ class Subset:
 @dataclass
 class Findings(Tabular):
     """The subsets that add up, and what is known about them.
+
+    Its table has a row for each item of each `subset`, with its `position` and `amount`.
 
     Attributes:
         status: `complete` if all subsets are listed, and otherwise `limit`.
@@ -36,15 +39,16 @@ class Findings(Tabular):
     subsets: list[Subset]
     in_every_subset: list[int] | None
     nearest: list[Subset]
+    _amounts: list[Any] = field(repr=False, compare=False)
 
-    def to_dict(self) -> dict[str, list[Any]]:
-        """A row for each item of each subset: `subset`, `item` and `difference`."""
-        rows = [
-            {"subset": number, "item": item, "difference": subset.difference}
-            for number, subset in enumerate(self.subsets)
-            for item in subset.items
-        ]
-        return as_columns(["subset", "item", "difference"], rows)
+    def _schema(self) -> dict[str, type]:
+        return {"subset": int, "position": int, "amount": Decimal, "difference": Decimal}
+
+    def _rows(self) -> Iterator[dict[str, Any]]:
+        amounts = as_decimals(self._amounts, "amounts")
+        for number, subset in enumerate(self.subsets):
+            for item in subset.items:
+                yield {"subset": number, "position": item, "amount": amounts[item], **vars(subset)}
 
 
 def find(
@@ -52,10 +56,10 @@ def find(
     amounts: Data,
     *,
     epsilon: Amount = 0,
-    min_size: int = 1,
-    max_size: int | None = None,
-    limit: int = 10,
-    amount: str | None = None,
+    min_size: SupportsIndex = 1,
+    max_size: SupportsIndex | None = None,
+    limit: SupportsIndex = 10,
+    amount: Header | None = None,
     time_limit: float | None = None,
 ) -> Findings:
     """Lists and counts the subsets of `amounts` that add up to `target`.
@@ -82,11 +86,13 @@ def find(
         "limit": whole("limit", limit),
         "time_limit": seconds(time_limit),
     }
-    answer = _native.find(target, amounts_of(amounts, "amounts", amount), settings)
+    values = amounts_of(amounts, "amounts", amount)
+    answer = _native.find(target, values, settings)
     return Findings(
         status="complete" if answer["is_complete"] else "limit",
         count=None if answer["count"] is None else int(answer["count"]),
         subsets=[Subset(items, Decimal(off)) for items, off in answer["subsets"]],
         in_every_subset=answer["in_every_subset"],
         nearest=[Subset(items, Decimal(off)) for items, off in answer["nearest"]],
+        _amounts=values,
     )

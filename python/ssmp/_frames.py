@@ -1,37 +1,49 @@
 """Results as frames."""
 
+import datetime
 import importlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from typing import Any
 
-
-def as_columns(names: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> dict[str, list[Any]]:
-    """A cell that a row lacks is `None`."""
-    columns: dict[str, list[Any]] = {name: [] for name in names}
-    for row in rows:
-        for name, column in columns.items():
-            column.append(row.get(name))
-    return columns
+PANDAS_TYPES = {int: "Int64", float: "float64", str: "string", datetime.date: "datetime64[s]"}
 
 
 class Tabular(ABC):
     """A result that turns into a frame."""
 
     @abstractmethod
-    def to_dict(self) -> dict[str, list[Any]]:
-        """A list for each column."""
+    def _schema(self) -> dict[str, type]:
+        """The type of each column, which a frame has even if it is empty."""
+
+    @abstractmethod
+    def _rows(self) -> Iterable[Mapping[str, Any]]:
+        """A cell that a row lacks is missing."""
+
+    def to_columns(self) -> dict[str, list[Any]]:
+        """The table that the class describes, as a list for each column."""
+        columns: dict[str, list[Any]] = {name: [] for name in self._schema()}
+        for row in self._rows():
+            for name, column in columns.items():
+                column.append(row.get(name))
+        return columns
 
     def to_pandas(self) -> Any:
-        """The columns of `to_dict` as a pandas frame. Amounts stay `Decimal`."""
+        """That table as a pandas frame. Amounts stay `Decimal`."""
         pandas = importlib.import_module("pandas")
-        columns = self.to_dict()
-        for name, column in columns.items():
-            # With a cell missing, whole numbers would become floats.
-            if any(isinstance(cell, int) for cell in column):
-                columns[name] = pandas.array(column, dtype="Int64")
-        return pandas.DataFrame(columns)
+        types = {name: PANDAS_TYPES.get(kind, object) for name, kind in self._schema().items()}
+        columns = self.to_columns().items()
+        return pandas.DataFrame(
+            {name: pandas.Series(own, dtype=types[name]) for name, own in columns}
+        )
 
     def to_polars(self) -> Any:
-        """The columns of `to_dict` as a Polars frame. Amounts are decimals."""
-        return importlib.import_module("polars").DataFrame(self.to_dict())
+        """That table as a Polars frame. Amounts are decimals."""
+        polars = importlib.import_module("polars")
+        columns = self.to_columns()
+        schema: dict[str, Any] = self._schema()
+        for name in [name for name, kind in schema.items() if kind is Decimal]:
+            exponents = [cell.as_tuple().exponent for cell in columns[name] if cell is not None]
+            schema[name] = polars.Decimal(scale=-min([0, *exponents]))
+        return polars.DataFrame(columns, schema=schema)

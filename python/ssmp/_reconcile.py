@@ -1,52 +1,46 @@
 """Matching two lists of transactions."""
 
 from decimal import Decimal
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, SupportsIndex
 
 from . import _native
-from ._arguments import Amount, Data, seconds, whole_or_none
-from ._columns import for_each_side
-from ._errors import InputError
+from ._arguments import Amount, Data, Header, seconds, whole_or_none
 from ._report import JudgedMatch, NearMiss, Report, Rival
-from ._sources import transactions_of
-from ._statement import Column, Transaction, is_file, read, warn_of
-
-Columns: TypeAlias = Column | tuple[Column, Column]
+from ._sources import statement_of
+from ._statement import given_hints, warn_of
+from ._transaction import Statement, Transaction
 
 
 def reconcile(
     a: Data,
     b: Data,
     *,
-    days: int | None = None,
+    days: SupportsIndex | None = None,
     epsilon: Amount = 0,
-    max_size: int | None = None,
+    max_size: SupportsIndex | None = None,
     negate: Literal["a", "b"] | None = None,
     objective: Literal["likeliest", "simplest", "paper"] = "likeliest",
-    amount: Columns = None,
-    date: Columns = None,
-    id: Columns = None,
-    text: Columns = None,
-    key: Columns = None,
-    threads: int | None = None,
+    amount: Header | None = None,
+    date: Header | None = None,
+    key: Header | list[Header] | None = None,
+    threads: SupportsIndex | None = None,
     time_limit: float | None = None,
 ) -> Report:
     """Finds which transactions of `a` explain which of `b`, and says how far to trust each match.
 
     Args:
-        a, b: each a file as for `read_statement`, a `Statement`, a frame, or a list of amounts, of
-            dictionaries or of `Transaction` objects.
+        a, b: each a file or a frame, which `read_statement` then reads; a `Statement`; or a list of
+            amounts or of `Transaction` objects.
         days: the most days between a match's first and last transaction. Give this or a key for
             all but short lists, or chance will match much.
         epsilon: how far the sums may differ: an amount, or a share of the larger, such as `"1%"`.
         max_size: the most transactions in a match, from 2 to 32. By default 6, and any for a batch.
         negate: the side whose signs are flipped.
         objective: the most evidence, the shortest matches, or the highest score as in `solve`.
-        amount, date, id, text: columns. Each holds for both sides, or is a pair with one for each,
-            of which either may be `None`. By default a frame's columns are those of these names,
-            in any case, or `description` for the text. Its column `currency` is read too, and its
-            other columns of text are evidence. A file's text is always detected.
-        key: a column, such as a customer, on which all transactions of a match must agree.
+        amount, date: columns of both sides, where they are not detected. To say more, or to say it
+            of one side, call `read_statement` yourself.
+        key: a column of both sides, such as a customer, or a list of them. All transactions of a
+            match must agree there.
         threads: by default one for each core.
         time_limit: seconds; by default 60, or 10 for the objective `paper`.
 
@@ -62,29 +56,18 @@ def reconcile(
         "epsilon": epsilon,
         "days": whole_or_none("days", days),
         "max_size": whole_or_none("max_size", max_size),
-        "negate": negate,
-        "objective": objective,
+        "negate": None if negate is None else str(negate),
+        "objective": str(objective),
         "threads": whole_or_none("threads", threads),
         "time_limit": seconds(time_limit),
     }
-    named = {"amount": amount, "date": date, "id": id, "text": text, "key": key}
-    lists = []
-    doubts = []
-    for side, (name, data) in enumerate([("a", a), ("b", b)]):
-        headers = {role: for_each_side(role, given)[side] for role, given in named.items()}
-        headers = {role: header for role, header in headers.items() if header is not None}
-        if not is_file(data):
-            lists.append(transactions_of(data, name, headers))
-        elif "text" in headers:
-            raise InputError(f"{name} is a file, so text= cannot name a column of it")
-        else:
-            statement = read(data, headers, needs_dates=days is not None)
-            lists.append(statement.transactions)
-            doubts += statement.warnings
-
-    in_a, in_b = lists
+    hints = given_hints(amount=amount, date=date, key=key)
+    in_a = statement_of(a, "a", hints, needs_dates=days is not None)
+    in_b = statement_of(b, "b", hints, needs_dates=days is not None)
     answer = _native.reconcile(list(map(fields, in_a)), list(map(fields, in_b)), settings)
-    doubts += answer["warnings"]
+    doubts = in_a.warnings + in_b.warnings + answer["warnings"]
+    if in_a and in_b and keys_in(in_a).isdisjoint(keys_in(in_b)):
+        doubts.append(f"no key is on both sides; the first are {in_a[0].keys} and {in_b[0].keys}")
     warn_of(doubts)
     return Report(
         status=answer["status"],
@@ -96,9 +79,13 @@ def reconcile(
         near_misses=[NearMiss(x, y, Decimal(off), why) for x, y, off, why in answer["near_misses"]],
         not_covered=answer["not_covered"],
         warnings=doubts,
-        a=in_a,
-        b=in_b,
+        statement_a=in_a,
+        statement_b=in_b,
     )
+
+
+def keys_in(statement: Statement) -> set[tuple[str, ...]]:
+    return {tuple(map(str.lower, transaction.keys)) for transaction in statement}
 
 
 def fields(transaction: Transaction) -> "_native._Fields":
@@ -110,7 +97,7 @@ def fields(transaction: Transaction) -> "_native._Fields":
         transaction.text,
         transaction.details,
         transaction.currency,
-        [] if transaction.key is None else [transaction.key],
+        transaction.keys,
         None,
     )
 

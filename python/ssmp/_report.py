@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Literal
 
-from ._frames import Tabular, as_columns
-from ._statement import TRANSACTION_COLUMNS, Transaction
+from ._frames import Tabular
+from ._transaction import TRANSACTION_SCHEMA, Statement
 
-MATCH_COLUMNS = ["match", "trust", "probability", "why", "difference"]
+MATCH_SCHEMA = {"match": int, "trust": str, "probability": float, "why": str, "difference": Decimal}
 
 
 @dataclass
@@ -21,7 +21,7 @@ class Rival:
 
 @dataclass
 class JudgedMatch:
-    """Transactions of each side, as places from 0, and how far their match can be trusted.
+    """Transactions of each side, as positions from 0, and how far their match can be trusted.
 
     Attributes:
         difference: the sum of `a` less that of `b`, with the signs that were compared.
@@ -53,12 +53,15 @@ class NearMiss:
 class Report(Tabular):
     """Disjoint matches, verified, and what is left.
 
+    Its table has a row for each transaction, match by match, and then the unmatched ones: its
+    `side` and `position`, its own fields, and the number and the verdict of its `match`.
+
     Attributes:
         status: `maximal` if the unmatched transactions hold no short match, `optimal` if no
             matches score higher, and `limit` if something was `not_covered`.
         matches: the confident ones first.
         warnings: what to check. Each was also raised as an `InputWarning`.
-        a, b: the transactions, as they were read.
+        statement_a, statement_b: the transactions, and how they were read.
     """
 
     status: Literal["maximal", "optimal", "limit"]
@@ -70,22 +73,19 @@ class Report(Tabular):
     near_misses: list[NearMiss]
     not_covered: list[str]
     warnings: list[str]
-    a: list[Transaction] = field(repr=False)
-    b: list[Transaction] = field(repr=False)
+    statement_a: Statement = field(repr=False)
+    statement_b: Statement = field(repr=False)
 
-    def to_dict(self) -> dict[str, list[Any]]:
-        """A row for each transaction, match by match, and then the unmatched ones.
-
-        It has its `side` and `index`, its own fields, and the number of its `match` with that
-        one's `trust`, `probability`, `why` and `difference`.
-        """
-        return as_columns(["side", "index", *TRANSACTION_COLUMNS, *MATCH_COLUMNS], self._rows())
+    def _schema(self) -> dict[str, type]:
+        return {"side": str, "position": int, **TRANSACTION_SCHEMA, **MATCH_SCHEMA}
 
     def _rows(self) -> Iterator[dict[str, Any]]:
+        statements = {"a": self.statement_a, "b": self.statement_b}
+
         def rows_of(in_a: list[int], in_b: list[int]) -> Iterator[dict[str, Any]]:
-            for side, transactions, indices in (("a", self.a, in_a), ("b", self.b, in_b)):
-                for index in indices:
-                    yield {"side": side, "index": index, **vars(transactions[index])}
+            for side, positions in (("a", in_a), ("b", in_b)):
+                for position in positions:
+                    yield {"side": side, "position": position, **vars(statements[side][position])}
 
         for number, match in enumerate(self.matches):
             for row in rows_of(match.a, match.b):

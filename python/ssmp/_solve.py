@@ -1,22 +1,23 @@
 """Matching two lists of amounts."""
 
 import sys
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Any, Literal, SupportsIndex
 
 from . import _native
-from ._arguments import Amount, Data, seconds, whole_or_none
-from ._columns import for_each_side
-from ._frames import Tabular, as_columns
-from ._sources import amounts_of
+from ._arguments import Amount, Data, Header, seconds, whole_or_none
+from ._frames import Tabular
+from ._sources import amounts_of, as_decimals
 
 SolverName = Literal["auto", "search", "dp", "milp", "lattice", "search-reference", "dp-reference"]
+SCHEMA = {"side": str, "position": int, "amount": Decimal, "match": int, "difference": Decimal}
 
 
 @dataclass
 class Match:
-    """A subset of each list, as places from 0. `difference` is the sum of `a` less that of `b`."""
+    """A subset of each list, as positions from 0, and the sum of `a` less that of `b`."""
 
     a: list[int]
     b: list[int]
@@ -26,6 +27,8 @@ class Match:
 @dataclass
 class Solution(Tabular):
     """Disjoint matches, verified, and what is known about them.
+
+    Its table has a row for each amount, with its `side`, its `position` and its `match`.
 
     Attributes:
         status: `optimal` if no solution scores higher, `maximal` if no match exists among the
@@ -43,18 +46,31 @@ class Solution(Tabular):
     matches: list[Match]
     unmatched_a: list[int]
     unmatched_b: list[int]
+    _amounts: tuple[list[Any], list[Any]] = field(repr=False, compare=False)
 
-    def to_dict(self) -> dict[str, list[Any]]:
-        """A row for each amount: its `side` and `index`, and its `match` and `difference`."""
-        matched = [
-            {"side": side, "index": index, "match": number, "difference": match.difference}
-            for number, match in enumerate(self.matches)
-            for side, indices in (("a", match.a), ("b", match.b))
-            for index in indices
-        ]
-        left = [{"side": "a", "index": index} for index in self.unmatched_a]
-        left += [{"side": "b", "index": index} for index in self.unmatched_b]
-        return as_columns(["side", "index", "match", "difference"], matched + left)
+    def _schema(self) -> dict[str, type]:
+        return {
+            "side": str,
+            "position": int,
+            "amount": Decimal,
+            "match": int,
+            "difference": Decimal,
+        }
+
+    def _rows(self) -> Iterator[dict[str, Any]]:
+        amounts = {
+            side: as_decimals(own, side) for side, own in zip("ab", self._amounts, strict=True)
+        }
+
+        def rows_of(in_a: list[int], in_b: list[int]) -> Iterator[dict[str, Any]]:
+            for side, positions in (("a", in_a), ("b", in_b)):
+                for position in positions:
+                    yield {"side": side, "position": position, "amount": amounts[side][position]}
+
+        for number, match in enumerate(self.matches):
+            for row in rows_of(match.a, match.b):
+                yield row | {"match": number, "difference": match.difference}
+        yield from rows_of(self.unmatched_a, self.unmatched_b)
 
 
 def solve(
@@ -64,10 +80,10 @@ def solve(
     epsilon: Amount = 0,
     solver: SolverName = "auto",
     first: bool = False,
-    amount: str | tuple[str, str] | None = None,
-    threads: int | None = None,
+    amount: Header | None = None,
+    threads: SupportsIndex | None = None,
     time_limit: float | None = None,
-    memory_limit: int | None = None,
+    memory_limit: SupportsIndex | None = None,
 ) -> Solution:
     """Finds disjoint pairs of subsets of `a` and `b` whose sums agree, with the highest score.
 
@@ -78,8 +94,7 @@ def solve(
         solver: `auto` improves a solution until it is proven or the time is up. `search`, `dp`
             and `lattice` stop when no match is left.
         first: whether one match, or proof that there is none, is enough.
-        amount: a frame's column, or a pair with one for each. By default it is the only column,
-            or the one called `amount`.
+        amount: the frames' column. By default it is the only one, or the one called `amount`.
         threads: by default one for each core.
         time_limit: seconds; by default 10 for `auto` and 90 for the others. `math.inf` is none.
         memory_limit: bytes; by default 2 GiB.
@@ -90,21 +105,23 @@ def solve(
     >>> solve([100, 45], [60, 40, 20, 25, 7]).score
     8
     """
-    in_a, in_b = for_each_side("amount", amount)
+    amounts = amounts_of(a, "a", amount), amounts_of(b, "b", amount)
     settings = {
         "epsilon": epsilon,
-        "solver": solver,
+        "solver": str(solver),
         "first": bool(first),
         "threads": whole_or_none("threads", threads),
         "time_limit": seconds(time_limit),
         "memory_limit": whole_or_none("memory_limit", memory_limit, sys.maxsize),
     }
-    answer = _native.solve(amounts_of(a, "a", in_a), amounts_of(b, "b", in_b), settings)
+    answer = _native.solve(*amounts, settings)
     return Solution(
         answer["status"],
         answer["score"],
         answer["upper_bound"],
         answer["seconds"],
         [Match(of_a, of_b, Decimal(off)) for of_a, of_b, off in answer["matches"]],
-        *answer["unmatched"],
+        answer["unmatched"][0],
+        answer["unmatched"][1],
+        amounts,
     )

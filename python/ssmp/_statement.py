@@ -1,81 +1,42 @@
-"""Transactions, and reading them from a file."""
+"""Reading transactions from a file or a frame."""
 
 import datetime
 import os
 import warnings
-from collections.abc import Mapping
-from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import IO, Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from . import _native
-from ._errors import InputWarning, ReadError
-from ._frames import Tabular, as_columns
+from ._arguments import Data, Header
+from ._columns import Column, columns_of, find_column
+from ._errors import InputError, InputWarning, ReadError
+from ._tables import FIRST_ROW, Table, with_positions
+from ._transaction import Statement, Transaction
 
-File: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes]
-Column: TypeAlias = str | int | None
+# The arguments of `read_statement` that were given, with `key` as a list.
+Hints: TypeAlias = dict[str, Any]
 
 MOST_FILE_BYTES = 1 << 30
-TRANSACTION_COLUMNS = ["amount", "date", "id", "text", "currency", "key", "row"]
-
-
-@dataclass
-class Transaction:
-    """One movement of money. Only its amount is required.
-
-    Attributes:
-        id: what names it, such as an invoice number.
-        details: further texts, such as a party or a batch id. Within one list, the same place
-            holds the same kind of text.
-        key: a value, such as a customer, on which all transactions of a match must agree.
-        row: where it stands in its file, from 1.
-    """
-
-    amount: Decimal
-    date: datetime.date | None = None
-    id: str = ""
-    text: str = ""
-    details: list[str] = field(default_factory=list)
-    currency: str = ""
-    key: str | None = None
-    row: int | None = None
-
-
-@dataclass
-class Statement(Tabular):
-    """A file's transactions, with an account of how they were read.
-
-    Attributes:
-        reading: a phrase for each finding, such as the column of amounts.
-        warnings: what to check. Each was also raised as an `InputWarning`.
-        skipped: why each other row with content is no transaction, by its number: `title`,
-            `header`, `no_amount`, `total_or_balance` or `footer`.
-    """
-
-    transactions: list[Transaction] = field(repr=False)
-    reading: list[str]
-    warnings: list[str]
-    skipped: dict[int, str]
-
-    def to_dict(self) -> dict[str, list[Any]]:
-        """A row for each transaction. Its details are the columns `detail_1` and so on."""
-        columns = as_columns(TRANSACTION_COLUMNS, map(vars, self.transactions))
-        details = [transaction.details for transaction in self.transactions]
-        for place in range(max(map(len, details), default=0)):
-            columns[f"detail_{place + 1}"] = ["".join(own[place : place + 1]) for own in details]
-        return columns
+COLUMN_HINTS = ("amount", "debit", "credit", "sign", "date", "id")
+OTHER_HINTS = ("sheet", "separator", "decimal_mark", "date_order")
+NO_COLUMN = "none"
+SKIPPED_BECAUSE = {
+    "total_or_balance": "looks like a total or a balance",
+    "header": "looks like a header",
+    "title": "looks like a title",
+}
 
 
 def read_statement(
-    file: File,
+    source: Data,
     *,
-    amount: Column = None,
-    debit: Column = None,
-    credit: Column = None,
-    sign: Column = None,
-    date: Column = None,
-    id: Column = None,
-    key: Column = None,
+    amount: Header | None = None,
+    debit: Header | None = None,
+    credit: Header | None = None,
+    sign: Header | None = None,
+    date: Header | None = None,
+    id: Header | None = None,
+    key: Header | list[Header] | None = None,
     sheet: str | int | None = None,
     separator: str | None = None,
     decimal_mark: Literal[".", ","] | None = None,
@@ -87,30 +48,41 @@ def read_statement(
     are checked against the file's balances. The arguments settle what is unclear.
 
     Args:
-        file: a path, the file's bytes, or a file that is open in binary mode.
-        amount, date, id: columns, each by its header or by its number from 1. `"none"` turns the
-            sign, the date or the id off.
+        source: a path, the file's bytes, or a file that is open in binary mode. A frame is read as
+            its CSV file would be, but each of its rows must be a transaction.
+        amount, date, id: columns, each by its header; those of a file also by their number from 1.
+            `"none"` turns the sign, the date or the id off.
         debit, credit: the columns of money out and in, instead of `amount`.
         sign: a column of words, such as debit and credit, that give each amount its sign.
-        key: the column on which the transactions of a match must agree.
+        key: a column, or a list of them, on which the transactions of a match must agree.
         sheet: a workbook's sheet, by name or by number from 1.
         separator: what parts the cells of a text file.
         decimal_mark: settles an amount such as 1,234.
         date_order: settles a date such as 01/02/2024.
 
     Raises:
-        ReadError: if the file is refused, with its name, the place and the cause.
+        InputError: if the source is refused, with its name, the place and the cause.
         OSError: if it cannot be opened.
 
-    >>> read_statement(b"Datum;Betrag\\n25.03.2024;-1.200,50").transactions[0].amount
+    >>> read_statement(b"Datum;Betrag\\n25.03.2024;-1.200,50")[0].amount
     Decimal('-1200.50')
     """
-    hints = {"amount": amount, "debit": debit, "credit": credit, "sign": sign}
-    hints |= {"date": date, "id": id, "key": key, "sheet": sheet, "separator": separator}
-    hints |= {"decimal_mark": decimal_mark, "date_order": date_order}
-    statement = read(file, hints, needs_dates=False)
+    hints = given_hints(amount=amount, debit=debit, credit=credit, sign=sign, date=date, id=id)
+    hints |= given_hints(key=key, sheet=sheet, separator=separator)
+    hints |= given_hints(decimal_mark=decimal_mark, date_order=date_order)
+    statement = read(source, "the frame", hints, needs_dates=False)
+    if statement is None:
+        kind = type(source).__name__
+        raise TypeError(f"the source is of type {kind}, not a path, bytes, a file or a frame")
     warn_of(statement.warnings)
     return statement
+
+
+def given_hints(**arguments: Any) -> Hints:
+    hints = {name: value for name, value in arguments.items() if value is not None}
+    if "key" in hints and not isinstance(hints["key"], list):
+        hints["key"] = [hints["key"]]
+    return hints
 
 
 def warn_of(doubts: list[str]) -> None:
@@ -119,43 +91,75 @@ def warn_of(doubts: list[str]) -> None:
         warnings.warn(doubt, InputWarning, stacklevel=3)
 
 
-def is_file(data: Any) -> bool:
-    return isinstance(data, str | os.PathLike | bytes) or hasattr(type(data), "read")
+def read(source: Data, name: str, hints: Hints, needs_dates: bool) -> Statement | None:
+    """`None` if the `source` is neither a file nor a frame. Messages call a frame by its `name`."""
+    if isinstance(source, bytes | bytearray | memoryview):
+        return read_bytes(bytes(source), "the bytes", hints, needs_dates)
+    if isinstance(source, str | os.PathLike):
+        with open(source, "rb") as opened:
+            return read(opened, name, hints, needs_dates)
+    if hasattr(type(source), "read") or hasattr(source, "readinto"):
+        content = source.read(MOST_FILE_BYTES + 1)
+        if not isinstance(content, bytes):
+            raise TypeError("a file must be open in binary mode")
+        # A path need not be valid Unicode.
+        path = str(getattr(source, "name", "the file")).encode(errors="replace").decode()
+        return read_bytes(content, path, hints, needs_dates)
+    columns = columns_of(source, name)
+    return None if columns is None else read_frame(columns, name, hints, needs_dates)
 
 
-def name_and_content(file: File) -> tuple[str, bytes]:
-    if isinstance(file, bytes):
-        return "the bytes", file
-    if isinstance(file, str | os.PathLike):
-        with open(file, "rb") as opened:
-            return name_and_content(opened)
-    content = file.read(MOST_FILE_BYTES + 1) if hasattr(file, "read") else None
-    if not isinstance(content, bytes):
-        kind = type(file).__name__
-        raise TypeError(f"the file is of type {kind}, not a path, bytes or a binary file")
-    # A path need not be valid Unicode.
-    return str(getattr(file, "name", "the file")).encode(errors="replace").decode(), content
-
-
-def read(file: File, hints: Mapping[str, Any], needs_dates: bool) -> Statement:
-    name, content = name_and_content(file)
+def read_bytes(content: bytes, name: str, hints: Hints, needs_dates: bool) -> Statement:
     if len(content) > MOST_FILE_BYTES:
         raise ReadError(f"{name}: it is larger than the limit of 1 GiB", "too_large")
-    settings: dict[str, Any] = dict.fromkeys(read_statement.__kwdefaults__ or {})
-    settings |= {hint: str(value) for hint, value in hints.items() if value is not None}
-    answer = _native.read_statement(content, name, settings | {"needs_dates": needs_dates})
+    settings: dict[str, Any] = {
+        hint: str(hints[hint]) if hint in hints else None for hint in COLUMN_HINTS + OTHER_HINTS
+    }
+    settings |= {"keys": list(map(str, hints.get("key", []))), "needs_dates": needs_dates}
+    answer = _native.read_statement(content, name, settings)
     transactions = [
-        Transaction(
-            Decimal(amount),
-            datetime.date(*day) if day else None,
-            id,
-            text,
-            details,
-            currency,
-            keys[0] if keys else None,
-            row,
-        )
-        for amount, day, id, text, details, currency, keys, row in answer["transactions"]
+        Transaction(Decimal(amount), datetime.date(*day) if day else None, *rest)
+        for amount, day, *rest in answer["transactions"]
     ]
     doubts = [f"{name}: {warning}" for warning in answer["warnings"]]
     return Statement(transactions, answer["reading"], doubts, dict(answer["skipped"]))
+
+
+def read_frame(columns: list[Column], name: str, hints: Hints, needs_dates: bool) -> Statement:
+    table = Table(columns, name)
+
+    def header(wanted: Any) -> str:
+        is_off = wanted == NO_COLUMN
+        return NO_COLUMN if is_off else table.headers[find_column(columns, name, wanted)]
+
+    hints = hints | {hint: header(hints[hint]) for hint in COLUMN_HINTS if hint in hints}
+    hints |= {"key": list(map(header, hints.get("key", []))), "separator": ","}
+    if table.length == 0:
+        return Statement([])
+    if table.has_fractions():
+        hints.setdefault("decimal_mark", ".")
+    try:
+        content = table.as_csv(str(hints.get("decimal_mark", ".")))
+        statement = read_bytes(content, name, hints, needs_dates)
+    except ReadError as error:
+        raise ReadError(with_positions(str(error)), error.kind) from None
+
+    check_each_row_is_read(statement, table.length, name)
+    for transaction in statement:
+        transaction.row = None
+    # The first phrase is about the encoding.
+    reading = list(map(with_positions, statement.reading[1:]))
+    return Statement(statement.transactions, reading, list(map(with_positions, statement.warnings)))
+
+
+def check_each_row_is_read(statement: Statement, length: int, name: str) -> None:
+    """Otherwise the places in a result would not be those of the frame."""
+    rows = {transaction.row for transaction in statement}
+    for position in range(length):
+        if position + FIRST_ROW not in rows:
+            reason = statement.skipped.get(position + FIRST_ROW, "")
+            cause = SKIPPED_BECAUSE.get(reason, "has no amount")
+            advice = "drop that row, or pass a list of Transaction objects"
+            raise InputError(f"{name}: position {position} {cause}; {advice}")
+    if len(rows) > length:
+        raise InputError(f"{name}: its headers look like a transaction; rename its columns")

@@ -29,6 +29,10 @@ TENTHS = [0.1, 0.2, 0.7]
         pandas.Series(TENTHS, index=[7, 8, 9]),
         pandas.Series(TENTHS, dtype="float32"),
         pandas.Series(TENTHS, dtype="Float32"),
+        pandas.Series(TENTHS, dtype="float32").astype("category"),
+        numpy.array(TENTHS, dtype=">f4"),
+        numpy.array([(own, 1) for own in TENTHS], dtype=[("amount", "f4"), ("row", "i4")]),
+        [{"amount": own} for own in TENTHS],
         pandas.DataFrame({"Amount": TENTHS, "row": [1, 2, 3]}),
         polars.Series(TENTHS),
         polars.Series(TENTHS, dtype=polars.Float32),
@@ -48,9 +52,16 @@ def test_whole_numbers_beyond_a_float_stay_exact():
     assert ssmp.solve([2**64], numpy.array([2**64 - 1, 1], dtype="uint64")).score == 4
 
 
-def test_the_difference_is_a_decimal():
-    (match,) = ssmp.solve([10], [9.99], epsilon=0.01).matches
-    assert repr(match.difference) == "Decimal('0.01')"
+def test_amounts_come_back_as_decimals():
+    solution = ssmp.solve([10], [3, 9.99], epsilon=0.01)
+    assert repr(solution.matches[0].difference) == "Decimal('0.01')"
+    assert solution.to_columns() == {
+        "side": ["a", "b", "b"],
+        "position": [0, 1, 0],
+        "amount": [10, Decimal("9.99"), 3],
+        "match": [0, 0, None],
+        "difference": [Decimal("0.01"), Decimal("0.01"), None],
+    }
 
 
 @pytest.mark.parametrize(
@@ -59,14 +70,19 @@ def test_the_difference_is_a_decimal():
         ([1, "1,5"], ssmp.InputError, r'b\[1\]: "1,5" is not a decimal'),
         ([float("nan")], ssmp.InputError, r"b\[0\].*NaN"),
         ([10**40], ssmp.InputError, r"b\[0\].*too large"),
-        ([None], TypeError, r"b\[0\] is of type NoneType"),
+        ([10**5000], ssmp.InputError, r"b\[0\]"),
+        ([None], ssmp.InputError, r"b\[0\] is missing"),
+        (pandas.Series([1, None], dtype="Int64"), ssmp.InputError, r"b\[1\] is missing"),
+        ({"amount": {0: 50}}, TypeError, "b is of type dict"),
+        (bytearray(b"12"), TypeError, "b is of type bytearray"),
+        (polars.LazyFrame({"amount": [1]}), TypeError, "collect"),
         ([True], TypeError, r"b\[0\] is of type bool"),
         ("12", TypeError, "b is of type str"),
         ({1, 2}, TypeError, "b is of type set"),
         (numpy.ones((2, 2)), ssmp.InputError, "b must be one column"),
-        (polars.Series([1.0, None]), TypeError, r"b\[1\]"),
+        (polars.Series([1.0, None]), ssmp.InputError, r"b\[1\]"),
         (pandas.Series([1, None], dtype="Float32"), ssmp.InputError, r"b\[1\]"),
-        ({"net": [1], "gross": [2]}, ssmp.InputError, "name one of .* with amount="),
+        ({"net": [1], "gross": [2]}, ssmp.InputError, "no column 'amount', among"),
     ],
 )
 def test_bad_amounts_get_their_place_and_cause(b, error, cause):
@@ -79,6 +95,7 @@ def test_bad_amounts_get_their_place_and_cause(b, error, cause):
     [
         ({"epsilon": -1}, "cannot be negative"),
         ({"solver": "best"}, "no solver is called"),
+        ({"amount": "net"}, "a has no columns"),
         ({"threads": 0}, "threads must be from 1"),
         ({"threads": -2}, "threads is -2"),
         ({"time_limit": -1}, "time_limit is -1"),
@@ -104,11 +121,11 @@ def test_find_equals_brute_force():
 def test_find_counts_what_it_does_not_list_and_offers_the_nearest():
     found = ssmp.find(50, [1] * 100, limit=1)
     assert (found.status, found.count) == ("limit", 100891344545564193334812497256)
-    assert found.to_polars().shape == (50, 3)
+    assert found.to_polars().shape == (50, 4)
     assert [subset.difference for subset in ssmp.find(8, [2, 5, 11]).nearest] == [-1, 3]
 
 
 def test_no_other_package_is_imported():
-    code = "import ssmp, sys; ssmp.reconcile([1], [1]).to_dict(); print(*sys.modules)"
+    code = "import ssmp, sys; ssmp.reconcile([1], [1]).to_columns(); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "ssmp" in modules and not {"numpy", "pandas", "polars"} & set(modules)

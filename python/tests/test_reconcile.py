@@ -52,8 +52,8 @@ def test_frames_match_as_their_files_do(read):
 def test_a_report_turns_into_a_frame_with_each_transaction_once():
     report = ssmp.reconcile(BANK, LEDGER, days=5)
     for frame in (report.to_pandas(), report.to_polars()):
-        assert len(set(zip(frame["side"], frame["index"], strict=True))) == len(frame) == 8 + 11
-        assert sum(frame["amount"]) == sum(own.amount for own in report.a + report.b)
+        assert len(set(zip(frame["side"], frame["position"], strict=True))) == len(frame) == 8 + 11
+        assert sum(frame["amount"]) == Decimal("1261.84") + Decimal("1481.24")
     frame = report.to_pandas()
     assert list(frame[frame["id"] == "INV-2035"]["match"].isna()) == [True]
     assert str(frame["match"].dtype) == "Int64"
@@ -64,17 +64,56 @@ def test_amounts_of_different_places_stay_whole_in_a_frame():
     assert list(frame["amount"]) == [1, Decimal("0.125"), Decimal("2.5")]
 
 
-def test_keys_agree_across_kinds_of_number_and_names_of_columns():
-    bank = pandas.DataFrame({"paid": [5, 5, 9], "client": [17, 18, None]})
-    books = polars.DataFrame({"amount": [5, 5], "customer": [18, 17]})
-    report = ssmp.reconcile(bank, books, amount=("paid", None), key=("client", "customer"))
-    assert sorted((match.a, match.b) for match in report.matches) == [([0], [1]), ([1], [0])]
+def test_an_empty_report_has_the_same_types():
+    full = ssmp.reconcile(BANK, LEDGER, days=5)
+    empty = ssmp.reconcile(pandas.DataFrame({"amount": []}), [])
+    assert list(empty.to_pandas().dtypes) == list(full.to_pandas().dtypes)
+    assert empty.to_polars().schema["trust"] == polars.String
 
 
-def test_dates_of_numpy_count_and_may_be_missing():
-    days = numpy.array(["2024-03-05T23:59", "NaT"], dtype="datetime64[ns]")
-    report = ssmp.reconcile({"amount": [1, 2], "date": days}, [3])
-    assert [own.date for own in report.a] == [datetime.date(2024, 3, 5), None]
+def pairs(report):
+    return sorted((*match.a, *match.b) for match in report.matches)
+
+
+def test_keys_agree_across_kinds_of_number_case_and_spaces():
+    bank = pandas.DataFrame({"amount": [5, 5, 9], "client": [17, 18, None], "shop": "Acme "})
+    books = polars.DataFrame({"amount": [5, 5], "client": [18, 17], "shop": "acme"})
+    assert pairs(ssmp.reconcile(bank, books, key=["client", "shop"])) == [(0, 1), (1, 0)]
+    with pytest.warns(ssmp.InputWarning, match="no key is on both sides"):
+        ssmp.reconcile(bank, {"amount": [5], "client": ["017"]}, key="client")
+
+
+def test_a_frames_signs_currencies_and_numbers_count_as_in_a_file():
+    signed = {"amount": [500.125, 700.34], "type": ["debit", "credit"], "Ccy": ["EUR", "USD"]}
+    statement = ssmp.read_statement(pandas.DataFrame(signed))
+    assert [(str(own.amount), own.currency) for own in statement] == [
+        ("-500.125", "EUR"),
+        ("700.34", "USD"),
+    ]
+    split = polars.DataFrame({"debit": [5.5, None], "credit": [None, 1e-5]})
+    assert [own.amount for own in ssmp.read_statement(split)] == [-5.5, Decimal("0.00001")]
+
+    bank = {"amount": [49, 49], "text": ["pay 20346", "pay\n20345 \udc80"]}
+    books = {"amount": [49, 49], "invoice": [20345, 20346]}
+    assert pairs(ssmp.reconcile(bank, books)) == [(0, 1), (1, 0)]
+
+
+def test_a_frames_labels_need_not_be_text():
+    frame = pandas.DataFrame([[7, 1.5], [8, 2.5]])
+    assert [own.amount for own in ssmp.read_statement(frame, amount=1)] == [1.5, 2.5]
+
+
+@pytest.mark.parametrize(
+    "days",
+    [
+        numpy.array(["2024-03-05T23:59"], dtype="datetime64[ns]"),
+        pandas.to_datetime(["2024-03-05 23:59-05:00"]),
+        polars.Series([datetime.datetime(2024, 3, 5, 23, 59)]),
+        ["5 March 2024"],
+    ],
+)
+def test_the_local_date_counts(days):
+    assert ssmp.read_statement({"amount": [1], "date": days})[0].date == datetime.date(2024, 3, 5)
 
 
 def test_the_rules_apply():
@@ -105,7 +144,12 @@ def test_a_refused_file_is_named_with_what_would_mend_it(tmp_path):
 @pytest.mark.parametrize(
     ("a", "arguments", "cause"),
     [
-        ({"amount": [1], "date": ["05/03/2024"]}, {}, r"a\[0\]: '05/03/2024' is no date"),
+        ({"amount": [1], "date": ["05/03/2024"]}, {"days": 1}, "a: position 0.*date_order="),
+        ({"amount": [1, 2], "date": ["2024-03-05", pandas.NaT]}, {"days": 1}, "a: position 1"),
+        ({"amount": [1, None], "text": ["x", "y"]}, {}, "a: position 1 has no amount"),
+        ({"amount": [1, "row 9", 2]}, {}, 'position 1.*"row 9" is not an amount'),
+        ({"amount": [1, 2, 3], "text": ["x", "y", "Total"]}, {}, "position 2 looks like a total"),
+        ([ssmp.Transaction(Decimal(1), keys=["x"])], {}, r"b\[0\] has 0 keys"),
         ({"amount": [1], "id": []}, {}, "differ in length"),
         ({"amount": [1]}, {"key": "party"}, "a has no column 'party'"),
         ([1], {"key": "party"}, "a has no columns"),
