@@ -16,7 +16,10 @@ pub fn scores(summaries: &[Summary]) -> Option<Table> {
                 match exists, so that the optimum is 0, are counted apart from the others. The \
                 last columns compare it with its baseline on the same instances.";
     let solving = summaries.iter().filter(|summary| !is_ledger(summary));
-    let solvers = grouped(solving, |summary| (&summary.key.solver, summary.key.threads));
+    let solvers = grouped(solving, |summary| {
+        let rival = Matchup::of(summary, summaries).map(|matchup| &matchup.baseline.solver);
+        (&summary.key.solver, summary.key.threads, rival)
+    });
     let general = solvers.iter().filter(|solver| solver.members.len() >= FEWEST_CONFIGURATIONS);
     Table::new("Scores", note, general.map(|solver| scores_row(&solver.members, summaries)))
 }
@@ -36,7 +39,7 @@ fn mean_score<'a>(records: impl Iterator<Item = &'a Record>) -> Option<String> {
     mean(&scores).map(|mean| format!("{mean:.1}"))
 }
 
-/// `own` are one solver's summaries, at one thread count.
+/// `own` are one solver's summaries, at one thread count and with one baseline.
 fn scores_row(own: &[&Summary], all: &[Summary]) -> TableRow {
     let records = || own.iter().flat_map(|summary| summary.records.iter().copied());
     let count = |holds: fn(&Record) -> bool| records().filter(|own| holds(own)).count().to_string();
@@ -62,12 +65,14 @@ fn scores_row(own: &[&Summary], all: &[Summary]) -> TableRow {
 }
 
 pub fn losses(summaries: &[Summary]) -> Option<Table> {
-    let note = "Each instance on which a solver that is compared with auto scores higher, proves \
-                what auto does not, or ends with the same result sooner.";
+    let note = "Each instance on which a solver that is compared with auto, on as many threads, \
+                scores higher, proves what auto does not, or ends with the same result sooner.";
     let is_auto = |solver: &str| solver == Solver::Auto.name();
     let mut rows = Vec::new();
     for matchup in summaries.iter().filter_map(|summary| Matchup::of(summary, summaries)) {
-        for pair in &matchup.pairs {
+        for pair in
+            matchup.pairs.iter().filter(|pair| pair.own.key.threads == pair.other.key.threads)
+        {
             if is_auto(&matchup.key.solver) {
                 rows.extend(loss_row(pair.own, pair.other));
             } else if is_auto(&matchup.baseline.solver) {
