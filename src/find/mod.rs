@@ -17,6 +17,7 @@
 // value with a count; this file turns their recipes back into items.
 mod extras;
 mod search;
+mod sizes;
 
 #[cfg(test)]
 mod tests;

@@ -8,6 +8,7 @@ use std::ops::RangeInclusive;
 
 use num_bigint::BigUint;
 
+use super::sizes::possible_sizes;
 use crate::kernel::any_sum::for_each_sum;
 use crate::kernel::counting::count_subsets;
 use crate::kernel::k_sum::for_each_subset;
@@ -54,15 +55,8 @@ pub struct Search<'a> {
 }
 
 impl Question {
-    fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         self.terms.iter().map(|term| term.count as usize).sum()
-    }
-
-    fn possible_sizes(&self) -> Vec<usize> {
-        let copies = |term: &Term| std::iter::repeat_n(term.value, term.count as usize);
-        let reaches = Window::reach_by_size(self.terms.iter().flat_map(copies)).zip(1..);
-        let reaching = reaches.filter(|(reach, _)| reach.intersect(self.window).is_some());
-        reaching.map(|(_, size)| size).filter(|size| self.sizes.contains(size)).collect()
     }
 
     /// What takes the `subset`, or else all but that.
@@ -143,7 +137,7 @@ fn subsets_in(recipes: &[Recipe]) -> f64 {
 
 impl<'a> Search<'a> {
     pub fn new(question: &'a Question, wanted: usize, options: &'a Options) -> Self {
-        let mut sizes = question.possible_sizes();
+        let mut sizes = possible_sizes(question);
         sizes.reverse();
         Self { question, options, wanted, sizes, found: Vec::new(), count: None }
     }
@@ -154,7 +148,7 @@ impl<'a> Search<'a> {
         let options = self.options;
         let may_meet = log_subsets(&question.terms) <= LOG_MOST_MET;
         let mut allowance = FIRST_ALLOWANCE;
-        ticker.spend(question.len())?;
+        ticker.spend(STEPS_PER_ITEM * question.len())?;
         while ticker.within(allowance, |ticker| self.search_by_size(ticker))?.is_none() {
             if self.count.is_none() {
                 self.count = ticker.within(allowance, |ticker| question.count(options, ticker))?;

@@ -29,8 +29,10 @@ fn brute_force(values: &[i128], query: &Query) -> Vec<(Vec<usize>, i128)> {
 fn draw(random: &mut Random) -> (Vec<i128>, Query) {
     let range = [3, 30, 1000, 1 << 80][random.below(4)];
     let least = [0, -range][random.below(2)];
-    let values: Vec<i128> =
-        (0..random.below(11)).map(|_| random.between_wide(least, range)).collect();
+    let unit = [1, 1, 3, 100][random.below(4)];
+    let mut values: Vec<i128> =
+        (0..random.below(11)).map(|_| unit * random.between_wide(least, range)).collect();
+    values.iter_mut().take(random.below(3)).for_each(|odd| *odd += random.between_wide(-9, 9));
     let planted: i128 = values.iter().filter(|_| random.below(2) == 0).sum();
     let query = Query {
         epsilon: Amount::new([0, 0, 2][random.below(3)], 0),
@@ -118,6 +120,23 @@ fn long_answers_at_either_extreme_equal_brute_force() {
         assert!(found.iter().all(|subset| answers.contains(&&subset.items)), "{values:?}");
         assert!(found.windows(2).all(|pair| pair[0] != pair[1]), "{values:?}");
     }
+}
+
+#[test]
+fn round_amounts_rule_out_odd_targets_and_sizes() {
+    let mut random = Random::new(0);
+    let mut values: Vec<i128> = (0..200).map(|_| 100 * random.between_wide(1, 5000)).collect();
+    let found = find_in(&values, &query(5_000_067, 1));
+    assert_eq!(found.count.as_deref(), Some("0"));
+    assert!(found.nearest.iter().map(|subset| subset.difference.units()).eq([-67, 33]));
+
+    values.push(67);
+    let amounts: Vec<Amount> = values.iter().map(|&value| Amount::new(value, 0)).collect();
+    let query = query(5_000_067, 1);
+    let question = Items::new(&amounts, &query).unwrap().question(&query);
+    values.sort_unstable_by(|x, y| y.cmp(x));
+    let fewest_round = (0..).find(|&size| values[..size].iter().sum::<i128>() >= 5_000_000);
+    assert_eq!(Some(sizes::possible_sizes(&question)[0] - 1), fewest_round);
 }
 
 #[test]
