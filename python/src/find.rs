@@ -1,7 +1,7 @@
 //! `find`
 
 use pyo3::prelude::*;
-use ssmp::find::{Query, Subset};
+use ssmp::find::{Ending, Query, Subset};
 
 use crate::amounts::{amount, amounts};
 use crate::errors::exception;
@@ -45,7 +45,7 @@ pub fn find(
     let found = found.map_err(exception)?;
     let plain = |subset: Subset| (subset.items, subset.difference.to_string());
     Ok(Answer {
-        is_complete: found.is_complete,
+        is_complete: found.ending == Ending::Complete,
         count: found.count,
         subsets: found.subsets.into_iter().map(plain).collect(),
         in_every_subset: found.in_every_subset,

@@ -31,7 +31,8 @@ class Findings(Tabular):
         subsets: fewest items first.
         in_every_subset: the items that all of them hold; `None` if that is not known, or there is
             no subset.
-        nearest: if there is no subset, those with the nearest sums below and above.
+        nearest: if there is no subset, those with the nearest sums below and above, as far as time
+            allowed.
     """
 
     status: Literal["complete", "limit"]

@@ -5,11 +5,11 @@
 //! use ssmp::{Amount, Options};
 //!
 //! let invoices = [10, 25, 5, 20].map(Amount::from);
-//! let findings = find(&invoices, &Query::new(Amount::from(30)), &Options::default())?;
+//! let answers = find(&invoices, &Query::new(Amount::from(30)), &Options::default())?;
 //!
-//! assert_eq!(findings.count.as_deref(), Some("2"));
-//! assert_eq!(findings.subsets[0].items, [0, 3]);
-//! assert_eq!(findings.subsets[1].items, [1, 2]);
+//! assert_eq!(answers.count.as_deref(), Some("2"));
+//! assert_eq!(answers.subsets[0].items, [0, 3]);
+//! assert_eq!(answers.subsets[1].items, [1, 2]);
 //! # Ok::<(), ssmp::Error>(())
 //! ```
 
@@ -37,7 +37,8 @@ use search::{Question, Recipe, Search};
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
 /// Once the list stands, nobody should wait long for more, unless they have named a time limit.
-const STEPS_FOR_COUNT: u64 = 300_000_000;
+const STEPS_FOR_COUNT: u64 = 500_000_000;
+const STEPS_FOR_NEAREST: u64 = 4_000_000_000;
 const STEPS_FOR_EVERY_ANSWER: u64 = 100_000_000;
 const DEFAULT_LIMIT: usize = 10;
 /// More would not fit the memory, let alone be read.
@@ -72,19 +73,31 @@ pub struct Subset {
 /// The subsets that answer a [`Query`], and what is known about them.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Findings {
+pub struct Answers {
     /// Fewest items first. No answer that is missing has fewer than the last.
     pub subsets: Vec<Subset>,
-    /// Whether those are all.
-    pub is_complete: bool,
-    /// Whether time, memory or cancellation, rather than [`Query::limit`], has ended the list.
-    pub was_stopped: bool,
+    /// Why the list ends.
+    pub ending: Ending,
     /// The number of all answers, if it is known. It is in decimal digits, since it can be huge.
     pub count: Option<String>,
     /// The items that each answer holds, ascending. `None` if that is not known, or there is none.
     pub in_every_subset: Option<Vec<usize>>,
-    /// If there is no answer: the nearest sums below and above, as far as they are known.
+    /// If there is no answer: the subset with the nearest sum below, and then that above.
     pub nearest: Vec<Subset>,
+    /// Whether one of those may be missing because a limit ended the search for it.
+    pub may_lack_nearest: bool,
+}
+
+/// Why a list of subsets ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// There are no more.
+    Complete,
+    /// There are more than [`Query::limit`].
+    Full,
+    /// Time, memory or cancellation ended the search.
+    Stopped,
 }
 
 impl Query {
@@ -123,7 +136,7 @@ struct Items {
 /// # Errors
 /// If the query is out of range, or the amounts and the target need more than 36 digits together.
 /// Reaching a limit is no error.
-pub fn find(amounts: &[Amount], query: &Query, options: &Options) -> Result<Findings, Error> {
+pub fn find(amounts: &[Amount], query: &Query, options: &Options) -> Result<Answers, Error> {
     query.check()?;
     let items = Items::new(amounts, query)?;
     let question = items.question(query);
@@ -141,7 +154,12 @@ pub fn find(amounts: &[Amount], query: &Query, options: &Options) -> Result<Find
     let was_stopped = search.run(ticker).is_err();
     let mut subsets = items.subsets(&search.found, wanted);
     subsets.iter().try_for_each(|subset| items.verify(subset, &question))?;
-    let is_complete = !was_stopped && subsets.len() < wanted;
+    let ending = match subsets.len() {
+        _ if was_stopped => Ending::Stopped,
+        len if len < wanted => Ending::Complete,
+        _ => Ending::Full,
+    };
+    let is_complete = ending == Ending::Complete;
 
     let count = is_complete.then(|| subsets.len().into()).or(search.count).or_else(|| {
         let count = |ticker: &mut Ticker| question.count(options, ticker);
@@ -159,15 +177,20 @@ pub fn find(amounts: &[Amount], query: &Query, options: &Options) -> Result<Find
         }
     };
     let mut nearest = Vec::new();
+    let mut may_lack_nearest = false;
     if is_complete && subsets.is_empty() {
         for direction in [Direction::Below, Direction::Above] {
-            let found = extras::nearest(&question, direction, options, ticker).ok().flatten();
-            nearest.extend(items.subsets(found.as_slice(), 1));
+            let seek = |ticker: &mut Ticker| extras::nearest(&question, direction, options, ticker);
+            // The first must leave time for the second.
+            match ticker.within(patience(STEPS_FOR_NEAREST) / 2, seek) {
+                Ok(Some(found)) => nearest.extend(items.subsets(found.as_slice(), 1)),
+                _ => may_lack_nearest = true,
+            }
         }
     }
     subsets.truncate(query.limit);
     let count = count.map(|count| count.to_string());
-    Ok(Findings { subsets, is_complete, was_stopped, count, in_every_subset, nearest })
+    Ok(Answers { subsets, ending, count, in_every_subset, nearest, may_lack_nearest })
 }
 
 fn common_items(subsets: &[Subset]) -> Vec<usize> {

@@ -10,7 +10,7 @@ fn query(target: i128, limit: usize) -> Query {
     Query { limit, ..Query::new(Amount::new(target, 0)) }
 }
 
-fn find_in(values: &[i128], query: &Query) -> Findings {
+fn find_in(values: &[i128], query: &Query) -> Answers {
     let amounts: Vec<Amount> = values.iter().map(|&value| Amount::new(value, 0)).collect();
     let options = Options { time_limit: Some(Duration::MAX), ..Options::default() };
     find(&amounts, query, &options).unwrap()
@@ -55,7 +55,8 @@ fn lists_counts_needed_items_and_nearest_sums_equal_brute_force() {
         let context = format!("{values:?}, {}, {:?}", query.target, query.sizes());
 
         assert_eq!(found.count, Some(answers.len().to_string()), "{context}");
-        assert_eq!(found.is_complete, answers.len() <= query.limit, "{context}");
+        let ending = if answers.len() <= query.limit { Ending::Complete } else { Ending::Full };
+        assert_eq!(found.ending, ending, "{context}");
         let listed: Vec<&Vec<usize>> = found.subsets.iter().map(|subset| &subset.items).collect();
         let sizes = |lists: &[&Vec<usize>]| lists.iter().map(|own| own.len()).collect::<Vec<_>>();
         assert_eq!(sizes(&listed), sizes(&answers[..answers.len().min(query.limit)]), "{context}");
@@ -70,6 +71,7 @@ fn lists_counts_needed_items_and_nearest_sums_equal_brute_force() {
         let nearest =
             [misses().filter(|&off| off < 0).max(), misses().filter(|&off| off > 0).min()];
         let offered = found.nearest.iter().map(|subset| subset.difference.units());
+        assert!(!found.may_lack_nearest, "{context}");
         assert!(offered.eq(nearest.into_iter().flatten()), "{context}");
     }
 }
@@ -100,7 +102,7 @@ fn a_lone_long_answer_is_found_among_wide_amounts() {
     let mut random = Random::new(0);
     let values: Vec<i128> = (0..36).map(|_| random.between_wide(1, 1 << 55)).collect();
     let found = find_in(&values, &query(values[..18].iter().sum(), 10));
-    assert!(found.is_complete);
+    assert_eq!(found.ending, Ending::Complete);
     assert_eq!(found.in_every_subset, Some(Vec::from_iter(0..18)));
 }
 
@@ -146,6 +148,6 @@ fn a_search_that_is_cut_short_claims_nothing() {
         (0..90).map(|_| Amount::new(random.between_wide(1, 1 << 99), 0)).collect();
     let options = Options { time_limit: Some(Duration::from_millis(20)), ..Options::default() };
     let found = find(&amounts, &query(20 << 99, 10), &options).unwrap();
-    assert!(found.was_stopped && !found.is_complete && found.count.is_none());
+    assert!(found.ending == Ending::Stopped && found.count.is_none());
     assert!(found.nearest.is_empty());
 }

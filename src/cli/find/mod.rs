@@ -76,13 +76,13 @@ impl Find {
             cancel: Some(cancel_on_interrupt()),
             ..Options::default()
         };
-        let findings = find(&amounts, &query, &options).with_context(|| name.clone())?;
+        let answers = find(&amounts, &query, &options).with_context(|| name.clone())?;
 
         let mut warnings: Vec<String> =
             statement.warnings.iter().map(|warning| read_warning(warning, None)).collect();
         warnings.extend(mixed_currencies(&statement));
         let output =
-            Output { name: &name, statement: &statement, query: &query, findings, warnings };
+            Output { name: &name, statement: &statement, query: &query, answers, warnings };
         emit(None, |out| match self.format {
             Format::Text => output.write_text(out),
             Format::Json => output.write_json(out),

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use crate::Amount;
 use crate::cli::console::as_io_error;
 use crate::cli::reading;
-use crate::find::{Findings, Query, Subset};
+use crate::find::{Answers, Ending, Query, Subset};
 use crate::model::text::{counted, printable, spreadsheet_text};
 use crate::reconcile::Transaction;
 use crate::statement::Statement;
@@ -19,8 +19,13 @@ pub struct Output<'a> {
     pub name: &'a str,
     pub statement: &'a Statement,
     pub query: &'a Query,
-    pub findings: Findings,
+    pub answers: Answers,
     pub warnings: Vec<String>,
+}
+
+/// Where a nearest sum lies.
+fn side_of(subset: &Subset) -> &'static str {
+    if subset.difference.units() < 0 { "below" } else { "above" }
 }
 
 impl Output<'_> {
@@ -37,32 +42,47 @@ impl Output<'_> {
         reading::account(format!("{}: {amounts}", self.name), self.statement)
     }
 
+    /// Such as `of 2 to 4 rows adds up to 30, within 0.5`, with this form of the `verb`.
+    fn question(&self, verb: &str) -> String {
+        let Query { target, epsilon, min_size, max_size, .. } = *self.query;
+        let sizes = match (min_size, max_size) {
+            (..=1, None) => String::new(),
+            (..=1, Some(most)) => format!("of at most {} ", counted(most, "row", "rows")),
+            (least, None) => format!("of at least {least} rows "),
+            (least, Some(most)) => format!("of {least} to {most} rows "),
+        };
+        let within =
+            if epsilon == Amount::ZERO { "".into() } else { format!(", within {epsilon}") };
+        format!("{sizes}{verb} up to {target}{within}")
+    }
+
     pub fn verdict(&self) -> String {
-        let Findings { subsets, count, is_complete, was_stopped, .. } = &self.findings;
-        let Query { target, epsilon, .. } = *self.query;
-        let goal = match epsilon {
-            _ if epsilon == Amount::ZERO => target.to_string(),
-            _ => format!("{target}, within {epsilon}"),
-        };
+        let Answers { subsets, count, ending, may_lack_nearest, .. } = &self.answers;
         let how_many = match count.as_deref() {
-            Some("0") => format!("No subset adds up to {goal}."),
-            Some("1") => format!("Exactly one subset adds up to {goal}."),
-            Some(count) => format!("{count} subsets add up to {goal}."),
-            None if *was_stopped => format!("It is not known how many subsets add up to {goal}."),
-            None => format!("More than {} subsets add up to {goal}.", subsets.len()),
+            Some("0") => format!("No subset {}.", self.question("adds")),
+            Some("1") => format!("Exactly one subset {}.", self.question("adds")),
+            Some(count) => format!("{count} subsets {}.", self.question("add")),
+            None => format!("It is not known how many subsets {}.", self.question("add")),
         };
-        let listed = subsets.len();
-        if *is_complete {
-            how_many
-        } else if *was_stopped {
-            format!("{how_many} A limit ended the search after {listed}; see --time-limit.")
-        } else {
-            format!("{how_many} Here are {listed} with the fewest rows; see --limit.")
-        }
+        let listed = counted(subsets.len(), "subset", "subsets");
+        let cause = "time, memory or Ctrl-C ended the search";
+        let remark = match ending {
+            Ending::Complete if *may_lack_nearest => {
+                format!("A nearest sum may be missing: {cause}.")
+            }
+            Ending::Complete => return how_many,
+            Ending::Stopped => format!("After {listed}, {cause}."),
+            Ending::Full if count.is_some() => format!("The list stops at {listed}; see --limit."),
+            Ending::Full => format!(
+                "There are more than the {listed} below; see --limit. \
+                 A --time-limit gives the count more time."
+            ),
+        };
+        format!("{how_many}\n{remark}")
     }
 
     pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Findings { subsets, nearest, in_every_subset, count, .. } = &self.findings;
+        let Answers { subsets, nearest, in_every_subset, count, .. } = &self.answers;
         writeln!(out, "{}\n\n{}", self.account_of_reading(), self.verdict())?;
         if let Some(items) = in_every_subset.as_ref().filter(|_| count.as_deref() != Some("1")) {
             let rows: Vec<String> = self.rows(items).iter().map(u32::to_string).collect();
@@ -76,8 +96,7 @@ impl Output<'_> {
             self.write_subset(&format!("Subset {number}"), subset, out)?;
         }
         for subset in nearest {
-            let side = if subset.difference.units() < 0 { "below" } else { "above" };
-            self.write_subset(&format!("The nearest sum {side}"), subset, out)?;
+            self.write_subset(&format!("The nearest sum {}", side_of(subset)), subset, out)?;
         }
         Ok(())
     }
@@ -100,7 +119,7 @@ impl Output<'_> {
     }
 
     pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Findings { subsets, nearest, in_every_subset, count, is_complete, .. } = &self.findings;
+        let Answers { subsets, nearest, in_every_subset, count, ending, .. } = &self.answers;
         let as_json = |subset: &Subset| {
             let difference = subset.difference.to_string();
             let rows = self.rows(&subset.items);
@@ -108,7 +127,7 @@ impl Output<'_> {
         };
         let with_rows = |items: &Vec<usize>| json!({"items": items, "rows": self.rows(items)});
         let head = json!({
-            "status": if *is_complete { "complete" } else { "limit" },
+            "status": if *ending == Ending::Complete { "complete" } else { "limit" },
             "count": count,
             "in_every_subset": in_every_subset.as_ref().map(with_rows),
             "nearest": nearest.iter().map(as_json).collect::<Value>(),
@@ -125,10 +144,10 @@ impl Output<'_> {
     }
 
     pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Findings { subsets, nearest, in_every_subset, .. } = &self.findings;
+        let Answers { subsets, nearest, in_every_subset, .. } = &self.answers;
         let numbered =
             subsets.iter().zip(1..).map(|(subset, number)| (subset, format!("{number}")));
-        let nearest = nearest.iter().map(|subset| (subset, "nearest".to_owned()));
+        let nearest = nearest.iter().map(|subset| (subset, side_of(subset).to_owned()));
         let mut writer = csv::Writer::from_writer(out);
         writer.write_record(CSV_HEADER)?;
         for (subset, label) in numbered.chain(nearest) {
