@@ -38,6 +38,11 @@ fn subsets_come_with_their_rows_their_count_and_what_all_share() {
         folder.run("find 5 open.csv --format csv").contains("\n1,2,,10.00,A-1,'=cmd,0.00,true")
     );
 
+    let nearest = folder.run("find 30 open.csv --max-size 1 --format csv");
+    assert!(nearest.contains("\nbelow,3,,25.50,"), "{nearest}");
+    let text = folder.run("find --max-size 1 30 open.csv");
+    assert!(text.contains("No subset of at most 1 row adds up to 30."), "{text}");
+
     let found = folder.json("find 30 open.csv --limit 1 --format json");
     assert_eq!([&found["status"], &found["count"]], ["limit", "2"]);
 }

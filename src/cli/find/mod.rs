@@ -1,6 +1,7 @@
 //! `ssmp find`
 
 mod output;
+mod pasted;
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -15,7 +16,7 @@ use super::console::{emit, input_name, note, read_input_bytes};
 use super::reading::{OneFileHints, read_error, read_warning};
 use super::signals::cancel_on_interrupt;
 use crate::find::{MOST_LISTED, Query, find};
-use crate::model::text::printable;
+use crate::model::text::{counted, printable};
 use crate::reconcile::Transaction;
 use crate::statement::{MAX_FILE_BYTES, Statement};
 use crate::{Amount, Options};
@@ -35,7 +36,7 @@ enum Format {
   ssmp find 100 -        then paste one amount a line, and end with Ctrl-D")]
 pub struct Find {
     /// What the rows must add up to
-    #[arg(allow_negative_numbers = true)]
+    #[arg(allow_hyphen_values = true, value_parser = pasted::target)]
     target: Amount,
     /// Any file that reconcile reads, or - for standard input
     file: PathBuf,
@@ -68,7 +69,10 @@ impl Find {
         let query = self.query()?;
         let name = input_name(&self.file);
         let OneFileHints(hints) = &self.hints;
-        let statement = Statement::read(&read_input_bytes(&self.file, MAX_FILE_BYTES)?, hints)
+        let input = read_input_bytes(&self.file, MAX_FILE_BYTES)?;
+        let is_pasted = self.file.as_os_str() == "-" && hints.separator.is_none();
+        let as_list = pasted::one_a_line(&input).filter(|_| is_pasted && hints.amount.is_none());
+        let statement = Statement::read(as_list.as_ref().map_or(&input, String::as_bytes), hints)
             .map_err(|error| anyhow!("{name}: {}", read_error(&error, None, hints)))?;
         let amounts: Vec<Amount> = statement.transactions.iter().map(Transaction::amount).collect();
         let options = Options {
@@ -80,7 +84,12 @@ impl Find {
 
         let mut warnings: Vec<String> =
             statement.warnings.iter().map(|warning| read_warning(warning, None)).collect();
+        if as_list.is_some() {
+            let count = counted(amounts.len(), "amount", "amounts");
+            warnings.push(format!("its one line is read as a list of {count}"));
+        }
         warnings.extend(mixed_currencies(&statement));
+        warnings.extend(zeros(&amounts));
         let output =
             Output { name: &name, statement: &statement, query: &query, answers, warnings };
         emit(None, |out| match self.format {
@@ -120,4 +129,10 @@ fn mixed_currencies(statement: &Statement) -> Option<String> {
     let names = crate::reconcile::currency::Currencies::new([transactions, &[]]).names;
     (names.len() > 1)
         .then(|| format!("amounts in {} are added as if they were one", names.join(" and ")))
+}
+
+fn zeros(amounts: &[Amount]) -> Option<String> {
+    let count = amounts.iter().filter(|&&amount| amount == Amount::ZERO).count();
+    let subject = counted(count, "amount is", "amounts are");
+    (count > 0).then(|| format!("{subject} 0; each fits into any subset, and doubles their number"))
 }
