@@ -49,18 +49,11 @@ class Solution(Tabular):
     _amounts: tuple[list[Any], list[Any]] = field(repr=False, compare=False)
 
     def _schema(self) -> dict[str, type]:
-        return {
-            "side": str,
-            "position": int,
-            "amount": Decimal,
-            "match": int,
-            "difference": Decimal,
-        }
+        return SCHEMA
 
     def _rows(self) -> Iterator[dict[str, Any]]:
-        amounts = {
-            side: as_decimals(own, side) for side, own in zip("ab", self._amounts, strict=True)
-        }
+        a, b = self._amounts
+        amounts = {"a": as_decimals(a, "a"), "b": as_decimals(b, "b")}
 
         def rows_of(in_a: list[int], in_b: list[int]) -> Iterator[dict[str, Any]]:
             for side, positions in (("a", in_a), ("b", in_b)):
