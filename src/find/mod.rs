@@ -37,7 +37,7 @@ use search::{Question, Recipe, Search};
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
 /// Once the list stands, nobody should wait long for more, unless they have named a time limit.
-const STEPS_FOR_COUNT: u64 = 500_000_000;
+const STEPS_FOR_COUNT: u64 = 350_000_000;
 const STEPS_FOR_NEAREST: u64 = 4_000_000_000;
 const STEPS_FOR_EVERY_ANSWER: u64 = 100_000_000;
 const DEFAULT_LIMIT: usize = 10;
