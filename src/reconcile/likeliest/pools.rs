@@ -124,8 +124,7 @@ impl<'a> OpenEntries<'a> {
             labelled.clear();
             labelled.extend(near.iter().map(|&id| (labels[id as usize], id)));
             labelled.retain(|&(label, _)| label != NO_LABEL);
-            labelled
-                .sort_unstable_by_key(|&(label, id)| u64::from(label) << u32::BITS | u64::from(id));
+            radsort::sort_by_key(&mut labelled, |&(label, _)| label);
             for group in labelled.chunk_by(|x, y| x.0 == y.0) {
                 if (2..near.len()).contains(&group.len()) && seen.insert(outline(group)) {
                     let ids = group.iter().map(|&(_, id)| id);

@@ -52,7 +52,8 @@ pub fn find(
     let before = items.iter().filter(fits).filter(|item| item.day <= anchor_day).count();
     let after = items.iter().filter(fits).filter(|item| item.day >= anchor_day).count();
     // Sums spread over at least the range of the target.
-    let density = |among: usize, size: usize| binomial(among, size) / target as f64;
+    let spread = target as f64;
+    let density = |among: usize, size: usize| binomial(among, size) / spread;
     let width = (1 + 2 * radius) as f64;
     let is_telling = |size: &usize| {
         density(before.max(after), *size) * width <= most_chance * share_of_size(*size)
