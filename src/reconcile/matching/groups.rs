@@ -14,6 +14,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::candidates::{Nearby, Shape, chance};
+use super::screening::possible_anchors;
 use super::timeline::{EntryId, Timeline};
 use super::{Budget, Found, PAIR, StoppedAt, in_parallel};
 use crate::model::limits::{Flow, Ticker};
@@ -195,7 +196,8 @@ impl<'a> Grouper<'a> {
         ids.filter(|&id| self.taken_in[id as usize] >= turn).collect()
     }
 
-    /// Takes matches of `size` until none is due. Returns the anchors of those that wait.
+    /// Takes matches of `size` until none is due. Returns the anchors of those that wait. In all
+    /// turns but the last, each free entry is an anchor.
     fn take_turn(
         &mut self,
         turn: Turn,
@@ -206,6 +208,9 @@ impl<'a> Grouper<'a> {
         let fair_share = self.budget.per_turn / anchors.len().max(1) as u64;
         let search =
             Search { size, turn, steps_per_anchor: fair_share.max(self.budget.least_per_anchor) };
+        if turn != Turn::LAST {
+            anchors = possible_anchors(self.timeline, &anchors, size, self.context)?;
+        }
         let mut waiting = Vec::new();
         let mut cut_short = self.take_due(anchors, search, &mut waiting)?;
 

@@ -8,6 +8,7 @@ mod groups;
 mod pairs;
 pub mod partners;
 pub mod roundness;
+mod screening;
 pub mod timeline;
 
 use super::report::Gap;

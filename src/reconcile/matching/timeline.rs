@@ -179,6 +179,10 @@ impl Timeline {
         Match::new(a, b)
     }
 
+    pub fn has_tolerance(&self) -> bool {
+        self.slack.absolute > 0 || self.slack.millionths > 0
+    }
+
     /// No match is further off than this if one of its two sums has at most this `magnitude`.
     ///
     /// A share s is of the larger sum, which may be the other one: that is at most
