@@ -3,11 +3,29 @@
 import datetime
 import importlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
 PANDAS_TYPES = {int: "Int64", float: "float64", str: "string", datetime.date: "datetime64[s]"}
+
+
+def rows_by_match(
+    matches: Iterable[Any],
+    unmatched: tuple[list[int], list[int]],
+    cells_at: Callable[[str, int], Mapping[str, Any]],
+) -> Iterator[dict[str, Any]]:
+    """A row for each side's position in each match, with that match's fields; then the rest."""
+
+    def rows_of(in_a: list[int], in_b: list[int]) -> Iterator[dict[str, Any]]:
+        for side, positions in (("a", in_a), ("b", in_b)):
+            for position in positions:
+                yield {"side": side, "position": position, **cells_at(side, position)}
+
+    for number, match in enumerate(matches):
+        for row in rows_of(match.a, match.b):
+            yield {**row, "match": number, **vars(match)}
+    yield from rows_of(*unmatched)
 
 
 class Tabular(ABC):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Literal
 
-from ._frames import Tabular
+from ._frames import Tabular, rows_by_match
 from ._transaction import TRANSACTION_SCHEMA, Statement
 
 MATCH_SCHEMA = {"match": int, "trust": str, "probability": float, "why": str, "difference": Decimal}
@@ -81,13 +81,8 @@ class Report(Tabular):
 
     def _rows(self) -> Iterator[dict[str, Any]]:
         statements = {"a": self.statement_a, "b": self.statement_b}
-
-        def rows_of(in_a: list[int], in_b: list[int]) -> Iterator[dict[str, Any]]:
-            for side, positions in (("a", in_a), ("b", in_b)):
-                for position in positions:
-                    yield {"side": side, "position": position, **vars(statements[side][position])}
-
-        for number, match in enumerate(self.matches):
-            for row in rows_of(match.a, match.b):
-                yield {**row, "match": number, **vars(match)}
-        yield from rows_of(self.unmatched_a, self.unmatched_b)
+        return rows_by_match(
+            self.matches,
+            (self.unmatched_a, self.unmatched_b),
+            lambda side, position: vars(statements[side][position]),
+        )

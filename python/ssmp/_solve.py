@@ -8,7 +8,7 @@ from typing import Any, Literal, SupportsIndex
 
 from . import _native
 from ._arguments import Amount, Data, Header, seconds, whole_or_none
-from ._frames import Tabular
+from ._frames import Tabular, rows_by_match
 from ._sources import amounts_of, as_decimals
 
 SolverName = Literal["auto", "search", "dp", "milp", "lattice", "search-reference", "dp-reference"]
@@ -54,16 +54,11 @@ class Solution(Tabular):
     def _rows(self) -> Iterator[dict[str, Any]]:
         a, b = self._amounts
         amounts = {"a": as_decimals(a, "a"), "b": as_decimals(b, "b")}
-
-        def rows_of(in_a: list[int], in_b: list[int]) -> Iterator[dict[str, Any]]:
-            for side, positions in (("a", in_a), ("b", in_b)):
-                for position in positions:
-                    yield {"side": side, "position": position, "amount": amounts[side][position]}
-
-        for number, match in enumerate(self.matches):
-            for row in rows_of(match.a, match.b):
-                yield row | {"match": number, "difference": match.difference}
-        yield from rows_of(self.unmatched_a, self.unmatched_b)
+        return rows_by_match(
+            self.matches,
+            (self.unmatched_a, self.unmatched_b),
+            lambda side, position: {"amount": amounts[side][position]},
+        )
 
 
 def solve(
