@@ -2,6 +2,7 @@
 
 use super::groups::{Hit, Quest};
 use super::pools::Item;
+use super::value::Value;
 use crate::model::limits::{Flow, Ticker};
 use crate::reconcile::evidence::Shape;
 
@@ -10,20 +11,22 @@ const FEE_DIVISOR: i128 = 5;
 
 /// The `invoices` have positive values. `fees` is called if one of them is near enough, for all
 /// nearby items with the same signs.
-pub fn find<I: Iterator<Item = Item>>(
-    invoices: &[Item],
+pub fn find<V: Value, I: Iterator<Item = Item<V>>>(
+    invoices: &[Item<V>],
     fees: impl Fn() -> I,
-    quest: &Quest,
+    quest: &Quest<V>,
     hits: &mut Vec<Hit>,
     ticker: &mut Ticker,
 ) -> Flow {
     let Quest { target, radius, .. } = *quest;
-    let is_a_fee = |amount: i128| (1..=target / FEE_DIVISOR).contains(&amount);
+    let is_a_fee = |amount: V| amount > V::ZERO && FEE_DIVISOR * amount.into() <= target.into();
     for invoice in invoices.iter().filter(|invoice| is_a_fee(invoice.value - target)) {
         ticker.spend(fees().size_hint().0)?;
-        let fees: Vec<Item> = fees().filter(|fee| is_a_fee(-fee.value)).collect();
-        let density = (invoices.len() * fees.len()) as f64 / target as f64;
-        for fee in fees.iter().filter(|fee| (invoice.value + fee.value - target).abs() <= radius) {
+        let fees: Vec<Item<V>> = fees().filter(|fee| is_a_fee(-fee.value)).collect();
+        let density = (invoices.len() * fees.len()) as f64 / target.as_float();
+        for fee in
+            fees.iter().filter(|fee| (invoice.value + fee.value - target).magnitude() <= radius)
+        {
             hits.push(Hit::new(Shape::Netted, [invoice, fee].into_iter(), density));
         }
     }

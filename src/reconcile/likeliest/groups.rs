@@ -1,11 +1,14 @@
 //! Candidates of one entry, the anchor, against several of the other side, its parts.
 
+use rustc_hash::FxHashMap;
+
 use super::candidate::{Candidate, MOST_RATIO, Scope};
 use super::lags::lag_of;
 use super::pools::{Item, OpenEntries, Pool};
 use super::runs::{Runs, may_hold_a_run};
 use super::sequence::{Sequences, View};
 use super::texts::Texts;
+use super::value::Value;
 use super::{fees, subsets};
 use crate::model::limits::{Flow, Ticker};
 use crate::model::side::Side;
@@ -39,12 +42,19 @@ const MOST_COMPARED_TEXTS: usize = 8;
 const STEPS_PER_ITEM: usize = 16;
 
 /// What the parts must add up to.
-pub struct Quest {
+pub struct Quest<V> {
     /// Above 0.
-    pub target: i128,
-    pub radius: i128,
+    pub target: V,
+    pub radius: V,
     pub most_parts: usize,
     pub max_days: i32,
+}
+
+impl<V: Value> Quest<V> {
+    /// How many sums would do.
+    pub fn width(&self) -> f64 {
+        1.0 + self.radius.doubled().as_float()
+    }
 }
 
 /// Parts that add up.
@@ -58,7 +68,11 @@ pub struct Hit {
 }
 
 impl Hit {
-    pub fn new<'a>(shape: Shape, parts: impl Iterator<Item = &'a Item>, density: f64) -> Self {
+    pub fn new<'a, V: Value>(
+        shape: Shape,
+        parts: impl Iterator<Item = &'a Item<V>>,
+        density: f64,
+    ) -> Self {
         Self { shape, parts: parts.map(|item| item.id).collect(), density, share_of_shape: 1.0 }
     }
 }
@@ -104,64 +118,87 @@ fn drop_cancelling(parts: &mut Vec<EntryId>, timeline: &Timeline) {
 
 impl GroupSearch<'_> {
     /// The `anchors` have one side, key and day.
-    pub fn propose(&self, anchors: &[EntryId], ticker: &mut Ticker) -> Flow<Vec<Candidate>> {
-        let shared = self.open.shared_pools(anchors[0]);
-        let nearby = &shared[0];
-        ticker.spend(nearby.items.len() * shared.len().ilog2() as usize + 1)?;
-        let mut found = Vec::new();
+    pub fn propose<V: Value>(
+        &self,
+        anchors: &[EntryId],
+        ticker: &mut Ticker,
+    ) -> Flow<Vec<Candidate>> {
         let timeline = self.open.timeline;
         let largest = anchors.iter().map(|&anchor| timeline.entry(anchor).value.abs()).max();
-        let radius = timeline.radius(largest.unwrap_or(0));
-        let shared: Vec<View> = shared.iter().map(|pool| View::new(pool, radius)).collect();
+        let radius = V::narrow(timeline.radius(largest.unwrap_or(0)));
+        let view = |pool| View::new(pool, radius);
+        let window = timeline.window(anchors[0], timeline.max_days);
+        let shared: Vec<View<V>> =
+            self.open.shared_pools(anchors[0], &window).into_iter().map(view).collect();
+        let nearby = &shared[0].pool;
+        ticker.spend(nearby.items.len() * shared.len().ilog2() as usize + 1)?;
+
+        // Anchors often have a word in common, and then its pool too.
+        let mut linked_views = FxHashMap::default();
+        let mut found = Vec::new();
         for &anchor in anchors {
-            let start = found.len();
             let (linked, shared) = match self.breadth {
                 Breadth::EveryParty => (Vec::new(), &shared[1..]),
-                _ => (self.open.linked_pools(anchor), &shared[..]),
+                _ => (self.open.linked_to(anchor, &window), &shared[..]),
             };
-            let linked: Vec<View> = linked.iter().map(|pool| View::new(pool, radius)).collect();
+            let mut own = Vec::new();
             ticker.within(self.steps_per_anchor, |ticker| {
-                for view in linked.iter().chain(shared) {
-                    let pool = view.pool;
-                    let is_decided = |group: &Candidate| group.ratio >= DECISIVE_RATIO;
-                    let may_stop = self.breadth == Breadth::AmongPaired && pool.scope == Scope::All;
-                    if may_stop && found[start..].iter().any(is_decided) {
-                        break;
-                    }
-                    let mut hits = self.search(anchor, view, nearby, ticker)?;
-                    if hits.is_empty() {
-                        continue;
-                    }
-                    hits.sort_by(|x, y| x.density.total_cmp(&y.density));
-                    let judge = |hit| self.candidate(anchor, hit, pool, pool.share_of(nearby));
-                    found.extend(hits.into_iter().filter_map(judge).take(MOST_HITS));
+                for ids in linked {
+                    let new_view = |ids: &Vec<EntryId>| view(self.open.pool(Scope::Linked, ids));
+                    let view = linked_views.entry(ids).or_insert_with_key(new_view);
+                    self.add_candidates(anchor, view, nearby, &mut own, ticker)?;
                 }
-                Ok(())
+                let is_decided = |group: &Candidate| group.ratio >= DECISIVE_RATIO;
+                if self.breadth == Breadth::AmongPaired && own.iter().any(is_decided) {
+                    return Ok(());
+                }
+                let add = |view| self.add_candidates(anchor, view, nearby, &mut own, ticker);
+                shared.iter().try_for_each(add)
             })?;
-            found[start..].sort_by(|x, y| y.ratio.total_cmp(&x.ratio));
-            found.truncate(start + MOST_KEPT);
+            own.sort_by(|x, y| y.ratio.total_cmp(&x.ratio));
+            found.extend(own.into_iter().take(MOST_KEPT));
         }
         Ok(found)
     }
 
-    fn search(
+    #[inline]
+    fn add_candidates<V: Value>(
         &self,
         anchor: EntryId,
-        view: &View,
-        nearby: &Pool,
+        view: &View<V>,
+        nearby: &Pool<V>,
+        found: &mut Vec<Candidate>,
         ticker: &mut Ticker,
-    ) -> Flow<Vec<Hit>> {
-        let pool = view.pool;
+    ) -> Flow {
+        let pool = &view.pool;
         let timeline = self.open.timeline;
-        let entry = timeline.entry(anchor);
-        let target = entry.value.abs();
-        let radius = timeline.radius(target);
-        let mut hits = Vec::new();
-        if target == 0 || pool.totals[usize::from(entry.value > 0)] < target - radius {
-            return ticker.spend(1).map(|()| hits);
+        let value = timeline.entry(anchor).value;
+        let target = V::narrow(value.abs());
+        let radius = V::narrow(timeline.radius(value.abs()));
+        if value == 0 || pool.totals[usize::from(value > 0)] < target - radius {
+            return ticker.spend(1);
         }
         let quest =
             Quest { target, radius, most_parts: self.most_parts, max_days: timeline.max_days };
+        let mut hits = self.search(timeline.entry(anchor), &quest, view, nearby, ticker)?;
+        if !hits.is_empty() {
+            hits.sort_by(|x, y| x.density.total_cmp(&y.density));
+            let judge = |hit| self.candidate(anchor, hit, pool, pool.share_of(nearby));
+            found.extend(hits.into_iter().filter_map(judge).take(MOST_HITS));
+        }
+        Ok(())
+    }
+
+    fn search<V: Value>(
+        &self,
+        entry: &Entry,
+        quest: &Quest<V>,
+        view: &View<V>,
+        nearby: &Pool<V>,
+        ticker: &mut Ticker,
+    ) -> Flow<Vec<Hit>> {
+        let pool = &view.pool;
+        let mut hits = Vec::new();
         let most_chance = match (self.breadth, pool.scope) {
             (Breadth::EveryParty, _) => pool.share_of(nearby) * MOST_CHANCE,
             (_, Scope::Column(_)) => 0.0,
@@ -169,10 +206,10 @@ impl GroupSearch<'_> {
             _ => MOST_CHANCE,
         };
         let wants_only_runs = most_chance == 0.0;
-        if wants_only_runs && !may_hold_a_run(&pool.items, -entry.value.signum(), &quest) {
+        if wants_only_runs && !may_hold_a_run(&pool.items, entry.value > 0, quest) {
             return ticker.spend(pool.items.len()).map(|()| hits);
         }
-        let towards_target = |item: &Item| Item {
+        let towards_target = |item: &Item<V>| Item {
             value: if entry.value > 0 { -item.value } else { item.value },
             ..*item
         };
@@ -182,14 +219,14 @@ impl GroupSearch<'_> {
         let items = &counting.items;
         if pool.scope == Scope::Linked {
             let all = || nearby.items.iter().map(towards_target);
-            fees::find(items, all, &quest, &mut hits, ticker)?;
+            fees::find(items, all, quest, &mut hits, ticker)?;
         }
         let wants_runs = self.breadth != Breadth::EveryParty;
         ticker.spend(STEPS_PER_ITEM * mixed.as_ref().unwrap_or(counting).items.len())?;
         if wants_runs && items.len() > 1 {
-            Runs::new(counting, &quest).find(pool.scope, &mut hits, ticker)?;
+            Runs::new(counting, quest).find(pool.scope, &mut hits, ticker)?;
         }
-        subsets::find(items, &quest, entry.day, most_chance, &mut hits, ticker)?;
+        subsets::find(counting, quest, entry.day, most_chance, &mut hits, ticker)?;
 
         let Some(mixed) = mixed.as_ref().filter(|_| !items.is_empty()) else { return Ok(hits) };
         let refunds = mixed.items.len() - items.len();
@@ -197,17 +234,17 @@ impl GroupSearch<'_> {
         let are_refunds_few = refunds as f64 <= MOST_REFUND_SHARE * items.len() as f64;
         let is_short = pool.scope == Scope::Linked || items.len() <= MOST_MIXED_FOR_RUNS;
         if wants_runs && (are_refunds_few || is_short) {
-            Runs::new(mixed, &quest).find(pool.scope, &mut hits, ticker)?;
+            Runs::new(mixed, quest).find(pool.scope, &mut hits, ticker)?;
         } else if wants_runs {
-            Runs::new(mixed, &quest).find_whole_days(&mut hits, ticker)?;
+            Runs::new(mixed, quest).find_whole_days(&mut hits, ticker)?;
         }
         if are_refunds_few || is_short || items.len() <= MOST_MIXED_FOR_SUBSETS {
-            subsets::find(items, &quest, entry.day, NETTED_SHARE * most_chance, &mut hits, ticker)?;
+            subsets::find(mixed, quest, entry.day, NETTED_SHARE * most_chance, &mut hits, ticker)?;
         }
         Ok(hits)
     }
 
-    fn in_reach<'p>(&self, pool: &'p Pool, anchor: &Entry) -> &'p [Item] {
+    fn in_reach<'p, V>(&self, pool: &'p Pool<V>, anchor: &Entry) -> &'p [Item<V>] {
         let items = &pool.items[..];
         let is_narrowed = pool.scope != Scope::Linked && items.len() > MOST_TWO_SIDED_POOL;
         match self.later_side.filter(|_| is_narrowed) {
@@ -220,11 +257,11 @@ impl GroupSearch<'_> {
     }
 
     /// `None` if the hit breaks a rule. `share` is the `pool`'s of all nearby entries.
-    fn candidate(
+    fn candidate<V>(
         &self,
         anchor: EntryId,
         mut hit: Hit,
-        pool: &Pool,
+        pool: &Pool<V>,
         share: f64,
     ) -> Option<Candidate> {
         let OpenEntries { timeline, texts, .. } = self.open;

@@ -11,6 +11,7 @@ mod candidate;
 mod choice;
 mod fees;
 mod groups;
+mod labels;
 mod lags;
 mod leftovers;
 mod pairs;
@@ -21,6 +22,7 @@ mod runs;
 mod sequence;
 mod subsets;
 pub mod texts;
+mod value;
 mod verdict;
 mod words;
 

@@ -1,80 +1,52 @@
 //! The lists of open entries in which an anchor's parts are looked for.
 
-use std::hash::BuildHasher;
+use std::ops::Range;
 
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::candidate::Scope;
-use super::texts::{Texts, columns};
+use super::labels::Labels;
+use super::texts::Texts;
+use super::value::Value;
 use super::words::Kind;
 use crate::model::side::Side;
-use crate::reconcile::matching::timeline::{EntryId, Timeline};
+use crate::reconcile::matching::timeline::{EntryId, Timeline, among};
 
 /// Of a longer window, only the entries nearest to the anchor are looked at.
 const MOST_NEARBY: usize = 4096;
-/// Later columns seldom name a party or a batch.
-const MOST_COLUMNS: usize = 10;
 /// The most pools of one anchor's words, and the least rarity of such a word.
 const MOST_WORD_POOLS: usize = 3;
 const LEAST_RARITY: f32 = 1.5;
 /// A number with more holders is a date or an account rather than a reference.
 const MOST_NAMED: usize = 4;
-const NO_LABEL: u32 = 0;
 
 /// An entry that may be a part.
 #[derive(Clone, Copy)]
-pub struct Item {
-    pub value: i128,
+pub struct Item<V> {
+    pub value: V,
     pub id: EntryId,
     pub day: i32,
 }
 
 /// Entries of one side and key, in the order of time.
-pub struct Pool {
+pub struct Pool<V> {
     pub scope: Scope,
-    pub items: Vec<Item>,
+    pub items: Vec<Item<V>>,
     /// The magnitudes of its positive values together, and of its negative ones.
-    pub totals: [i128; 2],
+    pub totals: [V; 2],
 }
 
-impl Pool {
-    fn new(scope: Scope, ids: impl Iterator<Item = EntryId>, timeline: &Timeline) -> Self {
-        let item = |id| Item { value: timeline.entry(id).value, id, day: timeline.entry(id).day };
-        let items: Vec<Item> = ids.map(item).collect();
-        let mut totals = [0; 2];
-        for item in &items {
-            totals[usize::from(item.value < 0)] += item.value.abs();
-        }
+impl<V: Value> Pool<V> {
+    pub fn new(scope: Scope, items: Vec<Item<V>>) -> Self {
+        let values = || items.iter().map(|item| item.value);
+        let positive = values().map(|value| value.max(V::ZERO)).sum();
+        let totals = [positive, positive - values().sum()];
         Self { scope, items, totals }
     }
 
     pub fn share_of(&self, all: &Self) -> f64 {
         self.items.len() as f64 / all.items.len().max(self.items.len()) as f64
     }
-}
-
-/// For each column and entry, a hash of its text there.
-pub struct Labels(Vec<Vec<u32>>);
-
-impl Labels {
-    pub fn new(timeline: &Timeline, texts: &Texts) -> Self {
-        let count = timeline.entries.len();
-        let mut labels = Vec::new();
-        for id in 0..count {
-            let own = label_columns(texts, id as EntryId).take(MOST_COLUMNS);
-            for (column, text) in own.enumerate().filter(|(_, text)| !text.is_empty()) {
-                labels.resize_with(labels.len().max(column + 1), || vec![NO_LABEL; count]);
-                labels[column][id] = FxBuildHasher.hash_one(text) as u32 | 1;
-            }
-        }
-        Self(labels)
-    }
-}
-
-/// The texts of an entry by which it may be grouped, as [`Scope::Column`] numbers them.
-pub fn label_columns<'a>(texts: &Texts<'a>, id: EntryId) -> impl Iterator<Item = &'a str> {
-    let transaction = texts.transaction(id);
-    [transaction.currency()].into_iter().chain(columns(transaction))
 }
 
 /// The entries that may be parts in one round.
@@ -103,46 +75,39 @@ impl<'a> OpenEntries<'a> {
         Self { timeline, texts, labels, is_open, ids }
     }
 
-    fn nearest<'i>(&self, ids: &'i [EntryId], anchor: EntryId) -> &'i [EntryId] {
-        let near = self.timeline.near(ids, anchor);
-        let middle = near.partition_point(|&id| id < anchor);
-        let start = middle.saturating_sub(MOST_NEARBY / 2);
-        let start = start.min(near.len().saturating_sub(MOST_NEARBY));
-        &near[start..near.len().min(start + MOST_NEARBY)]
+    pub fn pool<V: Value>(&self, scope: Scope, ids: &[EntryId]) -> Pool<V> {
+        let item = |&id: &EntryId| {
+            let entry = self.timeline.entry(id);
+            Item { value: V::narrow(entry.value), id, day: entry.day }
+        };
+        Pool::new(scope, ids.iter().map(item).collect())
     }
 
     /// What all anchors of one side, key and day share: first a pool of all nearby entries of the
     /// other side, and then one for each value that several have in a column.
-    pub fn shared_pools(&self, anchor: EntryId) -> Vec<Pool> {
+    pub fn shared_pools<V: Value>(&self, anchor: EntryId, window: &Range<EntryId>) -> Vec<Pool<V>> {
         let side = self.timeline.entry(anchor).side.other();
-        let near = self.nearest(&self.ids[side], anchor);
-        let mut pools = vec![Pool::new(Scope::All, near.iter().copied(), self.timeline)];
-        let outline = |ids: &[(u32, EntryId)]| (ids[0].1, ids[ids.len() - 1].1, ids.len());
+        let near = nearest(&self.ids[side], anchor, window);
+        let mut pools = vec![self.pool(Scope::All, near)];
         let mut seen = FxHashSet::default();
-        let mut labelled = Vec::with_capacity(near.len());
-        for (column, labels) in self.labels.0.iter().enumerate() {
-            labelled.clear();
-            labelled.extend(near.iter().map(|&id| (labels[id as usize], id)));
-            labelled.retain(|&(label, _)| label != NO_LABEL);
-            radsort::sort_by_key(&mut labelled, |&(label, _)| label);
-            for group in labelled.chunk_by(|x, y| x.0 == y.0) {
-                if (2..near.len()).contains(&group.len()) && seen.insert(outline(group)) {
-                    let ids = group.iter().map(|&(_, id)| id);
-                    pools.push(Pool::new(Scope::Column(column as u8), ids, self.timeline));
-                }
+        self.labels.for_each_group(near, |column, outline, places| {
+            if outline.len < near.len() && seen.insert(outline) {
+                let mut items = Vec::with_capacity(outline.len);
+                items.extend(places.map(|place| pools[0].items[place]));
+                pools.push(Pool::new(Scope::Column(column as u8), items));
             }
-        }
+        });
         pools
     }
 
-    /// A pool for each of the anchor's rarest words, and one of the entries whose numbers it names.
-    pub fn linked_pools(&self, anchor: EntryId) -> Vec<Pool> {
+    /// The holders of each of the anchor's rarest words, and the entries whose numbers it names.
+    pub fn linked_to(&self, anchor: EntryId, window: &Range<EntryId>) -> Vec<Vec<EntryId>> {
         let side = self.timeline.entry(anchor).side.other();
         let mut lists: Vec<Vec<EntryId>> = Vec::new();
         let mut named = Vec::new();
         for term in self.texts.terms(anchor).filter(|term| term.rarity[side] >= LEAST_RARITY) {
             let holders = self.texts.holders(term, side);
-            let near = self.nearest(holders, anchor).iter().copied();
+            let near = nearest(holders, anchor, window).iter().copied();
             let open = near.filter(|&id| self.is_open[id as usize]);
             if term.kind() == Kind::Number && holders.len() <= MOST_NAMED {
                 named.extend(open);
@@ -158,7 +123,17 @@ impl<'a> OpenEntries<'a> {
         named.sort_unstable();
         named.dedup();
         lists.extend((!named.is_empty() && !lists.contains(&named)).then_some(named));
-        let pool = |ids: Vec<EntryId>| Pool::new(Scope::Linked, ids.into_iter(), self.timeline);
-        lists.into_iter().map(pool).collect()
+        lists
     }
+}
+
+/// Those of the ascending `ids` that are in the anchor's `window`, and not too many.
+fn nearest<'a>(ids: &'a [EntryId], anchor: EntryId, window: &Range<EntryId>) -> &'a [EntryId] {
+    let near = among(ids, window);
+    if near.len() <= MOST_NEARBY {
+        return near;
+    }
+    let middle = near.partition_point(|&id| id < anchor);
+    let start = middle.saturating_sub(MOST_NEARBY / 2).min(near.len() - MOST_NEARBY);
+    &near[start..start + MOST_NEARBY]
 }

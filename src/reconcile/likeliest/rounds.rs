@@ -3,8 +3,10 @@
 use super::Explanation;
 use super::candidate::Candidate;
 use super::groups::{Breadth, GroupSearch};
-use super::pools::{Labels, OpenEntries};
+use super::labels::Labels;
+use super::pools::OpenEntries;
 use super::priors::Priors;
+use super::value::are_narrow;
 use crate::model::limits::Flow;
 use crate::model::side::Side;
 use crate::reconcile::matching::in_parallel;
@@ -103,8 +105,13 @@ impl Explanation<'_> {
             .flat_map(|ids| ids.chunk_by(|x, y| key_and_day(x) == key_and_day(y)))
             .flat_map(|day| day.chunks(GROUP_ANCHORS))
             .collect();
+        let propose = if are_narrow(timeline) {
+            GroupSearch::propose::<i64>
+        } else {
+            GroupSearch::propose::<i128>
+        };
         let found =
-            in_parallel(self.context, &batches, |batch, ticker| search.propose(batch, ticker))?;
+            in_parallel(self.context, &batches, |batch, ticker| propose(&search, batch, ticker))?;
         Ok(found.into_iter().flatten().collect())
     }
 }

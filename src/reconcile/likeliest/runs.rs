@@ -7,7 +7,8 @@ use std::ops::Range;
 use super::candidate::Scope;
 use super::groups::{Hit, Quest};
 use super::pools::Item;
-use super::sequence::{Largest, Sequence};
+use super::sequence::{Day, Largest, Sequence};
+use super::value::Value;
 use crate::model::limits::{Flow, Ticker};
 use crate::reconcile::evidence::Shape;
 use crate::reconcile::matching::timeline::EntryId;
@@ -25,11 +26,11 @@ const MOST_GAPPED_CHANCE: f64 = 0.5;
 /// Fewer items are quicker to scan than to index.
 const FEWEST_INDEXED: usize = 24;
 
-pub struct Runs<'a> {
-    sequence: &'a Sequence,
+pub struct Runs<'a, V> {
+    sequence: &'a Sequence<V>,
     /// Those of the sequence.
-    items: &'a [Item],
-    quest: &'a Quest,
+    items: &'a [Item<V>],
+    quest: &'a Quest<V>,
     /// How many sums for each unit of amount lie near the target: of runs, and of whole days. Most
     /// searches never need them.
     run_density: OnceCell<f64>,
@@ -38,38 +39,38 @@ pub struct Runs<'a> {
 
 /// From a start, sums pass the target in steps, and so hit it once in as many units as a step has.
 /// Starts too near the end never get there.
-fn density(steps: impl Iterator<Item = i128>, target: i128) -> f64 {
+fn density<V: Value>(steps: impl Iterator<Item = V>, target: V) -> f64 {
     let mut count = 0.0;
-    let mut total = 0;
+    let mut total = V::ZERO;
     for step in steps {
         count += 1.0;
-        total += step.abs().min(target);
+        total += step.magnitude().min(target);
     }
-    let starts = 1.0 + count * (1.0 - target as f64 / total as f64).max(0.0);
-    starts * count / total.max(1) as f64
+    let starts = 1.0 + count * (1.0 - target.as_float() / total.as_float()).max(0.0);
+    starts * count / total.as_float().max(1.0)
 }
 
 /// `false` if a column's pool of these `items` holds no run for the `quest`. Most such pools are a
-/// few entries of one party, which this rules out far sooner than a search. `sign` is that of the
-/// values that count towards the target.
-pub fn may_hold_a_run(items: &[Item], sign: i128, quest: &Quest) -> bool {
+/// few entries of one party, which this rules out far sooner than a search. If `is_negated`, the
+/// negative values count towards the target.
+pub fn may_hold_a_run<V: Value>(items: &[Item<V>], is_negated: bool, quest: &Quest<V>) -> bool {
     let may_have_gaps = items.len() > FEWEST_PARTS_OF_GAPPED_DAYS;
-    let is_near = |sum: i128| (sum - quest.target).abs() <= quest.radius;
+    let is_near = |sum: V| (sum - quest.target).magnitude() <= quest.radius;
     may_have_gaps
         || (0..items.len()).any(|start| {
-            let mut mixed = 0;
-            let mut counting = 0;
+            let mut mixed = V::ZERO;
+            let mut counting = V::ZERO;
             items[start..].iter().any(|item| {
-                let value = if sign < 0 { -item.value } else { item.value };
+                let value = if is_negated { -item.value } else { item.value };
                 mixed += value;
-                counting += value.max(0);
+                counting += value.max(V::ZERO);
                 is_near(mixed) || is_near(counting)
             })
         })
 }
 
-impl<'a> Runs<'a> {
-    pub fn new(sequence: &'a Sequence, quest: &'a Quest) -> Self {
+impl<'a, V: Value> Runs<'a, V> {
+    pub fn new(sequence: &'a Sequence<V>, quest: &'a Quest<V>) -> Self {
         let items = &sequence.items;
         Self { sequence, items, quest, run_density: OnceCell::new(), day_density: OnceCell::new() }
     }
@@ -79,14 +80,14 @@ impl<'a> Runs<'a> {
         let day_totals = || self.sequence.days().iter().map(|day| day.total);
         let values = items.iter().map(|item| item.value);
         match shape {
-            Shape::Whole => 1.0 / quest.target as f64,
+            Shape::Whole => 1.0 / quest.target.as_float(),
             Shape::Days => *self.day_density.get_or_init(|| density(day_totals(), quest.target)),
             _ => *self.run_density.get_or_init(|| density(values, quest.target)),
         }
     }
 
     fn has_few_refunds(&self) -> bool {
-        self.items.iter().filter(|item| item.value < 0).count() <= MOST_GAPS
+        self.items.iter().filter(|item| item.value < V::ZERO).count() <= MOST_GAPS
     }
 
     fn is_between_days(&self, at: usize) -> bool {
@@ -132,12 +133,12 @@ impl<'a> Runs<'a> {
     /// Tries each run, also `with_gaps` unless it is one for [`Self::find_gapped_days`].
     fn scan(&self, with_gaps: bool, hits: &mut Vec<Hit>, ticker: &mut Ticker) -> Flow {
         let Quest { target, radius, .. } = *self.quest;
-        let mut within_reach: i128 = self.items.iter().map(|item| item.value.max(0)).sum();
+        let mut within_reach: V = self.items.iter().map(|item| item.value.max(V::ZERO)).sum();
         for (start, first) in self.items.iter().enumerate() {
             if within_reach < target - radius {
                 break;
             }
-            within_reach -= first.value.max(0);
+            within_reach -= first.value.max(V::ZERO);
             let mut excess = -target;
             let mut largest = Largest::default();
             for (item, end) in self.items[start..].iter().zip(start + 1..) {
@@ -156,7 +157,10 @@ impl<'a> Runs<'a> {
                 }
                 if excess <= radius {
                     hits.push(self.hit(run));
-                } else if surplus <= 0 && run.len() > FEWEST_GAPPED_PARTS && !self.are_days(&run) {
+                } else if surplus <= V::ZERO
+                    && run.len() > FEWEST_GAPPED_PARTS
+                    && !self.are_days(&run)
+                {
                     let density = self.density(Shape::Run);
                     self.find_gaps(&self.items[run], 1, excess, density, hits, ticker)?;
                 }
@@ -177,9 +181,9 @@ impl<'a> Runs<'a> {
                     if run.is_empty() || self.is_too_long(&run) {
                         return Ok(());
                     }
-                    let sum: i128 = self.items[run.clone()].iter().map(|item| item.value).sum();
+                    let sum: V = self.items[run.clone()].iter().map(|item| item.value).sum();
                     ticker.spend(2 * run.len())?;
-                    hits.extend(((sum - target).abs() <= radius).then(|| self.hit(run)));
+                    hits.extend(((sum - target).magnitude() <= radius).then(|| self.hit(run)));
                     Ok(())
                 })?;
                 ticker.spend(read)?;
@@ -197,7 +201,9 @@ impl<'a> Runs<'a> {
     fn find_gapped_days(&self, hits: &mut Vec<Hit>, ticker: &mut Ticker) -> Flow {
         let Quest { target, radius, .. } = *self.quest;
         let days = self.sequence.days();
-        for (index, first) in days.iter().enumerate() {
+        let has_room =
+            |first: &&Day<V>| self.items.len() - first.places.start > FEWEST_PARTS_OF_GAPPED_DAYS;
+        for (index, first) in days.iter().take_while(has_room).enumerate() {
             let mut excess = -target;
             let mut largest = Largest::default();
             for last in &days[index..] {
@@ -209,7 +215,7 @@ impl<'a> Runs<'a> {
                 if surplus > self.sequence.dip_from(run.end) || self.is_too_long(&run) {
                     break;
                 }
-                if excess > radius && surplus <= 0 && self.are_days(&run) {
+                if excess > radius && surplus <= V::ZERO && self.are_days(&run) {
                     let density = self.density(self.shape_of(&run));
                     self.find_gaps(&self.items[run], 0, excess, density, hits, ticker)?;
                 }
@@ -226,7 +232,7 @@ impl<'a> Runs<'a> {
             let mut excess = -self.quest.target;
             for last in &days[index..] {
                 excess += last.total;
-                if excess.abs() <= self.quest.radius {
+                if excess.magnitude() <= self.quest.radius {
                     hits.push(self.hit(first.places.start..last.places.end));
                 }
             }
@@ -237,9 +243,9 @@ impl<'a> Runs<'a> {
     /// Looks for one or two items that make up the `excess`, other than `margin` at each end.
     fn find_gaps(
         &self,
-        run: &[Item],
+        run: &[Item<V>],
         margin: usize,
-        excess: i128,
+        excess: V,
         density: f64,
         hits: &mut Vec<Hit>,
         ticker: &mut Ticker,
@@ -250,21 +256,21 @@ impl<'a> Runs<'a> {
         // Two gaps are rarer than one, too, so their number is not halved for their order.
         let with_two = with_one * inner.len() as f64;
         let tries_two = run.len() >= FEWEST_GAPPED_PARTS + MOST_GAPS
-            && with_two * (1 + 2 * radius) as f64 <= MOST_GAPPED_CHANCE;
+            && with_two * self.quest.width() <= MOST_GAPPED_CHANCE;
         ticker.spend(inner.len())?;
         let mut leave_out = |gaps: [EntryId; MOST_GAPS], density| {
             let parts = run.iter().filter(|item| !gaps.contains(&item.id));
             hits.push(Hit::new(Shape::Gapped, parts, density));
         };
         // Few items are large enough to be the larger gap, so that one is chosen first.
-        for larger in inner.iter().filter(|item| 2 * item.value >= excess - radius) {
+        for larger in inner.iter().filter(|item| item.value.doubled() >= excess - radius) {
             let rest = excess - larger.value;
-            if rest.abs() <= radius {
+            if rest.magnitude() <= radius {
                 leave_out([larger.id; MOST_GAPS], with_one);
-            } else if tries_two && rest > 0 {
+            } else if tries_two && rest > V::ZERO {
                 ticker.spend(inner.len())?;
-                let fits = |smaller: &&Item| {
-                    (rest - smaller.value).abs() <= radius
+                let fits = |smaller: &&Item<V>| {
+                    (rest - smaller.value).magnitude() <= radius
                         && (smaller.value, smaller.id) < (larger.value, larger.id)
                 };
                 for smaller in inner.iter().filter(fits) {
@@ -283,9 +289,9 @@ mod tests {
     use crate::reconcile::likeliest::pools::Pool;
     use crate::reconcile::likeliest::sequence::View;
 
-    fn all_runs(items: &[Item], quest: &Quest) -> Vec<Vec<EntryId>> {
+    fn all_runs(items: &[Item<i128>], quest: &Quest<i128>) -> Vec<Vec<EntryId>> {
         let ends = |start| (start + 1..=items.len()).map(move |end| &items[start..end]);
-        let adds_up = |run: &&[Item]| {
+        let adds_up = |run: &&[Item<i128>]| {
             (run.iter().map(|item| item.value).sum::<i128>() - quest.target).abs() <= quest.radius
         };
         let runs = (0..items.len()).flat_map(ends).filter(adds_up);
@@ -298,23 +304,22 @@ mod tests {
         for _ in 0..2000 {
             let count = 1 + random.below(8) * random.below(8);
             let item = |id| Item { value: random.between_wide(-30, 90), id, day: id as i32 / 9 };
-            let items: Vec<Item> = (0..count as EntryId).map(item).collect();
+            let items: Vec<Item<i128>> = (0..count as EntryId).map(item).collect();
             let target = random.between_wide(5, 300);
             let radius = random.between_wide(0, 2);
             let quest = Quest { target, radius, most_parts: usize::MAX, max_days: 99 };
 
-            let pool = Pool { scope: Scope::Column(0), items: Vec::new(), totals: [0; 2] };
-            let view = View::new(&pool, 2);
+            let view = View::new(Pool::new(Scope::Column(0), items.clone()), 2);
             let sequences = view.sequences(true, || items.clone());
             for sequence in [&sequences.counting].into_iter().chain(&sequences.mixed) {
                 let mut hits = Vec::new();
                 let runs = Runs::new(sequence, &quest);
-                runs.find(pool.scope, &mut hits, &mut Ticker::unlimited()).unwrap();
+                runs.find(view.pool.scope, &mut hits, &mut Ticker::unlimited()).unwrap();
                 hits.retain(|hit| hit.shape != Shape::Gapped);
                 let mut found: Vec<_> = hits.into_iter().map(|hit| hit.parts).collect();
                 found.sort();
                 assert_eq!(found, all_runs(&sequence.items, &quest));
-                assert!(found.is_empty() || may_hold_a_run(&items, 1, &quest));
+                assert!(found.is_empty() || may_hold_a_run(&items, false, &quest));
             }
         }
     }
@@ -324,7 +329,7 @@ mod tests {
         let mut random = Random::new(0);
         for _ in 0..500 {
             let item = |id| Item { value: random.between_wide(1, 1 << 40), id, day: id as i32 / 9 };
-            let items: Vec<Item> = (0..45).map(item).collect();
+            let items: Vec<Item<i128>> = (0..45).map(item).collect();
             let start = 9 * random.below(4);
             let mut parts = items[start..start + 9 * (1 + random.below(2))].to_vec();
             for _ in 0..=random.below(MOST_GAPS) {
@@ -333,11 +338,10 @@ mod tests {
             let target = parts.iter().map(|item| item.value).sum();
             let quest = Quest { target, radius: 0, most_parts: usize::MAX, max_days: 99 };
 
-            let pool = Pool { scope: Scope::All, items: Vec::new(), totals: [0; 2] };
-            let view = View::new(&pool, 0);
+            let view = View::new(Pool::new(Scope::All, items.clone()), 0);
             let runs = Runs::new(&view.sequences(true, || items.clone()).counting, &quest);
             let mut hits = Vec::new();
-            runs.find(pool.scope, &mut hits, &mut Ticker::unlimited()).unwrap();
+            runs.find(view.pool.scope, &mut hits, &mut Ticker::unlimited()).unwrap();
             let planted = || parts.iter().map(|item| &item.id);
             assert!(!hits.is_empty() && hits.iter().all(|hit| hit.parts.iter().eq(planted())));
         }

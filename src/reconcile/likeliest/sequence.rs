@@ -4,66 +4,79 @@ use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::pools::{Item, Pool};
+use super::value::Value;
+use crate::kernel::sum::Term;
 use crate::kernel::sum_index::SumIndex;
 
-pub struct View<'a> {
-    pub pool: &'a Pool,
+pub struct View<V> {
+    pub pool: Pool<V>,
     /// No anchor has a greater one.
-    radius: i128,
+    radius: V,
     /// For negative anchors, and for positive ones.
-    by_sign: [OnceCell<Box<Sequences>>; 2],
+    by_sign: [OnceCell<Box<Sequences<V>>>; 2],
 }
 
-pub struct Sequences {
+pub struct Sequences<V> {
     /// The items that count towards the target.
-    pub counting: Sequence,
+    pub counting: Sequence<V>,
     /// With those of the other sign, if there are any.
-    pub mixed: Option<Sequence>,
+    pub mixed: Option<Sequence<V>>,
 }
 
-impl<'a> View<'a> {
-    pub fn new(pool: &'a Pool, radius: i128) -> Self {
+impl<V: Value> View<V> {
+    pub fn new(pool: Pool<V>, radius: V) -> Self {
         Self { pool, radius, by_sign: Default::default() }
     }
 
     /// `items` is called once for each sign.
-    pub fn sequences(&self, is_positive: bool, items: impl FnOnce() -> Vec<Item>) -> &Sequences {
+    pub fn sequences(
+        &self,
+        is_positive: bool,
+        items: impl FnOnce() -> Vec<Item<V>>,
+    ) -> &Sequences<V> {
         self.by_sign[usize::from(is_positive)].get_or_init(|| {
             let all = items();
             let sequence = |items| Sequence::new(items, self.radius);
-            if all.iter().all(|item| item.value > 0) {
+            if all.iter().all(|item| item.value > V::ZERO) {
                 return Box::new(Sequences { counting: sequence(all), mixed: None });
             }
             let mut counting = all.clone();
-            counting.retain(|item| item.value > 0);
+            counting.retain(|item| item.value > V::ZERO);
             Box::new(Sequences { counting: sequence(counting), mixed: Some(sequence(all)) })
         })
     }
 }
 
 /// Items in the order of time, with positive values where they count towards the target.
-pub struct Sequence {
-    pub items: Vec<Item>,
-    radius: i128,
+pub struct Sequence<V> {
+    pub items: Vec<Item<V>>,
+    radius: V,
     /// For each place up to the last refund, the most that refunds bring a sum down from there on.
-    dips: Vec<i128>,
-    ends: OnceCell<SumIndex<i128>>,
-    days: OnceCell<Vec<Day>>,
+    dips: Vec<V>,
+    ends: OnceCell<SumIndex<V>>,
+    days: OnceCell<Vec<Day<V>>>,
+    ascending: OnceCell<Ascending<V>>,
+}
+
+/// The items by value, also as the kernels take them.
+pub struct Ascending<V> {
+    pub items: Vec<Item<V>>,
+    pub terms: Vec<Term>,
 }
 
 /// The items of one day.
-pub struct Day {
+pub struct Day<V> {
     pub places: Range<usize>,
-    pub total: i128,
-    pub largest: Largest,
+    pub total: V,
+    pub largest: Largest<V>,
 }
 
 /// The two largest values among some items, or 0 for each that is not positive.
 #[derive(Clone, Copy, Default)]
-pub struct Largest([i128; 2]);
+pub struct Largest<V>([V; 2]);
 
-impl Largest {
-    pub fn with(self, value: i128) -> Self {
+impl<V: Value> Largest<V> {
+    pub fn with(self, value: V) -> Self {
         let [first, second] = self.0;
         Self([first.max(value), second.max(value.min(first))])
     }
@@ -72,32 +85,39 @@ impl Largest {
         other.0.into_iter().fold(self, Self::with)
     }
 
-    pub fn total(self) -> i128 {
-        self.0.iter().sum()
+    pub fn total(self) -> V {
+        self.0[0] + self.0[1]
     }
 }
 
-impl Sequence {
-    fn new(items: Vec<Item>, radius: i128) -> Self {
-        let end = items.iter().rposition(|item| item.value < 0).map_or(0, |last| last + 1);
-        let mut dips = vec![0; end];
-        let mut dip = 0;
+impl<V: Value> Sequence<V> {
+    fn new(items: Vec<Item<V>>, radius: V) -> Self {
+        let end = items.iter().rposition(|item| item.value < V::ZERO).map_or(0, |last| last + 1);
+        let mut dips = vec![V::ZERO; end];
+        let mut dip = V::ZERO;
         for (own, item) in dips.iter_mut().zip(&items).rev() {
-            dip = (dip - item.value).max(0);
+            dip = (dip - item.value).max(V::ZERO);
             *own = dip;
         }
-        Self { items, radius, dips, ends: OnceCell::new(), days: OnceCell::new() }
+        Self {
+            items,
+            radius,
+            dips,
+            ends: OnceCell::new(),
+            days: OnceCell::new(),
+            ascending: OnceCell::new(),
+        }
     }
 
-    pub fn dip_from(&self, place: usize) -> i128 {
-        self.dips.get(place).copied().unwrap_or(0)
+    pub fn dip_from(&self, place: usize) -> V {
+        self.dips.get(place).copied().unwrap_or_default()
     }
 
     /// The places, by the sum of all items before each. Its windows are wide enough for any anchor.
-    pub fn ends(&self) -> &SumIndex<i128> {
+    pub fn ends(&self) -> &SumIndex<V> {
         self.ends.get_or_init(|| {
-            let mut ends = SumIndex::new(2 * self.radius, 2 * self.items.len());
-            let mut sum = 0;
+            let mut ends = SumIndex::new(self.radius.doubled(), 2 * self.items.len());
+            let mut sum = V::ZERO;
             for (item, end) in self.items.iter().zip(1..) {
                 sum += item.value;
                 ends.insert(sum, end);
@@ -106,10 +126,19 @@ impl Sequence {
         })
     }
 
-    pub fn days(&self) -> &[Day] {
+    pub fn ascending(&self) -> &Ascending<V> {
+        self.ascending.get_or_init(|| {
+            let mut items = self.items.clone();
+            items.sort_by_key(|item| item.value);
+            let term = |item: &Item<V>| Term { value: item.value.into(), count: 1 };
+            Ascending { terms: items.iter().map(term).collect(), items }
+        })
+    }
+
+    pub fn days(&self) -> &[Day<V>] {
         self.days.get_or_init(|| {
             let mut end = 0;
-            let day = |items: &[Item]| {
+            let day = |items: &[Item<V>]| {
                 let values = items.iter().map(|item| item.value);
                 end += items.len();
                 Day {

@@ -2,6 +2,8 @@
 
 use super::groups::{Hit, Quest};
 use super::pools::Item;
+use super::sequence::{Ascending, Sequence};
+use super::value::Value;
 use crate::kernel::any_sum::for_each_sum;
 use crate::kernel::k_sum::for_each_subset;
 use crate::kernel::position::Position;
@@ -17,6 +19,9 @@ const MOST_HITS: usize = 6;
 const STEPS_PER_SIZE: u64 = 100_000;
 /// Among so few items, ruling all sizes out at once is quicker than a search of each.
 const MOST_TRIED_AT_ONCE: usize = 16;
+/// Among so few items, a scan rules such short sizes out before a search is even set up.
+const MOST_SCANNED: usize = 64;
+const LONGEST_SCANNED: usize = 3;
 
 /// Of all true subsets, the share with this `size`. The shares add up to 1.
 fn share_of_size(size: usize) -> f64 {
@@ -32,55 +37,87 @@ fn has_any_subset(terms: &[Term], window: Window, ticker: &mut Ticker) -> Flow<b
     }
 }
 
-/// `items` have positive values where they count towards the target. Sizes are tried while chance
-/// would give at most `most_chance` hits for the whole share of true ones.
-pub fn find(
-    items: &[Item],
-    quest: &Quest,
+/// Whether `size` of the `ascending` items, at least 2, have a sum from `low` to `high`.
+fn has_short_subset<V: Value>(ascending: &[Item<V>], size: usize, low: V, high: V) -> bool {
+    let mut rest = ascending;
+    if size == 2 {
+        while let [least, .., greatest] = rest {
+            match least.value + greatest.value {
+                sum if sum < low => rest = &rest[1..],
+                sum if sum > high => rest = &rest[..rest.len() - 1],
+                _ => return true,
+            }
+        }
+        return false;
+    }
+    while let [others @ .., greatest] = rest {
+        let is_in_reach = size as i128 * greatest.value.into() >= low.into();
+        let [low, high] = [low, high].map(|end| end - greatest.value);
+        if !is_in_reach || has_short_subset(others, size - 1, low, high) {
+            return is_in_reach;
+        }
+        rest = others;
+    }
+    false
+}
+
+/// Sizes are tried while chance would give at most `most_chance` hits for the whole share of true
+/// ones.
+pub fn find<V: Value>(
+    sequence: &Sequence<V>,
+    quest: &Quest<V>,
     anchor_day: i32,
     most_chance: f64,
     hits: &mut Vec<Hit>,
     ticker: &mut Ticker,
 ) -> Flow {
+    let items = &sequence.items;
     if items.len() < 2 || most_chance == 0.0 {
         return Ok(());
     }
     let Quest { target, radius, most_parts, .. } = *quest;
-    let refunds: i128 = items.iter().map(|item| -item.value.min(0)).sum();
-    let fits = |item: &&Item| item.value <= target + radius + refunds;
+    let refunds: V = items.iter().map(|item| -item.value.min(V::ZERO)).sum();
+    let fits = |item: &Item<V>| item.value <= target + radius + refunds;
     // Parts mostly lie all before their anchor, or all after it, and such sets are far fewer.
-    let before = items.iter().filter(fits).filter(|item| item.day <= anchor_day).count();
-    let after = items.iter().filter(fits).filter(|item| item.day >= anchor_day).count();
+    let before = items.iter().filter(|item| fits(item) & (item.day <= anchor_day)).count();
+    let after = items.iter().filter(|item| fits(item) & (item.day >= anchor_day)).count();
     // Sums spread over at least the range of the target.
-    let spread = target as f64;
-    let density = |among: usize, size: usize| binomial(among, size) / spread;
-    let width = (1 + 2 * radius) as f64;
+    let density = |among: usize, size: usize| binomial(among, size) / target.as_float();
     let is_telling = |size: &usize| {
-        density(before.max(after), *size) * width <= most_chance * share_of_size(*size)
+        density(before.max(after), *size) * quest.width() <= most_chance * share_of_size(*size)
     };
     if !is_telling(&2) {
         return Ok(());
     }
 
-    let mut sorted: Vec<Item> = items.iter().filter(fits).copied().collect();
-    sorted.sort_by_key(|item| item.value);
-    let terms: Vec<Term> = sorted.iter().map(|item| Term { value: item.value, count: 1 }).collect();
-    let shape = if refunds > 0 { Shape::Netted } else { Shape::Subset };
-    let window = Window::around(target, radius);
-    if terms.len() <= MOST_TRIED_AT_ONCE && !has_any_subset(&terms, window, ticker)? {
+    let Ascending { items, terms } = sequence.ascending();
+    let sorted = &items[..items.partition_point(fits)];
+    let terms = &terms[..sorted.len()];
+    let longest = (2..=LONGEST.min(most_parts).min(terms.len())).take_while(is_telling).last();
+    let Some(longest) = longest else { return Ok(()) };
+    let shape = if refunds > V::ZERO { Shape::Netted } else { Shape::Subset };
+    let window = Window::around(target.into(), radius.into());
+    let tries_all_at_once = longest > LONGEST_SCANNED && terms.len() <= MOST_TRIED_AT_ONCE;
+    if tries_all_at_once && !has_any_subset(terms, window, ticker)? {
         return Ok(());
     }
-    for size in (2..=LONGEST.min(most_parts).min(terms.len())).take_while(is_telling) {
-        let sum = |terms: &[Term]| terms.iter().map(|term| term.value).sum::<i128>();
-        if sum(&terms[..size]) > target + radius && terms[size - 1].value > 0 {
+    for size in 2..=longest {
+        let sum = |items: &[Item<V>]| items.iter().map(|item| item.value).sum::<V>();
+        if sum(&sorted[..size]) > target + radius && sorted[size - 1].value > V::ZERO {
             break;
         }
-        if sum(&terms[terms.len() - size..]) < target - radius {
+        if sum(&sorted[sorted.len() - size..]) < target - radius {
             continue;
+        }
+        if size <= LONGEST_SCANNED && sorted.len() <= MOST_SCANNED {
+            ticker.spend(sorted.len().pow(size as u32 - 1))?;
+            if !has_short_subset(sorted, size, target - radius, target + radius) {
+                continue;
+            }
         }
         let start = hits.len();
         let search = |ticker: &mut Ticker| {
-            for_each_subset(&terms, size, window, INDEX_BYTES, ticker, &mut |subset, _| {
+            for_each_subset(terms, size, window, INDEX_BYTES, ticker, &mut |subset, _| {
                 let parts = subset.iter().map(|&position| &sorted[position]);
                 let among = if parts.clone().all(|part| part.day <= anchor_day) {
                     before
@@ -116,8 +153,17 @@ mod tests {
             let sum = |mask: usize| -> i128 {
                 (0..count).filter(|bit| mask >> bit & 1 == 1).map(|bit| terms[bit].value).sum()
             };
-            let expected = (0..1 << count).any(|mask| window.contains(sum(mask)));
-            assert_eq!(has_any_subset(&terms, window, &mut Ticker::unlimited()), Ok(expected));
+            let masks = || (0..1usize << count).filter(|&mask| window.contains(sum(mask)));
+            let found = has_any_subset(&terms, window, &mut Ticker::unlimited());
+            assert_eq!(found, Ok(masks().next().is_some()));
+
+            let item = |term: &Term| Item { value: term.value, id: 0, day: 0 };
+            let mut items: Vec<Item<i128>> = terms.iter().map(item).collect();
+            items.sort_by_key(|item| item.value);
+            for size in 2..=LONGEST_SCANNED {
+                let expected = masks().any(|mask| mask.count_ones() as usize == size);
+                assert_eq!(has_short_subset(&items, size, window.low, window.high), expected);
+            }
         }
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Explanation;
 use super::candidate::{Candidate, Scope};
 use super::choice::{CandidateId, Chosen};
-use super::pools::label_columns;
+use super::labels::label_columns;
 use crate::model::instance::Instance;
 use crate::reconcile::evidence::{Evidence, Shape};
 use crate::reconcile::matching::map_quickly;

@@ -1,5 +1,7 @@
 //! The transactions of both sides in one list, by key and day, and the rules for a match of them.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::PAIR;
@@ -242,14 +244,24 @@ impl Timeline {
 
     /// As [`Self::near`], for any number of `days`.
     pub fn within<'a>(&self, ids: &'a [EntryId], anchor: EntryId, days: i32) -> &'a [EntryId] {
+        among(ids, &self.window(anchor, days))
+    }
+
+    /// The entries that have the key of `anchor`, and lie within so many `days` of it.
+    pub fn window(&self, anchor: EntryId, days: i32) -> Range<EntryId> {
         let Entry { key, day, .. } = *self.entry(anchor);
         let first_from = |day| {
             let place = self.days.partition_point(|known| known.key_and_day < (key, day));
-            let first = self.days.get(place).map_or(EntryId::MAX, |known| known.first);
-            ids.partition_point(|&id| id < first)
+            self.days.get(place).map_or(EntryId::MAX, |known| known.first)
         };
-        &ids[first_from(day - days)..first_from(day + days + 1)]
+        first_from(day - days)..first_from(day + days + 1)
     }
+}
+
+/// Those of the ascending `ids` that are in the `range`.
+pub fn among<'a>(ids: &'a [EntryId], range: &Range<EntryId>) -> &'a [EntryId] {
+    let place_of = |first| ids.partition_point(|&id| id < first);
+    &ids[place_of(range.start)..place_of(range.end)]
 }
 
 /// `amount` x `numerator` / `denominator`, rounded down, without overflow.
