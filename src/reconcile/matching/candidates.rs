@@ -183,6 +183,10 @@ pub fn chance(
 }
 
 impl Candidates<'_> {
+    pub fn only(&self, is_kept: impl Fn(EntryId) -> bool) -> Self {
+        Self { ids: self.ids.iter().copied().filter(|&id| is_kept(id)).collect(), ..*self }
+    }
+
     /// Lists up to `most` matches, within `steps`.
     pub fn matches(&self, most: usize, steps: u64, ticker: &mut Ticker) -> Flow<Listing> {
         let timeline = self.timeline;
@@ -206,10 +210,13 @@ impl Candidates<'_> {
         Ok(Listing { matches, is_complete: finished.is_some() })
     }
 
-    /// Whether near misses are so many that a count of them shows it within a few `steps`. They
-    /// then put the chance of any match here at about 0.1 or more.
-    pub fn is_crowded(&self, steps: u64, ticker: &mut Ticker) -> Flow<bool> {
-        Ok(self.count_misses(&[], FIRST_REACH, steps, ticker)?.misses == MOST_MISSES)
+    /// Whether near misses put the chance of any match here at about 0.1 or more. If not, that of
+    /// an exact match of odd amounts is less. `None` if so many `steps` do not tell.
+    pub fn is_crowded(&self, steps: u64, ticker: &mut Ticker) -> Flow<Option<bool>> {
+        let MissCount { misses, is_complete } =
+            self.count_misses(&[], FIRST_REACH, steps, ticker)?;
+        let is_crowded = misses == MOST_MISSES;
+        Ok((is_crowded || is_complete).then_some(is_crowded))
     }
 
     /// In any match here, one side's sum has at most this magnitude: that of the anchor where it

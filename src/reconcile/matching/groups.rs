@@ -14,7 +14,8 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::candidates::{Nearby, Shape, chance};
-use super::screening::possible_anchors;
+use super::roundness::common_unit;
+use super::screening::Screening;
 use super::timeline::{EntryId, Timeline};
 use super::{Budget, Found, PAIR, StoppedAt, in_parallel};
 use crate::model::limits::{Flow, Ticker};
@@ -51,9 +52,10 @@ impl Turn {
 
 /// What the anchors look for in one turn.
 #[derive(Clone, Copy)]
-struct Search {
+struct Search<'a> {
     size: usize,
     turn: Turn,
+    screening: &'a Screening,
     steps_per_anchor: u64,
 }
 
@@ -138,13 +140,19 @@ impl<'a> Grouper<'a> {
     pub fn run(&mut self, max_size: usize) -> Result<(), StoppedAt> {
         let mut waiting_by_size = Vec::new();
         for size in PAIR + 1..=max_size {
-            let anchors = self.free_in(Turn::NEVER);
-            let waiting = self.take_turn(Turn::of_size(size), size, anchors);
-            waiting_by_size.push((size, waiting.map_err(|_| StoppedAt { size })?));
+            let stopped = |_| StoppedAt { size };
+            let free = self.free_in(Turn::NEVER);
+            let screening =
+                Screening::new(self.timeline, &free, size, self.context).map_err(stopped)?;
+            let search = self.search(Turn::of_size(size), size, &screening, free.len());
+            let waiting = self.take_turn(search, screening.possible_anchors()).map_err(stopped)?;
+            waiting_by_size.push((size, screening, waiting));
         }
-        for (size, mut anchors) in waiting_by_size {
+        for (size, screening, mut anchors) in waiting_by_size {
+            anchors.retain(|&anchor| self.is_free(anchor));
             anchors.sort_unstable();
-            self.take_turn(Turn::LAST, size, anchors).map_err(|_| StoppedAt { size })?;
+            let search = self.search(Turn::LAST, size, &screening, anchors.len());
+            self.take_turn(search, anchors).map_err(|_| StoppedAt { size })?;
         }
         Ok(())
     }
@@ -196,21 +204,26 @@ impl<'a> Grouper<'a> {
         ids.filter(|&id| self.taken_in[id as usize] >= turn).collect()
     }
 
-    /// Takes matches of `size` until none is due. Returns the anchors of those that wait. In all
-    /// turns but the last, each free entry is an anchor.
-    fn take_turn(
-        &mut self,
+    /// The turn's steps are shared among so many `anchors`.
+    fn search<'s>(
+        &self,
         turn: Turn,
         size: usize,
-        mut anchors: Vec<EntryId>,
-    ) -> Flow<Vec<EntryId>> {
-        anchors.retain(|&anchor| self.is_free(anchor));
-        let fair_share = self.budget.per_turn / anchors.len().max(1) as u64;
-        let search =
-            Search { size, turn, steps_per_anchor: fair_share.max(self.budget.least_per_anchor) };
-        if turn != Turn::LAST {
-            anchors = possible_anchors(self.timeline, &anchors, size, self.context)?;
+        screening: &'s Screening,
+        anchors: usize,
+    ) -> Search<'s> {
+        let fair_share = self.budget.per_turn / anchors.max(1) as u64;
+        Search {
+            size,
+            turn,
+            screening,
+            steps_per_anchor: fair_share.max(self.budget.least_per_anchor),
         }
+    }
+
+    /// Takes matches of the ascending, free `anchors` until none is due. Returns the anchors of
+    /// those that wait.
+    fn take_turn(&mut self, search: Search, anchors: Vec<EntryId>) -> Flow<Vec<EntryId>> {
         let mut waiting = Vec::new();
         let mut cut_short = self.take_due(anchors, search, &mut waiting)?;
 
@@ -221,7 +234,7 @@ impl<'a> Grouper<'a> {
             cut_short =
                 self.take_due(cut_short, Search { steps_per_anchor, ..search }, &mut waiting)?;
         }
-        self.unsearched.entry(size).or_default().extend(cut_short);
+        self.unsearched.entry(search.size).or_default().extend(cut_short);
         Ok(waiting)
     }
 
@@ -281,31 +294,41 @@ impl<'a> Grouper<'a> {
         search: Search,
         ticker: &mut Ticker,
     ) -> Flow<Proposals> {
-        let Search { size, turn, steps_per_anchor } = search;
+        let Search { size, turn, screening, steps_per_anchor } = search;
         let Budget { per_count, is_hasty, .. } = self.budget;
-        let plain = nearby.candidates(anchor, Shape::Plain, size);
+        let may_join = screening.may_join(anchor);
+        let plain = nearby.candidates(anchor, Shape::Plain, size).only(&may_join);
         let plain = plain.matches(MOST_COMPARED, steps_per_anchor, ticker)?;
         let later = nearby.candidates(anchor, Shape::Any, size);
         let most = if turn == Turn::LAST { MOST_COMPARED } else { FLOOD };
-        let any = later.matches(most, steps_per_anchor, ticker)?;
+        let any = later.only(&may_join).matches(most, steps_per_anchor, ticker)?;
         let needs_chances = turn != Turn::LAST && any.is_complete && !any.matches.is_empty();
-        let is_crowded = is_hasty && needs_chances && later.is_crowded(per_count, ticker)?;
+        let is_crowded =
+            if is_hasty && needs_chances { later.is_crowded(per_count, ticker)? } else { None };
 
         let mut list: Vec<Proposal> =
             plain.matches.into_iter().map(|ids| Proposal { ids, is_due: true }).collect();
         for ids in any.matches {
             let (shape, _) = Shape::of(self.timeline, &ids);
-            let mut chance = || chance(self.timeline, free, &ids, per_count, ticker);
-            let may_be_rare = any.is_complete && !(is_crowded && shape == Shape::Any);
-            let is_due = turn == Turn::LAST
-                || shape == Shape::Plain
-                || (may_be_rare && chance()? <= WAITS_ABOVE);
+            let is_due = match (shape, is_crowded) {
+                _ if turn == Turn::LAST => true,
+                (Shape::Plain, _) => true,
+                _ if !any.is_complete => false,
+                (Shape::Any, Some(true)) => false,
+                (Shape::Any, Some(false)) if self.is_exact_and_odd(&ids) => true,
+                _ => chance(self.timeline, free, &ids, per_count, ticker)? <= WAITS_ABOVE,
+            };
             list.push(Proposal { ids, is_due });
         }
         for proposal in &mut list {
             proposal.ids.sort_unstable();
         }
         Ok(Proposals { list, is_complete: plain.is_complete && any.is_complete })
+    }
+
+    fn is_exact_and_odd(&self, ids: &[EntryId]) -> bool {
+        let values = ids.iter().map(|&id| self.timeline.entry(id).value);
+        self.timeline.difference(ids) == 0 && common_unit(values) == 1
     }
 
     /// Takes, in order of preference, each proposal that is due and whose entries are still free.

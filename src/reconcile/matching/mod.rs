@@ -36,7 +36,7 @@ pub struct Budget {
     pub per_second_try: u64,
     /// For one count of near misses.
     pub per_count: u64,
-    /// Whether a crowd of near misses makes a match wait, without a closer count.
+    /// Whether one count of an anchor's near misses decides if its matches wait.
     pub is_hasty: bool,
 }
 

@@ -1,4 +1,4 @@
-//! Which entries anchor any exact match of one size, found for all of them at once.
+//! Which entries anchor any exact match of one size, and with whom, found for all of them at once.
 //!
 //! Neighbouring anchors have nearly the same candidates, so their own searches form the same sums
 //! again and again. Here a match, in the order of time, is an earlier part and a later one, whose
@@ -25,42 +25,77 @@ const STEPS_PER_HIT: usize = 16;
 const PLACE_BITS: usize = 16;
 const LONGEST_PART: usize = u64::BITS as usize / PLACE_BITS;
 
-/// Those of the ascending `free` entries that may anchor a match of `size` among them, ascending.
-pub fn possible_anchors(
-    timeline: &Timeline,
-    free: &[EntryId],
-    size: usize,
-    context: &Context,
-) -> Flow<Vec<EntryId>> {
-    if timeline.has_tolerance() || size > 2 * LONGEST_PART {
-        return Ok(free.to_vec());
-    }
-    let blocks: Vec<&[EntryId]> = free.chunks(PIVOTS_PER_BLOCK).collect();
-    let by_block = in_parallel(context, &blocks, |pivots, ticker| {
-        let block = Block::new(timeline, free, pivots);
-        let found = if block.parts(size) <= MOST_PARTS {
-            ticker.within(STEPS_PER_BLOCK, |ticker| block.anchors(size, ticker))?
-        } else {
-            None
-        };
-        Ok(found.ok_or(block.among_free))
-    })?;
+/// Stands for all entries, where an anchor's companions are not known.
+const ANYONE: EntryId = EntryId::MAX;
+/// A block with more has so many matches that its anchors' own searches end early anyway.
+const MOST_TIES: usize = 4096;
 
-    let mut anchors = Vec::new();
-    // The surroundings of blocks overlap.
-    let mut taken_up_to = 0;
-    for found in by_block {
-        match found {
-            Ok(ids) => anchors.extend(ids),
-            Err(unscreened) => {
-                anchors.extend(&free[unscreened.start.max(taken_up_to)..unscreened.end]);
-                taken_up_to = unscreened.end;
+/// An anchor, and an entry that is in one of its matches.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Tie {
+    anchor: EntryId,
+    companion: EntryId,
+}
+
+/// Who may be in the matches of one size.
+pub struct Screening {
+    /// Ascending.
+    ties: Vec<Tie>,
+}
+
+enum Outcome {
+    Screened(Vec<Tie>),
+    /// These of the free entries may all be anchors.
+    Unscreened(Range<usize>),
+}
+
+impl Screening {
+    /// For matches of `size` among the ascending `free` entries.
+    pub fn new(
+        timeline: &Timeline,
+        free: &[EntryId],
+        size: usize,
+        context: &Context,
+    ) -> Flow<Self> {
+        let with_anyone = |&anchor: &EntryId| Tie { anchor, companion: ANYONE };
+        if timeline.has_tolerance() || size > 2 * LONGEST_PART {
+            return Ok(Self { ties: free.iter().map(with_anyone).collect() });
+        }
+        let blocks: Vec<&[EntryId]> = free.chunks(PIVOTS_PER_BLOCK).collect();
+        let outcomes = in_parallel(context, &blocks, |pivots, ticker| {
+            Block::new(timeline, free, pivots).screen(size, ticker)
+        })?;
+
+        let mut ties = Vec::new();
+        // The surroundings of blocks overlap.
+        let mut taken_up_to = 0;
+        for outcome in outcomes {
+            match outcome {
+                Outcome::Screened(own) => ties.extend(own),
+                Outcome::Unscreened(Range { start, end }) => {
+                    ties.extend(free[start.max(taken_up_to)..end].iter().map(with_anyone));
+                    taken_up_to = end;
+                }
             }
         }
+        // This sort gains from the order within each block.
+        ties.sort();
+        ties.dedup();
+        Ok(Self { ties })
     }
-    anchors.sort_unstable();
-    anchors.dedup();
-    Ok(anchors)
+
+    /// Ascending.
+    pub fn possible_anchors(&self) -> Vec<EntryId> {
+        self.ties.chunk_by(|x, y| x.anchor == y.anchor).map(|own| own[0].anchor).collect()
+    }
+
+    /// A test that every entry in a match of `anchor` passes.
+    pub fn may_join(&self, anchor: EntryId) -> impl Fn(EntryId) -> bool {
+        let from_own = &self.ties[self.ties.partition_point(|tie| tie.anchor < anchor)..];
+        let own = &from_own[..from_own.partition_point(|tie| tie.anchor == anchor)];
+        let may_anyone = own.last().is_some_and(|tie| tie.companion == ANYONE);
+        move |id| may_anyone || own.binary_search_by_key(&id, |tie| tie.companion).is_ok()
+    }
 }
 
 /// Some pivots, and the free entries that a match of theirs could hold.
@@ -136,15 +171,25 @@ impl<'a> Block<'a> {
             + self.pivots.len() as f64 * binomial(reach, size.div_ceil(2) - 1)
     }
 
-    /// Of the matches whose pivot is here.
-    fn anchors(&self, size: usize, ticker: &mut Ticker) -> Flow<Vec<EntryId>> {
+    fn screen(self, size: usize, ticker: &mut Ticker) -> Flow<Outcome> {
+        let parts = self.parts(size);
+        let ties = if parts <= MOST_PARTS {
+            ticker.within(STEPS_PER_BLOCK, |ticker| self.ties(size, parts as usize, ticker))?
+        } else {
+            None
+        };
+        Ok(ties.map_or(Outcome::Unscreened(self.among_free), Outcome::Screened))
+    }
+
+    /// Of the matches whose pivot is here, ascending.
+    fn ties(&self, size: usize, expected_parts: usize, ticker: &mut Ticker) -> Flow<Vec<Tie>> {
         let Self { timeline, ids, .. } = *self;
         let values: Vec<i64> = ids.iter().map(|&id| timeline.entry(id).value as i64).collect();
         let earlier_len = size / 2;
         let later_len = size - earlier_len;
-        let mut earlier_parts = SumIndex::<i64>::new(0, self.parts(size) as usize);
+        let mut earlier_parts = SumIndex::<i64>::new(0, expected_parts);
         let mut may_complete = Vec::new();
-        let mut anchors = Vec::new();
+        let mut ties = Vec::new();
         for place in 0..self.pivots.end {
             let alone = Part::EMPTY.with(place, &values);
             let Range { start, end } = window(timeline, ids, ids[place]);
@@ -162,7 +207,7 @@ impl<'a> Block<'a> {
                 earlier_parts.for_each(later.sum.wrapping_neg(), |earlier| {
                     let places =
                         unpacked(earlier, earlier_len).chain(unpacked(later.places, later_len));
-                    self.note_anchors(places, &mut anchors);
+                    self.note_ties(places, &mut ties);
                     ticker.spend(STEPS_PER_HIT)
                 })?;
             }
@@ -170,16 +215,23 @@ impl<'a> Block<'a> {
                 earlier_parts.insert(earlier.sum, earlier.places);
             });
         }
-        Ok(anchors)
+        ties.sort_unstable();
+        ties.dedup();
+        Ok(ties)
     }
 
-    /// Adds the entries whose own search would find the set at these `places`, if it may match.
-    fn note_anchors(&self, places: impl Iterator<Item = usize>, anchors: &mut Vec<EntryId>) {
+    /// Ties the set at these `places`, if it may match, to each entry whose search would find it.
+    fn note_ties(&self, places: impl Iterator<Item = usize>, ties: &mut Vec<Tie>) {
         let set: Vec<EntryId> = places.map(|place| self.ids[place]).collect();
-        if self.timeline.may_match(&set) {
-            let (shape, anchor) = Shape::of(self.timeline, &set);
-            anchors.extend((shape == Shape::Plain).then_some(anchor));
-            anchors.extend(set.iter().min());
+        if !self.timeline.may_match(&set) {
+            return;
+        }
+        let (shape, single) = Shape::of(self.timeline, &set);
+        let companions = if ties.len() < MOST_TIES { &set[..] } else { &[ANYONE] };
+        for &anchor in
+            set.iter().min().into_iter().chain((shape == Shape::Plain).then_some(&single))
+        {
+            ties.extend(companions.iter().map(|&companion| Tie { anchor, companion }));
         }
     }
 }
@@ -210,26 +262,37 @@ mod tests {
     }
 
     #[test]
-    fn no_anchor_whose_own_search_finds_a_match_is_screened_out() {
+    fn no_match_that_an_anchors_own_search_finds_is_screened_out() {
+        const MOST_LISTED: usize = 20;
         let mut random = Random::new(0);
         let options = Options::default();
         let context = Context::new(&options);
         let ticker = &mut Ticker::unlimited();
         let mut screened_out = 0;
+        let mut kept_apart = 0;
         for size in (0..100).map(|round| 3 + round % 5) {
             let timeline = draw_timeline(&mut random);
             let free: Vec<EntryId> = (0..150).filter(|_| random.below(9) > 0).collect();
-            let possible = possible_anchors(&timeline, &free, size, &context).unwrap();
-            for &anchor in free.iter().filter(|id| !possible.contains(id)) {
+            let screening = Screening::new(&timeline, &free, size, &context).unwrap();
+            let possible = screening.possible_anchors();
+            for &anchor in &free {
                 let nearby = Nearby::new(&timeline, &free, anchor, ticker).unwrap();
-                for shape in [Shape::Plain, Shape::Any] {
-                    let listing =
-                        nearby.candidates(anchor, shape, size).matches(1, u64::MAX, ticker);
-                    assert!(listing.unwrap().matches.is_empty());
+                let is_possible = possible.contains(&anchor);
+                let may_join = screening.may_join(anchor);
+                if may_join(ANYONE) {
+                    continue;
                 }
-                screened_out += 1;
+                for shape in [Shape::Plain, Shape::Any] {
+                    let all = nearby.candidates(anchor, shape, size);
+                    let matches = all.matches(MOST_LISTED, u64::MAX, ticker).unwrap().matches;
+                    assert!(is_possible || matches.is_empty());
+                    let narrowed = all.only(&may_join).matches(MOST_LISTED, u64::MAX, ticker);
+                    assert_eq!(narrowed.unwrap().matches, matches);
+                }
+                screened_out += usize::from(!is_possible);
+                kept_apart += usize::from(is_possible);
             }
         }
-        assert!(screened_out > 1000);
+        assert!(screened_out > 1000 && kept_apart > 300);
     }
 }
