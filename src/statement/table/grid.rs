@@ -26,7 +26,7 @@ pub struct Grid {
     text: String,
     /// Where in `text` each cell ends.
     cell_ends: Vec<u32>,
-    /// For each cell, whether it is [`CellKind::Typed`].
+    /// For each cell up to the last that is, whether it is [`CellKind::Typed`].
     typed: BitVec,
     rows: Vec<StoredRow>,
     /// How the file was decoded, for the user.
@@ -61,6 +61,13 @@ pub struct Row<'a> {
 
 fn is_padding(letter: char) -> bool {
     letter.is_whitespace() || matches!(letter, BYTE_ORDER_MARK | ZERO_WIDTH_SPACE | DOS_END_OF_FILE)
+}
+
+fn trimmed(text: &str) -> &str {
+    // Most cells have no padding, which their bytes show without any decoding.
+    let ends = [text.as_bytes().first(), text.as_bytes().last()];
+    let is_bare = ends.into_iter().flatten().all(u8::is_ascii_graphic);
+    if is_bare { text } else { text.trim_matches(is_padding) }
 }
 
 /// Such as `#REF!`, or LibreOffice's `Err:502`.
@@ -98,9 +105,12 @@ impl Grid {
         if self.text.len() as u64 > MAX_FILE_BYTES {
             return Err(Cause::TooMuchText.into());
         }
-        self.text += text.trim_matches(is_padding);
+        if kind == CellKind::Typed {
+            self.typed.resize(self.cell_ends.len(), false);
+            self.typed.push(true);
+        }
+        self.text += trimmed(text);
         self.cell_ends.push(self.text.len() as u32);
-        self.typed.push(kind == CellKind::Typed);
         Ok(())
     }
 
@@ -186,7 +196,14 @@ impl Grid {
 }
 
 impl<'a> Row<'a> {
+    /// All its cells, with nothing between them. What this lacks, each cell lacks.
+    pub fn joined(self) -> &'a str {
+        let first = self.first_cell as usize;
+        &self.grid.text[self.grid.start_of(first)..self.grid.start_of(first + self.width)]
+    }
+
     /// Empty past the row's end.
+    #[inline]
     pub fn cell(self, column: usize) -> &'a str {
         if column >= self.width {
             return "";
@@ -210,7 +227,8 @@ impl<'a> Row<'a> {
     }
 
     pub fn is_typed(self, column: usize) -> bool {
-        column < self.width && self.grid.typed[self.first_cell as usize + column]
+        let cell = self.first_cell as usize + column;
+        column < self.width && cell < self.grid.typed.len() && self.grid.typed[cell]
     }
 
     /// The decimal mark of a cell, where the text of its column has `column_mark`.

@@ -66,6 +66,9 @@ pub enum Label {
 impl Label {
     /// The surest label among the row's cells.
     pub fn of(row: Row) -> Self {
+        if !STEMS.is_match(row.joined()) {
+            return Self::None;
+        }
         row.cells().map(Self::of_cell).max().unwrap_or(Self::None)
     }
 
@@ -125,7 +128,6 @@ pub fn is_pending(cell: &str) -> bool {
 
 /// Whether the row is only a line, such as one of asterisks.
 pub fn is_rule(row: Row) -> bool {
-    let is_stroke = |letter| STROKES.contains(letter);
-    row.filled().all(|cell| cell.chars().all(is_stroke))
-        && row.filled().map(str::len).sum::<usize>() >= SHORTEST_RULE
+    let text = row.joined();
+    text.chars().all(|letter| STROKES.contains(letter)) && text.len() >= SHORTEST_RULE
 }

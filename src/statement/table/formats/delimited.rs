@@ -16,7 +16,7 @@ const SAMPLE_ROWS: usize = 200;
 
 pub fn read(decoded: &Decoded, given: Option<Separator>) -> Result<Grid> {
     let Decoded { text, encoding } = decoded;
-    if text.bytes().filter(|&byte| byte == b'\n').count() > MAX_ROWS {
+    if memchr::memchr_iter(b'\n', text.as_bytes()).count() > MAX_ROWS {
         return Err(Cause::TooManyRows { limit: MAX_ROWS }.into());
     }
     let (declared, text) = split_off_declaration(text);
@@ -134,11 +134,12 @@ fn is_line_end(byte: &u8) -> bool {
 
 /// Files mix their line ends. A carriage return is one unless a line feed stands beside it.
 fn count_line_ends(text: &[u8]) -> usize {
+    let first = memchr::memchr2(b'\r', b'\n', text).unwrap_or(text.len());
     let count_in = |run: &[u8]| {
         let line_feeds = run.iter().filter(|&&byte| byte == b'\n').count();
         if line_feeds > 0 { line_feeds } else { run.len() }
     };
-    text.split(|byte| !is_line_end(byte)).map(count_in).sum()
+    text[first..].split(|byte| !is_line_end(byte)).map(count_in).sum()
 }
 
 /// Quotes after a space are not content, nor are those of `="007"`, which keeps a spreadsheet from

@@ -16,8 +16,10 @@ impl Sorter<'_> {
     pub(super) fn check_quotes(&self, row: Row) -> Result<()> {
         const LINE_ENDS: [char; 2] = ['\n', '\r'];
         let Some(separator) = self.layout.grid.separator else { return Ok(()) };
-        let has_lines = |cell: &&str| cell.bytes().any(|byte| matches!(byte, b'\n' | b'\r'));
-        for cell in row.cells().filter(has_lines) {
+        if memchr::memchr2(b'\n', b'\r', row.joined().as_bytes()).is_none() {
+            return Ok(());
+        }
+        for cell in row.cells() {
             if cell.split(LINE_ENDS).skip(1).any(|line| self.reads_as_row(line, separator)) {
                 return Err(Cause::UnclosedQuote { row: row.number }.into());
             }
