@@ -92,15 +92,20 @@ impl<'a> Choice<'a> {
 
     pub fn maximise(&mut self) {
         let all = 0..self.candidates.len() as CandidateId;
-        let worthy: Vec<CandidateId> = all.filter(|&id| self.get(id).weight > 0.0).collect();
+        let worthy = all.filter(|&id| self.get(id).weight > 0.0);
+        // Most have no rival, and need no order.
+        let is_shared = |&entry: &EntryId| self.by_entry.of(entry).len() > 1;
+        let (contested, unrivalled): (Vec<CandidateId>, Vec<_>) =
+            worthy.partition(|&id| self.get(id).ids.iter().any(is_shared));
+        unrivalled.into_iter().for_each(|id| self.assign(id, id));
         let mut heaviest_first: Vec<_> =
-            worthy.iter().map(|&id| (self.get(id).weight, id)).collect();
+            contested.iter().map(|&id| (self.get(id).weight, id)).collect();
         radsort::sort_by_key(&mut heaviest_first, |&(weight, _)| -weight);
         heaviest_first.into_iter().for_each(|(_, id)| self.take_if_free(id));
         let mut exchange = Exchange::new(self);
         for _ in 0..MOST_PASSES {
             let mut has_gained = false;
-            for &id in &worthy {
+            for &id in &contested {
                 if !self.is_chosen(id) && exchange.gain_of(id, self) > LEAST_GAIN {
                     exchange.displaced.iter().for_each(|&old| self.assign(old, NONE));
                     exchange.added.iter().for_each(|&new| self.assign(new, new));
