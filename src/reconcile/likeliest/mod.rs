@@ -73,7 +73,7 @@ pub fn explain(
     context: &Context,
 ) -> (Vec<JudgedMatch>, Vec<Gap>) {
     let of_a: Vec<EntryId> = timeline.ids_of(Side::A).collect();
-    let pairs = context.timed(Phase::Tables, || Pairs::new(timeline));
+    let pairs = context.timed(Phase::Tables, || Pairs::new(timeline, context));
     let sure = pairs.sure(&of_a);
     texts.learn(&sure);
     let expected_lags = Lags::expected(timeline.reach());

@@ -10,9 +10,11 @@ use super::texts::{AGREEING_RATIO, Texts};
 use crate::model::limits::{Flow, Ticker};
 use crate::model::side::Side;
 use crate::reconcile::evidence::Shape;
+use crate::reconcile::matching::for_both_sides;
 use crate::reconcile::matching::partners::Partners;
 use crate::reconcile::matching::roundness::common_unit;
 use crate::reconcile::matching::timeline::{Entry, EntryId, Timeline};
+use crate::solver::context::Context;
 
 /// A pair is sure by its amount alone if it has no rival, and at most this chance.
 const SURE_CHANCE: f32 = 0.1;
@@ -37,7 +39,7 @@ pub struct Pairs<'a> {
 }
 
 impl<'a> Pairs<'a> {
-    pub fn new(timeline: &'a Timeline) -> Self {
+    pub fn new(timeline: &'a Timeline, context: &Context) -> Self {
         let window = 2.0 * timeline.reach() as f32 + 1.0;
         let share_of_days = (window / (timeline.days_covered + 1) as f32).min(1.0);
         let mut recurrences = vec![0.0; timeline.entries.len()];
@@ -53,7 +55,7 @@ impl<'a> Pairs<'a> {
             same.iter()
                 .for_each(|&(.., id)| recurrences[id as usize] = others as f32 * share_of_days);
         }
-        let partners = Side::BOTH.map(|side| Partners::new(timeline, side));
+        let partners = for_both_sides(context, timeline, |side| Partners::new(timeline, side));
         Self { timeline, partners, recurrences }
     }
 

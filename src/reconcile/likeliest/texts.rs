@@ -11,14 +11,13 @@ use rustc_hash::FxBuildHasher;
 use super::by_entry::ByEntry;
 use super::words::{Kind, Token, Tokenizer};
 use crate::model::side::Side;
+use crate::reconcile::matching::for_both_sides;
 use crate::reconcile::matching::timeline::{EntryId, Timeline};
 use crate::reconcile::{Lists, Transaction};
 use crate::solver::context::Context;
 
 /// Of a longer text, only the start counts.
 const MOST_TOKENS: usize = 96;
-/// From here on, a second thread pays.
-const FEWEST_SHARED_ENTRIES: usize = 2000;
 /// A file is taken as a sample, so that a term can be rare in a small one: of so many more rows for
 /// a term's first holder, and of so many for the others.
 const UNSEEN_ROWS: f32 = 200.0;
@@ -119,14 +118,7 @@ impl<'a> Texts<'a> {
 
     fn gather_terms(&mut self, context: &Context) {
         let rows_by_key = self.timeline.rows_by_key();
-        let mut sides = Side::BOTH.map(|side| (side, Vec::new()));
-        let is_heavy = self.timeline.entries.len() >= FEWEST_SHARED_ENTRIES;
-        let listed = context.for_each(&mut sides, is_heavy, |(side, occurrences), _| {
-            *occurrences = self.occurrences(*side);
-            Ok(())
-        });
-        listed.expect("work that spends no steps cannot be halted");
-        let [(_, of_a), (_, of_b)] = sides;
+        let [of_a, of_b] = for_both_sides(context, self.timeline, |side| self.occurrences(side));
         let mut runs_of_b = of_b.chunk_by(|x, y| x.0 == y.0).peekable();
         for in_a in of_a.chunk_by(|x, y| x.0 == y.0) {
             let (hash, first) = in_a[0];

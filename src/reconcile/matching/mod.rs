@@ -25,6 +25,8 @@ pub const PAIR: usize = 2;
 const ITEMS_PER_TASK: usize = 4;
 /// Of work as quick as judging a pair, so many pieces make one item.
 const QUICK_PER_ITEM: usize = 256;
+/// From here on, a thread for each side pays.
+const FEWEST_SHARED_ENTRIES: usize = 2000;
 
 /// The steps of the search for longer matches.
 #[derive(Clone, Copy)]
@@ -98,8 +100,8 @@ fn find_pairs(
     context: &Context,
     found: &mut Vec<Found>,
 ) -> Result<(), StoppedAt> {
-    let partners =
-        context.timed(Phase::Tables, || Side::BOTH.map(|side| Partners::new(timeline, side)));
+    let index = |side| Partners::new(timeline, side);
+    let partners = context.timed(Phase::Tables, || for_both_sides(context, timeline, index));
     let mut pairing = Pairing::new(&partners[Side::B]);
     let searched = context.serial(Phase::Sweep, |ticker| pairing.run(ticker));
     let pairs = pairing.into_pairs();
@@ -111,6 +113,22 @@ fn find_pairs(
     };
     *found = map_quickly(context, &pairs, judge);
     searched.map_err(|_| StoppedAt { size: PAIR })
+}
+
+/// `work` for each side of the `timeline`, at once if that pays.
+pub fn for_both_sides<T: Send>(
+    context: &Context,
+    timeline: &Timeline,
+    work: impl Fn(Side) -> T + Sync,
+) -> [T; 2] {
+    let mut sides = Side::BOTH.map(|side| (side, None));
+    let is_heavy = timeline.entries.len() >= FEWEST_SHARED_ENTRIES;
+    let ended = context.for_each(&mut sides, is_heavy, |(side, result), _| {
+        *result = Some(work(*side));
+        Ok(())
+    });
+    ended.expect("work that spends no steps cannot be halted");
+    sides.map(|(_, result)| result.expect("each side has had its turn"))
 }
 
 /// As [`in_parallel`], for quick `work` that must be finished even after a limit.
