@@ -1,26 +1,19 @@
 //! The texts by which entries may be grouped, such as a party or a batch id.
 
 use std::hash::BuildHasher;
+use std::ops::Range;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
 use super::texts::{Texts, columns};
-use crate::reconcile::matching::timeline::{EntryId, Timeline};
+use crate::reconcile::matching::timeline::EntryId;
 
 /// Later columns seldom name a party or a batch.
 const MOST_COLUMNS: usize = 10;
-const NO_LABEL: u32 = 0;
+const NO_PLACE: u32 = u32::MAX;
 
-/// For each column and entry, a hash of its text there.
+/// For each column and each place in a list of entries, the next place with the same text there.
 pub struct Labels(Vec<Vec<u32>>);
-
-/// Several places in a list of entries that have one label.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Outline {
-    first: usize,
-    last: usize,
-    pub len: usize,
-}
 
 /// The texts of an entry, as [`Scope::Column`](super::candidate::Scope) numbers them.
 pub fn label_columns<'a>(texts: &Texts<'a>, id: EntryId) -> impl Iterator<Item = &'a str> {
@@ -29,41 +22,46 @@ pub fn label_columns<'a>(texts: &Texts<'a>, id: EntryId) -> impl Iterator<Item =
 }
 
 impl Labels {
-    pub fn new(timeline: &Timeline, texts: &Texts) -> Self {
-        let count = timeline.entries.len();
-        let mut labels = Vec::new();
-        for id in 0..count {
-            let own = label_columns(texts, id as EntryId).take(MOST_COLUMNS);
-            for (column, text) in own.enumerate().filter(|(_, text)| !text.is_empty()) {
-                labels.resize_with(labels.len().max(column + 1), || vec![NO_LABEL; count]);
-                labels[column][id] = FxBuildHasher.hash_one(text) as u32 | 1;
+    /// `rows` has each entry's texts. Two with one hash would only make a pool larger.
+    pub fn new<'a>(rows: impl ExactSizeIterator<Item = impl Iterator<Item = &'a str>>) -> Self {
+        let len = rows.len();
+        let mut hashes = vec![Vec::new(); MOST_COLUMNS];
+        for (texts, place) in rows.zip(0u32..) {
+            for (column, text) in hashes.iter_mut().zip(texts).filter(|(_, text)| !text.is_empty())
+            {
+                column.push((FxBuildHasher.hash_one(text) as u32, place));
             }
         }
-        Self(labels)
+        let chain = |mut column: Vec<(u32, u32)>| {
+            radsort::sort_by_key(&mut column, |&(hash, _)| hash);
+            let mut next = Vec::new();
+            for pair in column.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
+                next.resize(len, NO_PLACE);
+                next[pair[0].1 as usize] = pair[1].1;
+            }
+            next
+        };
+        Self(hashes.into_iter().map(chain).collect())
     }
 
-    /// Shows `visit` each label that several of the `ids` share: its column, its outline, and its
-    /// ascending places among them.
-    pub fn for_each_group(
-        &self,
-        ids: &[EntryId],
-        mut visit: impl FnMut(usize, Outline, &mut dyn Iterator<Item = usize>),
-    ) {
-        let mut outlines = FxHashMap::with_capacity_and_hasher(ids.len(), FxBuildHasher);
-        let mut next_alike = vec![0; ids.len()];
-        for (column, labels) in self.0.iter().enumerate() {
-            let labelled = ids.iter().map(|&id| labels[id as usize]).enumerate();
-            for (place, label) in labelled.filter(|&(_, label)| label != NO_LABEL) {
-                let empty = Outline { first: place, last: place, len: 0 };
-                let outline = outlines.entry(label).or_insert(empty);
-                next_alike[outline.last] = place;
-                outline.last = place;
-                outline.len += 1;
-            }
-            for (_, outline) in outlines.drain().filter(|(_, outline)| outline.len > 1) {
-                let next = |&place: &usize| Some(next_alike[place]);
-                let places = std::iter::successors(Some(outline.first), next);
-                visit(column, outline, &mut places.take(outline.len));
+    /// Shows `visit` each label that several in the `range` share: its column, and its ascending
+    /// places from the start of the range.
+    pub fn for_each_group(&self, range: Range<usize>, mut visit: impl FnMut(usize, &[usize])) {
+        let mut is_grouped = vec![false; range.len()];
+        let mut group = Vec::new();
+        for (column, next) in self.0.iter().enumerate().filter(|(_, next)| !next.is_empty()) {
+            let next = &next[range.clone()];
+            let after = |&place: &usize| {
+                Some(next[place] as usize - range.start).filter(|&later| later < next.len())
+            };
+            is_grouped.fill(false);
+            for first in 0..next.len() {
+                if !is_grouped[first] && after(&first).is_some() {
+                    group.clear();
+                    group.extend(std::iter::successors(Some(first), after));
+                    group.iter().for_each(|&place| is_grouped[place] = true);
+                    visit(column, &group);
+                }
             }
         }
     }
@@ -74,13 +72,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn groups_are_the_places_of_each_label_that_several_have() {
-        let labels = Labels(vec![vec![7, 9, 7, 3, 9, 7], vec![NO_LABEL, NO_LABEL, 5, 5, 5, 1]]);
+    fn groups_are_the_places_of_each_text_that_several_in_the_range_have() {
+        let rows = ["x,p", "x,", "y,", "x,q", "z,q", "y,q", "x,r", "z,r"];
+        let labels = Labels::new(rows.iter().map(|row| row.split(',')));
         let mut groups = Vec::new();
-        labels.for_each_group(&[0, 1, 2, 4, 5], |column, _, places| {
-            groups.push((column, places.collect::<Vec<_>>()));
-        });
-        groups.sort();
-        assert_eq!(groups, [(0, vec![0, 2, 4]), (0, vec![1, 3]), (1, vec![2, 3])]);
+        labels.for_each_group(1..7, |column, places| groups.push((column, places.to_vec())));
+        assert_eq!(groups, [(0, vec![0, 2, 5]), (0, vec![1, 4]), (1, vec![2, 3, 4])]);
     }
 }

@@ -5,12 +5,13 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::candidate::Scope;
-use super::labels::Labels;
+use super::labels::{Labels, label_columns};
 use super::texts::Texts;
 use super::value::Value;
 use super::words::Kind;
-use crate::model::side::Side;
-use crate::reconcile::matching::timeline::{EntryId, Timeline, among};
+use crate::reconcile::matching::for_both_sides;
+use crate::reconcile::matching::timeline::{EntryId, Timeline, places_within};
+use crate::solver::context::Context;
 
 /// Of a longer window, only the entries nearest to the anchor are looked at.
 const MOST_NEARBY: usize = 4096;
@@ -53,26 +54,32 @@ impl<V: Value> Pool<V> {
 pub struct OpenEntries<'a> {
     pub timeline: &'a Timeline,
     pub texts: &'a Texts<'a>,
-    labels: &'a Labels,
     is_open: Vec<bool>,
-    /// Of each side, ascending.
-    ids: [Vec<EntryId>; 2],
+    sides: [OpenSide; 2],
+}
+
+struct OpenSide {
+    /// Ascending.
+    ids: Vec<EntryId>,
+    labels: Labels,
 }
 
 impl<'a> OpenEntries<'a> {
     pub fn new(
         timeline: &'a Timeline,
         texts: &'a Texts<'a>,
-        labels: &'a Labels,
         mut is_open: Vec<bool>,
+        context: &Context,
     ) -> Self {
         // A zero would fit into any set, and explain nothing.
         for (is_open, entry) in is_open.iter_mut().zip(&timeline.entries) {
             *is_open &= entry.value != 0;
         }
-        let of_side = |side| timeline.ids_of(side).filter(|&id| is_open[id as usize]).collect();
-        let ids = Side::BOTH.map(of_side);
-        Self { timeline, texts, labels, is_open, ids }
+        let sides = for_both_sides(context, timeline, |side| {
+            let ids: Vec<_> = timeline.ids_of(side).filter(|&id| is_open[id as usize]).collect();
+            OpenSide { labels: Labels::new(ids.iter().map(|&id| label_columns(texts, id))), ids }
+        });
+        Self { timeline, texts, is_open, sides }
     }
 
     pub fn pool<V: Value>(&self, scope: Scope, ids: &[EntryId]) -> Pool<V> {
@@ -87,13 +94,14 @@ impl<'a> OpenEntries<'a> {
     /// other side, and then one for each value that several have in a column.
     pub fn shared_pools<V: Value>(&self, anchor: EntryId, window: &Range<EntryId>) -> Vec<Pool<V>> {
         let side = self.timeline.entry(anchor).side.other();
-        let near = nearest(&self.ids[side], anchor, window);
-        let mut pools = vec![self.pool(Scope::All, near)];
+        let OpenSide { ids, labels } = &self.sides[side];
+        let near = nearest(ids, anchor, window);
+        let mut pools = vec![self.pool(Scope::All, &ids[near.clone()])];
         let mut seen = FxHashSet::default();
-        self.labels.for_each_group(near, |column, outline, places| {
-            if outline.len < near.len() && seen.insert(outline) {
-                let mut items = Vec::with_capacity(outline.len);
-                items.extend(places.map(|place| pools[0].items[place]));
+        labels.for_each_group(near.clone(), |column, places| {
+            let outline = (places[0], places[places.len() - 1], places.len());
+            if places.len() < near.len() && seen.insert(outline) {
+                let items = places.iter().map(|&place| pools[0].items[place]).collect();
                 pools.push(Pool::new(Scope::Column(column as u8), items));
             }
         });
@@ -107,7 +115,7 @@ impl<'a> OpenEntries<'a> {
         let mut named = Vec::new();
         for term in self.texts.terms(anchor).filter(|term| term.rarity[side] >= LEAST_RARITY) {
             let holders = self.texts.holders(term, side);
-            let near = nearest(holders, anchor, window).iter().copied();
+            let near = holders[nearest(holders, anchor, window)].iter().copied();
             let open = near.filter(|&id| self.is_open[id as usize]);
             if term.kind() == Kind::Number && holders.len() <= MOST_NAMED {
                 named.extend(open);
@@ -127,13 +135,13 @@ impl<'a> OpenEntries<'a> {
     }
 }
 
-/// Those of the ascending `ids` that are in the anchor's `window`, and not too many.
-fn nearest<'a>(ids: &'a [EntryId], anchor: EntryId, window: &Range<EntryId>) -> &'a [EntryId] {
-    let near = among(ids, window);
+/// The places of the ascending `ids` that are in the anchor's `window`, and not too many.
+fn nearest(ids: &[EntryId], anchor: EntryId, window: &Range<EntryId>) -> Range<usize> {
+    let near = places_within(ids, window);
     if near.len() <= MOST_NEARBY {
         return near;
     }
-    let middle = near.partition_point(|&id| id < anchor);
-    let start = middle.saturating_sub(MOST_NEARBY / 2).min(near.len() - MOST_NEARBY);
-    &near[start..start + MOST_NEARBY]
+    let middle = ids.partition_point(|&id| id < anchor);
+    let start = middle.saturating_sub(MOST_NEARBY / 2).clamp(near.start, near.end - MOST_NEARBY);
+    start..start + MOST_NEARBY
 }

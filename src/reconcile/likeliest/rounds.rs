@@ -3,7 +3,6 @@
 use super::Explanation;
 use super::candidate::Candidate;
 use super::groups::{Breadth, GroupSearch};
-use super::labels::Labels;
 use super::pools::OpenEntries;
 use super::priors::Priors;
 use super::value::are_narrow;
@@ -25,12 +24,11 @@ const GROUP_ANCHORS: usize = 128;
 
 impl Explanation<'_> {
     pub fn add_groups(&mut self, most_parts: usize) -> Flow {
-        let labels = Labels::new(self.timeline, self.texts);
         let expected_lags = self.group_lags.clone();
         // Returns the numbers of entries that were open before it, and after.
         let round = |this: &mut Self, breadth: Breadth, sides: &[Side]| -> Flow<[usize; 2]> {
             let before = this.unsettled_counts().iter().sum();
-            let found = this.propose_groups(breadth, sides, &labels, most_parts)?;
+            let found = this.propose_groups(breadth, sides, most_parts)?;
             if !found.is_empty() {
                 this.choose_with(found);
                 let groups = this.confident().filter(|candidate| !candidate.is_pair());
@@ -77,7 +75,6 @@ impl Explanation<'_> {
         &self,
         breadth: Breadth,
         sides: &[Side],
-        labels: &Labels,
         most_parts: usize,
     ) -> Flow<Vec<Candidate>> {
         let Self { timeline, texts, .. } = *self;
@@ -93,7 +90,7 @@ impl Explanation<'_> {
         let fair_share =
             STEPS_PER_ROUND / anchors.iter().map(Vec::len).sum::<usize>().max(1) as u64;
         let search = GroupSearch {
-            open: OpenEntries::new(timeline, texts, labels, is_open),
+            open: OpenEntries::new(timeline, texts, is_open, self.context),
             breadth,
             later_side: self.pair_lags.later_side(),
             most_parts,

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::candidates::Shape;
 use super::in_parallel;
-use super::timeline::{EntryId, Timeline};
+use super::timeline::{EntryId, Timeline, places_within};
 use crate::kernel::sum::binomial;
 use crate::kernel::sum_index::SumIndex;
 use crate::model::limits::{Flow, Ticker};
@@ -145,11 +145,9 @@ fn unpacked(places: u64, len: usize) -> impl Iterator<Item = usize> {
     (0..len).map(move |index| (places >> (PLACE_BITS * index)) as usize % (1 << PLACE_BITS))
 }
 
-/// The places of the ascending `ids` that are within the window around `id`, which is one of them.
+/// The places of the ascending `ids` that are within the window around `id`.
 fn window(timeline: &Timeline, ids: &[EntryId], id: EntryId) -> Range<usize> {
-    let near = timeline.near(ids, id);
-    let start = ids.partition_point(|&other| other < near[0]);
-    start..start + near.len()
+    places_within(ids, &timeline.window(id, timeline.max_days))
 }
 
 impl<'a> Block<'a> {

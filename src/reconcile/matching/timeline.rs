@@ -244,7 +244,7 @@ impl Timeline {
 
     /// As [`Self::near`], for any number of `days`.
     pub fn within<'a>(&self, ids: &'a [EntryId], anchor: EntryId, days: i32) -> &'a [EntryId] {
-        among(ids, &self.window(anchor, days))
+        &ids[places_within(ids, &self.window(anchor, days))]
     }
 
     /// The entries that have the key of `anchor`, and lie within so many `days` of it.
@@ -258,10 +258,10 @@ impl Timeline {
     }
 }
 
-/// Those of the ascending `ids` that are in the `range`.
-pub fn among<'a>(ids: &'a [EntryId], range: &Range<EntryId>) -> &'a [EntryId] {
+/// The places of the ascending `ids` that are in the `range`.
+pub fn places_within(ids: &[EntryId], range: &Range<EntryId>) -> Range<usize> {
     let place_of = |first| ids.partition_point(|&id| id < first);
-    &ids[place_of(range.start)..place_of(range.end)]
+    place_of(range.start)..place_of(range.end)
 }
 
 /// `amount` x `numerator` / `denominator`, rounded down, without overflow.
