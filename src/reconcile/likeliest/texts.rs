@@ -111,7 +111,12 @@ impl<'a> Texts<'a> {
             }
             occurrences.truncate(start + MOST_TOKENS);
         }
-        radsort::sort_by_key(&mut occurrences, |&(hash, _)| hash);
+        // Half of each hash tells nearly all apart, in half of the passes.
+        let high_half = |&(hash, _): &(u64, EntryId)| (hash >> u32::BITS) as u32;
+        radsort::sort_by_key(&mut occurrences, high_half);
+        for alike in occurrences.chunk_by_mut(|x, y| high_half(x) == high_half(y)) {
+            alike.sort_unstable();
+        }
         occurrences.dedup();
         occurrences
     }
