@@ -45,6 +45,8 @@ pub use hints::{ColumnHint, Hints, Separator};
 pub use money::DecimalMark;
 pub use warning::ReadWarning;
 
+use rayon::prelude::*;
+
 use crate::model::side::Side;
 use crate::reconcile::Transaction;
 use error::Result;
@@ -118,4 +120,14 @@ pub(crate) fn read_both<E: Send>(
     }
     let (a, b) = rayon::join(|| read(Side::A), || read(Side::B));
     Ok([a?, b?])
+}
+
+/// `work` for each index below `count`. Under [`read_both`], the thread that has read the shorter
+/// file helps. Elsewhere no thread is started.
+fn map_indices<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
+    const FEWEST_PER_TASK: usize = 4096;
+    if rayon::current_thread_index().is_none() {
+        return (0..count).map(work).collect();
+    }
+    (0..count).into_par_iter().with_min_len(FEWEST_PER_TASK).map(work).collect()
 }

@@ -24,7 +24,7 @@ mod unknown_signs;
 use super::error::Result;
 use super::money::is_blank;
 use super::warning::Doubt;
-use super::{Hints, ReadWarning, SkipReason, SkippedRow, Statement};
+use super::{Hints, ReadWarning, SkipReason, SkippedRow, Statement, map_indices};
 use crate::model::amount::Amount;
 use crate::reconcile::{Date, Transaction};
 use amounts::Amounts;
@@ -116,15 +116,16 @@ fn transactions(
 ) -> Vec<Transaction> {
     let columns = table.columns;
     let details = details::columns(table);
-    let mut continuations = continuations.iter().peekable();
-    let transaction = |(index, &row): (usize, &Row)| {
+    let transaction = |index: usize| {
+        let row = table.rows[index];
         let cell = |column: Option<usize>| column.map_or("", |column| row.cell(column));
         let mut currency = cell(columns.currency);
         if currency.is_empty() && amounts.name_currencies {
             currency = amounts::written_currency(row, columns.money);
         }
         let mut text = cell(columns.text).to_owned();
-        while let Some(&(_, more)) = continuations.next_if(|(owner, _)| *owner == index) {
+        let from_own = &continuations[continuations.partition_point(|&(owner, _)| owner < index)..];
+        for &(_, more) in from_own.iter().take_while(|&&(owner, _)| owner == index) {
             append_text(&mut text, more, columns);
         }
         Transaction::new(amounts.values[index])
@@ -136,7 +137,7 @@ fn transactions(
             .with_keys(columns.keys.iter().map(|&column| cell(column)))
             .with_row(row.number)
     };
-    table.rows.iter().enumerate().map(transaction).collect()
+    map_indices(table.rows.len(), transaction)
 }
 
 fn append_text(text: &mut String, continuation: Row, columns: &Columns) {

@@ -10,7 +10,7 @@ use super::layout::{Layout, is_mistyped_amount, is_prose};
 use crate::statement::date::Readings;
 use crate::statement::error::{Cause, Result};
 use crate::statement::money::{is_amount, is_blank};
-use crate::statement::{SkipReason, SkippedRow};
+use crate::statement::{SkipReason, SkippedRow, map_indices};
 use summaries::{Sums, figures};
 
 #[derive(Default)]
@@ -43,6 +43,10 @@ pub fn sort<'a>(layout: &'a Layout<'a>, columns: &Columns) -> Result<Sorted<'a>>
     }
     let body = layout.start..layout.grid.row_count();
     let last_amount = body.clone().rev().find(|&index| sorter.has_amount(layout.grid.row(index)));
+    let marks = map_indices(layout.grid.row_count(), |index| {
+        let row = layout.grid.row(index);
+        (Label::of(row), sorter.dating(row))
+    });
     for index in body {
         let position = match last_amount {
             Some(last) if index < last => Position::Within,
@@ -50,7 +54,7 @@ pub fn sort<'a>(layout: &'a Layout<'a>, columns: &Columns) -> Result<Sorted<'a>>
             _ => Position::Below,
         };
         let next = layout.grid.rows_from(index + 1).next();
-        sorter.sort_row(layout.grid.row(index), next, position)?;
+        sorter.sort_row(layout.grid.row(index), marks[index], next, position)?;
     }
     Ok(sorter.sorted)
 }
@@ -70,6 +74,9 @@ enum Dating {
     Undated,
     FileHasNoDates,
 }
+
+/// What a row shows by itself, which can be worked out for all rows at once.
+type Marks = (Label, Dating);
 
 struct Sorter<'a> {
     layout: &'a Layout<'a>,
@@ -130,7 +137,13 @@ impl<'a> Sorter<'a> {
         fits || lacks_only_date
     }
 
-    fn sort_row(&mut self, row: Row<'a>, next: Option<Row>, position: Position) -> Result<()> {
+    fn sort_row(
+        &mut self,
+        row: Row<'a>,
+        marks: Marks,
+        next: Option<Row>,
+        position: Position,
+    ) -> Result<()> {
         self.check_quotes(row)?;
         self.check_width(row)?;
         let open_text = self.open_text.take();
@@ -145,7 +158,7 @@ impl<'a> Sorter<'a> {
                 self.open_text = Some(row.number);
             }
             self.skip_with_doubt_if_dated(row, SkipReason::NoAmount);
-        } else if self.is_summary(row, next, position) {
+        } else if self.is_summary(row, marks, next, position) {
             self.skip_summary(row);
         } else if let Some(column) = self.unreadable_column(row) {
             if !self.is_footer(row, column, position) {

@@ -1,6 +1,6 @@
 //! Telling rows of totals and balances from transactions.
 
-use super::{Dating, Position, Sorter};
+use super::{Dating, Marks, Position, Sorter};
 use crate::statement::date::is_date;
 use crate::statement::money::{DecimalMark, is_amount};
 use crate::statement::table::columns::Money;
@@ -48,12 +48,18 @@ impl Sums {
 impl Sorter<'_> {
     /// The weaker the label, the more else must speak for a total: no date, a sum that adds up, a
     /// place at the end. Two equal amounts in a row are common, so a sum of one proves little.
-    pub(super) fn is_summary(&self, row: Row, next: Option<Row>, position: Position) -> bool {
+    pub(super) fn is_summary(
+        &self,
+        row: Row,
+        marks: Marks,
+        next: Option<Row>,
+        position: Position,
+    ) -> bool {
         if self.is_below_labels(row) {
             return true;
         }
         let is_last = position == Position::LastAmount;
-        match (Label::of(row), self.dating(row)) {
+        match marks {
             (Label::None, Dating::Dated) => self.keeps_balance(row) && self.adds_up(row, 2),
             (_, Dating::Dated) if self.moves_balance(row, next) => false,
             (Label::Carried, _) => true,
