@@ -210,13 +210,10 @@ impl Candidates<'_> {
         Ok(Listing { matches, is_complete: finished.is_some() })
     }
 
-    /// Whether near misses put the chance of any match here at about 0.1 or more. If not, that of
-    /// an exact match of odd amounts is less. `None` if so many `steps` do not tell.
-    pub fn is_crowded(&self, steps: u64, ticker: &mut Ticker) -> Flow<Option<bool>> {
-        let MissCount { misses, is_complete } =
-            self.count_misses(&[], FIRST_REACH, steps, ticker)?;
-        let is_crowded = misses == MOST_MISSES;
-        Ok((is_crowded || is_complete).then_some(is_crowded))
+    /// Whether near misses put the chance of any match here at about 0.1 or more, or are too many
+    /// to count within `steps`. If not, the chance of an exact match of odd amounts is less.
+    pub fn is_crowded(&self, steps: u64, ticker: &mut Ticker) -> Flow<bool> {
+        Ok(!self.count_misses(&[], FIRST_REACH, steps, ticker)?.is_complete)
     }
 
     /// In any match here, one side's sum has at most this magnitude: that of the anchor where it

@@ -303,8 +303,8 @@ impl<'a> Grouper<'a> {
         let most = if turn == Turn::LAST { MOST_COMPARED } else { FLOOD };
         let any = later.only(&may_join).matches(most, steps_per_anchor, ticker)?;
         let needs_chances = turn != Turn::LAST && any.is_complete && !any.matches.is_empty();
-        let is_crowded =
-            if is_hasty && needs_chances { later.is_crowded(per_count, ticker)? } else { None };
+        let count = || later.is_crowded(per_count, ticker);
+        let is_crowded = (is_hasty && needs_chances).then(count).transpose()?;
 
         let mut list: Vec<Proposal> =
             plain.matches.into_iter().map(|ids| Proposal { ids, is_due: true }).collect();
