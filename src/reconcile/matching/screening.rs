@@ -17,8 +17,8 @@ use crate::solver::context::Context;
 /// With more, the index would fill with parts that are too early for the present pivot.
 const PIVOTS_PER_BLOCK: usize = 32;
 /// Where a block has more parts, the anchors' own searches are better: they prune, and stop early.
-const MOST_PARTS: f64 = 100_000.0;
-const STEPS_PER_BLOCK: u64 = 1_000_000;
+const MOST_PARTS: f64 = 300_000.0;
+const STEPS_PER_BLOCK: u64 = 3_000_000;
 const STEPS_PER_PART: usize = 4;
 const STEPS_PER_HIT: usize = 16;
 /// A part's places are packed into one word.
