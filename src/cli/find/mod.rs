@@ -71,7 +71,8 @@ impl Find {
         let OneFileHints(hints) = &self.hints;
         let input = read_input_bytes(&self.file, MAX_FILE_BYTES)?;
         let is_pasted = self.file.as_os_str() == "-" && hints.separator.is_none();
-        let as_list = pasted::one_a_line(&input).filter(|_| is_pasted && hints.amount.is_none());
+        let may_be_list = is_pasted && hints.amount.is_none();
+        let as_list = may_be_list.then(|| pasted::one_a_line(&input)).flatten();
         let statement = Statement::read(as_list.as_ref().map_or(&input, String::as_bytes), hints)
             .map_err(|error| anyhow!("{name}: {}", read_error(&error, None, hints)))?;
         let amounts: Vec<Amount> = statement.transactions.iter().map(Transaction::amount).collect();
