@@ -162,6 +162,22 @@ fn a_named_invoice_less_an_unnamed_fee_is_found_among_many_rows() {
 }
 
 #[test]
+fn a_batch_is_found_at_any_magnitude() {
+    for_draws(12, |cents| {
+        for factor in [1, 10i128.pow(11) + 1, 10i128.pow(13) + 1, 10i128.pow(27) + 1] {
+            let scaled = |cents: i64| {
+                let amount = Amount::new(factor * i128::from(cents), 2);
+                Transaction::new(amount).with_date(Date::from_days_since_1970(0))
+            };
+            let payment = scaled(cents[1..11].iter().sum::<i64>() - cents[4]);
+            let invoices: Vec<Transaction> = cents.iter().copied().map(scaled).collect();
+            let report = within(3, &[payment], &invoices);
+            assert_eq!(match_of(&report, 0).transactions.b, [1, 2, 3, 5, 6, 7, 8, 9, 10]);
+        }
+    });
+}
+
+#[test]
 fn a_largest_size_caps_batches_too() {
     let cents = draw_cents(9, &mut Random::new(0));
     let invoices: Vec<Transaction> = cents.iter().map(|&cents| row(0, cents, "")).collect();
