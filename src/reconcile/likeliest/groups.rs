@@ -39,6 +39,8 @@ const MOST_FOR_NAMING: f64 = 4.0;
 const DECISIVE_RATIO: f32 = 1e4;
 /// So many parts stand for all when texts are compared.
 const MOST_COMPARED_TEXTS: usize = 8;
+/// Bounds the memory of the pools that are kept for later anchors.
+const MOST_LINKED_VIEWS: usize = 64;
 const STEPS_PER_ITEM: usize = 16;
 
 /// What the parts must add up to.
@@ -137,6 +139,9 @@ impl GroupSearch<'_> {
         let mut linked_views = FxHashMap::default();
         let mut found = Vec::new();
         for &anchor in anchors {
+            if linked_views.len() > MOST_LINKED_VIEWS {
+                linked_views.clear();
+            }
             let (linked, shared) = match self.breadth {
                 Breadth::EveryParty => (Vec::new(), &shared[1..]),
                 _ => (self.open.linked_to(anchor, &window), &shared[..]),

@@ -20,7 +20,7 @@ const PIVOTS_PER_BLOCK: usize = 32;
 const MOST_PARTS: f64 = 300_000.0;
 const STEPS_PER_BLOCK: u64 = 3_000_000;
 const STEPS_PER_PART: usize = 4;
-const STEPS_PER_HIT: usize = 16;
+const STEPS_PER_HIT: usize = 64;
 /// A part's places are packed into one word.
 const PLACE_BITS: usize = 16;
 const LONGEST_PART: usize = u64::BITS as usize / PLACE_BITS;
@@ -215,6 +215,8 @@ impl<'a> Block<'a> {
         }
         ties.sort_unstable();
         ties.dedup();
+        // All blocks are held at once.
+        ties.shrink_to_fit();
         Ok(ties)
     }
 
