@@ -20,8 +20,9 @@ const DEFAULT_GRACE_SECONDS: f64 = 2.0;
 struct Extras {
     #[serde(default)]
     trace: Vec<Improvement>,
+    /// Solvers that are older than this field may print one of their own, in any shape.
     #[serde(default)]
-    bounds: Vec<Improvement>,
+    bounds: serde_json::Value,
 }
 
 pub fn run(
@@ -70,7 +71,7 @@ pub fn reply(output: &[u8], wall: Duration) -> serde_json::Result<Reply> {
         nanoseconds: vec![time.as_nanos() as u64],
         answer: Some(answer),
         trace: extras.trace,
-        bounds: extras.bounds,
+        bounds: serde_json::from_value(extras.bounds).unwrap_or_default(),
         ..Reply::default()
     })
 }

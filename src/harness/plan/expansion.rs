@@ -14,6 +14,16 @@ use crate::model::size::parse_size;
 
 const DEFAULT_INSTANCES: usize = 10;
 const DEFAULT_TIME_LIMIT: f64 = 10.0;
+/// Reports know these by name, so no external solver may be called so. Never add to them: a stored
+/// suite may use the name of a newer solver for its own, which then goes first.
+const RESERVED_SOLVERS: [Solver; 6] = [
+    Solver::Auto,
+    Solver::Search,
+    Solver::Dp,
+    Solver::Milp,
+    Solver::SearchReference,
+    Solver::DpReference,
+];
 
 /// A benchmark, with what else decides its cases. Where they disagree, the selection counts first,
 /// then the benchmark, and then the suite.
@@ -178,7 +188,7 @@ fn is_valid_seconds(seconds: f64) -> bool {
 
 fn check_external(name: &str, external: &External) -> Result<(), BenchmarkError> {
     let solver = name.to_owned();
-    if name.parse::<Solver>().is_ok() {
+    if name.parse().is_ok_and(|built_in| RESERVED_SOLVERS.contains(&built_in)) {
         return Err(BenchmarkError::ExternalNameTaken { solver });
     }
     if external.command.is_empty() {

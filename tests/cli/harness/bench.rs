@@ -2,7 +2,7 @@
 
 use std::process::Stdio;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{SMALL_SUITE, folder_with_suite, records};
 use crate::Folder;
@@ -172,6 +172,30 @@ fn external_solvers_are_verified_and_their_failures_recorded() {
 
 #[cfg(unix)]
 #[test]
+fn external_solvers_keep_names_and_fields_that_newer_releases_use_too() {
+    let folder = Folder::new();
+    let write_suite = |name: &str, bounds: &str| {
+        let suite = format!(
+            r#"external.{name}.command = ["echo", '{{"matches": [], "bounds": {bounds}}}']
+            [[benchmark]]
+            files = ["examples/instance.json"]
+            solvers = ["{name}"]"#
+        );
+        folder.write("own.toml", suite);
+    };
+    for (bounds, recorded) in [("[[0.5, 7]]", json!([[0.5, 7]])), ("{\"upper\": 7}", Value::Null)] {
+        write_suite("lattice", bounds);
+        folder.run("bench own.toml --out run.json");
+        let record = &records(&folder, "run.json")[0];
+        assert_eq!(record["status"], "answered");
+        assert_eq!(record["bounds"], recorded);
+    }
+    write_suite("dp", "[]");
+    folder.refuses("bench own.toml", "needs a name that no built-in one has");
+}
+
+#[cfg(unix)]
+#[test]
 fn a_bound_below_another_solvers_score_fails_the_run() {
     let folder = Folder::new();
     let boaster = r#"external.boaster.command = ["echo", '{"upper_bound": 0, "matches": []}']"#;
@@ -198,7 +222,7 @@ fn workers_refuse_huge_pages_and_other_solvers_keep_the_users_setting() {
         assert_eq!(folder.read("seen"), seen);
     }
 
-    let request = serde_json::json!({
+    let request = json!({
         "protocol": 1,
         "input": {"instance": r#"{"a": [], "b": []}"#},
         "settings": {"solver": "search", "threads": 1, "time_limit": 60},
