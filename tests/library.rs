@@ -293,7 +293,7 @@ fn rules_that_cannot_be_kept_are_refused_with_the_cause() {
         (refusal(&[], &[], tolerance(Tolerance::Absolute((-1).into()))), "cannot be negative"),
         (refusal(&[], &[], tolerance(Tolerance::Percent(51.into()))), "is 51%, but must be"),
         (refusal(&keyed, &plain, |_| {}), "b[0] has 0 keys"),
-        (refusal(&dated, &plain, |rules| rules.days = Some(3)), "b[0] has no date"),
+        (refusal(&dated, &plain, |rules| rules.days = Some(3)), "b has no dates"),
         (refusal(&keyed, &keyed, by_score), "without a window of days, keys"),
         (refusal(&plain, &plain, by_score_with_percent), "needs an absolute tolerance"),
         (refusal(&plain, &vast, |rules| rules.negate = Some(Side::B)), "b[0]: the amounts add up"),

@@ -153,7 +153,7 @@ def test_a_refused_file_is_named_with_what_would_mend_it(tmp_path):
         ({"amount": [1], "id": []}, {}, "differ in length"),
         ({"amount": [1]}, {"key": "party"}, "a has no column 'party'"),
         ([1], {"key": "party"}, "a has no columns"),
-        ([1], {"days": 3}, "has no date"),
+        ([1], {"days": 3}, "a has no dates"),
         ([1], {"max_size": 99}, "from 2 to 32"),
         ([1], {"objective": "best"}, "objective is"),
     ],

@@ -58,13 +58,11 @@ pub enum ReconcileError {
     },
 
     /// The rules have a window of days, and no transaction of a list has a date.
-    #[error("{side}[{index}] has no date, which a window of days needs")]
+    #[error("{side} has no dates, which a window of days needs")]
     #[non_exhaustive]
-    MissingDate {
-        /// Its list.
+    NoDates {
+        /// That list.
         side: Side,
-        /// Its place there, from 0.
-        index: usize,
     },
 
     /// The magnitudes of the amounts and of the tolerance add up to more than 36 digits.

@@ -158,7 +158,7 @@ impl Rules {
             }
             let has_dates = lists[side].iter().any(|transaction| transaction.date().is_some());
             if self.days.is_some() && !has_dates && !lists[side].is_empty() {
-                return Err(ReconcileError::MissingDate { side, index: 0 });
+                return Err(ReconcileError::NoDates { side });
             }
         }
         self.check_keys([expected; 2])
