@@ -226,7 +226,7 @@ fn check_rules_and_maximality(objective: Objective) {
         }
         assert!(possible.iter().all(|&set| overlap(set, used)), "seed {seed}: a match is left");
         assert_eq!(report.status, Status::Maximal, "seed {seed}");
-        assert_eq!(report.gaps, [], "seed {seed}");
+        assert_eq!(report.not_covered, [], "seed {seed}");
 
         let unmatched = |side| case.set_at(side, &report.unmatched(side));
         let all_rows = (1 << case.rows.len()) - 1;

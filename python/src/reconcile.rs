@@ -104,7 +104,7 @@ fn answer(report: Report) -> Answer {
         seconds: report.elapsed.as_secs_f64(),
         unmatched: [Side::A, Side::B].map(|side| report.unmatched(side)),
         near_misses: report.near_misses.iter().map(near_miss).collect(),
-        not_covered: report.gaps.iter().map(ToString::to_string).collect(),
+        not_covered: report.not_covered.iter().map(ToString::to_string).collect(),
         warnings: report.warnings.iter().map(ToString::to_string).collect(),
         matches: report.matches.into_iter().map(match_fields).collect(),
     }

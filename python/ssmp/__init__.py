@@ -9,7 +9,7 @@
 """
 
 from ._errors import Error, InputError, InputWarning, ReadError
-from ._find import Findings, Subset, find
+from ._find import Answers, Subset, find
 from ._native import VERSION
 from ._reconcile import reconcile
 from ._report import JudgedMatch, NearMiss, Report, Rival
@@ -21,8 +21,8 @@ __version__: str = VERSION
 del VERSION
 
 __all__ = [
+    "Answers",
     "Error",
-    "Findings",
     "InputError",
     "InputWarning",
     "JudgedMatch",

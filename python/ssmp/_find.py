@@ -20,7 +20,7 @@ class Subset:
 
 
 @dataclass
-class Findings(Tabular):
+class Answers(Tabular):
     """The subsets that add up, and what is known about them.
 
     Its table has a row for each item of each `subset`, with its `position` and `amount`.
@@ -62,7 +62,7 @@ def find(
     limit: SupportsIndex = 10,
     amount: Header | None = None,
     time_limit: float | None = None,
-) -> Findings:
+) -> Answers:
     """Lists and counts the subsets of `amounts` that add up to `target`.
 
     Args:
@@ -89,7 +89,7 @@ def find(
     }
     values = amounts_of(amounts, "amounts", amount)
     answer = _native.find(target, values, settings)
-    return Findings(
+    return Answers(
         status="complete" if answer["is_complete"] else "limit",
         count=None if answer["count"] is None else int(answer["count"]),
         subsets=[Subset(items, Decimal(off)) for items, off in answer["subsets"]],

@@ -95,7 +95,7 @@ pub enum Ending {
     /// There are no more.
     Complete,
     /// There are more than [`Query::limit`].
-    Full,
+    Truncated,
     /// Time, memory or cancellation ended the search.
     Stopped,
 }
@@ -157,7 +157,7 @@ pub fn find(amounts: &[Amount], query: &Query, options: &Options) -> Result<Answ
     let ending = match subsets.len() {
         _ if was_stopped => Ending::Stopped,
         len if len < wanted => Ending::Complete,
-        _ => Ending::Full,
+        _ => Ending::Truncated,
     };
     let is_complete = ending == Ending::Complete;
 

@@ -55,7 +55,8 @@ fn lists_counts_needed_items_and_nearest_sums_equal_brute_force() {
         let context = format!("{values:?}, {}, {:?}", query.target, query.sizes());
 
         assert_eq!(found.count, Some(answers.len().to_string()), "{context}");
-        let ending = if answers.len() <= query.limit { Ending::Complete } else { Ending::Full };
+        let ending =
+            if answers.len() <= query.limit { Ending::Complete } else { Ending::Truncated };
         assert_eq!(found.ending, ending, "{context}");
         let listed: Vec<&Vec<usize>> = found.subsets.iter().map(|subset| &subset.items).collect();
         let sizes = |lists: &[&Vec<usize>]| lists.iter().map(|own| own.len()).collect::<Vec<_>>();

@@ -104,7 +104,7 @@ pub fn reconcile(
     let currencies = Currencies::new(lists);
     let has_several_currencies = currencies.names.len() > 1;
     if has_several_currencies {
-        warnings.push(Warning::MixedCurrencies(currencies.names.clone()));
+        warnings.push(Warning::MixedCurrencies { names: currencies.names.clone() });
     }
     let slack = Slack { absolute: instance.epsilon, millionths: rules.tolerance.millionths()? };
     let timeline = || Timeline::new(lists, &instance, &currencies, rules.days, slack);
@@ -129,7 +129,7 @@ pub fn reconcile(
         near_misses,
         status,
         upper_bound,
-        gaps,
+        not_covered: gaps,
         warnings,
         elapsed,
         instance,

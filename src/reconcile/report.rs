@@ -23,12 +23,12 @@ pub struct Report {
     pub matches: Vec<JudgedMatch>,
     /// Hints for what is left, where the objective gives any.
     pub near_misses: Vec<NearMiss>,
-    /// What was proved. [`Status::Limit`] if there are gaps.
+    /// What was proved. [`Status::Limit`] if something was not covered.
     pub status: Status,
     /// A score that no matches exceed, where the objective has one.
     pub upper_bound: Option<u64>,
     /// What the search did not cover.
-    pub gaps: Vec<Gap>,
+    pub not_covered: Vec<Gap>,
     /// What else the user should know before relying on the matches.
     pub warnings: Vec<Warning>,
     /// The time of matching, without verification.
@@ -122,10 +122,14 @@ pub enum Warning {
     #[error("the signs of the two lists look mirrored")]
     MirroredSigns,
 
-    /// The transactions are in these different currencies.
+    /// The transactions are in different currencies.
     #[error(
         "the currencies {} never match each other, but totals add them up as plain numbers",
-        .0.iter().take(MOST_NAMED).map(|name| quoted(name)).collect::<Vec<_>>().join(", ")
+        .names.iter().take(MOST_NAMED).map(|name| quoted(name)).collect::<Vec<_>>().join(", ")
     )]
-    MixedCurrencies(Vec<String>),
+    #[non_exhaustive]
+    MixedCurrencies {
+        /// Each of them once.
+        names: Vec<String>,
+    },
 }

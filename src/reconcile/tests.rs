@@ -76,7 +76,7 @@ fn repeated_amounts_all_get_their_shortest_matches() {
         let payments = vec![on_day(0, 9800); count];
         let invoices = vec![on_day(0, 4900); 2 * count];
         let report = run(&payments, &invoices, Rules::default());
-        assert_eq!(report.gaps, []);
+        assert_eq!(report.not_covered, []);
         assert_eq!(report.matches.len(), count);
         assert!(report.matches.iter().all(|found| size(found) == 3 && found.ambiguous));
     }
@@ -97,6 +97,6 @@ fn a_chance_is_estimated_also_where_near_misses_are_many_and_exact_ones_few() {
     let a = list(&[25, 22, 18]);
     let b = list(&[5, 16, 12, 11, 1, 9, 16, 7, 14, 4, 7, 9, 3, 14, 11, 3, 12, 14, 9, 15]);
     let report = run(&a, &b, Rules::default());
-    assert_eq!(report.gaps, []);
+    assert_eq!(report.not_covered, []);
     assert_eq!(report.matches.len(), 3);
 }

@@ -72,8 +72,10 @@ impl Output<'_> {
             }
             Ending::Complete => return how_many,
             Ending::Stopped => format!("After {listed}, {cause}."),
-            Ending::Full if count.is_some() => format!("The list stops at {listed}; see --limit."),
-            Ending::Full => format!(
+            Ending::Truncated if count.is_some() => {
+                format!("The list stops at {listed}; see --limit.")
+            }
+            Ending::Truncated => format!(
                 "There are more than the {listed} below; see --limit. \
                  A --time-limit gives the count more time."
             ),

@@ -28,7 +28,7 @@ pub fn warning(warning: &Warning, negated: Option<Side>) -> String {
             let remedy = if negated.is_some() { "without --negate" } else { "--negate b" };
             format!("the signs of the two files look mirrored: try {remedy}")
         }
-        Warning::MixedCurrencies(_) => warning.to_string(),
+        Warning::MixedCurrencies { .. } => warning.to_string(),
     }
 }
 

@@ -152,7 +152,7 @@ impl Output<'_> {
     }
 
     pub fn gaps(&self) -> Vec<String> {
-        self.report.gaps.iter().map(messages::gap).collect()
+        self.report.not_covered.iter().map(messages::gap).collect()
     }
 
     /// What the user should know before relying on the result.

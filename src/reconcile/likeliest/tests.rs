@@ -222,7 +222,8 @@ fn currencies_match_however_they_are_written_and_never_across() {
     }
     let report = within(0, &in_currency("$"), &in_currency("€"));
     assert_eq!(report.matches, []);
-    assert_eq!(report.warnings, [Warning::MixedCurrencies(vec!["$".into(), "EUR".into()])]);
+    let names = vec!["$".into(), "EUR".into()];
+    assert_eq!(report.warnings, [Warning::MixedCurrencies { names }]);
     assert_eq!(report.near_misses[0].obstacle, Obstacle::Currency);
 }
 
