@@ -19,7 +19,7 @@ class Subset:
     difference: Decimal
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Answers(Tabular):
     """The subsets that add up, and what is known about them.
 

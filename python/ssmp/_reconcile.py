@@ -76,7 +76,10 @@ def reconcile(
         matches=[judged_match(match) for match in answer["matches"]],
         unmatched_a=answer["unmatched"][0],
         unmatched_b=answer["unmatched"][1],
-        near_misses=[NearMiss(x, y, Decimal(off), why) for x, y, off, why in answer["near_misses"]],
+        near_misses=[
+            NearMiss(a=of_a, b=of_b, difference=Decimal(off), why=why)
+            for of_a, of_b, off, why in answer["near_misses"]
+        ],
         not_covered=answer["not_covered"],
         warnings=doubts,
         statement_a=in_a,

@@ -19,7 +19,7 @@ class Rival:
     b: list[int]
 
 
-@dataclass
+@dataclass(kw_only=True)
 class JudgedMatch:
     """Transactions of each side, as positions from 0, and how far their match can be trusted.
 
@@ -39,7 +39,7 @@ class JudgedMatch:
     rivals: list[Rival]
 
 
-@dataclass
+@dataclass(kw_only=True)
 class NearMiss:
     """Two transactions that would match but for one thing, which `why` names."""
 
@@ -49,7 +49,7 @@ class NearMiss:
     why: str
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Report(Tabular):
     """Disjoint matches, verified, and what is left.
 

@@ -24,7 +24,7 @@ class Match:
     difference: Decimal
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Solution(Tabular):
     """Disjoint matches, verified, and what is known about them.
 
@@ -104,12 +104,12 @@ def solve(
     }
     answer = _native.solve(*amounts, settings)
     return Solution(
-        answer["status"],
-        answer["score"],
-        answer["upper_bound"],
-        answer["seconds"],
-        [Match(of_a, of_b, Decimal(off)) for of_a, of_b, off in answer["matches"]],
-        answer["unmatched"][0],
-        answer["unmatched"][1],
-        amounts,
+        status=answer["status"],
+        score=answer["score"],
+        upper_bound=answer["upper_bound"],
+        seconds=answer["seconds"],
+        matches=[Match(of_a, of_b, Decimal(off)) for of_a, of_b, off in answer["matches"]],
+        unmatched_a=answer["unmatched"][0],
+        unmatched_b=answer["unmatched"][1],
+        _amounts=amounts,
     )

@@ -48,7 +48,7 @@ def statement_of(data: Data, name: str, hints: Hints, needs_dates: bool) -> Stat
     ]
     if isinstance(data, Statement):
         # Its warnings have been raised already.
-        return Statement(checked, data.reading, skipped=data.skipped)
+        return Statement(checked, reading=data.reading, skipped=data.skipped)
     return Statement(checked)
 
 
@@ -61,10 +61,10 @@ def with_plain_fields(given: Transaction, amount: Decimal, place: str) -> Transa
     return Transaction(
         amount,
         datetime.date.fromisoformat(date_text) if date_text else None,
-        cell_text(given.id),
-        cell_text(given.text),
-        list(map(cell_text, given.details)),
-        cell_text(given.currency),
-        list(map(cell_text, given.keys)),
-        given.row,
+        id=cell_text(given.id),
+        text=cell_text(given.text),
+        details=list(map(cell_text, given.details)),
+        currency=cell_text(given.currency),
+        keys=list(map(cell_text, given.keys)),
+        row=given.row,
     )

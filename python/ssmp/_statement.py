@@ -117,12 +117,26 @@ def read_bytes(content: bytes, name: str, hints: Hints, needs_dates: bool) -> St
     }
     settings |= {"keys": list(map(str, hints.get("key", []))), "needs_dates": needs_dates}
     answer = _native.read_statement(content, name, settings)
-    transactions = [
-        Transaction(Decimal(amount), datetime.date(*day) if day else None, *rest)
-        for amount, day, *rest in answer["transactions"]
-    ]
-    doubts = [f"{name}: {warning}" for warning in answer["warnings"]]
-    return Statement(transactions, answer["reading"], doubts, dict(answer["skipped"]))
+    return Statement(
+        list(map(transaction_of, answer["transactions"])),
+        reading=answer["reading"],
+        warnings=[f"{name}: {warning}" for warning in answer["warnings"]],
+        skipped=dict(answer["skipped"]),
+    )
+
+
+def transaction_of(fields: "_native._Fields") -> Transaction:
+    amount, day, id, text, details, currency, keys, row = fields
+    return Transaction(
+        Decimal(amount),
+        datetime.date(*day) if day else None,
+        id=id,
+        text=text,
+        details=details,
+        currency=currency,
+        keys=keys,
+        row=row,
+    )
 
 
 def read_frame(columns: list[Column], name: str, hints: Hints, needs_dates: bool) -> Statement:
@@ -149,7 +163,8 @@ def read_frame(columns: list[Column], name: str, hints: Hints, needs_dates: bool
         transaction.row = None
     # The first phrase is about the encoding.
     reading = list(map(with_positions, statement.reading[1:]))
-    return Statement(statement.transactions, reading, list(map(with_positions, statement.warnings)))
+    doubts = list(map(with_positions, statement.warnings))
+    return Statement(statement.transactions, reading=reading, warnings=doubts)
 
 
 def check_each_row_is_read(statement: Statement, length: int, name: str) -> None:

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from decimal import Decimal
 from typing import Any
 
@@ -32,6 +32,7 @@ class Transaction:
 
     amount: Decimal
     date: datetime.date | None = None
+    _: KW_ONLY
     id: str = ""
     text: str = ""
     details: list[str] = field(default_factory=list)
@@ -54,6 +55,7 @@ class Statement(Tabular):
     """
 
     transactions: list[Transaction] = field(repr=False)
+    _: KW_ONLY
     reading: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     skipped: dict[int, str] = field(default_factory=dict)
