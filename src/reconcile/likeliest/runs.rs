@@ -289,10 +289,11 @@ mod tests {
     use crate::reconcile::likeliest::pools::Pool;
     use crate::reconcile::likeliest::sequence::View;
 
-    fn all_runs(items: &[Item<i128>], quest: &Quest<i128>) -> Vec<Vec<EntryId>> {
+    fn all_runs<V: Value>(items: &[Item<V>], quest: &Quest<V>) -> Vec<Vec<EntryId>> {
         let ends = |start| (start + 1..=items.len()).map(move |end| &items[start..end]);
-        let adds_up = |run: &&[Item<i128>]| {
-            (run.iter().map(|item| item.value).sum::<i128>() - quest.target).abs() <= quest.radius
+        let adds_up = |run: &&[Item<V>]| {
+            let sum: i128 = run.iter().map(|item| item.value.into()).sum();
+            (sum - quest.target.into()).abs() <= quest.radius.into()
         };
         let runs = (0..items.len()).flat_map(ends).filter(adds_up);
         runs.map(|run| run.iter().map(|item| item.id).collect()).collect()
@@ -300,16 +301,22 @@ mod tests {
 
     #[test]
     fn no_short_cut_loses_a_run() {
+        check_runs::<i64>();
+        check_runs::<i128>();
+    }
+
+    fn check_runs<V: Value + From<i64>>() {
         let mut random = Random::new(0);
         for _ in 0..2000 {
             let count = 1 + random.below(8) * random.below(8);
-            let item = |id| Item { value: random.between_wide(-30, 90), id, day: id as i32 / 9 };
-            let items: Vec<Item<i128>> = (0..count as EntryId).map(item).collect();
-            let target = random.between_wide(5, 300);
-            let radius = random.between_wide(0, 2);
+            let mut between = |low, high| V::from(random.between_wide(low, high) as i64);
+            let item = |id| Item { value: between(-30, 90), id, day: id as i32 / 9 };
+            let items: Vec<Item<V>> = (0..count as EntryId).map(item).collect();
+            let target = between(5, 300);
+            let radius = between(0, 2);
             let quest = Quest { target, radius, most_parts: usize::MAX, max_days: 99 };
 
-            let view = View::new(Pool::new(Scope::Column(0), items.clone()), 2);
+            let view = View::new(Pool::new(Scope::Column(0), items.clone()), V::from(2));
             let sequences = view.sequences(true, || items.clone());
             for sequence in [&sequences.counting].into_iter().chain(&sequences.mixed) {
                 let mut hits = Vec::new();

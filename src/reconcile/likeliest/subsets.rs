@@ -160,9 +160,13 @@ mod tests {
             let item = |term: &Term| Item { value: term.value, id: 0, day: 0 };
             let mut items: Vec<Item<i128>> = terms.iter().map(item).collect();
             items.sort_by_key(|item| item.value);
+            let narrowed = |item: &Item<i128>| Item { value: item.value as i64, id: 0, day: 0 };
+            let narrow: Vec<Item<i64>> = items.iter().map(narrowed).collect();
             for size in 2..=LONGEST_SCANNED {
                 let expected = masks().any(|mask| mask.count_ones() as usize == size);
                 assert_eq!(has_short_subset(&items, size, window.low, window.high), expected);
+                let found = has_short_subset(&narrow, size, window.low as i64, window.high as i64);
+                assert_eq!(found, expected);
             }
         }
     }
