@@ -59,6 +59,11 @@ pub(crate) enum Doubt {
         counted(*.count, "row that may be a transaction is", "rows that may be transactions are")
     )]
     RowsLeftOut { count: usize, first_row: u32 },
+    #[error(
+        "{} left out, for standing above the table; the first is row {first_row}",
+        counted(*.count, "row with an amount is", "rows with amounts are")
+    )]
+    AmountsAboveTable { count: usize, first_row: u32 },
 }
 
 impl From<Doubt> for ReadWarning {

@@ -230,9 +230,21 @@ fn header_evidence(row: Row, asked: &[&str]) -> Option<HeaderEvidence> {
     })
 }
 
+/// Whether the row is a lone cell below lone amounts, such as "Total" or "Credits" in a list.
+fn is_within_list(grid: &Grid, index: usize) -> bool {
+    /// One may be a title, such as a year.
+    const FEWEST_AMOUNTS: usize = 2;
+    let is_lone = |row: &Row| row.filled().count() == 1;
+    let above = grid.rows_from(0).take(index).filter(is_lone);
+    let amounts = above.filter(|row| row.filled().all(|cell| is_amount(cell) && !is_date(cell)));
+    let is_one_column = || grid.rows_from(index).take(HEAD_ROWS).all(|row| is_lone(&row));
+    is_lone(&grid.row(index)) && amounts.count() >= FEWEST_AMOUNTS && is_one_column()
+}
+
 /// The index of the first row with the best evidence of being the header.
 fn find_named_header(grid: &Grid, asked: &[&str]) -> Option<usize> {
     let (_, Reverse(index)) = (0..grid.row_count().min(HEAD_ROWS))
+        .filter(|&index| !is_within_list(grid, index))
         .filter_map(|index| Some((header_evidence(grid.row(index), asked)?, Reverse(index))))
         .max()?;
     // A title or a continuation row may use such words too, but fills fewer cells than the table.

@@ -85,6 +85,9 @@ fn read_grid(grid: &Grid, hints: &Hints) -> Result<Statement> {
     if let Some(&first_row) = sorted.doubtful.first() {
         notes.warn(Doubt::RowsLeftOut { count: sorted.doubtful.len(), first_row });
     }
+    if let Some(&first_row) = sorted.doubtful_titles.first() {
+        notes.warn(Doubt::AmountsAboveTable { count: sorted.doubtful_titles.len(), first_row });
+    }
     if let Some(column) = columns.id {
         notes.reading.push(format!("id: {}", layout.title(column)));
     }

@@ -19,6 +19,8 @@ pub struct Sorted<'a> {
     pub skipped: Vec<SkippedRow>,
     /// The numbers of the skipped rows that could be transactions after all.
     pub doubtful: Vec<u32>,
+    /// The numbers of the rows above the table that only their place tells from transactions.
+    pub doubtful_titles: Vec<u32>,
     /// The skipped rows that are labelled as balances.
     pub summaries: Vec<Row<'a>>,
     /// The numbers of the headings and totals, after which another account may follow.
@@ -116,6 +118,9 @@ impl<'a> Sorter<'a> {
         if Label::of(row) == Label::None && self.looks_like_transaction(row, amount) {
             return Err(Cause::AboveTheTable { row: row.number, amount: amount.into() }.into());
         }
+        if self.date.is_none() && Label::of(row) == Label::None && self.has_amount(row) {
+            self.sorted.doubtful_titles.push(row.number);
+        }
         let is_header = self.layout.header.is_some_and(|header| header.number == row.number);
         self.skip(row, if is_header { SkipReason::Header } else { SkipReason::Title });
         Ok(())
@@ -123,7 +128,7 @@ impl<'a> Sorter<'a> {
 
     /// A first transaction with a mistake in it must not pass for a title.
     fn looks_like_transaction(&self, row: Row, amount: &str) -> bool {
-        let is_mistyped = is_mistyped_amount(amount);
+        let is_mistyped = is_mistyped_amount(amount) || is_spreadsheet_error(amount);
         let touches_table =
             self.layout.body().next().is_some_and(|first| first.number - 1 == row.number);
         let fits = match self.dating(row) {
