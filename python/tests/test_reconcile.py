@@ -49,6 +49,11 @@ def test_frames_match_as_their_files_do(read):
     assert matches(ssmp.reconcile(BANK, read(LEDGER), days=5)) == expected
 
 
+def test_a_statements_own_frame_matches_as_its_file_does():
+    frames = [ssmp.read_statement(path).to_pandas() for path in (BANK, LEDGER)]
+    assert matches(ssmp.reconcile(*frames, days=5)) == matches(ssmp.reconcile(BANK, LEDGER, days=5))
+
+
 def test_a_report_turns_into_a_frame_with_each_transaction_once():
     report = ssmp.reconcile(BANK, LEDGER, days=5)
     for frame in (report.to_pandas(), report.to_polars()):

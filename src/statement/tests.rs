@@ -320,6 +320,16 @@ fn amounts_above_a_word_that_could_be_a_header_are_never_lost_in_silence() {
 }
 
 #[test]
+fn the_numbers_of_rows_are_no_details() {
+    for (header, is_detail) in
+        [("row", false), ("#", false), ("Unnamed: 0", false), ("Batch", true)]
+    {
+        let statement = read(format!("{header},Amount\n7,1.50\n11,2.50\n")).unwrap();
+        assert_eq!(statement.transactions[0].details().next().is_some(), is_detail, "{header}");
+    }
+}
+
+#[test]
 fn damage_is_refused_with_the_cause() {
     for (text, cause) in [
         ("Amount;x\n1.50;a\n2,50;b\n", "row 3, column 1 \"Amount\": \"2,50\" does not fit"),

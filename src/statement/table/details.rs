@@ -1,12 +1,16 @@
 //! The other columns of text, which may name a party, a reference or a batch.
 
 use super::Table;
+use super::phrases::Phrases;
 use crate::statement::table::grid::Row;
+use crate::statement::words::plain_words;
 
 /// Each costs memory for every transaction, and later columns seldom add anything.
 const MOST_COLUMNS: usize = 8;
 /// The rows by which a column is judged.
 const SAMPLE: usize = 1000;
+/// Headers of the rows' own numbers, which two files share by chance. pandas writes the last.
+const ROW_NUMBERS: Phrases = Phrases("row|line|index|position|pos|zeile|ligne|序号|unnamed 0");
 
 /// The columns that have no other role, and hold more than amounts, dates or one fixed text.
 pub fn columns(table: &Table) -> Vec<usize> {
@@ -23,7 +27,13 @@ pub fn columns(table: &Table) -> Vec<usize> {
         let first = cells.clone().next();
         cells.clone().any(|cell| Some(cell) != first) && cells.any(is_label)
     };
-    let is_detail = |&column: &usize| !has_role(column) && tells_rows_apart(column);
+    let numbers_rows = |column: usize| {
+        let name = table.layout.columns[column].name;
+        let is_named_so = name == "#" || ROW_NUMBERS.include(&plain_words(name));
+        is_named_so && sample.clone().all(|row| row.cell(column).parse::<u32>().is_ok())
+    };
+    let is_detail =
+        |&column: &usize| !has_role(column) && tells_rows_apart(column) && !numbers_rows(column);
     (0..width).filter(is_detail).take(MOST_COLUMNS).collect()
 }
 
