@@ -66,6 +66,8 @@ pub struct Statement {
     pub warnings: Vec<ReadWarning>,
     /// The rows with content that are no transactions.
     pub skipped: Vec<SkippedRow>,
+    /// That of a table's amounts.
+    pub(crate) decimal_mark: Option<DecimalMark>,
 }
 
 /// A row that holds something, but no transaction.

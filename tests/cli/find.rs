@@ -60,6 +60,23 @@ fn sizes_a_tolerance_and_a_negative_target_apply() {
 }
 
 #[test]
+fn a_target_and_a_tolerance_take_the_files_decimal_mark() {
+    let folder = Folder::new();
+    folder.write("comma.txt", "1.200,00\n300,00\n900,01\n");
+    folder.write("whole.txt", "1200\n300\n900\n");
+    let found = folder.json("find 1.200 comma.txt --epsilon 0,01 --format json");
+    assert_eq!(found["count"], "2");
+    let doubt = "the target is read as 1200, with a decimal comma; see --decimal-mark";
+    assert_eq!(found["warnings"], json!([doubt]));
+
+    for (mark, count) in [("comma", "2"), ("point", "0")] {
+        let found =
+            folder.json(&format!("find 1.200 whole.txt --decimal-mark {mark} --format json"));
+        assert_eq!([&found["count"], &found["warnings"]], [&json!(count), &json!([])]);
+    }
+}
+
+#[test]
 fn pasted_amounts_without_an_answer_get_the_nearest_sums() {
     let mut command = Folder::new().command("find 8 - --format json");
     command.current_dir(".").stdin(Stdio::piped()).stdout(Stdio::piped());

@@ -18,9 +18,10 @@ use super::signals::cancel_on_interrupt;
 use crate::find::{MOST_LISTED, Query, find};
 use crate::model::text::{counted, printable};
 use crate::reconcile::Transaction;
-use crate::statement::{MAX_FILE_BYTES, Statement};
+use crate::statement::{DecimalMark, MAX_FILE_BYTES, Statement};
 use crate::{Amount, Options};
 use output::Output;
+use pasted::Typed;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {
@@ -36,13 +37,13 @@ enum Format {
   ssmp find 100 -        then paste one amount a line, and end with Ctrl-D")]
 pub struct Find {
     /// What the rows must add up to
-    #[arg(allow_hyphen_values = true, value_parser = pasted::target)]
-    target: Amount,
+    #[arg(allow_hyphen_values = true)]
+    target: Typed,
     /// Any file that reconcile reads, or - for standard input
     file: PathBuf,
     /// How far a sum may be from the target
     #[arg(long, value_name = "E", default_value = "0", allow_hyphen_values = true)]
-    epsilon: Amount,
+    epsilon: Typed,
     /// The fewest rows in a subset
     #[arg(long, value_name = "K", default_value_t = 1)]
     min_size: usize,
@@ -66,7 +67,7 @@ pub struct Find {
 
 impl Find {
     pub fn run(self) -> Result<ExitCode> {
-        let query = self.query()?;
+        self.check()?;
         let name = input_name(&self.file);
         let OneFileHints(hints) = &self.hints;
         let input = read_input_bytes(&self.file, MAX_FILE_BYTES)?;
@@ -75,6 +76,8 @@ impl Find {
         let as_list = may_be_list.then(|| pasted::one_a_line(&input)).flatten();
         let statement = Statement::read(as_list.as_ref().map_or(&input, String::as_bytes), hints)
             .map_err(|error| anyhow!("{name}: {}", read_error(&error, None, hints)))?;
+        let mark = hints.decimal_mark.or(statement.decimal_mark).unwrap_or(DecimalMark::Point);
+        let query = self.query(mark);
         let amounts: Vec<Amount> = statement.transactions.iter().map(Transaction::amount).collect();
         let options = Options {
             time_limit: self.time_limit,
@@ -88,6 +91,10 @@ impl Find {
         if as_list.is_some() {
             let count = counted(amounts.len(), "amount", "amounts");
             warnings.push(format!("its one line is read as a list of {count}"));
+        }
+        if hints.decimal_mark.is_none() {
+            warnings.extend(self.target.doubt("the target", mark));
+            warnings.extend(self.epsilon.doubt("--epsilon", mark));
         }
         warnings.extend(mixed_currencies(&statement));
         warnings.extend(zeros(&amounts));
@@ -108,20 +115,23 @@ impl Find {
         Ok(ExitCode::SUCCESS)
     }
 
-    fn query(&self) -> Result<Query> {
-        let max_size = self.max_size.map(usize::from);
-        ensure!(
-            max_size.is_none_or(|most| self.min_size <= most),
-            "--min-size is above --max-size"
-        );
-        ensure!(self.epsilon.units() >= 0, "--epsilon must not be negative");
-        Ok(Query {
-            target: self.target,
-            epsilon: self.epsilon,
+    /// Refuses bad flags before anything is pasted.
+    fn check(&self) -> Result<()> {
+        let has_sizes = self.max_size.is_none_or(|most| self.min_size <= most.get());
+        ensure!(has_sizes, "--min-size is above --max-size");
+        let is_negative = self.epsilon.under(DecimalMark::Point).units() < 0;
+        ensure!(!is_negative, "--epsilon must not be negative");
+        Ok(())
+    }
+
+    fn query(&self, mark: DecimalMark) -> Query {
+        Query {
+            target: self.target.under(mark),
+            epsilon: self.epsilon.under(mark),
             min_size: self.min_size,
-            max_size,
+            max_size: self.max_size.map(usize::from),
             limit: self.limit as usize,
-        })
+        }
     }
 }
 

@@ -1,20 +1,49 @@
 //! What people paste: a total as their spreadsheet shows it, and amounts on one line.
 
-use crate::Amount;
+use std::str::FromStr;
+
 use crate::statement::DecimalMark;
 use crate::statement::money::{Written, is_amount};
+use crate::{Amount, Error};
 
-/// A plain decimal, or else an amount as in a file, if its decimal mark is clear.
-pub fn target(text: &str) -> Result<Amount, String> {
-    text.parse().or_else(|error| {
+/// A plain decimal, or an amount as in a file, before the file has shown its decimal mark.
+#[derive(Clone, Copy, Debug)]
+pub struct Typed {
+    with_point: Amount,
+    with_comma: Amount,
+}
+
+impl FromStr for Typed {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
         let under = |mark| Some(Written::of(text.trim())?.read(mark)?.amount);
         match DecimalMark::BOTH.map(under) {
             [Some(with_point), Some(with_comma)] if with_point != with_comma => {
-                Err(format!("it could be {with_point} or {with_comma}; write it as one of those"))
+                Ok(Self { with_point, with_comma })
             }
-            [with_point, with_comma] => with_point.or(with_comma).ok_or(format!("{error}")),
+            [with_point, with_comma] => {
+                let amount =
+                    text.parse().or_else(|error| with_point.or(with_comma).ok_or(error))?;
+                Ok(Self { with_point: amount, with_comma: amount })
+            }
         }
-    })
+    }
+}
+
+impl Typed {
+    pub fn under(self, mark: DecimalMark) -> Amount {
+        if mark == DecimalMark::Comma { self.with_comma } else { self.with_point }
+    }
+
+    /// Says how it is read, if that depends on the `mark`. `name` is what it is called.
+    pub fn doubt(self, name: &str, mark: DecimalMark) -> Option<String> {
+        (self.with_point != self.with_comma).then(|| {
+            let amount = self.under(mark);
+            let mark = mark.name();
+            format!("{name} is read as {amount}, with a decimal {mark}; see --decimal-mark")
+        })
+    }
 }
 
 /// The amounts on a line each, if the `input` is one line of several.
@@ -36,13 +65,18 @@ mod tests {
 
     #[test]
     fn a_target_may_be_written_as_in_a_file() {
-        for (text, plain) in
-            [("-1,200.50", "-1200.50"), ("20,00", "20.00"), ("$5", "5"), ("1.200", "1.200")]
-        {
-            assert_eq!(target(text).unwrap().to_string(), plain);
+        for (text, expected) in [
+            ("-1,200.50", ["-1200.50", "-1200.50"]),
+            ("20,00", ["20.00", "20.00"]),
+            ("$5", ["5", "5"]),
+            ("0.001", ["0.001", "0.001"]),
+            ("1.200", ["1.200", "1200"]),
+            ("1,200", ["1200", "1.200"]),
+        ] {
+            let typed: Typed = text.parse().unwrap();
+            assert_eq!(DecimalMark::BOTH.map(|mark| typed.under(mark).to_string()), expected);
         }
-        assert!(target("1,200").unwrap_err().contains("1200 or 1.200"));
-        assert!(target("many").is_err());
+        assert!("many".parse::<Typed>().is_err());
     }
 
     #[test]

@@ -96,7 +96,13 @@ fn read_grid(grid: &Grid, hints: &Hints) -> Result<Statement> {
     }
 
     let transactions = transactions(&table, &amounts, &dates, &sorted.continuations);
-    Ok(Statement { transactions, reading: notes.reading, warnings: notes.warnings, skipped })
+    Ok(Statement {
+        transactions,
+        reading: notes.reading,
+        warnings: notes.warnings,
+        skipped,
+        decimal_mark: Some(amounts.mark),
+    })
 }
 
 /// For amounts whose signs no balance has confirmed.
