@@ -43,6 +43,7 @@ pub fn read_error(error: &ReadError, side: Option<Side>, hints: &Hints) -> Strin
         }
         Cause::UnclearSignColumn { .. } => format!("{error}; {sign} {NONE} ignores it"),
         Cause::SeveralSignColumns { .. } => format!("{error}; name it with {sign}"),
+        Cause::NoAmounts => format!("{error}; each needs a cell or a line of its own"),
         Cause::NoDateColumn => {
             format!("--days needs dates, but no column holds any; name it with {date}")
         }
