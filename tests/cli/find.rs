@@ -30,6 +30,7 @@ fn subsets_come_with_their_rows_their_count_and_what_all_share() {
     let first = json!({"items": [1, 2], "rows": [3, 4], "difference": "0.00"});
     assert_eq!(found["subsets"][0], first);
     assert_eq!(found["in_every_subset"], json!({"items": [1], "rows": [3]}));
+    assert_eq!(found["input"]["skipped"][1], json!({"row": 7, "reason": "total_or_balance"}));
 
     let text = folder.run("find 30 open.csv");
     assert!(text.contains("2 subsets add up to 30.\nRow 3 is in all of them."), "{text}");

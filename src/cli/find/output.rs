@@ -133,7 +133,11 @@ impl Output<'_> {
             "count": count,
             "in_every_subset": in_every_subset.as_ref().map(with_rows),
             "nearest": nearest.iter().map(as_json).collect::<Value>(),
-            "input": {"rows": self.statement.transactions.len(), "reading": self.statement.reading},
+            "input": {
+                "rows": self.statement.transactions.len(),
+                "reading": self.statement.reading,
+                "skipped": reading::skipped_as_json(self.statement),
+            },
             "warnings": self.warnings,
         });
         // The subsets are streamed, since there may be millions.

@@ -6,6 +6,8 @@ mod messages;
 pub use hints::{FileHints, OneFileHints};
 pub use messages::{read_error, read_warning};
 
+use serde_json::{Value, json};
+
 use crate::model::text::printable;
 use crate::reconcile::Transaction;
 use crate::statement::{SkipReason, SkippedRow, Statement};
@@ -57,4 +59,20 @@ fn list_skipped(skipped: &[SkippedRow]) -> String {
         });
     }
     lists.join("; ")
+}
+
+pub fn skipped_as_json(statement: &Statement) -> Value {
+    let as_json =
+        |skipped: &SkippedRow| json!({"row": skipped.row, "reason": reason_name(skipped.reason)});
+    statement.skipped.iter().map(as_json).collect()
+}
+
+fn reason_name(reason: SkipReason) -> &'static str {
+    match reason {
+        SkipReason::Title => "title",
+        SkipReason::Header => "header",
+        SkipReason::NoAmount => "no_amount",
+        SkipReason::TotalOrBalance => "total_or_balance",
+        SkipReason::Footer => "footer",
+    }
 }

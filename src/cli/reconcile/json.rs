@@ -7,9 +7,8 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::output::{Output, Subtotal, Tally};
-use crate::cli::reading::row_number;
+use crate::cli::reading::{row_number, skipped_as_json};
 use crate::reconcile::{Evidence, JudgedMatch, NearMiss, Transaction, Trust};
-use crate::statement::{SkipReason, SkippedRow};
 use crate::{Match, Side};
 
 /// A probability is an estimate, so it is rounded down to one of so many steps.
@@ -158,15 +157,13 @@ fn head(output: &Output) -> Value {
 
 fn input(output: &Output, side: Side) -> Value {
     let statement = &output.statements[side];
-    let skipped =
-        |skipped: &SkippedRow| json!({"row": skipped.row, "reason": reason_name(skipped.reason)});
     json!({
         "file": output.names[side],
         "rows": statement.transactions.len(),
         "total": output.total_as_read(side).to_string(),
         "negated": output.negated == Some(side),
         "reading": statement.reading,
-        "skipped": statement.skipped.iter().map(skipped).collect::<Value>(),
+        "skipped": skipped_as_json(statement),
     })
 }
 
@@ -182,16 +179,6 @@ fn trust_name(trust: Trust) -> &'static str {
         Trust::Ambiguous => "ambiguous",
         Trust::Coincidence => "coincidence",
         Trust::Unjudged => "unjudged",
-    }
-}
-
-fn reason_name(reason: SkipReason) -> &'static str {
-    match reason {
-        SkipReason::Title => "title",
-        SkipReason::Header => "header",
-        SkipReason::NoAmount => "no_amount",
-        SkipReason::TotalOrBalance => "total_or_balance",
-        SkipReason::Footer => "footer",
     }
 }
 
