@@ -13,6 +13,8 @@ from ._errors import InputError
 
 # The header is row 1.
 FIRST_ROW = 2
+# Such as 1.234, which as text might be a thousand times as much.
+LIKE_THOUSANDS = re.compile(r"^(-?)([1-9]\d{0,2}\.\d{3})$")
 
 
 def cell_text(cell: Any, decimal_mark: str = ".") -> str:
@@ -26,6 +28,12 @@ def cell_text(cell: Any, decimal_mark: str = ".") -> str:
         # One missing cell makes floats of a column of whole numbers, which may be keys.
         return f"{Decimal(str(cell)):f}".removesuffix(".0").replace(".", decimal_mark)
     return cell_text(str(cell))
+
+
+def unmistakable_text(cell: Any, decimal_mark: str) -> str:
+    """A leading zero shows the reader a number's decimal point, and says nothing of other cells."""
+    text = cell_text(cell, decimal_mark)
+    return LIKE_THOUSANDS.sub(r"\g<1>0\2", text) if is_fraction(cell) else text
 
 
 def is_fraction(cell: Any) -> bool:
@@ -59,15 +67,11 @@ class Table:
             raise InputError(f"the columns of {name} differ in length")
         self.length = max(lengths, default=0)
 
-    def has_fractions(self) -> bool:
-        all_cells = (cell for column in self.columns for cell in column)
-        return any(is_fraction(cell) and not is_missing(cell) for cell in all_cells)
-
     def as_csv(self, decimal_mark: str) -> bytes:
         text = io.StringIO()
         writer = csv.writer(text)
         writer.writerow(self.headers)
         for row in zip(*self.columns, strict=True):
-            writer.writerow(cell_text(cell, decimal_mark) for cell in row)
+            writer.writerow(unmistakable_text(cell, decimal_mark) for cell in row)
         # The byte order mark keeps the first header from being taken for another format's start.
         return text.getvalue().encode("utf-8-sig")

@@ -103,6 +103,17 @@ def test_a_frames_signs_currencies_and_numbers_count_as_in_a_file():
     assert pairs(ssmp.reconcile(bank, books)) == [(0, 1), (1, 0)]
 
 
+def test_a_column_of_floats_does_not_settle_the_decimal_mark_of_text():
+    def amounts(cells):
+        frame = pandas.DataFrame({"Betrag": cells, "Konto": [4711, None], "Kurs": [1.085, 1.091]})
+        return [str(own.amount) for own in ssmp.read_statement(frame)]
+
+    assert amounts([1.234, -300.125]) == ["1.234", "-300.125"]
+    assert amounts(["1.200", "2.500,50"]) == ["1200", "2500.50"]
+    with pytest.raises(ssmp.ReadError, match="position 0"):
+        amounts(["1.200", "300"])
+
+
 def test_a_frames_labels_need_not_be_text():
     frame = pandas.DataFrame([[7, 1.5], [8, 2.5]])
     assert [own.amount for own in ssmp.read_statement(frame, amount=1)] == [1.5, 2.5]
