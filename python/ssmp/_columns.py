@@ -54,6 +54,8 @@ def typed_cells(column: Data, name: str) -> list[Any]:
         is_narrow = str(column.dtype) in ("Float16", "Float32")
         return list(column.cast(str) if is_narrow else column)
     dtype = column.dtype.categories.dtype if hasattr(column.dtype, "categories") else column.dtype
+    # A sparse series has the type of its cells inside its own.
+    dtype = dtype.subtype if hasattr(dtype, "fill_value") else dtype
     kind = getattr(dtype, "kind", "")
     if kind == "f" and dtype.itemsize < BYTES_OF_A_FLOAT:
         if hasattr(column, "to_numpy"):

@@ -30,6 +30,8 @@ TENTHS = [0.1, 0.2, 0.7]
         pandas.Series(TENTHS, dtype="float32"),
         pandas.Series(TENTHS, dtype="Float32"),
         pandas.Series(TENTHS, dtype="float32").astype("category"),
+        pandas.Series(TENTHS, dtype="Sparse[float64]"),
+        pandas.Series(TENTHS, dtype="Sparse[float32]"),
         numpy.array(TENTHS, dtype=">f4"),
         numpy.array([(own, 1) for own in TENTHS], dtype=[("amount", "f4"), ("row", "i4")]),
         [{"amount": own} for own in TENTHS],
