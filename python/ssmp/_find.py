@@ -87,7 +87,7 @@ def find(
         "limit": whole("limit", limit),
         "time_limit": seconds(time_limit),
     }
-    values = amounts_of(amounts, "amounts", amount)
+    [values] = amounts_of({"amounts": amounts}, amount)
     answer = _native.find(target, values, settings)
     return Answers(
         status="complete" if answer["is_complete"] else "limit",

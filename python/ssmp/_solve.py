@@ -93,7 +93,7 @@ def solve(
     >>> solve([100, 45], [60, 40, 20, 25, 7]).score
     8
     """
-    amounts = amounts_of(a, "a", amount), amounts_of(b, "b", amount)
+    in_a, in_b = amounts_of({"a": a, "b": b}, amount)
     settings = {
         "epsilon": epsilon,
         "solver": str(solver),
@@ -102,7 +102,7 @@ def solve(
         "time_limit": seconds(time_limit),
         "memory_limit": whole_or_none("memory_limit", memory_limit, sys.maxsize),
     }
-    answer = _native.solve(*amounts, settings)
+    answer = _native.solve(in_a, in_b, settings)
     return Solution(
         status=answer["status"],
         score=answer["score"],
@@ -111,5 +111,5 @@ def solve(
         matches=[Match(of_a, of_b, Decimal(off)) for of_a, of_b, off in answer["matches"]],
         unmatched_a=answer["unmatched"][0],
         unmatched_b=answer["unmatched"][1],
-        _amounts=amounts,
+        _amounts=(in_a, in_b),
     )

@@ -2,30 +2,52 @@
 
 import datetime
 import os
+import warnings
 from decimal import Decimal
 from typing import Any
 
 from . import _native
 from ._arguments import Data, Header
-from ._columns import cells, columns_of, find_column
-from ._errors import InputError
+from ._columns import Column, cells, columns_of, find_column
+from ._errors import InputError, InputWarning
 from ._statement import Hints, read
 from ._tables import cell_text
 from ._transaction import Statement, Transaction
 
 
-def amounts_of(data: Data, name: str, header: Header | None) -> list[Any]:
-    """The cells as they are, with nothing detected or rounded."""
-    if isinstance(data, str | os.PathLike):
-        raise TypeError(f"{name} is of type {type(data).__name__}; give a file to read_statement")
-    columns = columns_of(data, name)
-    if columns is not None:
-        is_the_only = header is None and len(columns) == 1
-        wanted = "amount" if header is None else header
-        return cells(columns[0 if is_the_only else find_column(columns, name, wanted)].data, name)
-    if header is not None:
-        raise InputError(f"{name} has no columns, so amount= cannot name one")
-    return [own.amount if isinstance(own, Transaction) else own for own in cells(data, name)]
+def amounts_of(sources: dict[str, Data], header: Header | None) -> list[list[Any]]:
+    """The cells of each named source as they are, with nothing detected or rounded.
+
+    To be called by a public function, whose caller a warning then names.
+    """
+    lists = []
+    currencies: set[str] = set()
+    has_frame = False
+    for name, data in sources.items():
+        if isinstance(data, str | os.PathLike):
+            kind = type(data).__name__
+            raise TypeError(f"{name} is of type {kind}; give a file to read_statement")
+        columns = columns_of(data, name)
+        if columns is None:
+            rows = cells(data, name)
+            currencies.update(own.currency for own in rows if isinstance(own, Transaction))
+            lists.append([own.amount if isinstance(own, Transaction) else own for own in rows])
+        else:
+            has_frame = True
+            lists.append(amount_column(columns, name, header))
+    if header is not None and not has_frame:
+        raise InputError(f"{min(sources)} has no columns, so amount= cannot name one")
+    named = sorted({cell_text(currency).upper() for currency in currencies} - {""})
+    if len(named) > 1:
+        doubt = f"amounts in {' and '.join(named)} are added as if they were one"
+        warnings.warn(doubt, InputWarning, stacklevel=3)
+    return lists
+
+
+def amount_column(columns: list[Column], name: str, header: Header | None) -> list[Any]:
+    is_the_only = header is None and len(columns) == 1
+    wanted = "amount" if header is None else header
+    return cells(columns[0 if is_the_only else find_column(columns, name, wanted)].data, name)
 
 
 def as_decimals(values: list[Any], name: str) -> list[Decimal]:

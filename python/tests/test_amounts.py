@@ -127,6 +127,21 @@ def test_find_counts_what_it_does_not_list_and_offers_the_nearest():
     assert [subset.difference for subset in ssmp.find(8, [2, 5, 11]).nearest] == [-1, 3]
 
 
+def test_a_column_may_be_named_beside_a_plain_list():
+    frame = {"Net": [1, 2], "Gross": [10, 20]}
+    assert ssmp.solve(frame, [30], amount="Gross").score == 4
+    with pytest.raises(ssmp.InputError, match="a has no columns"):
+        ssmp.solve([10, 20], [30], amount="Gross")
+
+
+def test_adding_up_several_currencies_gets_a_warning():
+    statement = ssmp.read_statement(b"amount,currency\n1,USD\n2,EUR\n")
+    with pytest.warns(ssmp.InputWarning, match="EUR and USD") as caught:
+        assert ssmp.find(3, statement).count == 1
+        assert ssmp.solve([3], statement).score == 4
+    assert [warning.filename for warning in caught] == 2 * [__file__]
+
+
 def test_no_other_package_is_imported():
     code = "import ssmp, sys; ssmp.reconcile([1], [1]).to_columns(); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
