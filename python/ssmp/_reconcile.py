@@ -1,5 +1,6 @@
 """Matching two lists of transactions."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, Literal, SupportsIndex
 
@@ -22,7 +23,7 @@ def reconcile(
     objective: Literal["likeliest", "simplest", "paper"] = "likeliest",
     amount: Header | None = None,
     date: Header | None = None,
-    key: Header | list[Header] | None = None,
+    key: Header | Sequence[Header] | None = None,
     threads: SupportsIndex | None = None,
     time_limit: float | None = None,
 ) -> Report:

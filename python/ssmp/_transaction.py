@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, field
 from decimal import Decimal
-from typing import Any
+from typing import Any, overload
 
 from ._frames import Tabular
 
@@ -66,7 +66,13 @@ class Statement(Tabular):
     def __iter__(self) -> Iterator[Transaction]:
         return iter(self.transactions)
 
-    def __getitem__(self, position: int) -> Transaction:
+    @overload
+    def __getitem__(self, position: int) -> Transaction: ...
+
+    @overload
+    def __getitem__(self, position: slice) -> list[Transaction]: ...
+
+    def __getitem__(self, position: int | slice) -> Transaction | list[Transaction]:
         return self.transactions[position]
 
     def _schema(self) -> dict[str, type]:
