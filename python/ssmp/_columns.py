@@ -1,6 +1,7 @@
 """Lists, arrays, series and frames as plain lists. None of their packages is imported."""
 
 from collections.abc import Iterable, Mapping, Set
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ._arguments import Data
@@ -51,8 +52,9 @@ def typed_cells(column: Data, name: str) -> list[Any]:
     if getattr(column, "ndim", 1) != 1:
         raise InputError(f"{name} must be one column, but has other dimensions")
     if hasattr(column, "cast"):
-        is_narrow = str(column.dtype) in ("Float16", "Float32")
-        return list(column.cast(str) if is_narrow else column)
+        if str(column.dtype) in ("Float16", "Float32"):
+            return [None if text is None else Decimal(text) for text in column.cast(str)]
+        return list(column)
     dtype = column.dtype.categories.dtype if hasattr(column.dtype, "categories") else column.dtype
     # A sparse series has the type of its cells inside its own.
     dtype = dtype.subtype if hasattr(dtype, "fill_value") else dtype

@@ -153,6 +153,8 @@ def read_frame(columns: list[Column], name: str, hints: Hints, needs_dates: bool
     hints |= {"key": list(map(header, hints.get("key", []))), "separator": ","}
     if table.length == 0:
         return Statement([])
+    if table.needs_decimal_point():
+        hints.setdefault("decimal_mark", ".")
     try:
         content = table.as_csv(str(hints.get("decimal_mark", ".")))
         statement = read_bytes(content, name, hints, needs_dates)

@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import itertools
 import numbers
 import re
 from decimal import Decimal
@@ -13,8 +14,8 @@ from ._errors import InputError
 
 # The header is row 1.
 FIRST_ROW = 2
-# Such as 1.234, which as text might be a thousand times as much.
-LIKE_THOUSANDS = re.compile(r"^(-?)([1-9]\d{0,2}\.\d{3})$")
+# Text such as `12,50 €` or `-1.200`, which a decimal comma would explain.
+MAY_HAVE_DECIMAL_COMMA = re.compile(r"\D{0,5}(\d[\d.'’\s]*,\d*|,\d+|\d{1,3}(\.\d{3})+)\D{0,5}")
 
 
 def cell_text(cell: Any, decimal_mark: str = ".") -> str:
@@ -28,12 +29,6 @@ def cell_text(cell: Any, decimal_mark: str = ".") -> str:
         # One missing cell makes floats of a column of whole numbers, which may be keys.
         return f"{Decimal(str(cell)):f}".removesuffix(".0").replace(".", decimal_mark)
     return cell_text(str(cell))
-
-
-def unmistakable_text(cell: Any, decimal_mark: str) -> str:
-    """A leading zero shows the reader a number's decimal point, and says nothing of other cells."""
-    text = cell_text(cell, decimal_mark)
-    return LIKE_THOUSANDS.sub(r"\g<1>0\2", text) if is_fraction(cell) else text
 
 
 def is_fraction(cell: Any) -> bool:
@@ -67,11 +62,22 @@ class Table:
             raise InputError(f"the columns of {name} differ in length")
         self.length = max(lengths, default=0)
 
+    def needs_decimal_point(self) -> bool:
+        """Whether it has numbers such as 1.234, and no text that a decimal point could misread."""
+        has_fractions = False
+        for cell in itertools.chain.from_iterable(self.columns):
+            if isinstance(cell, str):
+                if MAY_HAVE_DECIMAL_COMMA.fullmatch(cell.strip()):
+                    return False
+            elif not has_fractions:
+                has_fractions = is_fraction(cell) and not is_missing(cell)
+        return has_fractions
+
     def as_csv(self, decimal_mark: str) -> bytes:
         text = io.StringIO()
         writer = csv.writer(text)
         writer.writerow(self.headers)
         for row in zip(*self.columns, strict=True):
-            writer.writerow(unmistakable_text(cell, decimal_mark) for cell in row)
+            writer.writerow(cell_text(cell, decimal_mark) for cell in row)
         # The byte order mark keeps the first header from being taken for another format's start.
         return text.getvalue().encode("utf-8-sig")

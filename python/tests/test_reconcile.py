@@ -114,6 +114,15 @@ def test_a_column_of_floats_does_not_settle_the_decimal_mark_of_text():
         amounts(["1.200", "300"])
 
 
+def test_numbers_with_three_decimals_stay_as_they_are():
+    amounts = polars.Series([1.234, 2.345], dtype=polars.Float32)
+    statement = ssmp.read_statement(polars.DataFrame({"amount": amounts, "id": [4.001, 4.002]}))
+    assert [(str(own.amount), own.id) for own in statement] == [
+        ("1.234", "4.001"),
+        ("2.345", "4.002"),
+    ]
+
+
 def test_a_frames_labels_need_not_be_text():
     frame = pandas.DataFrame([[7, 1.5], [8, 2.5]])
     assert [own.amount for own in ssmp.read_statement(frame, amount=1)] == [1.5, 2.5]
