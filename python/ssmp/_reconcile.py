@@ -1,6 +1,5 @@
 """Matching two lists of transactions."""
 
-from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, Literal, SupportsIndex
 
@@ -23,7 +22,7 @@ def reconcile(
     objective: Literal["likeliest", "simplest", "paper"] = "likeliest",
     amount: Header | None = None,
     date: Header | None = None,
-    key: Header | Sequence[Header] | None = None,
+    key: Header | list[Any] | None = None,
     threads: SupportsIndex | None = None,
     time_limit: float | None = None,
 ) -> Report:

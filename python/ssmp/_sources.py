@@ -27,6 +27,8 @@ def amounts_of(sources: dict[str, Data], header: Header | None) -> list[list[Any
         if isinstance(data, str | os.PathLike):
             kind = type(data).__name__
             raise TypeError(f"{name} is of type {kind}; give a file to read_statement")
+        if isinstance(data, Statement) and header is not None:
+            raise InputError(f"{name} is read already; give amount= to read_statement")
         columns = columns_of(data, name)
         if columns is None:
             rows = cells(data, name)

@@ -3,7 +3,6 @@
 import datetime
 import os
 import warnings
-from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, Literal, TypeAlias
 
@@ -37,7 +36,7 @@ def read_statement(
     sign: Header | None = None,
     date: Header | None = None,
     id: Header | None = None,
-    key: Header | Sequence[Header] | None = None,
+    key: Header | list[Any] | None = None,
     sheet: str | int | None = None,
     separator: str | None = None,
     decimal_mark: Literal[".", ","] | None = None,
@@ -81,10 +80,8 @@ def read_statement(
 
 def given_hints(**arguments: Any) -> Hints:
     hints = {name: value for name, value in arguments.items() if value is not None}
-    if "key" in hints:
-        key = hints["key"]
-        are_several = isinstance(key, Sequence) and not isinstance(key, str)
-        hints["key"] = list(key) if are_several else [key]
+    if "key" in hints and not isinstance(hints["key"], list):
+        hints["key"] = [hints["key"]]
     return hints
 
 

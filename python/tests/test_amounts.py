@@ -132,6 +132,8 @@ def test_a_column_may_be_named_beside_a_plain_list():
     assert ssmp.solve(frame, [30], amount="Gross").score == 4
     with pytest.raises(ssmp.InputError, match="a has no columns"):
         ssmp.solve([10, 20], [30], amount="Gross")
+    with pytest.raises(ssmp.InputError, match="b is read already"):
+        ssmp.solve(frame, ssmp.read_statement(b"30"), amount="Gross")
 
 
 def test_adding_up_several_currencies_gets_a_warning():
