@@ -78,6 +78,14 @@ fn a_target_and_a_tolerance_take_the_files_decimal_mark() {
 }
 
 #[test]
+fn a_list_that_is_read_as_one_amount_gets_a_warning() {
+    let folder = Folder::new();
+    folder.write("line.txt", "10,20\n");
+    let (_, notes) = folder.expect(0, "find 30 line.txt");
+    assert!(notes.contains("it holds only the amount 10.20"), "{notes}");
+}
+
+#[test]
 fn pasted_amounts_without_an_answer_get_the_nearest_sums() {
     let mut command = Folder::new().command("find 8 - --format json");
     command.current_dir(".").stdin(Stdio::piped()).stdout(Stdio::piped());

@@ -92,6 +92,9 @@ impl Find {
             let count = counted(amounts.len(), "amount", "amounts");
             warnings.push(format!("its one line is read as a list of {count}"));
         }
+        if let ([amount], []) = (&amounts[..], &warnings[..]) {
+            warnings.push(format!("it holds only the amount {amount}; a list has one a line"));
+        }
         if hints.decimal_mark.is_none() {
             warnings.extend(self.target.doubt("the target", mark));
             warnings.extend(self.epsilon.doubt("--epsilon", mark));

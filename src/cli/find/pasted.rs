@@ -56,10 +56,11 @@ pub fn one_a_line(input: &[u8]) -> Option<String> {
     let separator = ["\t", ";", ", ", " ", ","].into_iter().find(|&own| line.contains(own))?;
     let cells: Vec<&str> =
         line.split(separator).map(str::trim).filter(|own| !own.is_empty()).collect();
-    // `100 200 300` is one amount too, but nobody would search a list of one.
+    // `100,200,300` is one amount too, but nobody would search a list of one.
     let is_whole = |cell: &&str| cell.bytes().all(|byte| byte.is_ascii_digit());
     let is_plain_list = cells.len() > 2 && cells.iter().all(is_whole);
-    let is_list = (is_plain_list || !is_amount(line)) && cells.iter().all(|cell| is_amount(cell));
+    let is_one_amount = separator == "," && is_amount(line) && !is_plain_list;
+    let is_list = !is_one_amount && cells.iter().all(|cell| is_amount(cell));
     is_list.then(|| cells.join("\n"))
 }
 
@@ -90,8 +91,9 @@ mod tests {
             assert_eq!(split(line).as_deref(), Some("10\n20\n35"));
         }
         assert_eq!(split("1 200,50; 3,40").as_deref(), Some("1 200,50\n3,40"));
-        assert_eq!(split("100 200 300").as_deref(), Some("100\n200\n300"));
-        for line in ["10", "Rent 100", "1 2\n3 4", "1,200.50", "$1,200.50", "12,50", "1 200,50"] {
+        assert_eq!(split("100,200,300").as_deref(), Some("100\n200\n300"));
+        assert_eq!(split("100 200.50").as_deref(), Some("100\n200.50"));
+        for line in ["10", "Rent 100", "1 2\n3 4", "1,200.50", "$1,200.50", "12,50"] {
             assert_eq!(split(line), None, "{line}");
         }
     }
