@@ -306,17 +306,23 @@ fn amounts_above_a_word_that_could_be_a_header_are_never_lost_in_silence() {
     for (text, expected) in [
         ("10.50\n20.25\n5\nTotal: 35.75\n", "10.50 20.25 5"),
         ("10\n20\nTotal\n5\n7\n", "10 20 5 7"),
+        ("Rent\t10\nFood\t20\nTotal: 30\n", "10 20"),
     ] {
         assert_eq!(amounts(&read(text).unwrap()), parsed(expected), "{text}");
     }
     for (text, expected, doubt) in [
         ("Rent,10\nFood,20\nItem,Amount\nGas,5\nOil,25\n", "5 25", "2 rows with amounts are left"),
         ("2024\nAmount\n5\n25\n", "5 25", "1 row with an amount is left out"),
+        ("10\n20\nItem,Amount\nGas,5\nOil,25\n", "5 25", "2 rows with amounts are left out"),
+        ("Rent,####\nGas,5\nOil,25\n", "5 25", "1 row with an amount is left out"),
     ] {
         let statement = read(text).unwrap();
         assert_eq!(amounts(&statement), parsed(expected), "{text}");
         assert!(statement.warnings[0].to_string().starts_with(doubt), "{text}");
     }
+    let hints = Hints { amount: Some(ColumnHint::Named("Amount".into())), ..Hints::default() };
+    let statement = Statement::read(b"2024\n4711\nAmount\n5\n25\n", &hints).unwrap();
+    assert_eq!(amounts(&statement), parsed("5 25"));
 }
 
 #[test]
@@ -348,7 +354,6 @@ fn damage_is_refused_with_the_cause() {
         ("2024-01-02,x5,\n2024-01-03,,6\n", "row 1 is above the table"),
         ("12.5O\n13\n14\n", "row 1"),
         ("#N/A\n13\n14\n", "row 1 is above the table"),
-        ("Rent,####\nFood,13\nFuel,14\n", "row 1 is above the table"),
         (
             "Invoices\n10.50\n20.25\nCredits\n-5\n",
             "row 4, column 1 \"Invoices\": \"Credits\" is not",

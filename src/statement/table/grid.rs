@@ -70,14 +70,13 @@ fn trimmed(text: &str) -> &str {
     if is_bare { text } else { text.trim_matches(is_padding) }
 }
 
-/// Such as `#REF!`, LibreOffice's `Err:502`, or the `####` of a column that is too narrow.
+/// Such as `#REF!`, or LibreOffice's `Err:502`.
 pub fn is_spreadsheet_error(cell: &str) -> bool {
     let is_code = |name: &str| {
         name.starts_with(|letter: char| letter.is_ascii_uppercase()) && name.ends_with(['!', '?'])
     };
     let is_named = |name: &str| is_code(name) || name == "N/A" || name.starts_with("FORMULA");
-    let is_too_narrow = cell.starts_with("###") && cell.bytes().all(|byte| byte == b'#');
-    cell.strip_prefix('#').is_some_and(is_named) || is_too_narrow || cell.starts_with("Err:")
+    cell.strip_prefix('#').is_some_and(is_named) || cell.starts_with("Err:")
 }
 
 impl Grid {

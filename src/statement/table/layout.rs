@@ -202,6 +202,11 @@ pub fn is_mistyped_amount(cell: &str) -> bool {
         && !is_amount(cell)
 }
 
+/// `20240305` could be a date too.
+pub fn is_only_amount(cell: &str) -> bool {
+    is_amount(cell) && !is_date(cell)
+}
+
 fn has_values(row: Row) -> bool {
     row.filled().any(|cell| is_amount(cell) || is_date(cell))
 }
@@ -230,22 +235,26 @@ fn header_evidence(row: Row, asked: &[&str]) -> Option<HeaderEvidence> {
     })
 }
 
-/// Whether the row is a lone cell below lone amounts, such as "Total" or "Credits" in a list.
-fn is_within_list(grid: &Grid, index: usize) -> bool {
+/// Whether the row is a lone cell, such as "Total" or "Credits", within or below a list of amounts.
+fn belongs_to_list(grid: &Grid, index: usize) -> bool {
     /// One may be a title, such as a year.
     const FEWEST_AMOUNTS: usize = 2;
-    let is_lone = |row: &Row| row.filled().count() == 1;
-    let above = grid.rows_from(0).take(index).filter(is_lone);
-    let amounts = above.filter(|row| row.filled().all(|cell| is_amount(cell) && !is_date(cell)));
-    let is_one_column = || grid.rows_from(index).take(HEAD_ROWS).all(|row| is_lone(&row));
-    is_lone(&grid.row(index)) && amounts.count() >= FEWEST_AMOUNTS && is_one_column()
+    let is_lone = |row: Row| row.filled().count() == 1;
+    let has_amount = |row: &Row| row.filled().any(is_only_amount);
+    let above = grid.rows_from(0).take(index).filter(has_amount);
+    let below = grid.rows_from(index + 1).take(HEAD_ROWS).filter(has_amount);
+    let ends_list = below.clone().next().is_none();
+    let is_in_one_column = above.clone().chain(below).all(is_lone);
+    is_lone(grid.row(index)) && above.count() >= FEWEST_AMOUNTS && (ends_list || is_in_one_column)
 }
 
 /// The index of the first row with the best evidence of being the header.
 fn find_named_header(grid: &Grid, asked: &[&str]) -> Option<usize> {
     let (_, Reverse(index)) = (0..grid.row_count().min(HEAD_ROWS))
-        .filter(|&index| !is_within_list(grid, index))
         .filter_map(|index| Some((header_evidence(grid.row(index), asked)?, Reverse(index))))
+        .filter(|(evidence, Reverse(index))| {
+            evidence.asked_names > 0 || !belongs_to_list(grid, *index)
+        })
         .max()?;
     // A title or a continuation row may use such words too, but fills fewer cells than the table.
     let below = grid.rows_from(index + 1).take(HEAD_ROWS).filter(|&row| !is_rule(row));

@@ -6,7 +6,7 @@ mod summaries;
 use super::columns::{Columns, Money};
 use super::grid::{Row, is_spreadsheet_error};
 use super::labels::{Label, is_pending, is_rule};
-use super::layout::{Layout, is_mistyped_amount, is_prose};
+use super::layout::{Layout, is_mistyped_amount, is_only_amount, is_prose};
 use crate::statement::date::Readings;
 use crate::statement::error::{Cause, Result};
 use crate::statement::money::{is_amount, is_blank};
@@ -118,7 +118,10 @@ impl<'a> Sorter<'a> {
         if Label::of(row) == Label::None && self.looks_like_transaction(row, amount) {
             return Err(Cause::AboveTheTable { row: row.number, amount: amount.into() }.into());
         }
-        if self.date.is_none() && Label::of(row) == Label::None && self.has_amount(row) {
+        // That is how a spreadsheet shows a number in too narrow a column.
+        let hides_amount = amount.starts_with("###") && amount.bytes().all(|byte| byte == b'#');
+        let has_amount = hides_amount || row.filled().any(is_only_amount);
+        if self.date.is_none() && Label::of(row) == Label::None && has_amount {
             self.sorted.doubtful_titles.push(row.number);
         }
         let is_header = self.layout.header.is_some_and(|header| header.number == row.number);
