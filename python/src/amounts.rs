@@ -12,7 +12,12 @@ use crate::errors::InputError;
 
 /// `Decimal` and NumPy's scalars are numbers too.
 fn is_number(value: &Bound<PyAny>) -> PyResult<bool> {
+    static DECIMAL: PyOnceLock<Py<PyType>> = PyOnceLock::new();
     static NUMBER: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    // Asking an abstract class takes longer than reading the amount.
+    if value.is_exact_instance(DECIMAL.import(value.py(), "decimal", "Decimal")?) {
+        return Ok(true);
+    }
     let number = NUMBER.import(value.py(), "numbers", "Number")?;
     Ok(!value.is_instance_of::<PyBool>() && value.is_instance(number)?)
 }

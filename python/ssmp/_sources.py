@@ -14,6 +14,9 @@ from ._statement import Hints, read
 from ._tables import cell_text
 from ._transaction import Statement, Transaction
 
+# A list of only these needs no closer look, which would take as long as a small solve.
+PLAIN_TYPES = frozenset((int, float, str, Decimal))
+
 
 def amounts_of(sources: dict[str, Data], header: Header | None) -> list[list[Any]]:
     """The cells of each named source as they are, with nothing detected or rounded.
@@ -24,6 +27,9 @@ def amounts_of(sources: dict[str, Data], header: Header | None) -> list[list[Any
     currencies: set[str] = set()
     has_frame = False
     for name, data in sources.items():
+        if type(data) is list and PLAIN_TYPES.issuperset(map(type, data)):
+            lists.append(data.copy())
+            continue
         if isinstance(data, str | os.PathLike):
             kind = type(data).__name__
             raise TypeError(f"{name} is of type {kind}; give a file to read_statement")
