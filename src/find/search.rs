@@ -1,13 +1,16 @@
 //! The subsets that answer one question, fewest items first.
 //!
 //! No one method suits all lists. A search by size is quick if answers are short or plentiful, a
-//! meet in the middle if the list is short, and a count can show that no more are to come. So they
-//! take turns, with ever more steps, until one has settled the question.
+//! meet in the middle if the list is short, and a count can show that no more are to come. Amounts
+//! that end alike need a search by their endings. So these take turns, with ever more steps, until
+//! one has settled the question.
 
 use std::ops::RangeInclusive;
 
 use num_bigint::BigUint;
+use num_integer::Integer;
 
+use super::endings::{EndingTable, MODULI, end_alike};
 use super::sizes::possible_sizes;
 use crate::kernel::any_sum::for_each_sum;
 use crate::kernel::counting::count_subsets;
@@ -23,6 +26,8 @@ const ALLOWANCE_GROWTH: u64 = 4;
 const LOG_MOST_MET: f64 = 66.0;
 /// Long answers are first looked for with all items fixed but so many.
 const FREE_ITEMS: [usize; 2] = [4, 6];
+/// Fewer would not repay the table.
+const FEWEST_STEPS_BY_ENDING: u64 = 1 << 26;
 const STEPS_PER_ITEM: usize = 8;
 
 #[derive(Clone)]
@@ -57,6 +62,11 @@ pub struct Search<'a> {
 impl Question {
     pub fn len(&self) -> usize {
         self.terms.iter().map(|term| term.count as usize).sum()
+    }
+
+    /// The largest of which all amounts are multiples.
+    pub fn common_unit(&self) -> i128 {
+        self.terms.iter().fold(0, |unit, term| term.value.gcd(&unit)).max(1)
     }
 
     /// What takes the `subset`, or else all but that.
@@ -149,7 +159,10 @@ impl<'a> Search<'a> {
         let may_meet = log_subsets(&question.terms) <= LOG_MOST_MET;
         let mut allowance = FIRST_ALLOWANCE;
         ticker.spend(STEPS_PER_ITEM * question.len())?;
-        while ticker.within(allowance, |ticker| self.search_by_size(ticker))?.is_none() {
+        while ticker.within(allowance, |ticker| self.search_by_size(None, ticker))?.is_none() {
+            if !may_meet && self.search_by_ending(allowance, ticker)? {
+                break;
+            }
             if self.count.is_none() {
                 self.count = ticker.within(allowance, |ticker| question.count(options, ticker))?;
             }
@@ -165,37 +178,90 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    fn search_by_size(&mut self, ticker: &mut Ticker) -> Flow {
+    /// Whether it has settled the question. Filling its tables comes on top of the `allowance`.
+    fn search_by_ending(&mut self, allowance: u64, ticker: &mut Ticker) -> Flow<bool> {
+        let question = self.question;
+        let memory = self.options.memory_limit;
+        for modulus in MODULI.into_iter().filter(|&modulus| end_alike(question, modulus)) {
+            if let Some(&size) = self.sizes.last()
+                && let Some(table) = EndingTable::new(question, modulus, size, memory, ticker)?
+            {
+                let search = |ticker: &mut Ticker| self.search_by_size(Some(&table), ticker);
+                if ticker.within(allowance.max(FEWEST_STEPS_BY_ENDING), search)?.is_some() {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// With a `table`, it halts at the first size that this does not cover.
+    fn search_by_size(&mut self, table: Option<&EndingTable>, ticker: &mut Ticker) -> Flow {
         let question = self.question;
         let memory = self.options.memory_limit;
         while let Some(&size) = self.sizes.last() {
-            // An unfinished turn may have left some of this size, which will be found again.
-            let shorter = self.found.partition_point(|recipe| recipe.size < size);
-            let wanted = self.wanted as f64 - subsets_in(&self.found[..shorter]);
-            if wanted <= 0.0 {
+            if self.missing_from(size) <= 0.0 {
                 break;
             }
-            let fewer = FREE_ITEMS.into_iter().filter(|&free| 2 * free <= size);
-            for free in fewer.chain([size]) {
-                let mut missing = wanted;
-                let mut of_size = Vec::new();
-                let ended = question.for_each_of_size(size, free, memory, ticker, &mut |recipe| {
-                    missing -= recipe.choices;
-                    of_size.push(recipe);
-                    continue_if(missing > 0.0)
-                });
-                if ended == Err(Halt::Enough) || of_size.len() >= self.found.len() - shorter {
-                    self.found.truncate(shorter);
-                    self.found.append(&mut of_size);
+            match table {
+                Some(table) if table.covers(size) => {
+                    self.collect(size, |visit| {
+                        table.for_each(size, ticker, &mut |subset, ticker| {
+                            visit(question.recipe(subset, false))?;
+                            ticker.spend(question.terms.len())
+                        })
+                    })?;
                 }
-                if ended == Err(Halt::Enough) {
-                    break;
+                Some(_) => return Err(Halt::TooLarge),
+                None => {
+                    let fewer = FREE_ITEMS.into_iter().filter(|&free| 2 * free <= size);
+                    for free in fewer.chain([size]) {
+                        let has_enough = self.collect(size, |visit| {
+                            question.for_each_of_size(size, free, memory, ticker, visit)
+                        })?;
+                        if has_enough {
+                            break;
+                        }
+                    }
                 }
-                ended?;
             }
             self.sizes.pop();
         }
         Ok(())
+    }
+
+    /// How many of those found are shorter. An unfinished turn may have left some of this `size`,
+    /// which will be found again.
+    fn shorter_than(&self, size: usize) -> usize {
+        self.found.partition_point(|recipe| recipe.size < size)
+    }
+
+    /// How many subsets are wanted beyond those that are shorter than `size`.
+    fn missing_from(&self, size: usize) -> f64 {
+        self.wanted as f64 - subsets_in(&self.found[..self.shorter_than(size)])
+    }
+
+    /// Keeps the answers of one `size` that `search` visits, unless an earlier one found more.
+    /// Returns whether they are enough.
+    fn collect(
+        &mut self,
+        size: usize,
+        search: impl FnOnce(&mut dyn FnMut(Recipe) -> Flow) -> Flow,
+    ) -> Flow<bool> {
+        let shorter = self.shorter_than(size);
+        let mut missing = self.missing_from(size);
+        let mut of_size = Vec::new();
+        let ended = search(&mut |recipe| {
+            missing -= recipe.choices;
+            of_size.push(recipe);
+            continue_if(missing > 0.0)
+        });
+        let has_enough = ended == Err(Halt::Enough);
+        if has_enough || of_size.len() >= self.found.len() - shorter {
+            self.found.truncate(shorter);
+            self.found.append(&mut of_size);
+        }
+        if has_enough { Ok(true) } else { ended.map(|()| false) }
     }
 
     /// Goes through all answers, and keeps the shortest.

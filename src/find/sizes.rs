@@ -1,7 +1,5 @@
 //! The numbers of items that an answer may have. Ruling one out here spares a whole search.
 
-use num_integer::Integer;
-
 use super::search::Question;
 use crate::kernel::sum::{Term, Window, log_subsets};
 
@@ -14,7 +12,7 @@ const LOG_MOST_CHECKS: f64 = 20.0;
 pub fn possible_sizes(question: &Question) -> Vec<usize> {
     let len = question.len();
     let mut sizes: Vec<usize> = (1..=len).filter(|size| question.sizes.contains(size)).collect();
-    let common_unit = question.terms.iter().fold(0, |unit, term| term.value.gcd(&unit)).max(1);
+    let common_unit = question.common_unit();
     for unit in [common_unit].into_iter().chain(ROUND_UNITS) {
         let (round, odd): (Vec<Term>, Vec<Term>) =
             question.terms.iter().partition(|term| term.value % unit == 0);

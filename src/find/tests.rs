@@ -93,6 +93,61 @@ fn the_count_alone_equals_brute_force() {
 }
 
 #[test]
+fn the_search_by_ending_alone_equals_brute_force() {
+    let mut random = Random::new(3);
+    let mut answers = 0;
+    for _ in 0..2000 {
+        let unit = [1, 1, 7][random.below(3)];
+        let len = 1 + random.below(10);
+        let price = |_| 100 * random.between_wide(-2, 4) + [99, 95, 50, 0][random.below(4)];
+        let values: Vec<i128> = (0..len).map(price).map(|price| unit * price).collect();
+        let planted = values.iter().filter(|_| random.below(2) == 0).sum();
+        let epsilon = Amount::new([0, 0, 9][random.below(3)], 0);
+        let query = Query { epsilon, ..query(planted, 0) };
+        let amounts: Vec<Amount> = values.iter().map(|&value| Amount::new(value, 0)).collect();
+        let question = Items::new(&amounts, &query).unwrap().question(&query);
+        let smallest = 1 + random.below(len);
+        let modulus = endings::MODULI[random.below(2)];
+        let memory = [usize::MAX, 320 * modulus][random.below(2)];
+        let ticker = &mut Ticker::unlimited();
+        let table = endings::EndingTable::new(&question, modulus, smallest, memory, ticker);
+        let table = table.unwrap().expect("one size fits");
+
+        let mut expected = Vec::new();
+        for (items, off) in brute_force(&values, &query) {
+            if off.abs() <= epsilon.units() && table.covers(items.len()) {
+                let mut parts: Vec<i128> = items.iter().map(|&item| values[item]).collect();
+                parts.sort_unstable();
+                expected.push(parts);
+            }
+        }
+        expected.sort();
+        expected.dedup();
+        let mut found: Vec<Vec<i128>> = Vec::new();
+        for size in (1..=len).filter(|&size| table.covers(size)) {
+            let visited = table.for_each(size, ticker, &mut |subset, _| {
+                found.push(subset.iter().map(|&at| question.terms[at].value).collect());
+                Ok(())
+            });
+            assert_eq!(visited, Ok(()));
+        }
+        found.sort();
+        assert_eq!(found, expected, "{values:?}, {planted}");
+        answers += found.len();
+    }
+    assert!(answers > 1000, "{answers}");
+}
+
+#[test]
+fn prices_get_the_one_size_that_their_ending_allows() {
+    let mut random = Random::new(0);
+    let values: Vec<i128> = (0..150).map(|_| 100 * random.between_wide(1, 500) + 99).collect();
+    // Each item takes a cent off, so only 37 or 137 of them end like the target.
+    let found = find_in(&values, &query(values[..37].iter().sum(), 10)).subsets;
+    assert_eq!(found.iter().map(|subset| subset.items.len()).collect::<Vec<_>>(), [37; 10]);
+}
+
+#[test]
 fn a_count_may_have_any_number_of_digits() {
     let ways_to_halve = (1..=300u32).fold(BigUint::from(1u32), |ways, k| ways * (300 + k) / k);
     assert_eq!(find_in(&[5; 600], &query(1500, 2)).count, Some(ways_to_halve.to_string()));
