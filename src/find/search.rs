@@ -10,7 +10,7 @@ use std::ops::RangeInclusive;
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-use super::endings::{EndingTable, MODULI, end_alike};
+use super::endings::{EndingSearch, MODULI, end_alike};
 use super::sizes::possible_sizes;
 use crate::kernel::any_sum::for_each_sum;
 use crate::kernel::counting::count_subsets;
@@ -181,32 +181,41 @@ impl<'a> Search<'a> {
     /// Whether it has settled the question. Filling its tables comes on top of the `allowance`.
     fn search_by_ending(&mut self, allowance: u64, ticker: &mut Ticker) -> Flow<bool> {
         let question = self.question;
-        let memory = self.options.memory_limit;
+        let options = self.options;
         for modulus in MODULI.into_iter().filter(|&modulus| end_alike(question, modulus)) {
-            if let Some(&size) = self.sizes.last()
-                && let Some(table) = EndingTable::new(question, modulus, size, memory, ticker)?
+            while let Some(&size) = self.sizes.last()
+                && let Some(mut guide) =
+                    EndingSearch::new(question, modulus, size, options, ticker)?
             {
-                let search = |ticker: &mut Ticker| self.search_by_size(Some(&table), ticker);
+                let search = |ticker: &mut Ticker| self.search_by_size(Some(&mut guide), ticker);
                 if ticker.within(allowance.max(FEWEST_STEPS_BY_ENDING), search)?.is_some() {
                     return Ok(true);
+                }
+                let is_stuck = self.sizes.last().is_some_and(|&size| guide.covers(size));
+                if is_stuck {
+                    break;
                 }
             }
         }
         Ok(false)
     }
 
-    /// With a `table`, it halts at the first size that this does not cover.
-    fn search_by_size(&mut self, table: Option<&EndingTable>, ticker: &mut Ticker) -> Flow {
+    /// With a `guide`, it halts at the first size that this does not cover.
+    fn search_by_size(
+        &mut self,
+        mut guide: Option<&mut EndingSearch>,
+        ticker: &mut Ticker,
+    ) -> Flow {
         let question = self.question;
         let memory = self.options.memory_limit;
         while let Some(&size) = self.sizes.last() {
             if self.missing_from(size) <= 0.0 {
                 break;
             }
-            match table {
-                Some(table) if table.covers(size) => {
+            match &mut guide {
+                Some(guide) if guide.covers(size) => {
                     self.collect(size, |visit| {
-                        table.for_each(size, ticker, &mut |subset, ticker| {
+                        guide.for_each(size, ticker, &mut |subset, ticker| {
                             visit(question.recipe(subset, false))?;
                             ticker.spend(question.terms.len())
                         })

@@ -4,6 +4,7 @@ use num_bigint::BigUint;
 
 use super::*;
 use crate::kernel::counting::count_subsets;
+use crate::kernel::simd::Simd;
 use crate::model::random::Random;
 
 fn query(target: i128, limit: usize) -> Query {
@@ -95,6 +96,7 @@ fn the_count_alone_equals_brute_force() {
 #[test]
 fn the_search_by_ending_alone_equals_brute_force() {
     let mut random = Random::new(3);
+    let paths = Simd::available();
     let mut answers = 0;
     for _ in 0..2000 {
         let unit = [1, 1, 7][random.below(3)];
@@ -108,14 +110,20 @@ fn the_search_by_ending_alone_equals_brute_force() {
         let question = Items::new(&amounts, &query).unwrap().question(&query);
         let smallest = 1 + random.below(len);
         let modulus = endings::MODULI[random.below(2)];
-        let memory = [usize::MAX, 320 * modulus][random.below(2)];
+        let options = Options {
+            // The smaller one makes it cover fewer sizes, and rebuild what it has dropped.
+            memory_limit: [usize::MAX, 240 * modulus][random.below(2)],
+            simd: paths[random.below(paths.len())],
+            ..Options::default()
+        };
         let ticker = &mut Ticker::unlimited();
-        let table = endings::EndingTable::new(&question, modulus, smallest, memory, ticker);
-        let table = table.unwrap().expect("one size fits");
+        let search = endings::EndingSearch::new(&question, modulus, smallest, &options, ticker);
+        let mut search = search.unwrap().expect("one size fits");
+        let sizes: Vec<usize> = (1..=len).filter(|&size| search.covers(size)).collect();
 
         let mut expected = Vec::new();
         for (items, off) in brute_force(&values, &query) {
-            if off.abs() <= epsilon.units() && table.covers(items.len()) {
+            if off.abs() <= epsilon.units() && sizes.contains(&items.len()) {
                 let mut parts: Vec<i128> = items.iter().map(|&item| values[item]).collect();
                 parts.sort_unstable();
                 expected.push(parts);
@@ -124,8 +132,8 @@ fn the_search_by_ending_alone_equals_brute_force() {
         expected.sort();
         expected.dedup();
         let mut found: Vec<Vec<i128>> = Vec::new();
-        for size in (1..=len).filter(|&size| table.covers(size)) {
-            let visited = table.for_each(size, ticker, &mut |subset, _| {
+        for size in sizes {
+            let visited = search.for_each(size, ticker, &mut |subset, _| {
                 found.push(subset.iter().map(|&at| question.terms[at].value).collect());
                 Ok(())
             });
@@ -145,6 +153,15 @@ fn prices_get_the_one_size_that_their_ending_allows() {
     // Each item takes a cent off, so only 37 or 137 of them end like the target.
     let found = find_in(&values, &query(values[..37].iter().sum(), 10)).subsets;
     assert_eq!(found.iter().map(|subset| subset.items.len()).collect::<Vec<_>>(), [37; 10]);
+}
+
+#[test]
+fn long_answers_are_found_among_prices_that_end_alike_in_three_digits() {
+    let mut random = Random::new(0);
+    let values: Vec<i128> = (0..500).map(|_| 1000 * random.between_wide(1, 500) + 999).collect();
+    // Only 260 of them end like the target. All ranges for that would take 500 MB.
+    let found = find_in(&values, &query(values[..260].iter().sum(), 3)).subsets;
+    assert_eq!(found.iter().map(|subset| subset.items.len()).collect::<Vec<_>>(), [260; 3]);
 }
 
 #[test]
