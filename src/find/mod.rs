@@ -20,6 +20,7 @@ mod endings;
 mod extras;
 mod search;
 mod sizes;
+mod split;
 
 #[cfg(test)]
 mod tests;

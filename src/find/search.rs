@@ -12,6 +12,7 @@ use num_integer::Integer;
 
 use super::endings::{EndingSearch, MODULI, end_alike};
 use super::sizes::possible_sizes;
+use super::split::for_each_by_counted_split;
 use crate::kernel::any_sum::for_each_sum;
 use crate::kernel::counting::count_subsets;
 use crate::kernel::k_sum::for_each_subset;
@@ -47,6 +48,14 @@ pub struct Recipe {
     choices: f64,
 }
 
+/// How the search by size chooses its two parts.
+#[derive(Clone, Copy)]
+enum Splitting {
+    /// For the first turn, in which most questions end sooner than a count would.
+    InHalves,
+    ByCounting,
+}
+
 pub struct Search<'a> {
     question: &'a Question,
     options: &'a Options,
@@ -54,6 +63,7 @@ pub struct Search<'a> {
     wanted: usize,
     /// The sizes that are still to be searched, largest first.
     sizes: Vec<usize>,
+    splitting: Splitting,
     /// Fewest items first. No answer that is missing has fewer than the last.
     pub found: Vec<Recipe>,
     pub count: Option<BigUint>,
@@ -92,6 +102,7 @@ impl Question {
         &self,
         size: usize,
         free: usize,
+        splitting: Splitting,
         memory: usize,
         ticker: &mut Ticker,
         visit: &mut dyn FnMut(Recipe) -> Flow,
@@ -117,7 +128,11 @@ impl Question {
             (free, Window { low, high })
         };
         ticker.spend(STEPS_PER_ITEM * all.len())?;
-        for_each_subset(&terms, sought_size, sought, memory, ticker, &mut |subset, ticker| {
+        let search = match splitting {
+            Splitting::InHalves => for_each_subset,
+            Splitting::ByCounting => for_each_by_counted_split,
+        };
+        search(&terms, sought_size, sought, memory, ticker, &mut |subset, ticker| {
             let among_all = |own: &Position| Position::new(others[0].index() + own.index());
             let mut named: Vec<Position> = subset.iter().map(among_all).collect();
             if !is_left_out {
@@ -149,7 +164,8 @@ impl<'a> Search<'a> {
     pub fn new(question: &'a Question, wanted: usize, options: &'a Options) -> Self {
         let mut sizes = possible_sizes(question);
         sizes.reverse();
-        Self { question, options, wanted, sizes, found: Vec::new(), count: None }
+        let splitting = Splitting::InHalves;
+        Self { question, options, wanted, sizes, splitting, found: Vec::new(), count: None }
     }
 
     /// Until enough subsets are found, or all. What it has found when it halts stays valid.
@@ -160,6 +176,7 @@ impl<'a> Search<'a> {
         let mut allowance = FIRST_ALLOWANCE;
         ticker.spend(STEPS_PER_ITEM * question.len())?;
         while ticker.within(allowance, |ticker| self.search_by_size(None, ticker))?.is_none() {
+            self.splitting = Splitting::ByCounting;
             if !may_meet && self.search_by_ending(allowance, ticker)? {
                 break;
             }
@@ -208,6 +225,7 @@ impl<'a> Search<'a> {
     ) -> Flow {
         let question = self.question;
         let memory = self.options.memory_limit;
+        let splitting = self.splitting;
         while let Some(&size) = self.sizes.last() {
             if self.missing_from(size) <= 0.0 {
                 break;
@@ -226,7 +244,7 @@ impl<'a> Search<'a> {
                     let fewer = FREE_ITEMS.into_iter().filter(|&free| 2 * free <= size);
                     for free in fewer.chain([size]) {
                         let has_enough = self.collect(size, |visit| {
-                            question.for_each_of_size(size, free, memory, ticker, visit)
+                            question.for_each_of_size(size, free, splitting, memory, ticker, visit)
                         })?;
                         if has_enough {
                             break;

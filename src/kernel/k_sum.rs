@@ -41,6 +41,27 @@ pub fn for_each_subset(
     ticker: &mut Ticker,
     visit: &mut Visitor,
 ) -> Flow {
+    for_each_split_subset(terms, Split { size, lower_len: size / 2 }, window, memory, ticker, visit)
+}
+
+/// The number of items in a subset, and in its lower part. Only the speed depends on the latter.
+#[derive(Clone, Copy)]
+pub struct Split {
+    pub size: usize,
+    /// From 1 to below the size, if that is 2 or more.
+    pub lower_len: usize,
+}
+
+/// As [`for_each_subset`], for a caller who knows a better `split` than halves.
+pub fn for_each_split_subset(
+    terms: &[Term],
+    split: Split,
+    window: Window,
+    memory: usize,
+    ticker: &mut Ticker,
+    visit: &mut Visitor,
+) -> Flow {
+    let size = split.size;
     debug_assert!(terms.is_sorted_by_key(|term| term.value));
     ticker.spend(terms.len() + SET_UP_STEPS)?;
     let reach = Window::reach(terms);
@@ -50,9 +71,9 @@ pub fn for_each_subset(
     } else if size > MAX_SIZE {
         Err(Halt::TooLarge)
     } else if reach.is_narrow() {
-        Items::<i64>::new(terms, size).search(size, window, memory, ticker, visit)
+        Items::<i64>::new(terms, size).search(split, window, memory, ticker, visit)
     } else {
-        Items::<i128>::new(terms, size).search(size, window, memory, ticker, visit)
+        Items::<i128>::new(terms, size).search(split, window, memory, ticker, visit)
     }
 }
 
@@ -177,7 +198,7 @@ impl<S: Sum> Items<S> {
 
     fn search(
         &self,
-        size: usize,
+        Split { size, lower_len }: Split,
         window: Window,
         memory: usize,
         ticker: &mut Ticker,
@@ -196,7 +217,7 @@ impl<S: Sum> Items<S> {
             };
             return self.extend(0, S::ZERO, goal, &mut Vec::new(), ticker, &mut visit_one);
         }
-        let lower_len = (size / 2).min((u64::BITS / self.item_bits) as usize);
+        let lower_len = lower_len.min((u64::BITS / self.item_bits) as usize);
         let upper_len = size - lower_len;
         let capacity =
             (memory / SumIndex::<S>::BYTES_PER_ENTRY).clamp(FEWEST_INDEXED, MOST_INDEXED);

@@ -1,7 +1,7 @@
 //! Each kernel, on each SIMD path, against a naive oracle.
 
 use super::any_sum::for_each_sum;
-use super::k_sum::for_each_subset;
+use super::k_sum::{Split, for_each_split_subset};
 use super::longest_sum::LongestSum;
 use super::overlaps::Overlaps;
 use super::position::Position;
@@ -86,8 +86,10 @@ fn k_sum_visits_each_subset_once() {
                 found.push(copies_of(subset, &terms));
                 Ok(())
             };
-            for_each_subset(&terms, size, window, memory, &mut Ticker::unlimited(), &mut collect)
-                .unwrap();
+            let uneven = 1 + random.below(size.max(2) - 1);
+            let split = Split { size, lower_len: [size / 2, uneven][random.below(2)] };
+            let ticker = &mut Ticker::unlimited();
+            for_each_split_subset(&terms, split, window, memory, ticker, &mut collect).unwrap();
         }
         found.sort();
         assert_eq!(found, subsets_within(&terms, window), "seed {seed}");
