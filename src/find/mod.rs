@@ -153,7 +153,8 @@ pub fn find(amounts: &[Amount], query: &Query, options: &Options) -> Result<Answ
 
     // One more shows whether the list is complete.
     let wanted = query.limit + 1;
-    let mut search = Search::new(&question, wanted, options);
+    let trimmed = question.trimmed();
+    let mut search = Search::new(&trimmed, wanted, options);
     let was_stopped = search.run(ticker).is_err();
     let mut subsets = items.subsets(&search.found, wanted);
     subsets.iter().try_for_each(|subset| items.verify(subset, &question))?;
@@ -165,7 +166,7 @@ pub fn find(amounts: &[Amount], query: &Query, options: &Options) -> Result<Answ
     let is_complete = ending == Ending::Complete;
 
     let count = is_complete.then(|| subsets.len().into()).or(search.count).or_else(|| {
-        let count = |ticker: &mut Ticker| question.count(options, ticker);
+        let count = |ticker: &mut Ticker| trimmed.count(options, ticker);
         ticker.within(patience(STEPS_FOR_COUNT), count).ok().flatten()
     });
     let in_every_subset = match &subsets[..] {
@@ -173,7 +174,7 @@ pub fn find(amounts: &[Amount], query: &Query, options: &Options) -> Result<Answ
         all if is_complete => Some(common_items(all)),
         _ => {
             let ask = |ticker: &mut Ticker| {
-                extras::in_every_answer(&question, &search.found, options, ticker)
+                extras::in_every_answer(&trimmed, &search.found, options, ticker)
             };
             let needed = ticker.within(patience(STEPS_FOR_EVERY_ANSWER), ask).ok().flatten();
             needed.map(|terms| items.choices(&terms, 1).remove(0))

@@ -79,6 +79,20 @@ impl Question {
         self.terms.iter().fold(0, |unit, term| term.value.gcd(&unit)).max(1)
     }
 
+    /// With the same answers, and without the amounts that overshoot whatever joins them.
+    ///
+    /// One invoice above the payment would otherwise loosen every bound.
+    pub fn trimmed(&self) -> Self {
+        let reach = Window::reach(&self.terms);
+        let may_take = |term: &&Term| {
+            let least = reach.low + term.value.max(0);
+            let greatest = reach.high + term.value.min(0);
+            least <= self.window.high && self.window.low <= greatest
+        };
+        let terms = self.terms.iter().filter(may_take).copied().collect();
+        Self { terms, window: self.window, sizes: self.sizes.clone() }
+    }
+
     /// What takes the `subset`, or else all but that.
     fn recipe(&self, subset: &[Position], is_left_out: bool) -> Recipe {
         let mut named = copies_by_position(subset).peekable();
@@ -150,7 +164,8 @@ impl Question {
 
     /// One of the shortest answers, if there is any.
     pub fn first(&self, options: &Options, ticker: &mut Ticker) -> Flow<Option<Recipe>> {
-        let mut search = Search::new(self, 1, options);
+        let trimmed = self.trimmed();
+        let mut search = Search::new(&trimmed, 1, options);
         search.run(ticker)?;
         Ok(search.found.into_iter().next())
     }

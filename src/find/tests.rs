@@ -215,6 +215,19 @@ fn round_amounts_rule_out_odd_targets_and_sizes() {
 }
 
 #[test]
+fn only_amounts_that_nothing_makes_up_for_are_trimmed() {
+    let amounts = [-8, 3, 18, 19].map(Amount::from);
+    let kept_for = |target| {
+        let query = query(target, 1);
+        let trimmed = Items::new(&amounts, &query).unwrap().question(&query).trimmed();
+        trimmed.terms.iter().map(|term| term.value).collect::<Vec<_>>()
+    };
+    assert_eq!(kept_for(10), [-8, 3, 18]);
+    assert_eq!(kept_for(32), [-8, 3, 18, 19]);
+    assert_eq!(kept_for(33), [3, 18, 19]);
+}
+
+#[test]
 fn a_search_that_is_cut_short_claims_nothing() {
     let mut random = Random::new(0);
     let amounts: Vec<Amount> =
