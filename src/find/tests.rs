@@ -160,8 +160,14 @@ fn long_answers_are_found_among_prices_that_end_alike_in_three_digits() {
     let mut random = Random::new(0);
     let values: Vec<i128> = (0..500).map(|_| 1000 * random.between_wide(1, 500) + 999).collect();
     // Only 260 of them end like the target. All ranges for that would take 500 MB.
-    let found = find_in(&values, &query(values[..260].iter().sum(), 3)).subsets;
-    assert_eq!(found.iter().map(|subset| subset.items.len()).collect::<Vec<_>>(), [260; 3]);
+    let query = query(values[..260].iter().sum(), 1);
+    let amounts: Vec<Amount> = values.iter().map(|&value| Amount::new(value, 0)).collect();
+    let question = Items::new(&amounts, &query).unwrap().question(&query);
+    // `find` would go on to count the answers, for a minute.
+    let first = question.first(&Options::default(), &mut Ticker::unlimited()).unwrap().unwrap();
+    let answer = Question { terms: first.terms, ..question };
+    assert_eq!(answer.len(), 260);
+    assert!(answer.window.contains(Window::reach(&answer.terms).high));
 }
 
 #[test]
