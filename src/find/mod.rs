@@ -18,6 +18,7 @@
 mod ending_table;
 mod endings;
 mod extras;
+mod fixing;
 mod search;
 mod sizes;
 mod split;

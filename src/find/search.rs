@@ -11,6 +11,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 
 use super::endings::{EndingSearch, MODULI, end_alike};
+use super::fixing::items_to_fix;
 use super::sizes::possible_sizes;
 use super::split::for_each_by_counted_split;
 use crate::kernel::any_sum::for_each_sum;
@@ -25,8 +26,8 @@ const FIRST_ALLOWANCE: u64 = 1 << 22;
 const ALLOWANCE_GROWTH: u64 = 4;
 /// With more subsets, as a power of two, a meet in the middle would not end.
 const LOG_MOST_MET: f64 = 66.0;
-/// Long answers are first looked for with all items fixed but so many.
-const FREE_ITEMS: [usize; 2] = [4, 6];
+/// Long answers are first looked for with all items fixed but so many, each from a size on.
+const FREE_ITEMS_FROM_SIZE: [(usize, usize); 2] = [(4, 6), (6, 12)];
 /// Fewer would not repay the table.
 const FEWEST_STEPS_BY_ENDING: u64 = 1 << 26;
 const STEPS_PER_ITEM: usize = 8;
@@ -109,9 +110,7 @@ impl Question {
         recipe
     }
 
-    /// Visits the answers of a `size` whose items, but for so many `free` ones, are the extremes.
-    ///
-    /// The fewest items that reach a target barely do, so most answers of that size are like this.
+    /// Visits the answers of a `size` that hold certain fixed items, and so many `free` ones.
     fn for_each_of_size(
         &self,
         size: usize,
@@ -123,21 +122,19 @@ impl Question {
     ) -> Flow {
         let all: Vec<Position> = subset_with(self.terms.iter().map(|term| term.count)).collect();
         let sum = |items: &[Position]| items.iter().map(|&at| self.terms[at].value).sum::<i128>();
-        let least = sum(&all[..size]);
-        let greatest = sum(&all[all.len() - size..]);
-        let (fixed, others) = if self.window.centre() < least.midpoint(greatest) {
-            all.split_at(size - free)
-        } else {
-            let (others, fixed) = all.split_at(all.len() - (size - free));
-            (fixed, others)
-        };
-        let term = |(position, count): (Position, u32)| Term { count, ..self.terms[position] };
-        let terms: Vec<Term> = copies_by_position(others).map(term).collect();
-        let Window { low, high } = self.window.less(sum(fixed));
+        let values: Vec<i128> = all.iter().map(|&at| self.terms[at].value).collect();
+        let to_fix = items_to_fix(&values, size, free, self.window.centre());
+        let fixed: Vec<Position> = to_fix.iter().map(|&item| all[item]).collect();
+        let is_free = |item: &usize| to_fix.binary_search(item).is_err();
+        let others: Vec<Position> = (0..all.len()).filter(is_free).map(|item| all[item]).collect();
+        let term = |(position, count)| (position, Term { count, ..self.terms[position] });
+        let (positions, terms): (Vec<Position>, Vec<Term>) =
+            copies_by_position(&others).map(term).unzip();
+        let Window { low, high } = self.window.less(sum(&fixed));
 
         let is_left_out = others.len() - free < free;
         let (sought_size, sought) = if is_left_out {
-            (others.len() - free, Window { low: sum(others) - high, high: sum(others) - low })
+            (others.len() - free, Window { low: sum(&others) - high, high: sum(&others) - low })
         } else {
             (free, Window { low, high })
         };
@@ -147,10 +144,10 @@ impl Question {
             Splitting::ByCounting => for_each_by_counted_split,
         };
         search(&terms, sought_size, sought, memory, ticker, &mut |subset, ticker| {
-            let among_all = |own: &Position| Position::new(others[0].index() + own.index());
-            let mut named: Vec<Position> = subset.iter().map(among_all).collect();
+            let mut named: Vec<Position> =
+                subset.iter().map(|own| positions[own.index()]).collect();
             if !is_left_out {
-                named.extend(fixed);
+                named.extend(&fixed);
                 named.sort_unstable();
             }
             visit(self.recipe(&named, is_left_out))?;
@@ -256,7 +253,8 @@ impl<'a> Search<'a> {
                 }
                 Some(_) => return Err(Halt::TooLarge),
                 None => {
-                    let fewer = FREE_ITEMS.into_iter().filter(|&free| 2 * free <= size);
+                    let if_due = |(free, from_size)| (from_size <= size).then_some(free);
+                    let fewer = FREE_ITEMS_FROM_SIZE.into_iter().filter_map(if_due);
                     for free in fewer.chain([size]) {
                         let has_enough = self.collect(size, |visit| {
                             question.for_each_of_size(size, free, splitting, memory, ticker, visit)

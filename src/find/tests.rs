@@ -171,6 +171,20 @@ fn long_answers_are_found_among_prices_that_end_alike_in_three_digits() {
 }
 
 #[test]
+fn long_answers_are_found_soon_among_amounts_of_about_one_size() {
+    let mut random = Random::new(0);
+    let amounts: Vec<Amount> =
+        (0..1000).map(|_| Amount::new(random.between_wide(90_000, 110_000), 0)).collect();
+    for target in [700_000, 1_000_000, 20_000_000, 90_000_000] {
+        let query = query(target, 1);
+        let question = Items::new(&amounts, &query).unwrap().question(&query);
+        let first = |ticker: &mut Ticker| question.first(&Options::default(), ticker);
+        let found = Ticker::unlimited().within(1 << 26, first).unwrap().flatten().unwrap();
+        assert_eq!(Window::reach(&found.terms).high, target);
+    }
+}
+
+#[test]
 fn a_count_may_have_any_number_of_digits() {
     let ways_to_halve = (1..=300u32).fold(BigUint::from(1u32), |ways, k| ways * (300 + k) / k);
     assert_eq!(find_in(&[5; 600], &query(1500, 2)).count, Some(ways_to_halve.to_string()));
