@@ -11,10 +11,17 @@ fn query(target: i128, limit: usize) -> Query {
     Query { limit, ..Query::new(Amount::new(target, 0)) }
 }
 
+fn amounts(values: &[i128]) -> Vec<Amount> {
+    values.iter().map(|&value| Amount::new(value, 0)).collect()
+}
+
+fn question_of(values: &[i128], query: &Query) -> Question {
+    Items::new(&amounts(values), query).unwrap().question(query)
+}
+
 fn find_in(values: &[i128], query: &Query) -> Answers {
-    let amounts: Vec<Amount> = values.iter().map(|&value| Amount::new(value, 0)).collect();
     let options = Options { time_limit: Some(Duration::MAX), ..Options::default() };
-    find(&amounts, query, &options).unwrap()
+    find(&amounts(values), query, &options).unwrap()
 }
 
 /// Each subset of an allowed size with its difference, fewest items first.
@@ -106,8 +113,7 @@ fn the_search_by_ending_alone_equals_brute_force() {
         let planted = values.iter().filter(|_| random.below(2) == 0).sum();
         let epsilon = Amount::new([0, 0, 9][random.below(3)], 0);
         let query = Query { epsilon, ..query(planted, 0) };
-        let amounts: Vec<Amount> = values.iter().map(|&value| Amount::new(value, 0)).collect();
-        let question = Items::new(&amounts, &query).unwrap().question(&query);
+        let question = question_of(&values, &query);
         let smallest = 1 + random.below(len);
         let modulus = endings::MODULI[random.below(2)];
         let options = Options {
@@ -160,24 +166,25 @@ fn long_answers_are_found_among_prices_that_end_alike_in_three_digits() {
     let mut random = Random::new(0);
     let values: Vec<i128> = (0..500).map(|_| 1000 * random.between_wide(1, 500) + 999).collect();
     // Only 260 of them end like the target. All ranges for that would take 500 MB.
-    let query = query(values[..260].iter().sum(), 1);
-    let amounts: Vec<Amount> = values.iter().map(|&value| Amount::new(value, 0)).collect();
-    let question = Items::new(&amounts, &query).unwrap().question(&query);
+    let target = values[..260].iter().sum();
+    let query = query(target, 3);
+    let items = Items::new(&amounts(&values), &query).unwrap();
+    let question = items.question(&query);
     // `find` would go on to count the answers, for a minute.
-    let first = question.first(&Options::default(), &mut Ticker::unlimited()).unwrap().unwrap();
-    let answer = Question { terms: first.terms, ..question };
-    assert_eq!(answer.len(), 260);
-    assert!(answer.window.contains(Window::reach(&answer.terms).high));
+    let options = Options::default();
+    let mut search = Search::new(&question, 3, &options);
+    search.run(&mut Ticker::unlimited()).unwrap();
+    let found = items.subsets(&search.found, 3);
+    assert_eq!(found.iter().map(|subset| subset.items.len()).collect::<Vec<_>>(), [260; 3]);
+    assert!(found.iter().all(|subset| items.sum(&subset.items) == target));
 }
 
 #[test]
 fn long_answers_are_found_soon_among_amounts_of_about_one_size() {
     let mut random = Random::new(0);
-    let amounts: Vec<Amount> =
-        (0..1000).map(|_| Amount::new(random.between_wide(90_000, 110_000), 0)).collect();
+    let values: Vec<i128> = (0..1000).map(|_| random.between_wide(90_000, 110_000)).collect();
     for target in [700_000, 1_000_000, 20_000_000, 90_000_000] {
-        let query = query(target, 1);
-        let question = Items::new(&amounts, &query).unwrap().question(&query);
+        let question = question_of(&values, &query(target, 1));
         let first = |ticker: &mut Ticker| question.first(&Options::default(), ticker);
         let found = Ticker::unlimited().within(1 << 26, first).unwrap().flatten().unwrap();
         assert_eq!(Window::reach(&found.terms).high, target);
@@ -226,9 +233,8 @@ fn round_amounts_rule_out_odd_targets_and_sizes() {
     assert!(found.nearest.iter().map(|subset| subset.difference.units()).eq([-67, 33]));
 
     values.push(67);
-    let amounts: Vec<Amount> = values.iter().map(|&value| Amount::new(value, 0)).collect();
     let query = query(5_000_067, 1);
-    let question = Items::new(&amounts, &query).unwrap().question(&query);
+    let question = question_of(&values, &query);
     values.sort_unstable_by(|x, y| y.cmp(x));
     let fewest_round = (0..).find(|&size| values[..size].iter().sum::<i128>() >= 5_000_000);
     assert_eq!(Some(sizes::possible_sizes(&question)[0] - 1), fewest_round);
@@ -236,10 +242,8 @@ fn round_amounts_rule_out_odd_targets_and_sizes() {
 
 #[test]
 fn only_amounts_that_nothing_makes_up_for_are_trimmed() {
-    let amounts = [-8, 3, 18, 19].map(Amount::from);
     let kept_for = |target| {
-        let query = query(target, 1);
-        let trimmed = Items::new(&amounts, &query).unwrap().question(&query).trimmed();
+        let trimmed = question_of(&[-8, 3, 18, 19], &query(target, 1)).trimmed();
         trimmed.terms.iter().map(|term| term.value).collect::<Vec<_>>()
     };
     assert_eq!(kept_for(10), [-8, 3, 18]);
