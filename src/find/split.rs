@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use crate::kernel::k_sum::{Split, Visitor, for_each_split_subset};
 use crate::kernel::position::Position;
+use crate::kernel::prefix_sums::PrefixSums;
 use crate::kernel::sum::{Term, Window};
 use crate::model::limits::{Flow, Ticker};
 
@@ -84,23 +85,14 @@ fn lower_len(terms: &[Term], size: usize, window: Window, ticker: &mut Ticker) -
 struct Side {
     /// Ascending.
     values: Vec<i128>,
-    /// `prefix[i]` is the sum of the first `i` values.
-    prefix: Vec<i128>,
+    prefix: PrefixSums<i128>,
     size: usize,
     window: Window,
 }
 
 impl Side {
     fn new(values: Vec<i128>, size: usize, window: Window) -> Self {
-        let mut prefix = vec![0];
-        for (item, value) in values.iter().enumerate() {
-            prefix.push(prefix[item] + value);
-        }
-        Self { values, prefix, size, window }
-    }
-
-    fn sum_of(&self, start: usize, count: usize) -> i128 {
-        self.prefix[start + count] - self.prefix[start]
+        Self { prefix: PrefixSums::new(&values), values, size, window }
     }
 
     /// How many choices of the smallest `len` items the bounds leave, up to [`MOST_PARTS`].
@@ -135,11 +127,11 @@ impl Side {
     /// Those from `start` on that may be the smallest of `needed` items with a sum in `window`.
     fn next_items(&self, start: usize, needed: usize, window: Window) -> Range<usize> {
         let end = self.values.len() - (needed - 1);
-        let least = window.low - self.sum_of(end, needed - 1);
+        let least = window.low - self.prefix.sum_of(end, needed - 1);
         let first = start + self.values[start..end].partition_point(|&value| value < least);
         let fits = |value: &i128| {
             let item = self.values.element_offset(value).expect("it is one of the values");
-            self.sum_of(item, needed) <= window.high
+            self.prefix.sum_of(item, needed) <= window.high
         };
         first..first + self.values[first..end].partition_point(fits)
     }

@@ -7,6 +7,7 @@
 //! a count.
 
 use super::position::Position;
+use super::prefix_sums::PrefixSums;
 use super::sum::{Sum, Term, Window, binomial};
 use super::sum_index::SumIndex;
 use crate::model::limits::{Flow, Halt, Ticker};
@@ -80,8 +81,7 @@ pub fn for_each_split_subset(
 /// The terms with their copies written out.
 struct Items<S> {
     values: Vec<S>,
-    /// `prefix[i]` is the sum of the first `i` values.
-    prefix: Vec<S>,
+    prefix: PrefixSums<S>,
     /// The term that each item is a copy of.
     positions: Vec<Position>,
     /// How many copies of the same term come before each item.
@@ -104,31 +104,24 @@ impl<S: Sum> Items<S> {
     /// With no more copies of a term than a subset of `size` could take.
     fn new(terms: &[Term], size: usize) -> Self {
         let len = terms.iter().map(|term| size.min(term.count as usize)).sum();
-        let mut items = Self {
-            values: Vec::with_capacity(len),
-            prefix: Vec::with_capacity(len + 1),
-            positions: Vec::with_capacity(len),
-            copies_before: Vec::with_capacity(len),
-            has_copies: len > terms.len(),
-            item_bits: len.max(1).ilog2() + 1,
-        };
-        let mut total = S::ZERO;
+        let mut values = Vec::with_capacity(len);
+        let mut positions = Vec::with_capacity(len);
+        let mut copies_before = Vec::with_capacity(len);
         for (position, term) in Position::all(terms.len()).zip(terms) {
             for before in 0..term.count.min(size as u32) {
-                items.prefix.push(total);
-                total = total + S::narrow(term.value);
-                items.values.push(S::narrow(term.value));
-                items.positions.push(position);
-                items.copies_before.push(before);
+                values.push(S::narrow(term.value));
+                positions.push(position);
+                copies_before.push(before);
             }
         }
-        items.prefix.push(total);
-        items
-    }
-
-    #[inline(always)]
-    fn sum_of(&self, start: usize, count: usize) -> S {
-        self.prefix[start + count] - self.prefix[start]
+        Self {
+            prefix: PrefixSums::new(&values),
+            values,
+            positions,
+            copies_before,
+            has_copies: len > terms.len(),
+            item_bits: len.max(1).ilog2() + 1,
+        }
     }
 
     /// Whether `item` may be the next one taken, when those before `start` are decided.
@@ -168,7 +161,7 @@ impl<S: Sum> Items<S> {
         let Some(stop) = goal.end.checked_sub(after).filter(|&stop| stop > start) else {
             return Ok(());
         };
-        let least = goal.low - sum - self.sum_of(stop, after);
+        let least = goal.low - sum - self.prefix.sum_of(stop, after);
         let most = goal.high - sum;
         let mut item = start;
         if self.values[item] < least {
@@ -184,7 +177,7 @@ impl<S: Sum> Items<S> {
             }
         } else {
             let rest = Goal { count: after, ..goal };
-            while item < stop && self.sum_of(item, goal.count) <= most {
+            while item < stop && self.prefix.sum_of(item, goal.count) <= most {
                 if self.may_take(item, start) {
                     path.push(item as u32);
                     self.extend(item + 1, sum + self.values[item], rest, path, ticker, leaf)?;
@@ -207,7 +200,10 @@ impl<S: Sum> Items<S> {
         let len = self.values.len();
         let low = S::narrow(window.low);
         let high = S::narrow(window.high);
-        if size > len || self.sum_of(0, size) > high || self.sum_of(len - size, size) < low {
+        if size > len
+            || self.prefix.sum_of(0, size) > high
+            || self.prefix.sum_of(len - size, size) < low
+        {
             return Ok(());
         }
         if size == 1 {
@@ -279,10 +275,10 @@ impl<S: Sum> Join<'_, '_, S> {
         let goal = Goal {
             count,
             end,
-            low: self.low - items.sum_of(last_pivot, self.upper_len),
-            high: self.high - items.sum_of(last + 1, self.upper_len),
+            low: self.low - items.prefix.sum_of(last_pivot, self.upper_len),
+            high: self.high - items.prefix.sum_of(last + 1, self.upper_len),
         };
-        let forced_sum = items.sum_of(end, forced);
+        let forced_sum = items.prefix.sum_of(end, forced);
         let forced_items = (end..=last).fold(0, |packed, item| items.pack(packed, item));
         let forced_bits = items.item_bits * forced as u32;
         let mut insert = |chosen: u64, sum: S, ticker: &mut Ticker| {
@@ -340,8 +336,8 @@ impl<S: Sum> Join<'_, '_, S> {
         let goal = Goal {
             count: upper_len - 1,
             end: items.values.len(),
-            low: low - items.sum_of(pivot - lower_len, lower_len),
-            high: high - items.sum_of(0, lower_len),
+            low: low - items.prefix.sum_of(pivot - lower_len, lower_len),
+            high: high - items.prefix.sum_of(0, lower_len),
         };
         upper_path.clear();
         upper_path.push(pivot as u32);

@@ -15,6 +15,7 @@ pub mod lists;
 pub mod longest_sum;
 pub mod overlaps;
 pub mod position;
+pub mod prefix_sums;
 pub mod residues;
 pub mod simd;
 pub mod sum;
