@@ -6,9 +6,9 @@
 //! ends.
 
 use super::ending_table::{EndingTable, MOST_QUOTIENTS, Shape};
-use super::search::Question;
+use super::question::Question;
 use crate::kernel::k_sum::Visitor;
-use crate::kernel::position::{Position, subset_with};
+use crate::kernel::position::Position;
 use crate::kernel::sum::Window;
 use crate::model::limits::{Flow, Ticker};
 use crate::solver::options::Options;
@@ -71,9 +71,7 @@ impl EndingSearch {
         let Some(shape) = shapes.find(|own| own.fewest_bytes() <= memory) else { return Ok(None) };
 
         let item = |position: Position| (position, (terms[position].value / unit) as i64);
-        let mut items: Vec<_> =
-            subset_with(terms.iter().map(|term| term.count)).map(item).collect();
-        items.reverse();
+        let items: Vec<_> = question.items().into_iter().rev().map(item).collect();
         let multiples = -(-low).div_euclid(unit)..=high.div_euclid(unit);
         let targets = multiples.map(|target| target as i64).collect();
         let values = items.iter().map(|&(_, value)| value).collect();

@@ -1,6 +1,7 @@
 //! What is asked after the list: which items no answer can do without, and which sums come nearest.
 
-use super::search::{Question, Recipe};
+use super::question::{Question, Recipe};
+use super::search::first_answer;
 use crate::kernel::sum::{Term, Window, total};
 use crate::model::limits::{Flow, Ticker};
 use crate::solver::options::Options;
@@ -25,7 +26,7 @@ pub fn in_every_answer(
             term.count -= u32::from(term.value == candidate.value);
             term.count > 0
         });
-        match with_one_less.first(options, ticker)? {
+        match first_answer(&with_one_less, options, ticker)? {
             Some(other) => candidates.retain(|term| takes_all(&other, term)),
             None => needed.push(candidate),
         }
@@ -62,7 +63,7 @@ pub fn nearest(
             Direction::Below => Window { low: edge - tried, high: edge - ruled_out - 1 },
             Direction::Above => Window { low: edge + ruled_out + 1, high: edge + tried },
         };
-        match (Question { window, ..question.clone() }).first(options, ticker)? {
+        match first_answer(&Question { window, ..question.clone() }, options, ticker)? {
             Some(found) => {
                 farthest = (total(&found.terms) - edge).abs() - 1;
                 best = Some(found);

@@ -19,6 +19,7 @@ mod ending_table;
 mod endings;
 mod extras;
 mod fixing;
+mod question;
 mod search;
 mod sizes;
 mod split;
@@ -37,7 +38,8 @@ use crate::model::instance::{Instance, InstanceError, explain_too_wide};
 use crate::model::limits::{Limits, Ticker};
 use crate::solver::options::Options;
 use extras::Direction;
-use search::{Question, Recipe, Search};
+use question::{Question, Recipe};
+use search::Search;
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
 /// Once the list stands, nobody should wait long for more, unless they have named a time limit.

@@ -5,20 +5,17 @@
 //! that end alike need a search by their endings. So these take turns, with ever more steps, until
 //! one has settled the question.
 
-use std::ops::RangeInclusive;
-
 use num_bigint::BigUint;
-use num_integer::Integer;
 
 use super::endings::{EndingSearch, MODULI, end_alike};
-use super::fixing::items_to_fix;
+use super::fixing::for_each_with_fixed_items;
+use super::question::{Question, Recipe};
 use super::sizes::possible_sizes;
-use super::split::for_each_by_counted_split;
+use super::split::{PartSearch, Splitting};
 use crate::kernel::any_sum::for_each_sum;
-use crate::kernel::counting::count_subsets;
-use crate::kernel::k_sum::for_each_subset;
-use crate::kernel::position::{Position, copies_by_position, subset_with};
-use crate::kernel::sum::{Term, Window, binomial, log_subsets};
+use crate::kernel::k_sum::Visitor;
+use crate::kernel::position::Position;
+use crate::kernel::sum::log_subsets;
 use crate::model::limits::{Flow, Halt, Ticker, continue_if};
 use crate::solver::options::Options;
 
@@ -32,29 +29,11 @@ const FREE_ITEMS_FROM_SIZE: [(usize, usize); 2] = [(4, 6), (6, 12)];
 const FEWEST_STEPS_BY_ENDING: u64 = 1 << 26;
 const STEPS_PER_ITEM: usize = 8;
 
-#[derive(Clone)]
-pub struct Question {
-    /// Ascending, and each with a copy.
-    pub terms: Vec<Term>,
-    pub window: Window,
-    /// From at least 1.
-    pub sizes: RangeInclusive<usize>,
-}
-
-/// An answer, as so many copies of each value. It stands for each choice of those copies.
-pub struct Recipe {
-    pub terms: Vec<Term>,
-    size: usize,
-    /// The number of choices, roughly if it is huge.
-    choices: f64,
-}
-
-/// How the search by size chooses its two parts.
-#[derive(Clone, Copy)]
-enum Splitting {
-    /// For the first turn, in which most questions end sooner than a count would.
-    InHalves,
-    ByCounting,
+/// How the answers of one size are found.
+enum Method<'a> {
+    Parts,
+    /// Halts at the first size that it does not cover.
+    Endings(&'a mut EndingSearch),
 }
 
 pub struct Search<'a> {
@@ -64,108 +43,22 @@ pub struct Search<'a> {
     wanted: usize,
     /// The sizes that are still to be searched, largest first.
     sizes: Vec<usize>,
-    splitting: Splitting,
+    parts: PartSearch,
     /// Fewest items first. No answer that is missing has fewer than the last.
     pub found: Vec<Recipe>,
     pub count: Option<BigUint>,
 }
 
-impl Question {
-    pub fn len(&self) -> usize {
-        self.terms.iter().map(|term| term.count as usize).sum()
-    }
-
-    /// The largest of which all amounts are multiples.
-    pub fn common_unit(&self) -> i128 {
-        self.terms.iter().fold(0, |unit, term| term.value.gcd(&unit)).max(1)
-    }
-
-    /// With the same answers, and without the amounts that overshoot whatever joins them.
-    ///
-    /// One invoice above the payment would otherwise loosen every bound.
-    pub fn trimmed(&self) -> Self {
-        let reach = Window::reach(&self.terms);
-        let may_take = |term: &&Term| {
-            let least = reach.low + term.value.max(0);
-            let greatest = reach.high + term.value.min(0);
-            least <= self.window.high && self.window.low <= greatest
-        };
-        let terms = self.terms.iter().filter(may_take).copied().collect();
-        Self { terms, window: self.window, sizes: self.sizes.clone() }
-    }
-
-    /// What takes the `subset`, or else all but that.
-    fn recipe(&self, subset: &[Position], is_left_out: bool) -> Recipe {
-        let mut named = copies_by_position(subset).peekable();
-        let mut recipe = Recipe { terms: Vec::new(), size: 0, choices: 1.0 };
-        for (position, term) in Position::all(self.terms.len()).zip(&self.terms) {
-            let copies = named.next_if(|own| own.0 == position).map_or(0, |own| own.1);
-            let count = if is_left_out { term.count - copies } else { copies };
-            if count > 0 {
-                recipe.terms.push(Term { count, ..*term });
-                recipe.size += count as usize;
-                recipe.choices *= binomial(term.count as usize, count as usize).round();
-            }
-        }
-        recipe
-    }
-
-    /// Visits the answers of a `size` that hold certain fixed items, and so many `free` ones.
-    fn for_each_of_size(
-        &self,
-        size: usize,
-        free: usize,
-        splitting: Splitting,
-        memory: usize,
-        ticker: &mut Ticker,
-        visit: &mut dyn FnMut(Recipe) -> Flow,
-    ) -> Flow {
-        let all: Vec<Position> = subset_with(self.terms.iter().map(|term| term.count)).collect();
-        let sum = |items: &[Position]| items.iter().map(|&at| self.terms[at].value).sum::<i128>();
-        let values: Vec<i128> = all.iter().map(|&at| self.terms[at].value).collect();
-        let to_fix = items_to_fix(&values, size, free, self.window.centre());
-        let fixed: Vec<Position> = to_fix.iter().map(|&item| all[item]).collect();
-        let is_free = |item: &usize| to_fix.binary_search(item).is_err();
-        let others: Vec<Position> = (0..all.len()).filter(is_free).map(|item| all[item]).collect();
-        let term = |(position, count)| (position, Term { count, ..self.terms[position] });
-        let (positions, terms): (Vec<Position>, Vec<Term>) =
-            copies_by_position(&others).map(term).unzip();
-        let Window { low, high } = self.window.less(sum(&fixed));
-
-        let is_left_out = others.len() - free < free;
-        let (sought_size, sought) = if is_left_out {
-            (others.len() - free, Window { low: sum(&others) - high, high: sum(&others) - low })
-        } else {
-            (free, Window { low, high })
-        };
-        ticker.spend(STEPS_PER_ITEM * all.len())?;
-        let search = match splitting {
-            Splitting::InHalves => for_each_subset,
-            Splitting::ByCounting => for_each_by_counted_split,
-        };
-        search(&terms, sought_size, sought, memory, ticker, &mut |subset, ticker| {
-            let mut named: Vec<Position> =
-                subset.iter().map(|own| positions[own.index()]).collect();
-            if !is_left_out {
-                named.extend(&fixed);
-                named.sort_unstable();
-            }
-            visit(self.recipe(&named, is_left_out))?;
-            ticker.spend(self.terms.len())
-        })
-    }
-
-    pub fn count(&self, options: &Options, ticker: &mut Ticker) -> Flow<BigUint> {
-        count_subsets(&self.terms, self.window, self.sizes.clone(), options.memory_limit, ticker)
-    }
-
-    /// One of the shortest answers, if there is any.
-    pub fn first(&self, options: &Options, ticker: &mut Ticker) -> Flow<Option<Recipe>> {
-        let trimmed = self.trimmed();
-        let mut search = Search::new(&trimmed, 1, options);
-        search.run(ticker)?;
-        Ok(search.found.into_iter().next())
-    }
+/// One of the shortest answers, if there is any.
+pub fn first_answer(
+    question: &Question,
+    options: &Options,
+    ticker: &mut Ticker,
+) -> Flow<Option<Recipe>> {
+    let trimmed = question.trimmed();
+    let mut search = Search::new(&trimmed, 1, options);
+    search.run(ticker)?;
+    Ok(search.found.into_iter().next())
 }
 
 fn subsets_in(recipes: &[Recipe]) -> f64 {
@@ -176,8 +69,8 @@ impl<'a> Search<'a> {
     pub fn new(question: &'a Question, wanted: usize, options: &'a Options) -> Self {
         let mut sizes = possible_sizes(question);
         sizes.reverse();
-        let splitting = Splitting::InHalves;
-        Self { question, options, wanted, sizes, splitting, found: Vec::new(), count: None }
+        let parts = PartSearch { splitting: Splitting::InHalves, memory: options.memory_limit };
+        Self { question, options, wanted, sizes, parts, found: Vec::new(), count: None }
     }
 
     /// Until enough subsets are found, or all. What it has found when it halts stays valid.
@@ -187,8 +80,8 @@ impl<'a> Search<'a> {
         let may_meet = log_subsets(&question.terms) <= LOG_MOST_MET;
         let mut allowance = FIRST_ALLOWANCE;
         ticker.spend(STEPS_PER_ITEM * question.len())?;
-        while ticker.within(allowance, |ticker| self.search_by_size(None, ticker))?.is_none() {
-            self.splitting = Splitting::ByCounting;
+        while !self.settles(Method::Parts, allowance, ticker)? {
+            self.parts.splitting = Splitting::ByCounting;
             if !may_meet && self.search_by_ending(allowance, ticker)? {
                 break;
             }
@@ -216,8 +109,8 @@ impl<'a> Search<'a> {
                 && let Some(mut guide) =
                     EndingSearch::new(question, modulus, size, options, ticker)?
             {
-                let search = |ticker: &mut Ticker| self.search_by_size(Some(&mut guide), ticker);
-                if ticker.within(allowance.max(FEWEST_STEPS_BY_ENDING), search)?.is_some() {
+                let steps = allowance.max(FEWEST_STEPS_BY_ENDING);
+                if self.settles(Method::Endings(&mut guide), steps, ticker)? {
                     return Ok(true);
                 }
                 let is_stuck = self.sizes.last().is_some_and(|&size| guide.covers(size));
@@ -229,44 +122,42 @@ impl<'a> Search<'a> {
         Ok(false)
     }
 
-    /// With a `guide`, it halts at the first size that this does not cover.
-    fn search_by_size(
-        &mut self,
-        mut guide: Option<&mut EndingSearch>,
-        ticker: &mut Ticker,
-    ) -> Flow {
-        let question = self.question;
-        let memory = self.options.memory_limit;
-        let splitting = self.splitting;
+    /// Whether the `method` gets through the remaining sizes in so many `steps`.
+    fn settles(&mut self, method: Method, steps: u64, ticker: &mut Ticker) -> Flow<bool> {
+        Ok(ticker.within(steps, |ticker| self.search_by_size(method, ticker))?.is_some())
+    }
+
+    fn search_by_size(&mut self, mut method: Method, ticker: &mut Ticker) -> Flow {
         while let Some(&size) = self.sizes.last() {
             if self.missing_from(size) <= 0.0 {
                 break;
             }
-            match &mut guide {
-                Some(guide) if guide.covers(size) => {
-                    self.collect(size, |visit| {
-                        guide.for_each(size, ticker, &mut |subset, ticker| {
-                            visit(question.recipe(subset, false))?;
-                            ticker.spend(question.terms.len())
-                        })
-                    })?;
+            match &mut method {
+                Method::Parts => self.collect_by_parts(size, ticker)?,
+                Method::Endings(guide) if guide.covers(size) => {
+                    self.collect(size, |visit| guide.for_each(size, ticker, visit))?;
                 }
-                Some(_) => return Err(Halt::TooLarge),
-                None => {
-                    let if_due = |(free, from_size)| (from_size <= size).then_some(free);
-                    let fewer = FREE_ITEMS_FROM_SIZE.into_iter().filter_map(if_due);
-                    for free in fewer.chain([size]) {
-                        let has_enough = self.collect(size, |visit| {
-                            question.for_each_of_size(size, free, splitting, memory, ticker, visit)
-                        })?;
-                        if has_enough {
-                            break;
-                        }
-                    }
-                }
+                Method::Endings(_) => return Err(Halt::TooLarge),
             }
             self.sizes.pop();
         }
+        Ok(())
+    }
+
+    fn collect_by_parts(&mut self, size: usize, ticker: &mut Ticker) -> Flow {
+        let question = self.question;
+        let parts = self.parts;
+        let if_due = |(free, from_size)| (from_size <= size).then_some(free);
+        for free in FREE_ITEMS_FROM_SIZE.into_iter().filter_map(if_due) {
+            let has_enough = self.collect(size, |visit| {
+                for_each_with_fixed_items(question, size, free, parts, ticker, visit)
+            })?;
+            if has_enough {
+                return Ok(());
+            }
+        }
+        let Question { terms, window, .. } = question;
+        self.collect(size, |visit| parts.for_each(terms, size, *window, ticker, visit))?;
         Ok(())
     }
 
@@ -283,18 +174,17 @@ impl<'a> Search<'a> {
 
     /// Keeps the answers of one `size` that `search` visits, unless an earlier one found more.
     /// Returns whether they are enough.
-    fn collect(
-        &mut self,
-        size: usize,
-        search: impl FnOnce(&mut dyn FnMut(Recipe) -> Flow) -> Flow,
-    ) -> Flow<bool> {
+    fn collect(&mut self, size: usize, search: impl FnOnce(&mut Visitor) -> Flow) -> Flow<bool> {
+        let question = self.question;
         let shorter = self.shorter_than(size);
         let mut missing = self.missing_from(size);
         let mut of_size = Vec::new();
-        let ended = search(&mut |recipe| {
+        let ended = search(&mut |subset, ticker| {
+            let recipe = question.recipe(subset);
             missing -= recipe.choices;
             of_size.push(recipe);
-            continue_if(missing > 0.0)
+            continue_if(missing > 0.0)?;
+            ticker.spend(question.terms.len())
         });
         let has_enough = ended == Err(Halt::Enough);
         if has_enough || of_size.len() >= self.found.len() - shorter {
@@ -315,7 +205,7 @@ impl<'a> Search<'a> {
         };
         let mut visit = |subset: &[Position], ticker: &mut Ticker| {
             if question.sizes.contains(&subset.len()) {
-                found.push(question.recipe(subset, false));
+                found.push(question.recipe(subset));
             }
             if found.len() / 2 > wanted {
                 keep_shortest(&mut found);

@@ -1,6 +1,6 @@
 //! The numbers of items that an answer may have. Ruling one out here spares a whole search.
 
-use super::search::Question;
+use super::question::Question;
 use crate::kernel::sum::{Term, Window, log_subsets};
 
 /// Lists often hold multiples of such a unit, but for a few odd amounts.

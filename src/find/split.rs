@@ -6,19 +6,66 @@
 
 use std::ops::Range;
 
-use crate::kernel::k_sum::{Split, Visitor, for_each_split_subset};
-use crate::kernel::position::Position;
+use crate::kernel::k_sum::{Split, Visitor, for_each_split_subset, for_each_subset};
+use crate::kernel::position::{Position, subset_with};
 use crate::kernel::prefix_sums::PrefixSums;
-use crate::kernel::sum::{Term, Window};
+use crate::kernel::sum::{Term, Window, total};
 use crate::model::limits::{Flow, Ticker};
 
 /// A search would not get through more parts in a second, so counting them ends there.
 const MOST_PARTS: usize = 1 << 26;
 const STEPS_FOR_COUNTING: u64 = 1 << 23;
 const STEPS_PER_CHOICE: usize = 40;
+const STEPS_PER_ITEM: usize = 8;
 
-/// Visits each multiset of `size` of the ascending `terms` whose sum is in `window`.
-pub fn for_each_by_counted_split(
+/// How the two parts get their lengths.
+#[derive(Clone, Copy)]
+pub enum Splitting {
+    /// For the first turn, in which most questions end sooner than a count would.
+    InHalves,
+    ByCounting,
+}
+
+/// A search that joins two parts of each subset.
+#[derive(Clone, Copy)]
+pub struct PartSearch {
+    pub splitting: Splitting,
+    pub memory: usize,
+}
+
+impl PartSearch {
+    /// Visits each multiset of `size` of the ascending `terms` whose sum is in `window`.
+    ///
+    /// If that is most of the items, it looks for those to leave out.
+    pub fn for_each(
+        self,
+        terms: &[Term],
+        size: usize,
+        window: Window,
+        ticker: &mut Ticker,
+        visit: &mut Visitor,
+    ) -> Flow {
+        let len: usize = terms.iter().map(|term| term.count as usize).sum();
+        ticker.spend(STEPS_PER_ITEM * len)?;
+        let search = match self.splitting {
+            Splitting::InHalves => for_each_subset,
+            Splitting::ByCounting => for_each_by_counted_split,
+        };
+        if size <= len / 2 {
+            return search(terms, size, window, self.memory, ticker, visit);
+        }
+        let window = negated_window(window.less(total(terms)));
+        search(terms, len - size, window, self.memory, ticker, &mut |left_out, ticker| {
+            let mut counts: Vec<u32> = terms.iter().map(|term| term.count).collect();
+            for position in left_out {
+                counts[position.index()] -= 1;
+            }
+            visit(&subset_with(counts.into_iter()).collect::<Vec<_>>(), ticker)
+        })
+    }
+}
+
+fn for_each_by_counted_split(
     terms: &[Term],
     size: usize,
     window: Window,
@@ -140,7 +187,6 @@ impl Side {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::k_sum::for_each_subset;
     use crate::model::random::Random;
 
     #[test]

@@ -185,7 +185,8 @@ fn long_answers_are_found_soon_among_amounts_of_about_one_size() {
     let values: Vec<i128> = (0..1000).map(|_| random.between_wide(90_000, 110_000)).collect();
     for target in [700_000, 1_000_000, 20_000_000, 90_000_000] {
         let question = question_of(&values, &query(target, 1));
-        let first = |ticker: &mut Ticker| question.first(&Options::default(), ticker);
+        let first =
+            |ticker: &mut Ticker| search::first_answer(&question, &Options::default(), ticker);
         let found = Ticker::unlimited().within(1 << 26, first).unwrap().flatten().unwrap();
         assert_eq!(Window::reach(&found.terms).high, target);
     }
