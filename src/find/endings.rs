@@ -1,7 +1,7 @@
 //! A search for lists whose amounts end alike, as prices do in .99, .95 and .50.
 //!
-//! Few subsets of such a list end like the target, and for some sizes none does. The search by size
-//! cannot see that, and tries them all. Here a table gives the least and the greatest sum of each
+//! Few subsets of such a list end like the target, and for some sizes none does. The other searches
+//! cannot see that, and try them all. Here a table gives the least and the greatest sum of each
 //! size and ending. A search that never leaves those ranges loses no answer, and meets few dead
 //! ends.
 
@@ -25,7 +25,7 @@ const MOST_BYTES: usize = 256 << 20;
 const LARGEST_SIZE: usize = 2000;
 const STEPS_PER_ITEM: usize = 30;
 
-/// Whether a table would rule out much that the search by size cannot.
+/// Whether a table would rule out much that the other searches cannot.
 pub fn end_alike(question: &Question, modulus: usize) -> bool {
     let unit = question.common_unit();
     let mut counts = vec![0; modulus];

@@ -15,6 +15,7 @@
 
 // `search` lists the answers and `extras` tells more about them. Both see equal amounts as one
 // value with a count; this file turns their recipes back into items.
+mod clusters;
 mod ending_table;
 mod endings;
 mod extras;

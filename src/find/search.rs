@@ -1,12 +1,13 @@
 //! The subsets that answer one question, fewest items first.
 //!
-//! No one method suits all lists. A search by size is quick if answers are short or plentiful, a
-//! meet in the middle if the list is short, and a count can show that no more are to come. Amounts
-//! that end alike need a search by their endings. So these take turns, with ever more steps, until
-//! one has settled the question.
+//! No one method suits all lists. A search by clusters is quick if answers are plentiful, a search
+//! in two parts if they are short, and a meet in the middle if the list is. A count can show that
+//! no more are to come. Amounts that end alike need a search by their endings. So these take turns,
+//! with ever more steps, until one has settled the question.
 
 use num_bigint::BigUint;
 
+use super::clusters::ClusterSearch;
 use super::endings::{EndingSearch, MODULI, end_alike};
 use super::fixing::for_each_with_fixed_items;
 use super::question::{Question, Recipe};
@@ -21,16 +22,18 @@ use crate::solver::options::Options;
 
 const FIRST_ALLOWANCE: u64 = 1 << 22;
 const ALLOWANCE_GROWTH: u64 = 4;
+/// The search by clusters mostly ends at once or never, so its turns are so many times shorter.
+const CLUSTER_TURN_DIVISOR: u64 = 4;
 /// With more subsets, as a power of two, a meet in the middle would not end.
 const LOG_MOST_MET: f64 = 66.0;
 /// Long answers are first looked for with all items fixed but so many, each from a size on.
 const FREE_ITEMS_FROM_SIZE: [(usize, usize); 2] = [(4, 6), (6, 12)];
 /// Fewer would not repay the table.
 const FEWEST_STEPS_BY_ENDING: u64 = 1 << 26;
-const STEPS_PER_ITEM: usize = 8;
 
 /// How the answers of one size are found.
 enum Method<'a> {
+    Clusters(&'a ClusterSearch),
     Parts,
     /// Halts at the first size that it does not cover.
     Endings(&'a mut EndingSearch),
@@ -75,12 +78,21 @@ impl<'a> Search<'a> {
 
     /// Until enough subsets are found, or all. What it has found when it halts stays valid.
     pub fn run(&mut self, ticker: &mut Ticker) -> Flow {
+        self.take_turns(FIRST_ALLOWANCE, ticker)
+    }
+
+    /// As [`Self::run`], with so many steps for each method's first turn.
+    pub fn take_turns(&mut self, mut allowance: u64, ticker: &mut Ticker) -> Flow {
         let question = self.question;
         let options = self.options;
         let may_meet = log_subsets(&question.terms) <= LOG_MOST_MET;
-        let mut allowance = FIRST_ALLOWANCE;
-        ticker.spend(STEPS_PER_ITEM * question.len())?;
-        while !self.settles(Method::Parts, allowance, ticker)? {
+        let clusters = ClusterSearch::new(question, ticker)?;
+        while !self.settles(
+            Method::Clusters(&clusters),
+            allowance / CLUSTER_TURN_DIVISOR,
+            ticker,
+        )? && !self.settles(Method::Parts, allowance, ticker)?
+        {
             self.parts.splitting = Splitting::ByCounting;
             if !may_meet && self.search_by_ending(allowance, ticker)? {
                 break;
@@ -133,6 +145,9 @@ impl<'a> Search<'a> {
                 break;
             }
             match &mut method {
+                Method::Clusters(clusters) => {
+                    self.collect(size, |visit| clusters.for_each(size, ticker, visit))?;
+                }
                 Method::Parts => self.collect_by_parts(size, ticker)?,
                 Method::Endings(guide) if guide.covers(size) => {
                     self.collect(size, |visit| guide.for_each(size, ticker, visit))?;

@@ -2,9 +2,14 @@
 
 use num_bigint::BigUint;
 
+use super::clusters::ClusterSearch;
+use super::split::{PartSearch, Splitting};
 use super::*;
 use crate::kernel::counting::count_subsets;
+use crate::kernel::k_sum::Visitor;
 use crate::kernel::simd::Simd;
+use crate::kernel::sum::total;
+use crate::model::limits::Flow;
 use crate::model::random::Random;
 
 fn query(target: i128, limit: usize) -> Query {
@@ -32,6 +37,36 @@ fn brute_force(values: &[i128], query: &Query) -> Vec<(Vec<usize>, i128)> {
     subsets.sort_by(|x, y| (x.len(), x).cmp(&(y.len(), y)));
     let sum = |items: &[usize]| items.iter().map(|&item| values[item]).sum::<i128>();
     subsets.into_iter().map(|items| (items.clone(), sum(&items) - query.target.units())).collect()
+}
+
+/// The ascending values of each answer of a `size`, with equal ones merged, in order.
+fn distinct_answers(values: &[i128], query: &Query, size: usize) -> Vec<Vec<i128>> {
+    let mut answers = Vec::new();
+    for (items, off) in brute_force(values, query) {
+        if off.abs() <= query.epsilon.units() && items.len() == size {
+            let mut answer: Vec<i128> = items.iter().map(|&item| values[item]).collect();
+            answer.sort_unstable();
+            answers.push(answer);
+        }
+    }
+    answers.sort();
+    answers.dedup();
+    answers
+}
+
+/// The values of each subset that a `search` visits, in order.
+fn visited(
+    question: &Question,
+    search: impl FnOnce(&mut Ticker, &mut Visitor) -> Flow,
+) -> Vec<Vec<i128>> {
+    let mut found = Vec::new();
+    let ended = search(&mut Ticker::unlimited(), &mut |subset, _| {
+        found.push(question.values_of(subset));
+        Ok(())
+    });
+    assert_eq!(ended, Ok(()));
+    found.sort();
+    found
 }
 
 fn draw(random: &mut Random) -> (Vec<i128>, Query) {
@@ -101,6 +136,32 @@ fn the_count_alone_equals_brute_force() {
 }
 
 #[test]
+fn the_searches_by_clusters_and_in_parts_alone_equal_brute_force() {
+    let mut random = Random::new(4);
+    let mut answers = 0;
+    for _ in 0..2000 {
+        let (values, query) = draw(&mut random);
+        let question = question_of(&values, &query);
+        let Question { terms, window, .. } = &question;
+        let clusters = ClusterSearch::new(&question, &mut Ticker::unlimited()).unwrap();
+        let splitting = [Splitting::InHalves, Splitting::ByCounting][random.below(2)];
+        let parts = PartSearch { splitting, memory: usize::MAX };
+        for size in (1..=values.len()).filter(|size| query.sizes().contains(size)) {
+            let expected = distinct_answers(&values, &query, size);
+            let context = format!("{values:?}, {window:?}, {size}");
+            let found = visited(&question, |ticker, visit| clusters.for_each(size, ticker, visit));
+            assert_eq!(found, expected, "{context}");
+            let found = visited(&question, |ticker, visit| {
+                parts.for_each(terms, size, *window, ticker, visit)
+            });
+            assert_eq!(found, expected, "{context}");
+            answers += expected.len();
+        }
+    }
+    assert!(answers > 1000, "{answers}");
+}
+
+#[test]
 fn the_search_by_ending_alone_equals_brute_force() {
     let mut random = Random::new(3);
     let paths = Simd::available();
@@ -126,28 +187,11 @@ fn the_search_by_ending_alone_equals_brute_force() {
         let search = endings::EndingSearch::new(&question, modulus, smallest, &options, ticker);
         let mut search = search.unwrap().expect("one size fits");
         let sizes: Vec<usize> = (1..=len).filter(|&size| search.covers(size)).collect();
-
-        let mut expected = Vec::new();
-        for (items, off) in brute_force(&values, &query) {
-            if off.abs() <= epsilon.units() && sizes.contains(&items.len()) {
-                let mut parts: Vec<i128> = items.iter().map(|&item| values[item]).collect();
-                parts.sort_unstable();
-                expected.push(parts);
-            }
-        }
-        expected.sort();
-        expected.dedup();
-        let mut found: Vec<Vec<i128>> = Vec::new();
         for size in sizes {
-            let visited = search.for_each(size, ticker, &mut |subset, _| {
-                found.push(subset.iter().map(|&at| question.terms[at].value).collect());
-                Ok(())
-            });
-            assert_eq!(visited, Ok(()));
+            let found = visited(&question, |ticker, visit| search.for_each(size, ticker, visit));
+            assert_eq!(found, distinct_answers(&values, &query, size), "{values:?}, {planted}");
+            answers += found.len();
         }
-        found.sort();
-        assert_eq!(found, expected, "{values:?}, {planted}");
-        answers += found.len();
     }
     assert!(answers > 1000, "{answers}");
 }
@@ -179,16 +223,34 @@ fn long_answers_are_found_among_prices_that_end_alike_in_three_digits() {
     assert!(found.iter().all(|subset| items.sum(&subset.items) == target));
 }
 
+/// The sum of the first answer, which must take few steps.
+fn sum_found_soon(values: &[i128], target: i128) -> i128 {
+    let question = question_of(values, &query(target, 1));
+    let first = |ticker: &mut Ticker| search::first_answer(&question, &Options::default(), ticker);
+    let found = Ticker::unlimited().within(1 << 26, first).unwrap().flatten().unwrap();
+    total(&found.terms)
+}
+
 #[test]
 fn long_answers_are_found_soon_among_amounts_of_about_one_size() {
     let mut random = Random::new(0);
     let values: Vec<i128> = (0..1000).map(|_| random.between_wide(90_000, 110_000)).collect();
     for target in [700_000, 1_000_000, 20_000_000, 90_000_000] {
-        let question = question_of(&values, &query(target, 1));
-        let first =
-            |ticker: &mut Ticker| search::first_answer(&question, &Options::default(), ticker);
-        let found = Ticker::unlimited().within(1 << 26, first).unwrap().flatten().unwrap();
-        assert_eq!(Window::reach(&found.terms).high, target);
+        assert_eq!(sum_found_soon(&values, target), target);
+    }
+}
+
+#[test]
+fn long_answers_are_found_soon_among_amounts_in_clusters() {
+    let mut random = Random::new(0);
+    for centres in [&[5000, 120_000][..], &[-80_000, 2500, 31_000, 250_000]] {
+        let near_a_centre =
+            |_| centres[random.below(centres.len())] + random.between_wide(-2000, 2000);
+        let values: Vec<i128> = (0..1000).map(near_a_centre).collect();
+        for size in [10, 15, 20, 30, 100, 700] {
+            let target = values[..size].iter().sum();
+            assert_eq!(sum_found_soon(&values, target), target);
+        }
     }
 }
 
@@ -208,16 +270,22 @@ fn a_lone_long_answer_is_found_among_wide_amounts() {
 }
 
 #[test]
-fn long_answers_at_either_extreme_equal_brute_force() {
+fn methods_that_take_short_turns_equal_brute_force() {
     let mut random = Random::new(2);
-    for round in 0..40 {
+    for round in 0..200 {
         let values: Vec<i128> = (0..14).map(|_| random.between_wide(-3, 25)).collect();
         let planted = values.iter().filter(|_| random.below(4) > 0).sum();
-        let query = Query { min_size: 8 + round % 5, ..query(planted, 1 + round % 3) };
+        let query = Query { min_size: round % 13, ..query(planted, [1, 2, 3, 20, 500][round % 5]) };
         let all = brute_force(&values, &query);
         let answers: Vec<&Vec<usize>> =
             all.iter().filter(|own| own.1 == 0).map(|own| &own.0).collect();
-        let found = find_in(&values, &query).subsets;
+        let items = Items::new(&amounts(&values), &query).unwrap();
+        let question = items.question(&query);
+        let options = Options::default();
+        let mut search = Search::new(&question, query.limit, &options);
+        // Short turns are cut off, so that each method gets to go on from what another has left.
+        search.take_turns(1 + random.below(4000) as u64, &mut Ticker::unlimited()).unwrap();
+        let found = items.subsets(&search.found, query.limit);
         let expected = answers.iter().take(query.limit).map(|items| items.len());
         assert!(found.iter().map(|subset| subset.items.len()).eq(expected), "{values:?}");
         assert!(found.iter().all(|subset| answers.contains(&&subset.items)), "{values:?}");
