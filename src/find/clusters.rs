@@ -28,7 +28,7 @@ struct Cluster {
 /// One way to share a cluster's number of items between its parts.
 struct Share {
     counts: [usize; 2],
-    /// Of the whole subset.
+    /// The least and the greatest sum that the whole subset may have after it.
     reach: Window,
 }
 
@@ -44,7 +44,7 @@ pub struct ClusterSearch {
     /// Ascending, with one for each copy.
     items: Vec<Position>,
     prefix: PrefixSums<i128>,
-    /// By their widest gap, so the last is the whole list.
+    /// Ascending by their widest gap, so the last is the whole list. They are decided last first.
     clusters: Vec<Cluster>,
     window: Window,
 }
@@ -65,6 +65,7 @@ impl ClusterSearch {
             return Ok(());
         }
         ticker.spend(self.clusters.len())?;
+        // A part's entry holds only while its cluster is decided, so going back resets none.
         let mut counts = vec![0; self.clusters.len()];
         counts[whole] = size;
         let mut undecided = BTreeSet::from_iter(self.has_choice(whole, size).then_some(whole));
@@ -75,6 +76,7 @@ impl ClusterSearch {
                 Some(cluster) => path.push(self.decide(cluster, counts[cluster], reach, ticker)?),
                 None => visit(&self.subset(&counts), ticker)?,
             }
+            // Back to the latest decision that has a share left.
             let (parts, share) = loop {
                 let Some(decision) = path.last_mut() else { return Ok(()) };
                 for part in &decision.parts {
@@ -105,7 +107,7 @@ impl ClusterSearch {
         }
     }
 
-    /// Not if it gives none of its items or all, or if they are equal.
+    /// Whether it matters which `count` items it gives. Not if that is none or all, or all are equal.
     fn has_choice(&self, cluster: usize, count: usize) -> bool {
         let Window { low, high } = self.reach(cluster, count);
         low < high

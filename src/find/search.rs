@@ -1,9 +1,9 @@
 //! The subsets that answer one question, fewest items first.
 //!
-//! No one method suits all lists. A search by clusters is quick if answers are plentiful, a search
-//! in two parts if they are short, and a meet in the middle if the list is. A count can show that
-//! no more are to come. Amounts that end alike need a search by their endings. So these take turns,
-//! with ever more steps, until one has settled the question.
+//! No one method suits all lists. A search by clusters suits plentiful answers, a search in two
+//! parts short answers, and a meet in the middle a short list. A count can show that no more are to
+//! come. Amounts that end alike need a search by their endings. So these take turns, with ever more
+//! steps, until one has settled the question.
 
 use num_bigint::BigUint;
 
@@ -136,10 +136,10 @@ impl<'a> Search<'a> {
 
     /// Whether the `method` gets through the remaining sizes in so many `steps`.
     fn settles(&mut self, method: Method, steps: u64, ticker: &mut Ticker) -> Flow<bool> {
-        Ok(ticker.within(steps, |ticker| self.search_by_size(method, ticker))?.is_some())
+        Ok(ticker.within(steps, |ticker| self.go_through_sizes(method, ticker))?.is_some())
     }
 
-    fn search_by_size(&mut self, mut method: Method, ticker: &mut Ticker) -> Flow {
+    fn go_through_sizes(&mut self, mut method: Method, ticker: &mut Ticker) -> Flow {
         while let Some(&size) = self.sizes.last() {
             if self.missing_from(size) <= 0.0 {
                 break;

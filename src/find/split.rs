@@ -1,4 +1,4 @@
-//! Where to split the subsets of one size, so that a meet in the middle forms few parts.
+//! The search that joins two parts of each subset, and where it splits them so that they are few.
 //!
 //! Halves suit amounts that are spread evenly. Real invoices are many small ones and a few large,
 //! and a large target leaves little choice among an answer's largest items. Then it is far cheaper
@@ -60,7 +60,7 @@ impl PartSearch {
             for position in left_out {
                 counts[position.index()] -= 1;
             }
-            visit(&subset_with(counts.into_iter()).collect::<Vec<_>>(), ticker)
+            visit(&subset_with(counts).collect::<Vec<_>>(), ticker)
         })
     }
 }
