@@ -4,6 +4,7 @@ import _thread
 import math
 import multiprocessing
 import random
+import signal
 import threading
 
 import pytest
@@ -21,6 +22,8 @@ LONG_CALLS = [
 
 @pytest.mark.parametrize("call", LONG_CALLS)
 def test_another_thread_runs_and_its_interrupt_ends_the_call(call):
+    # A shell's background job starts with SIGINT ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.2, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
         call(math.inf)
