@@ -7,6 +7,8 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use num_integer::Integer;
+
 use super::question::Question;
 use crate::kernel::k_sum::Visitor;
 use crate::kernel::position::Position;
@@ -23,6 +25,8 @@ struct Cluster {
     items: Range<usize>,
     /// The clusters below and above its widest gap. Copies of one value have none.
     parts: Option<[usize; 2]>,
+    /// Divides the gaps of all earlier clusters. Later decisions move a sum by multiples of it.
+    stride: i128,
 }
 
 /// One way to share a cluster's number of items between its parts.
@@ -30,6 +34,14 @@ struct Share {
     counts: [usize; 2],
     /// The least and the greatest sum that the whole subset may have after it.
     reach: Window,
+}
+
+impl Share {
+    /// Whether its least sum, plus some multiple of `stride`, is in its reach and the `window`.
+    fn may_hit(&self, window: Window, stride: i128) -> bool {
+        let Some(Window { low, high }) = self.reach.intersect(window) else { return false };
+        stride <= 1 || low + (self.reach.low - low).rem_euclid(stride) <= high
+    }
 }
 
 /// A cluster whose share is being tried.
@@ -107,7 +119,7 @@ impl ClusterSearch {
         }
     }
 
-    /// Whether it matters which `count` items it gives. Not if that is none or all, or all are equal.
+    /// Whether it matters which `count` items it gives. Not for none or all, or equal ones.
     fn has_choice(&self, cluster: usize, count: usize) -> bool {
         let Window { low, high } = self.reach(cluster, count);
         low < high
@@ -135,12 +147,13 @@ impl ClusterSearch {
             let high = reach.high - undivided.high + lower.high + upper.high;
             Share { counts, reach: Window { low, high } }
         };
+        let stride = self.clusters[cluster].stride;
+        let may_answer = |share: &Share| share.may_hit(self.window, stride);
         // Far more subsets have a sum in the middle of their reach than at its edge.
         let margin = |share: &Share| {
             (self.window.high - share.reach.low).min(share.reach.high - self.window.low)
         };
-        let mut shares: Vec<Share> =
-            lower_counts.map(share).filter(|own| margin(own) >= 0).collect();
+        let mut shares: Vec<Share> = lower_counts.map(share).filter(may_answer).collect();
         shares.sort_unstable_by_key(margin);
         Ok(Decision { cluster, parts, shares })
     }
@@ -151,7 +164,7 @@ impl ClusterSearch {
         let mut pending = vec![self.clusters.len() - 1];
         while let Some(cluster) = pending.pop() {
             let count = counts[cluster];
-            let Cluster { items, parts } = &self.clusters[cluster];
+            let Cluster { items, parts, .. } = &self.clusters[cluster];
             match *parts {
                 Some([lower, upper]) if self.has_choice(cluster, count) => {
                     pending.extend([upper, lower]);
@@ -170,7 +183,7 @@ fn clusters_of(question: &Question) -> Vec<Cluster> {
     let mut start = 0;
     for term in terms {
         let end = start + term.count as usize;
-        clusters.push(Cluster { items: start..end, parts: None });
+        clusters.push(Cluster { items: start..end, parts: None, stride: 0 });
         start = end;
     }
     // The largest cluster so far that has an item as its first, or as its last.
@@ -186,13 +199,15 @@ fn clusters_of(question: &Question) -> Vec<Cluster> {
     let width = |above: usize| terms[above].value - terms[above - 1].value;
     // Equal gaps are joined as in a binary tree, which keeps the search shallow.
     above_gaps.sort_by_key(|&above| (width(above), above.trailing_zeros()));
+    let mut stride = 0;
     for above in above_gaps {
         let first_above = clusters[above].items.start;
         let lower = largest_at[first_above - 1];
         let upper = largest_at[first_above];
         let items = clusters[lower].items.start..clusters[upper].items.end;
         enter(&mut largest_at, &items, clusters.len());
-        clusters.push(Cluster { items, parts: Some([lower, upper]) });
+        clusters.push(Cluster { items, parts: Some([lower, upper]), stride });
+        stride = width(above).gcd(&stride);
     }
     clusters
 }

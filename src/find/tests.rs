@@ -255,6 +255,17 @@ fn long_answers_are_found_soon_among_amounts_in_clusters() {
 }
 
 #[test]
+fn sizes_are_ruled_out_where_each_cluster_is_on_a_grid_of_its_own() {
+    let mut random = Random::new(0);
+    let on_a_grid = |_| [5000, 120_000][random.below(2)] + 7 * random.between_wide(-300, 300);
+    let values: Vec<i128> = (0..1000).map(on_a_grid).collect();
+    for size in 30..40 {
+        let target = values[..size].iter().sum();
+        assert_eq!(sum_found_soon(&values, target), target);
+    }
+}
+
+#[test]
 fn a_count_may_have_any_number_of_digits() {
     let ways_to_halve = (1..=300u32).fold(BigUint::from(1u32), |ways, k| ways * (300 + k) / k);
     assert_eq!(find_in(&[5; 600], &query(1500, 2)).count, Some(ways_to_halve.to_string()));
