@@ -15,7 +15,7 @@ const MIB: usize = 1 << 20;
 /// What may come on top of the limit, as docs/formats.md states it.
 const FIXED_BYTES: usize = 2 * MIB;
 const BYTES_PER_ELEMENT: usize = 256;
-const STEPS: u64 = 40_000_000;
+const STEPS: u64 = 50_000_000;
 
 /// The most bytes that solving held at once, less those allowed for the elements.
 fn peak_bytes(config: &str, solver: Solver, threads: usize, memory_limit: usize) -> usize {
@@ -36,8 +36,10 @@ fn peak_bytes(config: &str, solver: Solver, threads: usize, memory_limit: usize)
 #[test]
 fn solvers_that_would_take_more_memory_stay_within_the_limit() {
     for (solver, config, limit) in [
-        (Solver::Auto, "real-50x50-e1", 0),
-        (Solver::Auto, "real-75x75-e1", 4 * MIB),
+        (Solver::Auto, "real-100x100-e1e-4", 0),
+        (Solver::Auto, "real-100x100-e1e-4", 4 * MIB),
+        (Solver::Auto, "int-5000x5000-g100", 4 * MIB),
+        (Solver::Auto, "int-5000x5000-g1e12", 8 * MIB),
         (Solver::Auto, "real-100x100-e0", 4 * MIB),
         (Solver::Auto, "int-50x50-g1e15", 2 * MIB),
         (Solver::Auto, "int-100x100-g1e12", 4 * MIB),

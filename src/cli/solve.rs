@@ -15,7 +15,7 @@ use super::signals::cancel_on_interrupt;
 use crate::model::json::Answer;
 use crate::model::size::parse_size;
 use crate::model::text::{counted, show_seconds};
-use crate::solver::options::Observer;
+use crate::solver::options::{METHODS, Observer};
 use crate::{Amount, Backend, Instance, Options, Side, Solution, Solver, Status};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -50,6 +50,12 @@ pub struct Solve {
     /// The decision problem: one match, or proof that there is none
     #[arg(long)]
     first: bool,
+    /// Another seed gives another run of auto, lattice or milp
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// auto: methods to switch off
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = METHODS)]
+    without: Vec<String>,
     /// search: the paper's r [default: balanced, within the memory limit]
     #[arg(long, value_name = "R")]
     split: Option<usize>,
@@ -113,6 +119,8 @@ impl Solve {
             time_limit: self.time_limit,
             memory_limit: self.memory_limit,
             first: self.first,
+            seed: self.seed,
+            without: self.without,
             split: self.split,
             rho: self.rho,
             warm_start: self.warm_start,

@@ -5,7 +5,7 @@
 //! fixed ones move inwards, until they leave a sum that is typical of the free ones.
 
 use super::question::Question;
-use super::split::PartSearch;
+use crate::kernel::counted_split::PartSearch;
 use crate::kernel::k_sum::Visitor;
 use crate::kernel::position::{Position, copies_by_position};
 use crate::kernel::sum::Term;

@@ -23,7 +23,6 @@ mod fixing;
 mod question;
 mod search;
 mod sizes;
-mod split;
 
 #[cfg(test)]
 mod tests;

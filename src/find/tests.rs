@@ -3,8 +3,8 @@
 use num_bigint::BigUint;
 
 use super::clusters::ClusterSearch;
-use super::split::{PartSearch, Splitting};
 use super::*;
+use crate::kernel::counted_split::{PartSearch, Splitting};
 use crate::kernel::counting::count_subsets;
 use crate::kernel::k_sum::Visitor;
 use crate::kernel::simd::Simd;

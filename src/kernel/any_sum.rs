@@ -3,6 +3,8 @@
 //! The terms are cut into two halves with about equally many subsets, and each sum of the left half
 //! meets those of the right half that complete it (Horowitz and Sahni).
 
+use std::sync::Arc;
+
 use super::k_sum::Visitor;
 use super::position::Position;
 use super::simd::Simd;
@@ -127,9 +129,9 @@ impl Halves<'_, '_> {
             return Err(Halt::Memory);
         }
         let cut = self.left.len();
-        let probes = Half::<S>::new(self.left, memory, ticker)?;
-        let table = Half::new(&self.right, memory, ticker)?;
-        let meeting = Meeting::new(&probes, &table, self.window);
+        let probes = Arc::new(Half::<S>::new(self.left, memory, ticker)?);
+        let table = Arc::new(Half::new(&self.right, memory, ticker)?);
+        let meeting = Meeting::new(probes.clone(), table.clone(), self.window);
         let mut scratch = Scratch::default();
         for shard in 0..meeting.shard_count() {
             meeting.search(shard, simd, &mut scratch, ticker, &mut |probe, entries, ticker| {

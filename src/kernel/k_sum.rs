@@ -42,15 +42,24 @@ pub fn for_each_subset(
     ticker: &mut Ticker,
     visit: &mut Visitor,
 ) -> Flow {
-    for_each_split_subset(terms, Split { size, lower_len: size / 2 }, window, memory, ticker, visit)
+    for_each_split_subset(terms, Split::even(size), window, memory, ticker, visit)
 }
 
-/// The number of items in a subset, and in its lower part. Only the speed depends on the latter.
+/// The number of items in a subset, and what its lower part is like.
 #[derive(Clone, Copy)]
 pub struct Split {
     pub size: usize,
     /// From 1 to below the size, if that is 2 or more.
     pub lower_len: usize,
+    /// If set, only subsets whose lower part has such a sum are visited. Disjoint windows thus cut
+    /// a search into shards. Each shard's index is small, and sums that lie close meet more often.
+    pub lower_sums: Option<Window>,
+}
+
+impl Split {
+    pub fn even(size: usize) -> Self {
+        Self { size, lower_len: size / 2, lower_sums: None }
+    }
 }
 
 /// As [`for_each_subset`], for a caller who knows a better `split` than halves.
@@ -191,7 +200,7 @@ impl<S: Sum> Items<S> {
 
     fn search(
         &self,
-        Split { size, lower_len }: Split,
+        Split { size, lower_len, lower_sums }: Split,
         window: Window,
         memory: usize,
         ticker: &mut Ticker,
@@ -215,6 +224,13 @@ impl<S: Sum> Items<S> {
         }
         let lower_len = lower_len.min((u64::BITS / self.item_bits) as usize);
         let upper_len = size - lower_len;
+        let of_any_part = Window {
+            low: self.prefix.sum_of(0, lower_len).into(),
+            high: self.prefix.sum_of(len - lower_len, lower_len).into(),
+        };
+        let Some(lower_sums) = of_any_part.intersect(lower_sums.unwrap_or(of_any_part)) else {
+            return Ok(());
+        };
         let capacity =
             (memory / SumIndex::<S>::BYTES_PER_ENTRY).clamp(FEWEST_INDEXED, MOST_INDEXED);
         let expected = (binomial(len, lower_len) / 2.0).min(capacity.min(MOST_RESERVED) as f64);
@@ -226,6 +242,8 @@ impl<S: Sum> Items<S> {
             upper_len,
             low,
             high,
+            least_lower: S::narrow(lower_sums.low),
+            greatest_lower: S::narrow(lower_sums.high),
             upper_path: Vec::new(),
             subset: Vec::new(),
             visit,
@@ -249,6 +267,9 @@ struct Join<'a, 'v, S> {
     upper_len: usize,
     low: S,
     high: S,
+    /// The range of the lower parts' sums.
+    least_lower: S,
+    greatest_lower: S,
     upper_path: Vec<u32>,
     subset: Vec<Position>,
     visit: &'a mut Visitor<'v>,
@@ -275,8 +296,10 @@ impl<S: Sum> Join<'_, '_, S> {
         let goal = Goal {
             count,
             end,
-            low: self.low - items.prefix.sum_of(last_pivot, self.upper_len),
-            high: self.high - items.prefix.sum_of(last + 1, self.upper_len),
+            low: self.least_lower.max(self.low - items.prefix.sum_of(last_pivot, self.upper_len)),
+            high: self
+                .greatest_lower
+                .min(self.high - items.prefix.sum_of(last + 1, self.upper_len)),
         };
         let forced_sum = items.prefix.sum_of(end, forced);
         let forced_items = (end..=last).fold(0, |packed, item| items.pack(packed, item));
@@ -307,7 +330,8 @@ impl<S: Sum> Join<'_, '_, S> {
 
     /// Looks up every upper part that starts at `pivot`.
     fn probe(&mut self, pivot: usize, ticker: &mut Ticker) -> Flow {
-        let Self { items, lower_len, upper_len, low, high, .. } = *self;
+        let Self { items, lower_len, upper_len, low, high, least_lower, greatest_lower, .. } =
+            *self;
         let Self { index, upper_path, subset, visit, .. } = self;
         let index = &*index;
         if index.len() == 0 || items.copies_before[pivot] as usize > lower_len {
@@ -336,8 +360,8 @@ impl<S: Sum> Join<'_, '_, S> {
         let goal = Goal {
             count: upper_len - 1,
             end: items.values.len(),
-            low: low - items.prefix.sum_of(pivot - lower_len, lower_len),
-            high: high - items.prefix.sum_of(0, lower_len),
+            low: low - greatest_lower.min(items.prefix.sum_of(pivot - lower_len, lower_len)),
+            high: high - least_lower,
         };
         upper_path.clear();
         upper_path.push(pivot as u32);

@@ -3,8 +3,10 @@
 //! Kernels know numbers only, not which list they came from. All SIMD and all `unsafe` live here.
 
 pub mod any_sum;
+pub mod counted_split;
 pub mod counting;
 pub mod disjoint_sets;
+pub mod draws;
 mod filter;
 pub mod gain_table;
 #[cfg(feature = "highs")]

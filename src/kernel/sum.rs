@@ -41,6 +41,13 @@ impl Window {
         Self { low: self.low - taken, high: self.high - taken }
     }
 
+    /// The sums of so many numbers of this window. They stop short of overflowing.
+    pub fn times(self, count: usize) -> Self {
+        let times =
+            |end: i128| end.saturating_mul(count as i128).clamp(i128::MIN / 8, i128::MAX / 8);
+        Self { low: times(self.low), high: times(self.high) }
+    }
+
     /// The sums that subsets of `terms` lie between.
     pub fn reach<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Self {
         terms.into_iter().fold(Self { low: 0, high: 0 }, |reach, term| {

@@ -20,7 +20,7 @@ const GROWTH: usize = 4;
 const BYTES_PER_CHAIN: usize = size_of::<u32>() + size_of::<u16>();
 /// 2^64 divided by the golden ratio. The top bits of a product with it spread neighbouring cells
 /// evenly (Knuth's Fibonacci hashing).
-const HASH_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
+pub const HASH_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
 struct Entry<S> {
     sum: S,

@@ -1,5 +1,7 @@
 //! Each kernel, on each SIMD path, against a naive oracle.
 
+use std::sync::Arc;
+
 use super::any_sum::for_each_sum;
 use super::k_sum::{Split, for_each_split_subset};
 use super::longest_sum::LongestSum;
@@ -87,9 +89,17 @@ fn k_sum_visits_each_subset_once() {
                 Ok(())
             };
             let uneven = 1 + random.below(size.max(2) - 1);
-            let split = Split { size, lower_len: [size / 2, uneven][random.below(2)] };
+            let lower_len = [size / 2, uneven][random.below(2)];
+            // Two shards together are the whole.
+            let cut = unit * i128::from(random.between(-60, 20));
+            let shards = [(i128::MIN / 2, cut), (cut + 1, i128::MAX / 2)]
+                .map(|(low, high)| Some(Window { low, high }));
+            let is_sharded = size >= 2 && random.below(2) == 0;
             let ticker = &mut Ticker::unlimited();
-            for_each_split_subset(&terms, split, window, memory, ticker, &mut collect).unwrap();
+            for &lower_sums in if is_sharded { &shards[..] } else { &[None] } {
+                let split = Split { size, lower_len, lower_sums };
+                for_each_split_subset(&terms, split, window, memory, ticker, &mut collect).unwrap();
+            }
         }
         found.sort();
         assert_eq!(found, subsets_within(&terms, window), "seed {seed}");
@@ -115,9 +125,9 @@ fn check_windows<S: Sum>(seed: u64, unit: i128) -> usize {
     }
     expected.sort();
     let ticker = &mut Ticker::unlimited();
-    let probes = Half::<S>::new(&left, 1 << 20, ticker).unwrap();
-    let table = Half::new(&right, 1 << 20, ticker).unwrap();
-    let meeting = Meeting::new(&probes, &table, window);
+    let probes = Arc::new(Half::<S>::new(&left, 1 << 20, ticker).unwrap());
+    let table = Arc::new(Half::new(&right, 1 << 20, ticker).unwrap());
+    let meeting = Meeting::new(probes.clone(), table.clone(), window);
     for simd in Simd::available() {
         let mut scratch = Scratch::with_batch([3, 1000][random.below(2)]);
         let mut found = Vec::new();

@@ -124,9 +124,41 @@ pub struct Effort {
     pub counters: BTreeMap<String, u64>,
     /// Seconds in each phase, summed over threads.
     pub phases: BTreeMap<String, f64>,
+    /// For `auto`: each method that had a turn.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub methods: BTreeMap<String, MethodEffort>,
     /// Seconds that one thread would need.
     pub work_seconds: f64,
     /// Seconds that unlimited threads would need: the serial time, plus the longest task of each
     /// parallel section.
     pub span_seconds: f64,
+}
+
+/// What one method of `auto` has cost and gained.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct MethodEffort {
+    pub steps: u64,
+    /// Summed over threads. Run files have them among the phases.
+    #[serde(skip)]
+    pub seconds: f64,
+    /// The points by which it raised the score, and lowered the bound.
+    pub score_gain: u64,
+    pub bound_gain: u64,
+}
+
+impl MethodEffort {
+    pub fn add(&mut self, steps: u64, time: Duration, score_gain: usize, bound_gain: usize) {
+        self.steps += steps;
+        self.seconds += time.as_secs_f64();
+        self.score_gain += score_gain as u64;
+        self.bound_gain += bound_gain as u64;
+    }
+}
+
+impl fmt::Display for MethodEffort {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { steps, seconds, score_gain, bound_gain } = self;
+        write!(f, "{steps} steps in {seconds:.4} s raised the score by {score_gain} ")?;
+        write!(f, "and lowered the bound by {bound_gain}")
+    }
 }

@@ -1,13 +1,22 @@
 //! What one solve shares between its threads: options, limits and the record of its effort.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use crossbeam::utils::CachePadded;
 
 use super::options::{Options, available_cores};
+use crate::kernel::simd::Simd;
 use crate::model::limits::{Flow, Limits, Ticker};
-use crate::model::solution::Effort;
+use crate::model::solution::{Effort, MethodEffort};
+
+/// What one search may use.
+#[derive(Clone, Copy)]
+pub struct Resources {
+    pub memory: usize,
+    pub simd: Simd,
+}
 
 /// What time is spent on.
 #[derive(Clone, Copy)]
@@ -18,31 +27,13 @@ pub enum Phase {
     Sort,
     Sweep,
     Backtrack,
-    Construct,
-    Exact,
-    Relaxation,
-    Improve,
     Backend,
     Lattice,
-    Lists,
 }
 
 /// In the order of [`Phase`]. These names are keys in run files.
-const PHASE_NAMES: [&str; 13] = [
-    "short",
-    "tables",
-    "sieve",
-    "sort",
-    "sweep",
-    "backtrack",
-    "construct",
-    "exact",
-    "relaxation",
-    "improve",
-    "backend",
-    "lattice",
-    "lists",
-];
+const PHASE_NAMES: [&str; 8] =
+    ["short", "tables", "sieve", "sort", "sweep", "backtrack", "backend", "lattice"];
 
 #[derive(Clone, Copy)]
 pub enum Counter {
@@ -85,6 +76,8 @@ pub struct Context<'a> {
     pub threads: usize,
     counters: CachePadded<[AtomicU64; COUNTER_NAMES.len()]>,
     phases: CachePadded<[Stopwatch; PHASE_NAMES.len()]>,
+    /// Of the methods of `auto` that had a turn.
+    methods: Mutex<Vec<(&'static str, MethodEffort)>>,
     /// Over all parallel sections: their wall time, all their tasks, and their longest tasks.
     in_sections: Stopwatch,
     in_tasks: Stopwatch,
@@ -101,6 +94,7 @@ impl<'a> Context<'a> {
             threads: options.threads.unwrap_or_else(available_cores),
             counters: Default::default(),
             phases: Default::default(),
+            methods: Mutex::default(),
             in_sections: Stopwatch::default(),
             in_tasks: Stopwatch::default(),
             in_longest_tasks: Stopwatch::default(),
@@ -128,6 +122,16 @@ impl<'a> Context<'a> {
 
     pub fn add_time(&self, phase: Phase, time: Duration) {
         self.phases[phase as usize].add(time);
+    }
+
+    /// Records what a method has cost and gained, if it had a turn.
+    pub fn add_method(&self, name: &'static str, effort: MethodEffort) {
+        if effort.steps > 0
+            && let Ok(mut methods) = self.methods.lock()
+        {
+            log::info!("{name}: {effort}");
+            methods.push((name, effort));
+        }
     }
 
     pub fn timed<T>(&self, phase: Phase, work: impl FnOnce() -> T) -> T {
@@ -182,6 +186,10 @@ impl<'a> Context<'a> {
             if seconds > 0.0 {
                 effort.phases.insert(name.into(), seconds);
             }
+        }
+        for (name, method) in self.methods.lock().iter().flat_map(|methods| methods.iter()) {
+            effort.phases.insert(name.to_string(), method.seconds);
+            effort.methods.insert(name.to_string(), method.clone());
         }
         effort
     }

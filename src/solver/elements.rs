@@ -83,6 +83,12 @@ impl Elements {
         lens
     }
 
+    /// The classes of one `side`, ascending.
+    pub fn terms_of(&self, side: Side) -> Vec<Term> {
+        let own = self.terms.iter().zip(&self.sides).filter(|&(_, &own)| own == side);
+        own.map(|(&term, _)| term).collect()
+    }
+
     /// The side with fewer elements; `a` if they have equally many.
     pub fn shorter_side(&self) -> Side {
         let [a, b] = self.side_lens();
@@ -139,7 +145,23 @@ impl Elements {
 
     /// `id` must be one of these classes.
     pub fn position_of(&self, id: ClassId) -> Position {
-        Position::new(self.ids.partition_point(|&other| other < id))
+        // The whole problem's classes have no gaps.
+        let gapless = id.index().wrapping_sub(self.ids.first().map_or(0, |first| first.index()));
+        let is_there = self.ids.get(gapless) == Some(&id);
+        Position::new(if is_there {
+            gapless
+        } else {
+            self.ids.partition_point(|&other| other < id)
+        })
+    }
+
+    /// The positions of `group`, ascending. `None` if one of its classes is not among these.
+    pub fn subset_of(&self, group: &Group) -> Option<Vec<Position>> {
+        let mut subset: Vec<Position> = group.iter().map(|&id| self.position_of(id)).collect();
+        let are_there =
+            subset.iter().zip(group).all(|(at, id)| self.ids.get(at.index()) == Some(id));
+        subset.sort_unstable();
+        are_there.then_some(subset)
     }
 
     pub fn value_at(&self, position: Position) -> i128 {
@@ -183,27 +205,24 @@ impl Elements {
         subset
     }
 
-    /// How many copies of each class `groups` take.
-    fn copies_in<'a>(&self, groups: impl IntoIterator<Item = &'a Group>) -> Vec<u32> {
-        let mut counts = vec![0; self.class_count()];
-        for group in groups {
-            for &id in group {
-                counts[self.position_of(id)] += 1;
-            }
-        }
-        counts
-    }
-
     /// The elements of `groups`, which must be drawn from these.
     pub fn only<'a>(&self, groups: impl IntoIterator<Item = &'a Group>) -> Self {
-        let taken = self.copies_in(groups);
-        self.with_counts(|position| taken[position])
+        let mut ids: Group = groups.into_iter().flatten().copied().collect();
+        ids.sort_unstable();
+        let mut part = Self::with_capacity(self.epsilon, ids.len().min(self.class_count()));
+        for copies in ids.chunk_by(ClassId::eq) {
+            let position = self.position_of(copies[0]);
+            let term = Term { count: copies.len() as u32, ..self.terms[position] };
+            part.push(term, self.sides[position], copies[0]);
+        }
+        part
     }
 
     /// What `groups`, which must be drawn from these elements, leave of them.
     pub fn without<'a>(&self, groups: impl IntoIterator<Item = &'a Group>) -> Self {
-        let taken = self.copies_in(groups);
-        self.with_counts(|position| self.terms[position].count - taken[position])
+        let mut counts = self.counts();
+        groups.into_iter().flatten().for_each(|&id| counts[self.position_of(id)] -= 1);
+        self.with_counts(|position| counts[position])
     }
 
     /// Without the elements that are in no match, because all amounts of the other sign together
@@ -231,6 +250,56 @@ impl Elements {
             epsilon: self.epsilon,
         };
         if matchable.side_lens().contains(&0) { Self::empty(self.epsilon) } else { matchable }
+    }
+}
+
+/// How the amounts of each side end alike: they differ by multiples of a stride, and so do all sums
+/// of equally many.
+pub struct Strides {
+    first: [i128; 2],
+    /// 0 if all are equal.
+    strides: [i128; 2],
+}
+
+impl Strides {
+    pub fn new(elements: &Elements) -> Self {
+        let mut first = [None; 2];
+        let mut strides = [0; 2];
+        for (term, &side) in elements.terms.iter().zip(&elements.sides) {
+            if strides[side] != 1 {
+                strides[side] =
+                    gcd(term.value - *first[side].get_or_insert(term.value), strides[side]);
+            } else if strides[side.other()] == 1 {
+                break;
+            }
+        }
+        Self { first: first.map(|value| value.unwrap_or(0)), strides }
+    }
+
+    /// `false` if no elements with these `lens` on each side have one of the `sums`.
+    pub fn may_sum_to(&self, lens: [usize; 2], sums: Window) -> bool {
+        let [of_a, of_b] =
+            Side::BOTH.map(|side| if lens[side] > 0 { self.strides[side] } else { 0 });
+        if of_a == 1 || of_b == 1 {
+            return true;
+        }
+        let part = |side: Side| self.first[side].checked_mul(lens[side] as i128);
+        let sum = part(Side::A)
+            .zip(part(Side::B))
+            .and_then(|(a, b)| a.checked_add(b)?.checked_sub(sums.low));
+        sum.is_none_or(|above_low| match gcd(of_a, of_b) {
+            0 => (0..=sums.high - sums.low).contains(&above_low),
+            stride => above_low.rem_euclid(stride) <= sums.high - sums.low,
+        })
+    }
+}
+
+/// The greatest common divisor.
+pub fn gcd(x: i128, y: i128) -> i128 {
+    match (u64::try_from(x.abs()), u64::try_from(y.abs())) {
+        // Several times as fast, and the remainder settles the usual case of a multiple.
+        (Ok(x), Ok(y @ 1..)) => num_integer::gcd(x % y, y).into(),
+        _ => num_integer::gcd(x, y),
     }
 }
 

@@ -15,7 +15,7 @@ mod problem;
 mod reference;
 mod refutation;
 mod search;
-mod slices;
+mod turns;
 mod wide;
 
 #[cfg(test)]

@@ -16,6 +16,27 @@ const PAPERS_TIME_LIMIT: Duration = Duration::from_secs(90);
 const DEFAULT_MEMORY_LIMIT: usize = 2 << 30;
 const MAX_THREADS: usize = 1024;
 
+/// The methods of [`Solver::Auto`], in the order in which they get their first turns.
+pub const METHODS: [&str; 17] = [
+    "search",
+    "exact",
+    "refutation",
+    "construction",
+    "unmatched",
+    "listing",
+    "lone-matches",
+    "lattice",
+    "dp",
+    "relaxation",
+    "annealing",
+    "chains",
+    "regrouping",
+    "short-cuts",
+    "long-cuts",
+    "generation",
+    "covering",
+];
+
 /// A method of solving.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -107,6 +128,11 @@ pub struct Options {
     pub memory_limit: usize,
     /// Solve the decision problem: one match, or proof that there is none.
     pub first: bool,
+    /// Another seed gives another run of a solver that draws random numbers: [`Solver::Auto`],
+    /// [`Solver::Lattice`] and [`Solver::Milp`]. It is 0 by default.
+    pub seed: u64,
+    /// For [`Solver::Auto`]: the names of the methods to switch off.
+    pub without: Vec<String>,
     /// For the search solvers: the paper's r, how many of the longer list join the shorter
     /// one's half.
     pub split: Option<usize>,
@@ -131,6 +157,8 @@ impl Default for Options {
             time_limit: None,
             memory_limit: DEFAULT_MEMORY_LIMIT,
             first: false,
+            seed: 0,
+            without: Vec::new(),
             split: None,
             rho: None,
             warm_start: false,
@@ -186,6 +214,12 @@ impl Options {
             format!("split is a setting of search and search-reference, not of {solver}")
         } else if self.rho.is_some() && !takes_rho {
             format!("rho is a setting of dp and dp-reference, not of {solver}")
+        } else if !self.without.is_empty() && solver != Solver::Auto {
+            format!("only auto has methods to do without, and {solver} has none")
+        } else if let Some(name) =
+            self.without.iter().find(|name| !METHODS.contains(&name.as_str()))
+        {
+            format!("auto has no method called {}; there are {}", quoted(name), METHODS.join(", "))
         } else if self.warm_start && solver != Solver::Milp {
             format!("warm start is a setting of milp, not of {solver}")
         } else if self.backend.is_some() && solver != Solver::Milp {

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crossbeam::utils::CachePadded;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::context::{Context, Counter};
+use super::context::{Context, Counter, Phase};
 use crate::model::limits::{Flow, Halt, Ticker};
 
 /// Waking a thread costs tens of microseconds, so a section runs alone until it has lasted this
@@ -18,7 +18,7 @@ const SOLO_TIME: Duration = Duration::from_micros(400);
 const STACK_BYTES: usize = 8 << 20;
 
 /// A panic elsewhere is about to end the solve anyway, so poisoning is ignored.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -187,5 +187,33 @@ impl Context<'_> {
             Ok(None::<()>)
         })?;
         Ok(())
+    }
+}
+
+/// The threads that a search may call on: those of a whole solve, or none but its own.
+#[derive(Clone, Copy)]
+pub struct Team<'a>(pub Option<&'a Context<'a>>);
+
+impl<'a> Team<'a> {
+    pub const ALONE: Self = Self(None);
+
+    pub fn of(context: &'a Context<'a>) -> Self {
+        Self(Some(context))
+    }
+
+    /// Has `build` fill each of the `tables`, on several threads at once if they are `heavy`.
+    pub fn build_tables<T: Send>(
+        self,
+        tables: &mut [T],
+        heavy: bool,
+        ticker: &mut Ticker,
+        build: impl Fn(&mut T, &mut Ticker) -> Flow + Sync,
+    ) -> Flow {
+        let Some(context) = self.0 else {
+            return tables.iter_mut().try_for_each(|table| build(table, ticker));
+        };
+        context.for_each(tables, heavy, |table, ticker| {
+            context.timed(Phase::Tables, || build(table, ticker))
+        })
     }
 }

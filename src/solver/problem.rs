@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use super::Outcome;
 use super::context::{Context, Counter};
-use super::elements::{ClassId, Elements, Group};
+use super::elements::{ClassId, Elements, Group, gcd};
 use super::greedy::{FindMatch, Finding, Free, run_greedy};
 use crate::kernel::sum::{Sum, Term, Window};
 use crate::model::instance::Instance;
@@ -33,15 +33,6 @@ struct Element<S> {
     value: S,
     side: Side,
     index: u32,
-}
-
-/// The greatest common divisor.
-pub fn gcd(x: i128, y: i128) -> i128 {
-    match (u64::try_from(x.abs()), u64::try_from(y.abs())) {
-        // Several times as fast, and the remainder settles the usual case of a multiple.
-        (Ok(x), Ok(y @ 1..)) => num_integer::gcd(x % y, y).into(),
-        _ => num_integer::gcd(x, y),
-    }
 }
 
 /// The largest unit that divides every value.
@@ -107,6 +98,18 @@ impl<'a> Problem<'a> {
     /// The disjoint `groups` as matches of the instance.
     pub fn matches(&self, groups: &[Group]) -> Vec<Match> {
         self.assign(groups, |_, _| true)
+    }
+
+    /// The classes of a match of the instance.
+    #[cfg(test)]
+    pub fn group_of(&self, found: &Match) -> Group {
+        let holds = |class: ClassId, index: &u32| {
+            found.side(self.side_of(class)).contains(&(*index as usize))
+        };
+        let copies = |&class: &ClassId| {
+            self.members(class).iter().filter(move |index| holds(class, index)).map(move |_| class)
+        };
+        self.elements.ids.iter().flat_map(copies).collect()
     }
 
     /// Gives each of the disjoint `groups` elements of its own, the first that are free.

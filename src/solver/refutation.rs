@@ -6,12 +6,10 @@
 //! have.
 
 use super::context::{Context, Phase};
-use super::elements::Elements;
-use super::problem::gcd;
+use super::elements::{Elements, gcd};
 use crate::kernel::any_sum::all_sums;
 use crate::kernel::sum::{Term, Window, log_subsets};
 use crate::model::limits::{Flow, Ticker};
-use crate::model::side::Side;
 
 /// Up to this many subsets, as a power of two, the shorter side's sums are written out. Beyond, it
 /// only has a range for each size.
@@ -31,11 +29,12 @@ pub fn refutes(elements: &Elements, context: &Context) -> Flow<bool> {
     Ok(is_refuted)
 }
 
-fn never_meet(elements: &Elements, ticker: &mut Ticker) -> Flow<bool> {
+/// As [`refutes`], for a caller that counts the steps itself.
+pub fn never_meet(elements: &Elements, ticker: &mut Ticker) -> Flow<bool> {
     ticker.spend(STEPS_PER_ELEMENT * elements.len())?;
     let shorter = elements.shorter_side();
-    let targets = targets(&terms_of(elements, shorter), elements.epsilon);
-    let terms = terms_of(elements, shorter.other());
+    let targets = targets(&elements.terms_of(shorter), elements.epsilon);
+    let terms = elements.terms_of(shorter.other());
     let stride = stride(&terms);
     let mut comparisons_left = COMPARISONS + COMPARISONS_PER_ELEMENT * elements.len();
     for reach in reach_by_size(&terms) {
@@ -50,11 +49,6 @@ fn never_meet(elements: &Elements, ticker: &mut Ticker) -> Flow<bool> {
         }
     }
     Ok(true)
-}
-
-fn terms_of(elements: &Elements, side: Side) -> Vec<Term> {
-    let own = elements.terms.iter().zip(&elements.sides).filter(|&(_, &own)| own == side);
-    own.map(|(&term, _)| term).collect()
 }
 
 fn reach_by_size(terms: &[Term]) -> impl Iterator<Item = Window> {

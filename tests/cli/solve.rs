@@ -66,17 +66,15 @@ fn verbose_logs_each_method_and_its_gains_and_leaves_the_answer_alone() {
     let solve = "solve dense.json --time-limit 600 --format json";
     let (answer, log) = folder.expect(0, &format!("{solve} -v"));
     for event in [
-        "construction: runs",
-        "construction: raised the score to ",
-        "counting: lowered the bound to ",
-        "branch and bound: joins the rounds",
+        "counting: 80 elements can be matched, bound 97",
+        "construction: score 9",
+        " s raised the score by ",
         "ended as optimal, with the score 97",
     ] {
         assert!(log.contains(event), "{event:?} is not in\n{log}");
     }
-    assert!(
-        !log.contains("round 0") && folder.expect(0, &format!("{solve} -vv")).1.contains("round 0")
-    );
+    let turn = "construction: a turn of";
+    assert!(!log.contains(turn) && folder.expect(0, &format!("{solve} -vv")).1.contains(turn));
     let (plain_answer, plain_log) = folder.expect(0, solve);
     let matches = |answer: &str| answer.split_once("matches").unwrap().1.to_owned();
     assert_eq!(matches(&answer), matches(&plain_answer));

@@ -8,7 +8,7 @@ const SOLVE: &str = "solver::solve";
 /// The frames at which solving starts.
 const ROOTS: [&str; 2] = [SOLVE, "reconcile::reconcile"];
 /// The frames that hand tasks to threads. A method has its type's path, wherever it is written.
-const DISPATCH: [&str; 2] = ["solver::parallel", "solver::context::Context"];
+const DISPATCH: [&str; 3] = ["solver::parallel", "solver::turns", "solver::context::Context"];
 /// It runs below a root, but outside the timed region.
 const VERIFIER: &str = "model::verify";
 /// Frames that only run what their caller gave them. A SIMD kernel's time thus counts as its

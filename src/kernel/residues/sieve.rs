@@ -20,7 +20,7 @@ const MOST_CANDIDATES: usize = 512;
 const BYTES_PER_SUM: usize = 48;
 
 /// Receives the copies that a probe and a table entry with equal sums take of each of their terms.
-pub type Hits<'a> = dyn FnMut(&[u32], &[u32]) -> Flow + 'a;
+pub type Hits<'a> = dyn FnMut(&[u32], &[u32], &mut Ticker) -> Flow + 'a;
 
 /// One thread's buffers, for one pair of halves.
 #[derive(Default)]
@@ -104,12 +104,12 @@ impl Sieve {
                 let probe_sum = probes.decode(&self.probes, probe, probe_copies);
                 let entry_sum = table.decode(&self.entries, entry, entry_copies);
                 if probe_sum == entry_sum {
-                    hits(probe_copies, entry_copies)?;
+                    hits(probe_copies, entry_copies, ticker)?;
                 }
                 if probe_sum - entry_sum == plan.coding.surplus && !plan.is_own_image(entry_sum) {
                     probes.complement(probe_copies);
                     table.complement(entry_copies);
-                    hits(probe_copies, entry_copies)?;
+                    hits(probe_copies, entry_copies, ticker)?;
                 }
             }
         }

@@ -48,7 +48,7 @@ fn sieved_pairs(terms: &[Vec<Term>; 2], memory: usize, simd: Simd) -> Flow<Vec<P
     let mut sieve = Sieve::default();
     let mut pairs = Vec::new();
     for class in 0..plan.class_count() {
-        sieve.search(&halves, plan, class, simd, ticker, &mut |probe, entry| {
+        sieve.search(&halves, plan, class, simd, ticker, &mut |probe, entry, _| {
             pairs.push([probe.to_vec(), entry.to_vec()]);
             Ok(())
         })?;

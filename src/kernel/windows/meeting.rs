@@ -4,6 +4,8 @@
 //! work. They are cut at the quantiles of a sample, as in sample sort. The shards cover all sums
 //! that can meet wherever the cuts fall, so a poor sample costs only time.
 
+use std::sync::Arc;
+
 use super::LOG_WINDOW;
 use super::half::Half;
 use crate::kernel::sum::{Sum, Window};
@@ -22,9 +24,9 @@ const MIN_WINDOWS: f64 = 8.0;
 const MIN_WINDOW_LOAD: f64 = 256.0;
 
 /// The search for a probe and a table entry whose difference, probe less entry, lies in a range.
-pub struct Meeting<'a, S> {
-    pub(super) probes: &'a Half<S>,
-    pub(super) table: &'a Half<S>,
+pub struct Meeting<S> {
+    pub(super) probes: Arc<Half<S>>,
+    pub(super) table: Arc<Half<S>>,
     pub(super) difference: Window,
     /// Ranges of table sums with about equal work. Those nearest to zero come first, since they
     /// hold the short subsets.
@@ -34,9 +36,10 @@ pub struct Meeting<'a, S> {
     pub(super) window_load: usize,
 }
 
-impl<'a, S: Sum> Meeting<'a, S> {
+impl<S: Sum> Meeting<S> {
     /// Plans the search. It has no shards if the halves are too far apart to meet.
-    pub fn new(probes: &'a Half<S>, table: &'a Half<S>, difference: Window) -> Self {
+    pub fn new(probes: Arc<Half<S>>, table: Arc<Half<S>>, difference: Window) -> Self {
+        let [probe_reach, table_reach] = [probes.reach(), table.reach()];
         let mut meeting = Self {
             probes,
             table,
@@ -45,10 +48,10 @@ impl<'a, S: Sum> Meeting<'a, S> {
             windows_per_shard: 1,
             window_load: 1,
         };
-        let possible = differences(probes.reach(), table.reach());
+        let possible = differences(probe_reach, table_reach);
         let Some(difference) = difference.intersect(possible) else { return meeting };
-        let wanted = differences(probes.reach(), difference);
-        let Some(table_sums) = table.reach().intersect(wanted) else { return meeting };
+        let wanted = differences(probe_reach, difference);
+        let Some(table_sums) = table_reach.intersect(wanted) else { return meeting };
         meeting.difference = difference;
 
         let load = meeting.preferred_window_load();

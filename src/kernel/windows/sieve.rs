@@ -93,7 +93,7 @@ impl<S> Default for Scratch<S> {
     }
 }
 
-impl<S: Sum> Meeting<'_, S> {
+impl<S: Sum> Meeting<S> {
     /// Reports every meeting pair whose table sum lies in `shard`, each once.
     pub fn search(
         &self,
@@ -106,8 +106,8 @@ impl<S: Sum> Meeting<'_, S> {
         let Window { mut low, high } = self.shards[shard];
         let width = ((high - low) / self.windows_per_shard).max(self.tolerance()) + 1;
         let first_probe = |low: i128| S::narrow(low + self.difference.low);
-        scratch.table_stream.seek(self.table, S::narrow(low));
-        scratch.probe_stream.seek(self.probes, first_probe(low));
+        scratch.table_stream.seek(&self.table, S::narrow(low));
+        scratch.probe_stream.seek(&self.probes, first_probe(low));
         let runs = self.table.outer.sums().len() + self.probes.outer.sums().len();
         ticker.spend(STEPS_PER_BINARY_SEARCH * runs)?;
         loop {
@@ -121,7 +121,7 @@ impl<S: Sum> Meeting<'_, S> {
             scratch.probe_stream.move_on();
             // Neighbouring windows share the probes within the tolerance of their border.
             if self.tolerance() > 0 {
-                scratch.probe_stream.step_back(self.probes, first_probe(low));
+                scratch.probe_stream.step_back(&self.probes, first_probe(low));
             }
         }
     }
@@ -163,9 +163,9 @@ impl<S: Sum> Meeting<'_, S> {
             #[inline(always)]
             || {
                 if tolerance == S::ZERO {
-                    stream.load(self.table, last, [cells], capacity);
+                    stream.load(&self.table, last, [cells], capacity);
                 } else {
-                    stream.load(self.table, last, [cells, cells.moved(tolerance)], capacity);
+                    stream.load(&self.table, last, [cells, cells.moved(tolerance)], capacity);
                 }
             },
         );
@@ -194,11 +194,11 @@ impl<S: Sum> Meeting<'_, S> {
             let Scratch { probe_stream: stream, table_filter, passed, probes, .. } = scratch;
             simd.run(
                 #[inline(always)]
-                || stream.load(self.probes, last, [target_cells], capacity),
+                || stream.load(&self.probes, last, [target_cells], capacity),
             );
             ticker.spend(stream.load_size())?;
             table_filter.select(stream.hashes(0), simd, passed);
-            probes.extend(passed.iter().map(|&place| stream.pick(self.probes, place)));
+            probes.extend(passed.iter().map(|&place| stream.pick(&self.probes, place)));
             let is_batch_due = probes.len() >= scratch.batch || !stream.has_more();
             if is_batch_due && !probes.is_empty() {
                 self.hash_probes(target_cells, scratch);
@@ -239,7 +239,7 @@ impl<S: Sum> Meeting<'_, S> {
             scratch.entries.clear();
             scratch
                 .entries
-                .extend(places.map(|&place| scratch.table_stream.pick(self.table, place)));
+                .extend(places.map(|&place| scratch.table_stream.pick(&self.table, place)));
             self.sweep(origin, scratch, ticker, hits)?;
         }
         Ok(())

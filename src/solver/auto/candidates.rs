@@ -4,8 +4,10 @@ use crate::kernel::overlaps::MAX_SET;
 use crate::kernel::position::{Position, copies_by_position};
 use crate::model::random::Random;
 use crate::solver::auto::catalog::Catalog;
-use crate::solver::auto::tuning::anneal::COPIES_OF_A_MATCH;
 use crate::solver::elements::{ClassId, Elements, Group};
+
+/// Candidates for each match of equal amounts.
+pub const COPIES_OF_A_MATCH: u32 = 4;
 
 /// One copy of a class.
 pub struct Element {

@@ -1,33 +1,16 @@
 //! Bounds by counting. With n elements, L of them unmatched and K matches, the score is n - L + K.
-//! So a floor on L and a ceiling on K are a bound.
+//!
+//! The unmatched elements must carry the imbalance. So leaving some number out of `a` forces a
+//! least number out of `b`, and what remains of each list limits K. The bound is the best of these
+//! choices.
 
-use super::best_known::BestKnown;
-use super::catalog::Catalog;
-use super::survey::Survey;
-use super::tuning::counting::PASSES;
-use super::unmatched;
-use crate::kernel::position::Position;
-use crate::model::limits::Flow;
-use crate::solver::elements::Elements;
-use crate::solver::refutation::refutes;
-use crate::solver::search::short::pairs;
-
-/// Bounds the score by what the catalog shows of K.
-pub fn tighten(survey: &mut Survey, best: &mut BestKnown) -> Flow {
-    survey.counts.tighten(survey.elements, &survey.catalog);
-    best.tighten(survey.counts.bound(survey.elements));
-    Ok(())
-}
-
-/// Ends the run if counting or a common divisor rules out any match.
-pub fn refute(survey: &mut Survey, best: &mut BestKnown) -> Flow {
-    if best.score == 0 && refutes(survey.elements, survey.context)? {
-        best.tighten(0);
-    }
-    Ok(())
-}
+use crate::kernel::sum::{Term, Window};
+use crate::model::side::Side;
+use crate::solver::elements::{Elements, Strides};
+use crate::solver::search::short::pair_count;
 
 /// The matches of one size.
+#[derive(Clone, Copy)]
 pub struct Tier {
     pub size: usize,
     /// The number of elements that some match of this size or a smaller one holds.
@@ -57,64 +40,170 @@ pub fn most_matches(
     matches + (room - used) / (listed_size + 1)
 }
 
+/// The sums that the unmatched set of a solution with up to so many `matches` can have. Each match
+/// is off by at most the tolerance.
+pub fn unmatched_sums(elements: &Elements, matches: usize) -> Window {
+    let reach = Window::reach(&elements.terms);
+    let slack = elements.epsilon.saturating_mul(matches as i128);
+    Window::around(elements.total(), slack.min(reach.high - reach.low))
+}
+
+/// The amounts of one `side` that lead towards `sums`, without their sign and the largest first.
+fn useful_amounts(elements: &Elements, side: Side, sums: Window) -> impl Iterator<Item = i128> {
+    let sign = sums.centre().signum();
+    let classes = elements.class_count();
+    let from_far_end =
+        (0..classes).map(move |rank| if sign > 0 { classes - 1 - rank } else { rank });
+    from_far_end
+        .take_while(move |&index| sign * elements.terms[index].value > 0)
+        .filter(move |&index| elements.sides[index] == side)
+        .flat_map(|index| {
+            let Term { value, count } = elements.terms[index];
+            std::iter::repeat_n(value.abs(), count as usize)
+        })
+}
+
+/// For each number of unmatched elements of `a` from 0 up, the fewest of `b` that reach the `sums`
+/// with them. That is `None` if all of `b` are too few.
+fn fewest_of_b(elements: &Elements, sums: Window) -> impl Iterator<Item = Option<usize>> {
+    let mut missing = sums.low.max(-sums.high);
+    let mut of_b = Vec::new();
+    for amount in useful_amounts(elements, Side::B, sums) {
+        if missing <= 0 {
+            break;
+        }
+        missing -= amount;
+        of_b.push(amount);
+    }
+    let of_a = useful_amounts(elements, Side::A, sums).chain(std::iter::repeat(0));
+    std::iter::once(0).chain(of_a).map(move |amount| {
+        missing -= amount;
+        while let Some(spared) = of_b.pop_if(|least| missing + *least <= 0) {
+            missing += spared;
+        }
+        (missing <= 0).then_some(of_b.len())
+    })
+}
+
 /// Limits that hold for every solution with a match.
 #[derive(Clone, Copy)]
 pub struct CountBounds {
     pub least_unmatched: usize,
     pub most_matches: usize,
+    /// For each side, so many of its elements are not the only one of it in a match.
+    pub never_alone: [usize; 2],
+    /// The numbers of elements of `a` that an unmatched set of the least size can have, as bits.
+    /// The highest bit stands for all larger numbers too.
+    pub least_of_a: u64,
+    pub bound: usize,
+    /// The unmatched elements of each side with which counting allows that bound.
+    pub ideal_unmatched: [usize; 2],
 }
 
 impl CountBounds {
-    /// From the lengths of the lists and the largest amounts alone: each match takes an element of
-    /// each list, and the unmatched elements must carry the imbalance.
     pub fn new(elements: &Elements) -> Self {
+        Self::for_matches(elements, usize::MAX)
+    }
+
+    /// For solutions whose matches are together off by no more than so many `tolerances`.
+    pub fn for_matches(elements: &Elements, tolerances: usize) -> Self {
         let [a, b] = elements.side_lens();
-        let most_matches = a.min(b);
-        Self { least_unmatched: unmatched::least_size(elements, most_matches), most_matches }
+        let open = Self {
+            least_unmatched: 0,
+            most_matches: a.min(b),
+            never_alone: [0; 2],
+            least_of_a: u64::MAX,
+            bound: usize::MAX,
+            ideal_unmatched: [0; 2],
+        };
+        open.counted(elements, &[], tolerances)
     }
 
-    /// The most elements that can be in matches.
-    fn room(self, elements: &Elements) -> usize {
-        elements.len().saturating_sub(self.least_unmatched)
+    /// Counts again, with the `tiers` of all sizes from 3 up to some size.
+    pub fn tightened(self, elements: &Elements, tiers: &[Tier]) -> Self {
+        // Fewer matches absorb less of the imbalance, which is worth a second count.
+        self.counted(elements, tiers, usize::MAX).counted(elements, tiers, usize::MAX)
     }
 
-    pub fn bound(self, elements: &Elements) -> usize {
-        let room = self.room(elements);
-        if room < 2 || self.most_matches == 0 { 0 } else { room + self.most_matches.min(room / 2) }
-    }
-
-    /// Each limit tightens the other: fewer matches absorb less of the imbalance, and more
-    /// unmatched elements leave room for fewer matches.
-    pub fn tighten(&mut self, elements: &Elements, catalog: &Catalog) {
-        let most_pairs = pairs(elements).len();
-        for _ in 0..PASSES {
-            let room = self.room(elements);
-            let tiers = tiers(elements, catalog, most_pairs);
-            let by_catalog = most_matches(tiers, catalog.listed_size(), room);
-            // This holds even where the pairs are too many to list.
-            let by_pairs = most_pairs + room.saturating_sub(2 * most_pairs) / 3;
-            self.most_matches = self.most_matches.min(by_catalog).min(by_pairs);
-            let least_unmatched = unmatched::least_size(elements, self.most_matches);
-            self.least_unmatched = self.least_unmatched.max(least_unmatched);
+    /// What both prove together.
+    pub fn and(self, other: Self) -> Self {
+        let least_unmatched = self.least_unmatched.max(other.least_unmatched);
+        let of_a = |own: Self| {
+            if own.least_unmatched == least_unmatched { own.least_of_a } else { u64::MAX }
+        };
+        Self {
+            least_unmatched,
+            least_of_a: of_a(self) & of_a(other),
+            most_matches: self.most_matches.min(other.most_matches),
+            never_alone: Side::BOTH.map(|side| self.never_alone[side].max(other.never_alone[side])),
+            ..if other.bound <= self.bound { other } else { self }
         }
     }
-}
 
-fn tiers(elements: &Elements, catalog: &Catalog, most_pairs: usize) -> impl Iterator<Item = Tier> {
-    let copies = |position: Position| elements.terms[position].count as usize;
-    let mut is_reached = vec![false; elements.class_count()];
-    let mut reach = 0;
-    (2..=catalog.listed_size()).map(move |size| {
-        let mut most = 0;
-        for subset in catalog.of_size(size) {
-            // With equal amounts a match can be taken again, until its rarest class runs out.
-            most += subset.iter().map(|&position| copies(position)).min().unwrap_or(0);
-            for &position in subset {
-                if !std::mem::replace(&mut is_reached[position], true) {
-                    reach += copies(position);
+    fn counted(self, elements: &Elements, tiers: &[Tier], tolerances: usize) -> Self {
+        let [a, b] = elements.side_lens();
+        let pairs = pair_count(elements);
+        let matches_with = |[of_a, of_b]: [usize; 2]| {
+            let room = a + b - of_a - of_b;
+            let tiers = [Tier { size: 2, reach: 2 * pairs, most: pairs }]
+                .into_iter()
+                .chain(tiers.iter().copied());
+            let by_sizes = most_matches(tiers.clone(), 1 + tiers.count(), room);
+            let by_side = |side: Side, left: usize| {
+                let crowded = self.never_alone[side].saturating_sub(left);
+                [a, b][side] - left - crowded.div_ceil(2)
+            };
+            by_sizes.min(by_side(Side::A, of_a)).min(by_side(Side::B, of_b)).min(self.most_matches)
+        };
+        let score_with = |left: [usize; 2]| match matches_with(left) {
+            0 => 0,
+            matches => a + b - left[0] - left[1] + matches,
+        };
+        let sums = unmatched_sums(elements, matches_with([0; 2]).min(tolerances));
+
+        let mut best = Self { least_unmatched: a + b, most_matches: 0, bound: 0, ..self };
+        let mut choices = Vec::new();
+        for (of_a, of_b) in (0..a).zip(fewest_of_b(elements, sums)) {
+            let Some(of_b) = of_b else { continue };
+            let of_b = of_b.max(self.least_unmatched.saturating_sub(of_a));
+            if of_b < b {
+                best.least_unmatched = best.least_unmatched.min(of_a + of_b);
+                best.most_matches = best.most_matches.max(matches_with([of_a, of_b]));
+                choices.push((score_with([of_a, of_b]), [of_a, of_b]));
+            }
+            // From here on, leaving more of `a` out only loses.
+            if of_b == 0 {
+                break;
+            }
+        }
+
+        // Where amounts end alike, only some numbers of them can have the wanted sum. The best
+        // choice goes first, so that few others need a look.
+        let strides = Strides::new(elements);
+        let mut looks_left = a + b;
+        let last =
+            choices.last().map_or(a, |&(_, [of_a, of_b])| if of_b == 0 { of_a + 1 } else { a });
+        let later = (last..a).map(|of_a| (score_with([of_a, 0]), [of_a, 0]));
+        let likeliest = choices.iter().copied().max();
+        choices.retain(|&choice| Some(choice) != likeliest);
+        for (score, [of_a, fewest]) in likeliest.into_iter().chain(choices).chain(later) {
+            if score <= best.bound && of_a >= last {
+                break;
+            }
+            let to_beat = best.bound;
+            for of_b in (fewest..b).take_while(|&of_b| score_with([of_a, of_b]) > to_beat) {
+                looks_left = looks_left.saturating_sub(1);
+                let is_refuted =
+                    of_a + of_b == self.least_unmatched && self.least_of_a >> of_a.min(63) & 1 == 0;
+                if looks_left == 0 || (!is_refuted && strides.may_sum_to([of_a, of_b], sums)) {
+                    best.bound = score_with([of_a, of_b]);
+                    best.ideal_unmatched = [of_a, of_b];
+                    break;
                 }
             }
         }
-        Tier { size, reach, most: if size == 2 { most_pairs } else { most } }
-    })
+        let least_of_a =
+            if best.least_unmatched == self.least_unmatched { self.least_of_a } else { u64::MAX };
+        Self { bound: best.bound.min(self.bound), least_of_a, ..best }
+    }
 }

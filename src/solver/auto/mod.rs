@@ -1,61 +1,97 @@
-//! The anytime solver: a quick solution and a bound, both improved until they meet.
+//! The anytime solver: a portfolio of methods that raise the score and lower the bound until the
+//! two meet.
 //!
-//! Start at `schedule`, which lists every method with the rule for when it runs.
-//! docs/development.md has a map and a glossary, and docs/solvers.md says why each bound holds.
+//! Start at `portfolio`, the main loop, and `method`, the interface. docs/solvers.md describes each
+//! method and says why each bound holds, and docs/development.md has a map and a glossary.
 
+mod all_matches;
 mod anneal;
 mod best_known;
+mod board;
 mod candidates;
 mod catalog;
 mod chains;
-mod construct;
-mod core_fill;
+mod construction;
 mod counting;
 mod covering;
-mod cutting;
-mod decision;
+mod dp;
+mod entrant;
 mod exact;
+mod incumbent;
+mod lattice;
+mod listing;
+mod lone_matches;
+mod long_cuts;
 mod masks;
+mod method;
 mod neighbourhood;
-mod packing;
+mod portfolio;
 mod proof;
-mod rebuild;
-mod reduction;
+mod refutation;
 mod relaxation;
-mod round;
-mod runner;
-mod schedule;
-mod survey;
-mod tuning;
+mod search;
+mod shares;
+mod short_cuts;
+mod sweep;
 mod unmatched;
 
 #[cfg(test)]
 mod tests;
 
-use super::Outcome;
 use super::context::Context;
+use super::options::METHODS;
+use super::outcome::Outcome;
 use super::problem::Problem;
 use crate::model::solution::Status;
-use best_known::BestKnown;
-use survey::Survey;
+use board::Board;
+use entrant::entrant;
+use neighbourhood::Neighbourhoods;
+use portfolio::Named;
+
+/// Each of [`METHODS`] that is not switched off.
+fn methods<'a>(board: &Board<'a>) -> Vec<Named<'a>> {
+    let all: [_; METHODS.len()] = [
+        entrant(search::Exhaustive::new(board)),
+        entrant(exact::Exact::new(board)),
+        entrant(refutation::Refutation(Some(board.elements))),
+        entrant(construction::Construction),
+        entrant(unmatched::LeastUnmatched::default()),
+        entrant(listing::Listing::default()),
+        entrant(lone_matches::LoneMatches),
+        entrant(lattice::Lattice::default()),
+        entrant(Neighbourhoods::<dp::Dp>::default()),
+        entrant(relaxation::BranchAndBound::default()),
+        entrant(anneal::Annealing),
+        entrant(Neighbourhoods::<chains::Chains>::default()),
+        entrant(Neighbourhoods::<exact::Regrouping>::default()),
+        entrant(short_cuts::ShortCuts::default()),
+        entrant(Neighbourhoods::<long_cuts::LongCuts>::default()),
+        entrant(relaxation::Generation::default()),
+        entrant(covering::Covering::default()),
+    ];
+    let is_on = |(name, _): &Named| !board.context.options.without.iter().any(|off| off == name);
+    METHODS.into_iter().zip(all).filter(is_on).collect()
+}
 
 pub fn solve(problem: &Problem, context: &Context) -> Outcome {
     let elements = problem.elements.matchable();
-    let mut survey = Survey::new(&elements, context);
-    let mut best = BestKnown::new(0, survey.counts.bound(&elements));
-    if context.options.first {
-        let outcome = decision::solve(problem, context);
-        let bound = if outcome.status == Status::Maximal { 0 } else { best.bound };
-        return Outcome { upper_bound: Some(bound as u64), ..outcome };
-    }
-    log::info!("counting: {} elements can be matched, bound {}", elements.len(), best.bound);
-    // Whenever a limit halts the methods, `best` is a valid solution and a valid bound.
-    if let Err(cause) = schedule::run(&mut survey, &mut best) {
+    let mut board = Board::new(&elements, context);
+    log::info!("counting: {} elements can be matched, bound {}", board.len, board.bound);
+    // Whenever a limit halts the methods, the board has a valid solution and a valid bound.
+    if board.is_open()
+        && let Err(cause) = portfolio::run(methods(&board), &mut board)
+    {
         log::info!("stopped: {cause}");
     }
-    Outcome {
-        matches: problem.matches(&best.groups),
-        status: if best.score == best.bound { Status::Optimal } else { Status::Limit },
-        upper_bound: Some(best.bound as u64),
+    let status = match (context.options.first, board.score()) {
+        (true, 1..) => Status::Found,
+        (true, 0) if board.bound == 0 => Status::Maximal,
+        (false, score) if score == board.bound => Status::Optimal,
+        _ => Status::Limit,
+    };
+    let mut groups = board.incumbent.into_matches();
+    if context.options.first {
+        groups.truncate(1);
     }
+    Outcome { matches: problem.matches(&groups), status, upper_bound: Some(board.bound as u64) }
 }

@@ -1,138 +1,160 @@
-//! Large neighbourhood search, after Shaw: free the unmatched elements and a few matches, and solve
-//! those again.
+//! Large neighbourhood search, after Shaw: free some matches and some unmatched elements, and have
+//! another search repair them.
 //!
-//! Equally good results are kept too, so the search wanders until an improvement comes into reach.
-//! It only offers solutions, and lowers no bound.
+//! On long lists the parts seldom overlap, so they are independent tasks whose gains add up. An
+//! equally good repair is kept too, so the solution wanders until a gain comes into reach.
+
+use std::marker::PhantomData;
 
 use super::best_known::{BestKnown, score};
-use super::construct::Builder;
-use super::round::Round;
-use super::runner::{Formed, Search, Work, seeded_team};
-use super::survey::{Resources, Survey};
-use super::tuning::{cost, neighbourhood as tuning};
-use super::{covering, exact};
+use super::board::Board;
+use super::counting::CountBounds;
+use super::incumbent::{Change, Part};
+use super::method::{
+    BYTES_PER_ELEMENT, Estimate, Grant, Method, STEPS_PER_ELEMENT, Search, Work, least_steps,
+};
 use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
-use crate::solver::context::Phase;
+use crate::solver::context::Resources;
 use crate::solver::elements::{Elements, Group};
 
-/// It needs a solution to start from, and on a narrow gap annealing does the same job better.
-pub fn runners_due(round: &Round) -> usize {
-    let is_outdone = round.survey.unmatched_choices.is_some() && !round.is_gap_wide();
-    let is_outdone = is_outdone || round.survey.needs_long_matches() || covering::leads(round);
-    if round.score == 0 || is_outdone { round.occasional() } else { round.supporting() }
+const SMALLEST_PART: f64 = 48.0;
+
+/// What a repair is given.
+pub struct Job {
+    pub elements: Elements,
+    /// How they are matched now, the most wasteful matches first.
+    pub matches: Vec<Group>,
+    /// A smallest unmatched set of these elements, if one is known.
+    pub unmatched_set: Option<Group>,
+    pub steps: u64,
+    pub resources: Resources,
+    pub random: Random,
 }
 
-pub fn team<'a>(survey: &'a Survey<'a>) -> Formed<'a> {
-    seeded_team(|seed| Neighbourhood {
-        elements: survey.elements,
-        groups: Vec::new(),
-        size: tuning::FIRST_SIZE,
-        tries: 0,
-        resources: survey.resources,
-        random: Random::named("neighbourhood", seed),
-    })
-}
-
-struct Neighbourhood<'a> {
-    elements: &'a Elements,
-    /// The solution that it has wandered to.
-    groups: Vec<Group>,
-    /// Elements to free: grows while the exact search finishes, and shrinks when it does not.
-    size: f64,
-    tries: u64,
-    resources: Resources,
-    random: Random,
-}
-
-impl Neighbourhood<'_> {
-    /// Takes out matches, long ones more often, until they hold `size` elements, or up to
-    /// `overshoot` more.
-    fn release(&mut self, size: usize, overshoot: usize) -> Vec<Group> {
-        let mut released = Vec::new();
-        let mut held = 0;
-        for _ in 0..size {
-            let first = self.random.below(self.groups.len());
-            let second = self.random.below(self.groups.len());
-            if self.groups.is_empty() {
-                break;
-            }
-            let is_first_longer = self.groups[first].len() > self.groups[second].len();
-            let longer = if is_first_longer { first } else { second };
-            if held < size && held + self.groups[longer].len() <= size.saturating_add(overshoot) {
-                held += self.groups[longer].len();
-                released.push(self.groups.swap_remove(longer));
-            }
-        }
-        released
-    }
-
-    /// Has `solve` look for matches among `released` and `unmatched` above a floor, and keeps them
-    /// if they score at least as much as `released`. Otherwise, and after a halt, those go back.
-    fn replace(
-        &mut self,
-        released: Vec<Group>,
-        unmatched: &Group,
-        solve: impl FnOnce(&mut Self, &Elements, usize) -> Flow<BestKnown>,
-    ) -> Flow<BestKnown> {
-        let part = self.elements.only(released.iter().chain([unmatched])).matchable();
-        let floor = score(&released).saturating_sub(1);
-        let result = solve(self, &part, floor);
-        match &result {
-            Ok(found) if found.score > floor => self.groups.extend_from_slice(&found.groups),
-            _ => self.groups.extend(released),
-        }
-        result
-    }
-
-    fn solve_small_part(&mut self, mut unmatched: Group, ticker: &mut Ticker) -> Flow {
-        self.random.shuffle(&mut unmatched);
-        unmatched.truncate(self.size as usize / 2);
-        let released = self.release(self.size as usize - unmatched.len(), tuning::OVERSHOOT);
-        let found = self.replace(released, &unmatched, |own, part, floor| {
-            let seed = own.random.bits();
-            exact::improve(part, floor, tuning::EXACT_STEPS, own.resources, seed, ticker)
-        })?;
-        let change = if found.is_open() { -tuning::SHRINKAGE } else { tuning::GROWTH };
-        self.size = (self.size + change).clamp(tuning::SMALLEST_SIZE, tuning::LARGEST_SIZE);
-        Ok(())
-    }
-
-    /// Every second rebuild gets twice the steps, every fourth four times, and so on.
-    fn rebuild_large_part(&mut self, unmatched: Group, ticker: &mut Ticker) -> Flow {
-        let exponent = tuning::LEAST_EXPONENT + tuning::EXPONENT_RANGE * self.random.unit();
-        let size = (self.elements.len() as f64).powf(exponent);
-        let released = self.release(size as usize, usize::MAX);
-        let doublings = (self.tries / tuning::REBUILD_PERIOD).trailing_zeros();
-        let steps = tuning::REBUILD_STEPS << doublings.min(tuning::MOST_DOUBLINGS);
-        self.replace(released, &unmatched, |own, part, floor| {
-            let mut builder = Builder { steps, resources: own.resources, random: &mut own.random };
-            builder.build_above(part, floor, ticker)
-        })?;
-        Ok(())
+impl Job {
+    /// For `elements` without any match so far.
+    pub fn new(elements: Elements, steps: u64, resources: Resources, random: &mut Random) -> Self {
+        let random = Random::new(random.bits());
+        Self { elements, matches: Vec::new(), unmatched_set: None, steps, resources, random }
     }
 }
 
-impl Search for Neighbourhood<'_> {
-    fn phase(&self) -> Phase {
-        Phase::Improve
+/// A search that can start from any part of a solution, and ends after about the steps of its job.
+pub trait Repair: Search + Sized {
+    /// The bytes of tables that it would hold beside the elements. `None` if it has no use here.
+    fn table_bytes(board: &Board) -> Option<usize>;
+
+    fn estimate(board: &Board) -> Option<Estimate> {
+        Estimate::unknown(board)
     }
 
-    fn step(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
-        if score(&self.groups) < best.score {
-            self.groups = best.groups.to_vec();
+    /// The steps for so many `elements`.
+    fn allowance(elements: usize, grant: &mut Grant) -> u64 {
+        let least = least_steps(elements);
+        grant.allowance(least).min(grant.method_steps.max(least))
+    }
+
+    fn new(job: Job) -> Self;
+}
+
+/// The method that has parts repaired by an `R`.
+pub struct Neighbourhoods<R>(PhantomData<R>);
+
+impl<R> Default for Neighbourhoods<R> {
+    fn default() -> Self {
+        Self(PhantomData)
+    }
+}
+
+impl<'a, R: Repair + 'a> Method<'a> for Neighbourhoods<R> {
+    type Search = Neighbourhood<'a, R>;
+
+    fn estimate(&self, board: &Board) -> Option<Estimate> {
+        R::estimate(board)
+    }
+
+    fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Self::Search> {
+        let table_bytes = R::table_bytes(board)?;
+        // Each scale is as likely, up to all elements. Without a match, only all are of use.
+        let scales = (4.0 * board.len as f64 / SMALLEST_PART).max(1.0);
+        let scale = if board.score() == 0 { 1.0 } else { grant.random.unit() };
+        let affordable = grant.free.saturating_sub(table_bytes) / BYTES_PER_ELEMENT;
+        let size = ((SMALLEST_PART * scales.powf(scale)) as usize).min(board.len).min(affordable);
+        grant.reserve(table_bytes + BYTES_PER_ELEMENT * size.max(2))?;
+        let steps = R::allowance(size, grant);
+        grant.plan(steps)?;
+        let is_whole = size == board.len;
+        let most_unmatched = if is_whole { size } else { size / 2 };
+        let unmatched = board.incumbent.unmatched(most_unmatched, &mut grant.random);
+        let room = if is_whole { usize::MAX / 4 } else { size - unmatched.len() };
+        let sets = &board.unmatched_sets;
+        let set = sets.get(grant.random.below(sets.len())).filter(|_| is_whole);
+        let resources =
+            Resources { memory: table_bytes.max(board.resources.memory), ..board.resources };
+        let mut job = Job::new(Elements::empty(0), steps, resources, &mut grant.random);
+        job.unmatched_set = set.map(|set| board.elements.group_at(set));
+        Some(Neighbourhood {
+            all: board.elements,
+            part: board.incumbent.part(room, unmatched, &mut grant.random),
+            job: Some(job),
+            repair: None,
+            is_whole,
+            is_current: true,
+            change: None,
+        })
+    }
+
+    fn review(&mut self, search: &mut Self::Search, work: Work, board: &mut Board<'a>) -> bool {
+        let part = &mut search.part;
+        if let Some((change, matches)) = search.change.take() {
+            search.is_current &= change.is_some_and(|change| board.incumbent.apply(part, change));
+            // A repair of everything does not depend on what the others have changed.
+            board.incumbent.offer(matches);
         }
-        self.tries += 1;
-        ticker.spend(cost::NEIGHBOURHOOD_PER_ELEMENT * self.elements.len())?;
-        let unmatched = self.elements.without(&self.groups).group();
-        if self.tries.is_multiple_of(tuning::REBUILD_PERIOD) {
-            self.rebuild_large_part(unmatched, ticker)?;
-        } else {
-            self.solve_small_part(unmatched, ticker)?;
+        let goes_on = (search.is_current || search.is_whole) && work == Work::Remains;
+        if !goes_on {
+            board.incumbent.release(part);
         }
-        if score(&self.groups) > best.score {
-            best.offer(self.groups.clone());
+        goes_on
+    }
+}
+
+pub struct Neighbourhood<'a, R> {
+    all: &'a Elements,
+    part: Part,
+    /// Until the first step, which gathers its elements and starts the repair.
+    job: Option<Job>,
+    /// With what it knows of the part.
+    repair: Option<(R, BestKnown)>,
+    is_whole: bool,
+    /// Whether the part is still as it is in the solution.
+    is_current: bool,
+    /// Its news: a change if it is current, and all matches if it is whole.
+    change: Option<(Option<Change>, Vec<Group>)>,
+}
+
+impl<R: Repair> Search for Neighbourhood<'_, R> {
+    fn step(&mut self, _: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
+        let Part { matches, unmatched, .. } = &self.part;
+        if let Some(job) = self.job.take() {
+            let elements = self.all.only(matches.iter().chain([unmatched])).matchable();
+            ticker.spend(4 * STEPS_PER_ELEMENT * (score(matches) + unmatched.len()))?;
+            let bound = CountBounds::new(&elements).bound;
+            // One point less lets an equally good repair through.
+            let own = BestKnown::new(score(matches).saturating_sub(1), bound);
+            let is_hopeful = score(matches) < bound;
+            let start = || (R::new(Job { elements, matches: matches.clone(), ..job }), own);
+            self.repair = is_hopeful.then(start);
         }
-        Ok(Work::Remains)
+        let Some((repair, own)) = &mut self.repair else { return Ok(Work::Done) };
+        let work = repair.step(own, ticker);
+        if !own.groups.is_empty() {
+            let matches = std::mem::take(&mut own.groups);
+            let all = if self.is_whole { matches.clone() } else { Vec::new() };
+            self.change = Some((self.is_current.then(|| self.part.change_to(matches)), all));
+            ticker.spend(STEPS_PER_ELEMENT * own.score)?;
+        }
+        if own.is_open() { work } else { work.map(|_| Work::Done) }
     }
 }

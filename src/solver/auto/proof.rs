@@ -4,15 +4,19 @@
 //! Aiming at the bound prunes far more than aiming just above the best score; scheduling research
 //! calls this destructive improvement. It is sound because the tree covers every solution with the
 //! target's score, and a target counts as refuted only if no node was dropped. Trees keep their
-//! open nodes on stacks, so that a search can pause between rounds and be split among runners.
+//! open nodes on stacks, so that a search can pause, and hand a node to another.
 
 use std::sync::Arc;
 
 use super::best_known::BestKnown;
-use super::runner::{AnyRunner, Runner, Search, Team, Work};
-use super::tuning::{cost, proof};
+use super::board::Board;
+use super::method::{Grant, Search, Work};
 use crate::model::limits::{Flow, Ticker};
-use crate::solver::context::{Context, Counter, Phase};
+use crate::solver::context::Counter;
+
+/// The allowance for one visit of a node: at first, and the last before the node is dropped. It
+/// grows fourfold whenever it was too little.
+const VISIT_STEPS: [u64; 2] = [1 << 22, 1 << 34];
 
 /// What a visit means for the proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +29,6 @@ pub enum Visit {
 
 pub trait Tree: Send + Sync {
     type Node: Send;
-    const PHASE: Phase;
 
     /// Nodes that together cover every solution with the score `target`.
     fn roots(&self, target: usize) -> Vec<Self::Node>;
@@ -42,135 +45,131 @@ pub trait Tree: Send + Sync {
 }
 
 /// A depth-first search of some of a tree's nodes.
-struct Walk<T: Tree> {
+pub struct Walk<T: Tree> {
     tree: Arc<T>,
+    target: usize,
     stack: Vec<T::Node>,
-    /// Steps for one visit. A visit that needs more is repeated with more.
+    /// Whether no other walk has a node of this target, so that it can go on to the next itself.
+    is_alone: bool,
+    /// Whether lower targets are to be searched after this one.
+    descends: bool,
+    /// Steps for one visit.
     allowance: u64,
-    has_dropped: bool,
+    /// Whether every score above the target is refuted, and it has dropped nothing.
+    is_sound: bool,
     visits: u64,
 }
 
-impl<T: Tree> Search for Walk<T> {
-    fn phase(&self) -> Phase {
-        T::PHASE
+impl<T: Tree> Walk<T> {
+    /// Through the whole `tree`, for a `target` above which every score is refuted.
+    pub fn new(tree: Arc<T>, target: usize) -> Self {
+        let stack = tree.roots(target);
+        Self {
+            tree,
+            target,
+            stack,
+            is_alone: true,
+            descends: true,
+            allowance: VISIT_STEPS[0],
+            is_sound: true,
+            visits: 0,
+        }
     }
 
+    /// For any solution that the `tree` holds. It refutes nothing.
+    pub fn once(tree: Arc<T>, target: usize) -> Self {
+        Self { descends: false, ..Self::new(tree, target) }
+    }
+
+    /// Moves on to the next target, once the whole tree is searched.
+    fn step_down(&mut self, best: &mut BestKnown) {
+        // Another method may have refuted the target, and with it whatever was dropped.
+        self.is_sound |= self.target > best.bound;
+        // After a drop, lower targets are still searched, for their solutions.
+        self.target = best.bound.min(self.target - 1);
+        if self.is_sound {
+            best.tighten(self.target);
+        }
+        self.stack =
+            if self.target > best.score { self.tree.roots(self.target) } else { Vec::new() };
+    }
+}
+
+impl<T: Tree> Search for Walk<T> {
     fn step(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
-        if self.stack.is_empty() {
+        let is_over = self.stack.is_empty() || self.target > best.bound;
+        if self.target <= best.score || (is_over && !(self.is_alone && self.descends)) {
+            self.stack.clear();
             return Ok(Work::Done);
+        }
+        if is_over {
+            self.step_down(best);
+            return ticker.spend(best.bound).map(|()| Work::Remains);
         }
         self.visits += 1;
         let visit = |ticker: &mut Ticker| self.tree.visit(&mut self.stack, best, ticker);
         match ticker.within(self.allowance, visit)? {
-            Some(visit) => self.has_dropped |= visit == Visit::Dropped,
-            None if self.allowance < proof::LAST_VISIT_STEPS => {
-                self.allowance *= proof::VISIT_GROWTH;
-            }
+            Some(visit) => self.is_sound &= visit == Visit::Sound,
+            None if self.allowance < VISIT_STEPS[1] => self.allowance *= 4,
             None => {
                 self.stack.pop();
-                self.has_dropped = true;
+                self.is_sound = false;
             }
         }
         Ok(Work::Remains)
     }
 }
 
+/// Shares one tree among as many walks as are asked for.
 pub struct Proof<T: Tree> {
-    tree: Arc<T>,
-    /// The score that the walks look for.
-    target: usize,
-    walks: Vec<Runner<Walk<T>>>,
-    /// Whether every score above the target is refuted, and nothing at the target was dropped.
+    /// Walks that no search has taken up yet.
+    spare: Vec<Walk<T>>,
+    /// The walks that have not ended, with the spare ones.
+    open: usize,
+    /// Of those that have ended since the last was alone.
     is_sound: bool,
-    visits: u64,
+    /// Whether a walk was asked for in vain.
+    is_wanted: bool,
 }
 
 impl<T: Tree> Proof<T> {
-    pub fn new(tree: Arc<T>) -> Self {
-        Self { tree, target: usize::MAX, walks: Vec::new(), is_sound: true, visits: 0 }
+    pub fn new(first: Walk<T>) -> Self {
+        Self { spare: vec![first], open: 1, is_sound: true, is_wanted: false }
     }
 
-    fn add_walk(&mut self, stack: Vec<T::Node>) {
-        self.walks.push(Runner::new(Walk {
-            tree: self.tree.clone(),
-            stack,
-            allowance: proof::FIRST_VISIT_STEPS,
-            has_dropped: false,
-            visits: 0,
-        }));
+    pub fn has_ended(&self) -> bool {
+        self.open == 0
     }
 
-    /// Takes stock of the walks, and moves on to the next target if they are done.
-    fn review(&mut self, best: &mut BestKnown) {
-        for Runner { search: walk, .. } in &mut self.walks {
-            self.is_sound &= !walk.has_dropped;
-            self.visits += std::mem::take(&mut walk.visits);
-        }
-        self.walks.retain(|runner| !runner.search.stack.is_empty());
-        if self.target <= best.score {
-            return self.walks.clear();
-        }
-        if self.target > best.bound {
-            // Another method has refuted the target, and with it whatever was dropped.
-            self.target = best.bound;
-            self.is_sound = true;
-        } else if self.walks.is_empty() {
-            // After a drop, lower targets are still searched, for their solutions.
-            self.target -= 1;
-            if self.is_sound {
-                best.tighten(self.target);
+    /// A walk whose stack may take so many `bytes`.
+    pub fn start(&mut self, bytes: usize, grant: &mut Grant) -> Option<Walk<T>> {
+        grant.plan(2 * VISIT_STEPS[0])?;
+        grant.reserve(bytes)?;
+        self.is_wanted = self.spare.is_empty();
+        self.spare.pop()
+    }
+
+    /// Returns whether the `walk` should have another turn.
+    pub fn review(&mut self, walk: &mut Walk<T>, work: Work, board: &Board) -> bool {
+        board.context.count(Counter::Nodes, std::mem::take(&mut walk.visits));
+        let another = |walk: &Walk<T>, stack| Walk { tree: walk.tree.clone(), stack, ..*walk };
+        if work == Work::Remains {
+            // The oldest node tends to hold the most work.
+            if self.is_wanted && self.spare.is_empty() && walk.stack.len() > 1 {
+                walk.is_alone = false;
+                let oldest = walk.stack.remove(0);
+                self.spare.push(another(walk, vec![oldest]));
+                self.open += 1;
             }
-        } else {
-            return;
+            return true;
         }
-        let is_worthwhile = self.target > best.score;
-        let roots = if is_worthwhile { self.tree.roots(self.target) } else { Vec::new() };
-        self.walks.clear();
-        self.add_walk(roots);
-    }
-
-    /// Works on this thread for about `steps`, and passes as many targets as that allows. It only
-    /// takes stock if the search is split among several walks.
-    pub fn descend(&mut self, best: &mut BestKnown, steps: u64, ticker: &mut Ticker) -> Flow {
-        ticker.within(steps, |ticker| {
-            self.review(best);
-            while let [Runner { search: walk, .. }] = &mut self.walks[..] {
-                ticker.spend(cost::TARGET)?;
-                while best.score < self.target && walk.step(best, ticker)? == Work::Remains {}
-                self.review(best);
-            }
-            Ok(())
-        })?;
-        Ok(())
-    }
-
-    /// As [`Self::descend`], with its time, steps and nodes counted in the run's effort.
-    pub fn descend_counted(&mut self, best: &mut BestKnown, steps: u64, context: &Context) -> Flow {
-        context.serial(T::PHASE, |ticker| self.descend(best, steps, ticker))?;
-        context.count(Counter::Nodes, std::mem::take(&mut self.visits));
-        Ok(())
-    }
-
-    /// The oldest node of the deepest stack, which tends to hold the most work.
-    fn steal(&mut self) -> Option<T::Node> {
-        let stacks = self.walks.iter_mut().map(|runner| &mut runner.search.stack);
-        let deepest = stacks.max_by_key(|stack| stack.len())?;
-        (deepest.len() > 1).then(|| deepest.remove(0))
-    }
-}
-
-impl<'a, T: Tree + 'a> Team<'a> for Proof<T> {
-    fn prepare(&mut self, best: &mut BestKnown, context: &Context) -> Flow {
-        self.descend_counted(best, proof::STEPS_BETWEEN_ROUNDS, context)
-    }
-
-    fn runners(&mut self, count: usize) -> Vec<&mut AnyRunner<'a>> {
-        while self.walks.len() < count
-            && let Some(node) = self.steal()
-        {
-            self.add_walk(vec![node]);
+        self.open -= 1;
+        self.is_sound &= walk.is_sound && work == Work::Done;
+        if self.open == 0 && walk.descends && walk.target > board.score() {
+            let is_sound = std::mem::replace(&mut self.is_sound, true);
+            self.spare.push(Walk { is_alone: true, is_sound, ..another(walk, Vec::new()) });
+            self.open = 1;
         }
-        self.walks.iter_mut().take(count).map(|runner| runner as &mut AnyRunner).collect()
+        false
     }
 }

@@ -1,37 +1,32 @@
 //! Each method alone against brute force, on draws that hold matches. In a whole run on so few
-//! elements, the first stage would hide all others.
+//! elements, the first method would hide all others.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 use std::time::Duration;
 
-use super::best_known::BestKnown;
-use super::catalog::Wanted;
-use super::construct::Builder;
-use super::masks::Masks;
-use super::proof::{Proof, Tree, Visit};
-use super::relaxation::Relaxation;
-use super::runner::{Search, Team, Turn, Work, run_round};
-use super::schedule::{BETWEEN_ROUNDS, IN_ROUNDS, OPENING};
-use super::survey::{Resources, Survey};
-use super::tuning::rounds::SLICES_PER_TURN;
-use super::{anneal, catalog, counting, exact, packing, relaxation, unmatched};
+use super::best_known::score;
+use super::board::Board;
+use super::counting::CountBounds;
+use super::incumbent::Incumbent;
+use super::{methods, portfolio, sweep};
+use crate::kernel::position::Position;
 use crate::kernel::simd::Simd;
-use crate::model::limits::{Flow, Halt, Ticker};
+use crate::model::limits::Ticker;
 use crate::model::random::Random;
 use crate::solver::context::Context;
+use crate::solver::options::{METHODS, cancel_after_steps};
 use crate::solver::problem::Problem;
-use crate::solver::tests::oracle::{draw_with_matches, optimum};
-use crate::{Amount, Instance, Options, generate, verify};
+use crate::solver::search::short::pairs;
+use crate::solver::tests::oracle::{draw, draw_with_matches, optimum};
+use crate::{Amount, Instance, Options, Solution, Status, generate, solve, verify};
 
 const DRAWS: usize = 200;
 
-struct Draw {
-    instance: Instance,
-    optimum: usize,
-}
-
-static ALL_DRAWS: LazyLock<Vec<Draw>> = LazyLock::new(|| {
-    let solved = |instance| Draw { optimum: optimum(&instance) as usize, instance };
+static ALL_DRAWS: LazyLock<Vec<(Instance, usize)>> = LazyLock::new(|| {
+    let solved = |instance| {
+        let optimum = optimum(&instance) as usize;
+        (instance, optimum)
+    };
     (0..DRAWS as u64).map(draw_with_matches).map(solved).collect()
 });
 
@@ -44,291 +39,252 @@ struct Record {
 
 const PERFECT: Record = Record { solved: DRAWS, bounded: DRAWS };
 
-/// Runs `method` on every draw, told its optimum, and checks its solution and its bound. The bound
-/// starts well above the optimum, so that it is the method's own.
-fn try_on_draws(method: impl Fn(&mut Survey, &mut BestKnown, usize)) -> Record {
+/// With only the methods of these `names`, for about so many `steps`.
+fn only(names: &[&str], steps: u64) -> Options {
+    assert!(names.iter().all(|name| METHODS.contains(name)), "{names:?}");
+    let others = METHODS.into_iter().filter(|name| !names.contains(name));
+    let mut options = Options {
+        without: others.map(String::from).collect(),
+        threads: Some(1),
+        time_limit: Some(Duration::MAX),
+        ..Options::default()
+    };
+    cancel_after_steps(&mut options, steps);
+    options
+}
+
+/// Runs the methods of these `names` on every draw, and checks their solution and their bound. They
+/// start from one match, and from what `prepare` makes of the board, told the optimum.
+fn try_on_draws(names: &[&str], steps: u64, prepare: impl Fn(&mut Board, usize)) -> Record {
     let paths = Simd::available();
     let mut record = Record::default();
-    for (seed, Draw { instance, optimum }) in ALL_DRAWS.iter().enumerate() {
-        assert!(*optimum > 0, "seed {seed} holds no match");
-        let options = Options {
-            threads: Some(2),
-            time_limit: Some(Duration::MAX),
-            simd: paths[seed % paths.len()],
-            ..Options::default()
-        };
+    for (seed, (instance, optimum)) in ALL_DRAWS.iter().enumerate() {
+        let first = Options { first: true, solver: crate::Solver::Dp, ..Options::default() };
+        let found = &solve(instance, &first).unwrap().matches[0];
+        let options = Options { simd: paths[seed % paths.len()], ..only(names, steps) };
         let context = Context::new(&options);
         let problem = Problem::new(instance);
         let elements = problem.elements.matchable();
-        let mut best = BestKnown::new(0, 2 * elements.len());
-        method(&mut Survey::new(&elements, &context), &mut best, *optimum);
-        let verified = verify(instance, &problem.matches(&best.groups));
-        assert_eq!(verified, Ok(best.score as u64), "seed {seed}");
-        assert!(best.bound >= *optimum, "seed {seed}: the bound {} < {optimum}", best.bound);
-        record.solved += usize::from(best.score == *optimum);
-        record.bounded += usize::from(best.bound == *optimum);
+        let mut board = Board::new(&elements, &context);
+        board.incumbent.offer(vec![problem.group_of(found)]);
+        prepare(&mut board, *optimum);
+        if board.is_open() {
+            let _halt = portfolio::run(methods(&board), &mut board);
+        }
+        let case = format!("{names:?}, seed {seed}");
+        let score = board.score();
+        assert!(board.bound >= *optimum, "{case}: the bound {} < {optimum}", board.bound);
+        record.solved += usize::from(score == *optimum);
+        record.bounded += usize::from(board.bound == *optimum);
+        let matches = problem.matches(&board.incumbent.into_matches());
+        assert_eq!(verify(instance, &matches), Ok(score as u64), "{case}");
     }
     record
 }
 
-/// Lists up to `most` matches.
-fn list_matches(survey: &mut Survey, most: usize) {
-    let wanted = Wanted { enough: most, most };
-    let ticker = &mut Ticker::unlimited();
-    survey.catalog.grow(survey.elements, wanted, u64::MAX, survey.resources, ticker).unwrap();
+/// So that any bound is the method's own.
+fn forget_the_bound(board: &mut Board, _: usize) {
+    board.bound = 2 * board.len;
 }
 
-/// Runs `stage` for what it adds to the survey, and forgets its solution and its bound.
-fn survey_by(survey: &mut Survey, stage: fn(&mut Survey, &mut BestKnown) -> Flow) {
-    stage(survey, &mut BestKnown::new(0, usize::MAX)).unwrap();
+/// Only this ends the run of a method that proves nothing.
+fn tell_the_bound(board: &mut Board, optimum: usize) {
+    board.tighten(optimum);
 }
 
-fn solved_relaxation<'a>(survey: &mut Survey<'a>) -> Arc<Relaxation<'a>> {
-    survey_by(survey, relaxation::start_root);
-    let root = survey.root.as_mut().unwrap();
-    let best = &mut BestKnown::new(0, usize::MAX);
-    while root.step(best, &mut Ticker::unlimited()).unwrap() == Work::Remains {}
-    assert!(root.share_if_solved());
-    root.relaxation.clone()
-}
-
-/// Splits the search among several runners that take a few steps each, as in very short rounds.
-/// Returns the most runners that it had at once.
-fn prove_in_short_rounds<T: Tree>(mut proof: Proof<T>, best: &mut BestKnown) -> usize {
-    let mut most_runners = 0;
-    loop {
-        // With a single step, it only takes stock.
-        proof.descend(best, 1, &mut Ticker::unlimited()).unwrap();
-        let runners = proof.runners(4);
-        if runners.is_empty() {
-            return most_runners;
-        }
-        most_runners = most_runners.max(runners.len());
-        let at_start = best.clone();
-        for runner in runners {
-            let mut own = at_start.clone();
-            for _ in 0..2 {
-                runner.search.step(&mut own, &mut Ticker::unlimited()).unwrap();
-            }
-            best.merge(&own);
+#[test]
+fn no_method_gives_a_false_match_or_bound_with_any_memory() {
+    for name in METHODS {
+        for memory in [0, 1 << 20] {
+            try_on_draws(&[name, "listing"], 100_000, |board, _| board.resources.memory = memory);
         }
     }
 }
 
 #[test]
-fn no_stage_alone_gives_a_false_match_or_bound() {
-    for stage in OPENING {
-        try_on_draws(|survey, best, _| (stage.run)(survey, best).unwrap());
-    }
-    for interlude in BETWEEN_ROUNDS {
-        try_on_draws(|survey, best, _| (interlude.run)(survey, best).unwrap());
-    }
-}
-
-#[test]
-fn each_method_of_the_rounds_alone_mostly_reaches_the_optimum() {
-    // These suit few of the draws, and have tests of their own. They too must never err.
-    let specialists = ["ejection chains", "exact cover", "lattice reduction", "tree of lists"];
-    for method in IN_ROUNDS {
-        let record = try_on_draws(|survey, best, optimum| {
-            list_matches(survey, 100);
-            survey_by(survey, unmatched::find_least);
-            survey_by(survey, anneal::price_unmatched_sets);
-            solved_relaxation(survey);
-            // Only this ends the turn of a method that proves nothing.
-            best.tighten(optimum);
-            let Some(mut team) = (method.team)(survey).unwrap() else { return };
-            team.prepare(best, survey.context).unwrap();
-            let slices = if specialists.contains(&method.name) { 1 } else { SLICES_PER_TURN };
-            let turn = |runner| Turn { method: method.name, runner, slices };
-            let turns = team.runners(2).into_iter().map(turn).collect();
-            run_round(turns, best, survey.context).unwrap();
-        });
-
-        let least_solved = if specialists.contains(&method.name) { 0 } else { DRAWS * 3 / 4 };
-        assert!(record.solved >= least_solved, "{}: {record:?}", method.name);
-    }
-}
-
-/// Whether the method called `name` reaches the score `wanted` alone, within some rounds.
-fn reaches(name: &str, config: &str, seed: u64, wanted: usize) -> bool {
-    let instance = generate(config, seed).unwrap();
-    let problem = Problem::new(&instance);
-    let options = Options { time_limit: Some(Duration::MAX), ..Options::default() };
-    let context = Context::new(&options);
-    let mut survey = Survey::new(&problem.elements, &context);
-    survey_by(&mut survey, catalog::list_shortest);
-    survey_by(&mut survey, catalog::list_for_main_method);
-    let method = IN_ROUNDS.iter().find(|method| method.name == name).unwrap();
-    let mut team = (method.team)(&survey).unwrap().unwrap();
-    let mut best = BestKnown::new(0, wanted);
-    for _ in 0..40 {
-        let turn = |runner| Turn { method: method.name, runner, slices: 16 };
-        run_round(team.runners(2).into_iter().map(turn).collect(), &mut best, &context).unwrap();
-    }
-    assert_eq!(verify(&instance, &problem.matches(&best.groups)), Ok(best.score as u64));
-    best.score >= wanted
-}
-
-#[test]
-fn lattice_reduction_alone_finds_each_planted_long_match() {
-    for seed in 0..3 {
-        assert!(reaches("lattice reduction", "knapsack-1x56-b70", seed, 30), "seed {seed}");
-        assert!(reaches("lattice reduction", "market-1x50-r8", seed, 27), "seed {seed}");
-    }
-}
-
-#[test]
-fn the_tree_of_lists_alone_matches_most_of_a_long_wide_list() {
-    // With and without a tolerance, and for a single target.
-    for (config, wanted) in
-        [("int-60x60-g1e11", 110), ("real-60x60-e1e-9", 110), ("knapsack-1x120-b38", 80)]
-    {
-        assert!(reaches("tree of lists", config, 1, wanted), "{config}");
-    }
-}
-
-#[test]
-fn ejection_chains_alone_give_each_payment_a_match() {
-    for seed in 0..3 {
-        assert!(reaches("ejection chains", "payments-1000x2000-g1e4", seed, 4000), "seed {seed}");
-        assert!(reaches("ejection chains", "bins-300x1200-g1e4", seed, 1800), "seed {seed}");
-    }
-}
-
-#[test]
-fn the_exact_cover_alone_finds_planted_triples_among_chance_ones() {
-    for seed in 0..3 {
-        assert!(reaches("exact cover", "bins-50x150-g1e5", seed, 250), "seed {seed}");
-    }
-}
-
-#[test]
-fn column_generation_proves_the_optimum() {
-    let record = try_on_draws(|survey, best, _| {
-        let mut team = relaxation::generation::team(survey).unwrap().unwrap();
-        let search = &mut team.runners(1).remove(0).search;
-        while search.step(best, &mut Ticker::unlimited()).unwrap() == Work::Remains {}
-    });
-    assert_eq!(record, PERFECT);
-}
-
-#[test]
-fn the_exact_search_proves_the_optimum_in_one_piece_and_split_among_runners() {
-    let whole = try_on_draws(|survey, best, _| {
-        let mut proof = exact::proof(survey).unwrap().unwrap();
-        proof.descend(best, u64::MAX, &mut Ticker::unlimited()).unwrap();
-    });
-    assert_eq!(whole, PERFECT);
-
-    let splits = std::cell::Cell::new(0);
-    let split = try_on_draws(|survey, best, _| {
-        let runners = prove_in_short_rounds(exact::proof(survey).unwrap().unwrap(), best);
-        splits.set(splits.get() + usize::from(runners > 1));
-    });
-    assert_eq!(split, PERFECT);
-    assert!(splits.get() > DRAWS / 4, "only {} searches were split", splits.get());
-}
-
-#[test]
-fn the_relaxation_proves_the_optimum_from_any_catalog_split_among_runners() {
-    let splits = std::cell::Cell::new(0);
-    for most_matches in [0, 3, 20, 5000] {
-        let record = try_on_draws(|survey, best, _| {
-            list_matches(survey, most_matches);
-            let runners = prove_in_short_rounds(Proof::new(solved_relaxation(survey)), best);
-            splits.set(splits.get() + usize::from(runners > 1));
-        });
-        assert_eq!(record, PERFECT, "at most {most_matches} matches");
-    }
-    assert!(splits.get() > DRAWS / 4, "only {} searches were split", splits.get());
+fn each_proof_alone_settles_every_draw() {
+    assert_eq!(try_on_draws(&["exact"], u64::MAX, forget_the_bound), PERFECT);
+    let relaxation = try_on_draws(&["listing", "relaxation"], u64::MAX, forget_the_bound);
+    // It leaves out the draws with few matches, `search` those with many, and `generation` those
+    // without equal amounts.
+    let search = try_on_draws(&["search"], u64::MAX, forget_the_bound);
+    let generation = try_on_draws(&["generation"], u64::MAX, forget_the_bound);
+    assert!(relaxation.solved > DRAWS / 2 && relaxation.bounded > DRAWS / 2, "{relaxation:?}");
+    assert!(search.solved > DRAWS / 3 && search.bounded > DRAWS / 3, "{search:?}");
+    assert!(generation.bounded > DRAWS / 10, "{generation:?}");
 }
 
 #[test]
 fn a_proof_that_drops_nodes_for_lack_of_memory_lowers_no_bound_by_them() {
-    let of_exact_search = try_on_draws(|survey, best, _| {
-        survey.resources.memory = 0;
-        prove_in_short_rounds(exact::proof(survey).unwrap().unwrap(), best);
-    });
-    let of_relaxation = try_on_draws(|survey, best, _| {
-        list_matches(survey, 20);
-        survey.resources.memory = 0;
-        prove_in_short_rounds(Proof::new(solved_relaxation(survey)), best);
+    let record = try_on_draws(&["exact"], u64::MAX, |board, optimum| {
+        forget_the_bound(board, optimum);
+        board.resources.memory = 0;
     });
     // Otherwise nothing was dropped.
-    assert!(of_exact_search.solved < DRAWS / 2, "{of_exact_search:?}");
-    assert!(of_relaxation.solved < DRAWS / 2, "{of_relaxation:?}");
+    assert!(record.solved < DRAWS / 2, "{record:?}");
 }
 
 #[test]
-fn packing_all_matches_proves_the_optimum_unless_they_are_too_many() {
-    let serial = try_on_draws(|survey, best, optimum| {
-        let masks = Masks::new(survey.elements).unwrap();
-        let ticker = &mut Ticker::unlimited();
-        match packing::settle(survey.elements, &masks, survey.resources, best, ticker) {
-            Ok(()) => assert_eq!([best.score, best.bound], [optimum; 2]),
-            Err(cause) => assert_eq!(cause, Halt::Enough),
-        }
-    });
-    let parallel = try_on_draws(|survey, best, _| packing::settle_late(survey, best).unwrap());
-    assert!(serial.bounded > DRAWS / 2, "{serial:?}");
-    assert_eq!(parallel, serial);
+fn each_count_lowers_the_first_bound_to_the_optimum_on_some_draws() {
+    let first = try_on_draws(&[], 0, |_, _| {}).bounded;
+    for name in ["unmatched", "listing", "lone-matches"] {
+        let record = try_on_draws(&[name], u64::MAX, |_, _| {});
+        assert!(record.bounded > first, "{name}: {record:?}, against {first}");
+    }
 }
 
 #[test]
-fn counting_and_construction_often_meet() {
-    let record = try_on_draws(|survey, best, _| {
-        list_matches(survey, 50);
-        counting::tighten(survey, best).unwrap();
-        unmatched::find_least(survey, best).unwrap();
-        let resources = survey.resources;
-        let mut builder = Builder { steps: 10_000, resources, random: &mut Random::new(0) };
-        builder.build(survey.elements, best, &mut Ticker::unlimited()).unwrap();
-    });
-
-    assert!(record.solved > DRAWS / 2 && record.bounded > DRAWS / 2, "{record:?}");
+fn each_repair_alone_mostly_reaches_the_optimum() {
+    for names in [&["chains"][..], &["regrouping"], &["annealing", "listing", "unmatched"]] {
+        let record = try_on_draws(names, 3_000_000, tell_the_bound);
+        assert!(record.solved >= DRAWS * 3 / 4, "{names:?}: {record:?}");
+    }
 }
 
-#[test]
-fn construction_never_scores_below_plain_pairing() {
-    let amounts =
-        |offset: i64| (0..3000).map(|i| Amount::from(1000 * i + offset)).collect::<Vec<_>>();
-    let instance = Instance::new(&amounts(0), &amounts(4), 5.into()).unwrap();
-    let resources = Resources { memory: 1 << 24, simd: Simd::best() };
-    let mut builder = Builder { steps: 1, resources, random: &mut Random::new(0) };
-    let mut best = BestKnown::new(0, 9000);
-    let halted_at_once = &mut Ticker::new(&|_| Err(Halt::Cancelled));
-    let flow = builder.build(&Problem::new(&instance).elements, &mut best, halted_at_once);
-    assert_eq!(flow, Err(Halt::Cancelled));
-    assert_eq!(best.score, 9000);
-}
-
-#[test]
-fn the_relaxations_stack_stays_within_its_memory_by_the_allocators_count() {
-    let instance = generate("real-60x60-e1", 0).unwrap();
+/// Whether the methods of these `names` reach the score `wanted` by themselves.
+fn reaches(names: &[&str], config: &str, seed: u64, wanted: usize) -> bool {
+    let instance = generate(config, seed).unwrap();
     let problem = Problem::new(&instance);
-    let options = Options { time_limit: Some(Duration::MAX), ..Options::default() };
+    let options = only(names, 400_000_000);
     let context = Context::new(&options);
-    let peak_bytes = |memory: usize| {
-        let mut survey = Survey::new(&problem.elements, &context);
-        list_matches(&mut survey, 2000);
-        survey.resources.memory = memory;
-        let relaxation = solved_relaxation(&mut survey);
-        let counted = allocation_counter::measure(|| {
-            // Nothing cuts off so low a target, so the search only goes deeper.
-            let mut stack = relaxation.roots(1);
-            let mut best = BestKnown::new(0, usize::MAX);
-            while best.score == 0 {
-                let visit = relaxation.visit(&mut stack, &mut best, &mut Ticker::unlimited());
-                if visit == Ok(Visit::Dropped) {
-                    break;
-                }
+    let mut board = Board::new(&problem.elements, &context);
+    board.bound = wanted;
+    let _halt = portfolio::run(methods(&board), &mut board);
+    let score = board.score();
+    let matches = problem.matches(&board.incumbent.into_matches());
+    assert_eq!(verify(&instance, &matches), Ok(score as u64));
+    score >= wanted
+}
+
+#[test]
+fn each_specialist_reaches_what_is_planted_for_it() {
+    for (names, config, wanted) in [
+        (&["lattice"][..], "knapsack-1x56-b70", 30),
+        (&["lattice"], "market-1x50-r8", 27),
+        (&["long-cuts"], "int-60x60-g1e11", 110),
+        (&["long-cuts"], "real-60x60-e1e-9", 110),
+        (&["long-cuts"], "knapsack-1x120-b38", 80),
+        (&["dp"], "int-300x300-g1e4", 700),
+        (&["short-cuts"], "bins-200x400-g1e12", 400),
+        (&["unmatched", "short-cuts"], "bins-100x300-g1e12", 480),
+        (&["construction", "chains"], "payments-1000x2000-g1e4", 4000),
+        (&["construction", "chains"], "bins-300x1200-g1e4", 1800),
+        (&["unmatched", "listing", "covering"], "bins-50x150-g1e5", 250),
+    ] {
+        for seed in 0..2 {
+            assert!(reaches(names, config, seed, wanted), "{names:?} on {config}, seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn counting_never_falls_below_the_optimum_where_amounts_end_alike() {
+    let mut exact = 0;
+    for seed in 0..2000 {
+        let plain = draw(seed, 11);
+        let price = |units: &i128| Amount::new(10 * (units % 7) + [9, 9, 0][seed as usize % 3], 0);
+        let [a, b] = [&plain.a, &plain.b].map(|list| list.iter().map(price).collect::<Vec<_>>());
+        let priced = Instance::new(&a, &b, Amount::new((seed % 4 / 3).into(), 0)).unwrap();
+        for instance in [plain, priced] {
+            let bound =
+                CountBounds::new(&Problem::new(&instance).elements.matchable()).bound as u64;
+            assert!(bound >= optimum(&instance), "seed {seed}");
+            exact += usize::from(bound == optimum(&instance));
+        }
+    }
+    assert!(exact > 1000, "{exact}");
+}
+
+#[test]
+fn the_shards_of_a_size_together_hold_each_of_its_matches_once() {
+    let mut total = 0;
+    for seed in 0..60 {
+        let config = ["int-20x20-g300", "real-18x25-e1", "payments-8x30-g200"][seed as usize % 3];
+        let instance = generate(config, seed).unwrap();
+        let elements = Problem::new(&instance).elements;
+        let size = 2 + seed as usize % 4;
+        let listed = |shards: usize| {
+            let mut found = Vec::new();
+            let mut keep = |subset: &[Position], _: &mut Ticker| {
+                found.push(subset.to_vec());
+                Ok(())
+            };
+            for shard in 0..shards {
+                let stretch = shard as f64 / shards as f64..(shard + 1) as f64 / shards as f64;
+                let ticker = &mut Ticker::unlimited();
+                sweep::for_each_match(&elements, size, stretch, 1 << 20, ticker, &mut keep)
+                    .unwrap();
             }
+            found.sort();
+            found
+        };
+        let whole = listed(1);
+        assert_eq!(listed(2 + seed as usize), whole, "seed {seed}");
+        total += whole.len();
+    }
+    assert!(total > 5000, "{total}");
+}
+
+#[test]
+fn changes_to_parts_add_up_unless_they_clash() {
+    let instance = generate("int-60x60-g12", 0).unwrap();
+    let problem = Problem::new(&instance);
+    let elements = &problem.elements;
+    let mut outcomes = [0; 2];
+    for seed in 0..200 {
+        let random = &mut Random::new(seed);
+        let mut incumbent = Incumbent::new(elements);
+        // Each match is two pairs, and some pairs are unmatched.
+        incumbent.offer(pairs(elements).chunks(2).skip(3).map(<[_]>::concat).collect());
+        let mut parts = [(); 4].map(|()| {
+            let unmatched = incumbent.unmatched(12, random);
+            incumbent.part(12, unmatched, random)
         });
-        counted.bytes_max as usize
-    };
-    let memory = 1 << 20;
-    assert!(peak_bytes(64 * memory) > 2 * memory, "the stack is too shallow to show anything");
-    // Beside the stack there are the buffers of one visit.
-    assert!(peak_bytes(memory) <= memory + memory / 8);
+        for part in &mut parts {
+            let before = incumbent.score;
+            let repaired = pairs(&elements.only(part.matches.iter().chain([&part.unmatched])));
+            let gain = score(&repaired) - score(&part.matches);
+            let change = part.change_to(repaired);
+            let is_made = incumbent.apply(part, change);
+            assert!(!is_made || incumbent.score == before + gain, "seed {seed}");
+            outcomes[usize::from(is_made)] += 1;
+        }
+        let score = incumbent.score as u64;
+        assert_eq!(verify(&instance, &problem.matches(&incumbent.into_matches())), Ok(score));
+    }
+    assert!(outcomes.iter().all(|&count| count > 100), "{outcomes:?}");
+}
+
+fn run(config: &str, steps: u64, change: impl FnOnce(&mut Options)) -> Solution {
+    let mut options = only(&METHODS, steps);
+    change(&mut options);
+    solve(&generate(config, 0).unwrap(), &options).unwrap()
+}
+
+#[test]
+fn the_first_solution_of_long_lists_comes_within_the_steps_of_a_sort() {
+    for config in ["int-20000x20000-g1e6", "knapsack-1x40000-b16", "real-20000x20000-e1e-4"] {
+        let solution = run(config, 40_000 * 256, |_| {});
+        assert!(solution.score() > 25_000, "{config}: {}", solution.score());
+    }
+}
+
+#[test]
+fn steps_go_to_the_method_that_gains_and_none_to_one_that_is_off() {
+    let solution =
+        run("int-2000x2000-g1e6", 100_000_000, |options| options.without = vec!["dp".into()]);
+    let methods = &solution.effort.methods;
+    let total = |of: fn(&_) -> u64| methods.values().map(of).sum::<u64>();
+    assert_eq!(total(|method| method.score_gain), solution.score());
+    assert!(methods["chains"].score_gain > methods["regrouping"].score_gain);
+    assert!(methods["chains"].steps > 3 * methods["regrouping"].steps, "{methods:?}");
+    assert!(!methods.contains_key("dp"));
+}
+
+#[test]
+fn another_seed_gives_another_solution_of_the_same_worth() {
+    let [first, again, other] =
+        [0, 0, 1].map(|seed| run("payments-300x700-g1e4", u64::MAX, |options| options.seed = seed));
+    assert_eq!([first.status, other.status], [Status::Optimal; 2]);
+    assert!(first.matches == again.matches && first.matches != other.matches);
 }

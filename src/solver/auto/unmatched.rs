@@ -1,203 +1,152 @@
-//! The unmatched set. It must carry the whole imbalance, so it is chosen first, and as small as can
-//! be.
+//! The least unmatched set, by exhaustive search. It must carry the whole imbalance, so showing
+//! that no set of some size does so raises the floor on unmatched elements.
 //!
-//! Each of K matches is off by at most epsilon, so the unmatched elements sum to within K epsilon
-//! of the total. Showing that no set of some size does so raises the floor on unmatched elements.
+//! Sizes are refuted one by one. Where the range of sums is small, a dynamic program settles all
+//! sizes at once: the longest balanced subset leaves the least.
 
 use super::best_known::BestKnown;
-use super::core_fill::CoreFill;
-use super::counting;
-use super::survey::{Resources, Survey};
-use super::tuning::unmatched as tuning;
+use super::board::Board;
+use super::counting::{CountBounds, unmatched_sums};
+use super::method::{Grant, Method, STEPS_PER_ELEMENT, Search, Work};
+use crate::kernel::counted_split::for_each_by_counted_split;
 use crate::kernel::k_sum::for_each_subset;
 use crate::kernel::longest_sum::LongestSum;
 use crate::kernel::position::{Position, subset_with};
-use crate::kernel::sum::{Term, Window};
+use crate::kernel::sum::Window;
 use crate::model::limits::{Flow, Ticker, continue_if};
-use crate::model::random::Random;
-use crate::model::side::Side;
-use crate::solver::context::Phase;
+use crate::solver::context::Resources;
 use crate::solver::elements::{Elements, take_copies};
 
-/// Bounds the score by the least unmatched set, and keeps the sets that it finds.
-pub fn find_least(survey: &mut Survey, best: &mut BestKnown) -> Flow {
-    let search = find_for(survey, survey.counts.most_matches, &mut Random::new(0))?;
-    survey.counts.least_unmatched = survey.counts.least_unmatched.max(search.least);
-    survey.unmatched_sets = search.sets;
-    counting::tighten(survey, best)
+/// Sets that are collected for other methods to choose from.
+const SETS_WANTED: usize = 48;
+const FIRST_STEPS: u64 = 1 << 21;
+
+#[derive(Default)]
+pub struct LeastUnmatched {
+    is_settled: bool,
+    /// Whether it has looked for sets that leave the matches little to absorb, too.
+    has_balanced: bool,
 }
 
-/// Small unmatched sets for solutions with up to so many `matches`.
-pub fn find_for<'a>(
-    survey: &Survey<'a>,
-    matches: usize,
-    random: &mut Random,
-) -> Flow<UnmatchedSearch<'a>> {
-    let mut search = UnmatchedSearch::new(survey.elements, matches, survey.resources);
-    survey.context.serial(Phase::Construct, |ticker| search.find(tuning::STEPS, random, ticker))?;
-    Ok(search)
-}
+impl<'a> Method<'a> for LeastUnmatched {
+    type Search = SetSearch<'a>;
 
-/// The sums that the unmatched set of a solution with up to so many `matches` can have.
-fn window(elements: &Elements, matches: usize) -> Window {
-    let reach = Window::reach(&elements.terms);
-    let slack = elements.epsilon.saturating_mul(matches as i128);
-    Window::around(elements.total(), slack.min(reach.high - reach.low))
-}
-
-/// All elements, those first that lead to `window` fastest.
-fn by_usefulness(elements: &Elements, window: Window) -> Vec<Position> {
-    let mut order = elements.positions();
-    if window.low + window.high > 0 {
-        order.reverse();
-    }
-    order
-}
-
-/// No solution with up to so many `matches` leaves fewer elements unmatched: even the largest
-/// amounts would not reach the imbalance.
-pub fn least_size(elements: &Elements, matches: usize) -> usize {
-    let window = window(elements, matches);
-    let sign = (window.low + window.high).signum();
-    let mut missing = window.low.max(-window.high);
-    let mut size = 0;
-    for position in by_usefulness(elements, window) {
-        if missing <= 0 {
-            break;
+    fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<SetSearch<'a>> {
+        let Board { elements, counts, .. } = *board;
+        let is_bounding = !self.is_settled;
+        if grant.alive > 0 || (self.is_settled && (self.has_balanced || elements.epsilon == 0)) {
+            return None;
         }
-        missing -= sign * elements.value_at(position);
-        size += 1;
+        // Its table is held for one long turn.
+        grant.reserve(board.table_memory().min(grant.free))?;
+        self.has_balanced = !is_bounding;
+        // The smallest sets may need every match to lean one way. The errors of K matches add up to
+        // about the square root of K by themselves.
+        let tolerances =
+            if is_bounding { counts.most_matches } else { counts.most_matches.isqrt() };
+        let steps = FIRST_STEPS.max(if is_bounding { grant.method_steps } else { 0 });
+        Some(SetSearch {
+            elements,
+            tolerances,
+            is_bounding,
+            counts,
+            steps,
+            resources: board.resources,
+            table_memory: grant.reserved,
+            sets: Vec::new(),
+        })
     }
-    size
+
+    fn review(&mut self, search: &mut SetSearch<'a>, work: Work, board: &mut Board<'a>) -> bool {
+        if search.is_bounding {
+            self.is_settled = search.is_settled();
+            board.learn(search.counts);
+        }
+        board.unmatched_sets.append(&mut search.sets);
+        work == Work::Remains
+    }
 }
 
-/// The search for small sets that carry the imbalance, and leave something of both lists.
-pub struct UnmatchedSearch<'a> {
+/// The search for the smallest sets that carry the imbalance, and leave something of both lists.
+pub struct SetSearch<'a> {
     elements: &'a Elements,
-    window: Window,
+    /// How much of the imbalance the matches may absorb.
+    tolerances: usize,
+    /// Whether that is as much as they can, so that what it refutes holds for all solutions.
+    is_bounding: bool,
+    counts: CountBounds,
+    steps: u64,
     resources: Resources,
-    /// No such set is smaller.
-    pub least: usize,
-    /// Some of the smallest that were found, each ascending.
-    pub sets: Vec<Vec<Position>>,
+    table_memory: usize,
+    /// Each ascends.
+    sets: Vec<Vec<Position>>,
 }
 
-impl<'a> UnmatchedSearch<'a> {
-    /// For solutions with up to so many `matches`.
-    pub fn new(elements: &'a Elements, matches: usize, resources: Resources) -> Self {
-        let window = window(elements, matches);
-        Self { elements, window, resources, least: least_size(elements, matches), sets: Vec::new() }
-    }
-
+impl SetSearch<'_> {
     /// Whether a set is found, or none can leave two elements for a match.
     fn is_settled(&self) -> bool {
-        !self.sets.is_empty() || self.least + 2 > self.elements.len()
+        !self.sets.is_empty() || self.counts.least_unmatched + 2 > self.elements.len()
     }
 
-    /// The smallest sets if `steps` suffice, and else small ones.
-    pub fn find(&mut self, steps: u64, random: &mut Random, ticker: &mut Ticker) -> Flow {
-        self.prove(steps, ticker)?;
-        self.guess(steps, random, ticker)
+    /// Collects the sets of the least size that is not refuted. Halts when it has enough.
+    fn list(&mut self, sums: Window, ticker: &mut Ticker) -> Flow {
+        let elements = self.elements;
+        let size = self.counts.least_unmatched;
+        // Where most elements are left over, the matched ones are the shorter search.
+        let lists_matched = 2 * size > elements.len();
+        let size = if lists_matched { elements.len() - size } else { size };
+        let window = if lists_matched { Window::around(0, sums.radius()) } else { sums };
+        let memory = self.resources.memory;
+        let mut sides_seen = 0;
+        let mut seen = 0;
+        // A count of the parts pays off only in a long search.
+        let search =
+            if self.steps > FIRST_STEPS { for_each_by_counted_split } else { for_each_subset };
+        search(&elements.terms, size, window, memory, ticker, &mut |subset, ticker| {
+            let set = if lists_matched { complement(elements, subset) } else { subset.to_vec() };
+            ticker.spend(set.len() + elements.class_count())?;
+            if elements.leaves_both_sides(&set) {
+                sides_seen |= 1 << elements.side_lens_at(&set)[0].min(63);
+                seen += 1;
+                self.sets.push(set);
+            }
+            continue_if(seen < SETS_WANTED && seen * size < self.elements.len() * 4 + 1000)
+        })?;
+        self.counts.least_of_a = if seen > 0 { sides_seen } else { u64::MAX };
+        Ok(())
     }
+}
 
-    /// Raises `least` until it meets a set, or `steps` are spent.
-    ///
-    /// Sizes are refuted one by one, by an exhaustive search. Where the range of sums is small, a
-    /// dynamic program settles all sizes at once: the longest balanced subset leaves the least. The
-    /// search goes first, for as long as the program would take.
-    pub fn prove(&mut self, steps: u64, ticker: &mut Ticker) -> Flow {
-        let table_memory = tuning::TABLE_MEMORY_SHARES * self.resources.memory;
-        let table = LongestSum::new(&self.elements.terms, self.window.radius(), table_memory)
-            .filter(|table| table.steps() <= tuning::TABLE_ALLOWANCES * steps);
-        let search_steps = table.as_ref().map_or(steps, |table| steps.min(table.steps()));
-        ticker.within(search_steps, |ticker| {
+impl Search for SetSearch<'_> {
+    fn step(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
+        let elements = self.elements;
+        ticker.spend(STEPS_PER_ELEMENT * elements.len())?;
+        let sums = unmatched_sums(elements, self.tolerances);
+        let table = LongestSum::new(&elements.terms, sums.radius(), self.table_memory)
+            .filter(|table| table.steps() <= 4 * self.steps);
+        // The search by size goes first, for as long as the table would take.
+        let steps = table.as_ref().map_or(self.steps, |table| self.steps.min(table.steps()));
+        ticker.within(steps, |ticker| {
             while !self.is_settled() {
-                self.complete(&[], self.least, ticker)?;
-                if self.sets.is_empty() {
-                    self.least += 1;
-                }
+                self.list(sums, ticker)?;
+                self.counts.least_unmatched += usize::from(self.sets.is_empty());
             }
             Ok(())
         })?;
-        if let Some(table) = table
-            && !self.is_settled()
-        {
+        if let Some(table) = table.filter(|_| !self.is_settled()) {
             let matched = table.solve(self.resources.simd, ticker)?;
-            self.least = self.least.max(self.elements.len() - matched.len());
-            if self.elements.spans_both_sides(&matched) {
-                self.sets.push(complement(self.elements, &matched));
+            let least = &mut self.counts.least_unmatched;
+            *least = (elements.len() - matched.len()).max(*least);
+            if elements.spans_both_sides(&matched) {
+                self.sets.push(complement(elements, &matched));
             }
         }
-        Ok(())
-    }
-
-    /// Finds small sets without proof: takes the most useful elements, and searches for the last
-    /// few. It never changes `least`.
-    fn guess(&mut self, steps: u64, random: &mut Random, ticker: &mut Ticker) -> Flow {
-        let order = self.candidates();
-        let try_steps = steps / tuning::GUESSES_PER_ALLOWANCE
-            + tuning::GUESS_STEPS_PER_ELEMENT * order.len() as u64;
-        for size in self.least..=order.len().min(self.least + tuning::EXTRA_SIZES) {
-            for searched in tuning::SEARCHED_ELEMENTS.into_iter().filter(|&count| count < size) {
-                if self.is_settled() {
-                    return Ok(());
-                }
-                let mut taken = order[..size - searched + 1].to_vec();
-                taken.remove(random.below(taken.len()));
-                taken.sort_unstable();
-                ticker.within(try_steps, |ticker| self.complete(&taken, searched, ticker))?;
-            }
+        self.counts = self.counts.tightened(elements, &[]);
+        for set in self.sets.iter().take(1) {
+            let rest = elements.without([&elements.group_at(set)]);
+            best.offer(Vec::from_iter(rest.is_match().then(|| rest.group())));
         }
-        if !self.is_settled() {
-            let fill = CoreFill { elements: self.elements, order: &order, window: self.window };
-            let steps = tuning::LAST_RESORT_ALLOWANCES * steps;
-            self.sets.extend(fill.find(steps, self.resources, random, ticker)?);
-        }
-        Ok(())
-    }
-
-    /// The elements that a guess may leave unmatched, the most useful first. Each list must keep an
-    /// element, and a very short list is worth keeping whole.
-    fn candidates(&self) -> Vec<Position> {
-        let mut order = by_usefulness(self.elements, self.window);
-        for side in Side::BOTH {
-            let is_own = |position: &Position| self.elements.sides[*position] == side;
-            if self.elements.very_short_side() == Some(side) {
-                order.retain(|position| !is_own(position));
-            } else if let Some(least_useful) = order.iter().rposition(is_own) {
-                order.remove(least_useful);
-            }
-        }
-        order
-    }
-
-    /// Collects the sets made of `taken` and `size` more elements. Halts when it has enough.
-    fn complete(&mut self, taken: &[Position], size: usize, ticker: &mut Ticker) -> Flow {
-        let elements = self.elements;
-        let mut counts = elements.counts();
-        take_copies(&mut counts, taken);
-        let free = elements.terms.iter().zip(counts).map(|(term, count)| Term { count, ..*term });
-        let terms: Vec<Term> = free.collect();
-        let free_len = elements.len() - taken.len();
-        // Where most elements are left over, the matched ones are the shorter search.
-        let lists_matched = taken.is_empty() && 2 * size > free_len;
-        let size = if lists_matched { free_len - size } else { size };
-        let window = if lists_matched {
-            Window::around(0, self.window.radius())
-        } else {
-            self.window.less(elements.sum_at(taken))
-        };
-        let memory = self.resources.memory;
-        for_each_subset(&terms, size, window, memory, ticker, &mut |subset, ticker| {
-            let mut set =
-                if lists_matched { complement(elements, subset) } else { [taken, subset].concat() };
-            ticker.spend(set.len() + elements.class_count())?;
-            if elements.leaves_both_sides(&set) {
-                set.sort_unstable();
-                self.sets.push(set);
-            }
-            continue_if(self.sets.len() < tuning::SETS_WANTED)
-        })
+        Ok(Work::Done)
     }
 }
 

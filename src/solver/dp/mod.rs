@@ -10,6 +10,7 @@ mod backtrack;
 mod half;
 mod join;
 mod pace;
+mod run;
 pub mod scale;
 mod scan;
 mod stock;
@@ -18,57 +19,35 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
+use std::borrow::Cow;
+
 use super::Outcome;
-use super::context::{Context, Phase};
+use super::context::{Context, Phase, Resources};
+use super::parallel::Team;
 use super::problem::Problem;
-use crate::kernel::sum::{Sum, Window, bit_length};
 use crate::model::error::Error;
-use crate::model::limits::Flow;
 use crate::model::solution::Status;
-use arrangement::Arrangement;
-use pace::LOG_WIDEST;
+pub use run::Run;
 use scale::Scale;
-use scan::{End, Scanner};
-use stock::Stock;
 
 pub fn solve(problem: &Problem, context: &Context) -> Result<Outcome, Error> {
     let from_rho = |rho| Scale::from_rho(rho, problem.instance, problem.unit);
     let scale = context.options.rho.map(from_rho).transpose()?;
-    let mut stock = Stock::new(&problem.elements, context.options.first);
-    // One column for all sums is as coarse as a table gets, and its shifts stay in range.
-    let coarsest = bit_length(stock.span()).min(LOG_WIDEST);
-    let given_coarseness = scale.map(|scale| scale.coarseness().min(coarsest));
-    let is_narrow = Window { low: 0, high: stock.span() }.is_narrow();
-    let flow = if is_narrow {
-        take_all::<i64>(&mut stock, given_coarseness, context)
-    } else {
-        take_all::<i128>(&mut stock, given_coarseness, context)
-    };
+    let resources = Resources { memory: context.limits.memory, simd: context.options.simd };
+    let first = context.options.first;
+    let elements = Cow::Borrowed(&problem.elements);
+    let mut run = Run::new(elements, first, scale, resources, Team::of(context));
+    let flow = context.serial(Phase::Backtrack, |ticker| {
+        while run.advance(ticker)? {}
+        Ok(())
+    });
     let status = match flow {
-        _ if context.options.first && !stock.groups.is_empty() => Status::Found,
+        _ if first && !run.matches().is_empty() => Status::Found,
         Ok(()) => Status::Maximal,
         Err(cause) => {
             log::info!("stopped: {cause}");
             Status::Limit
         }
     };
-    Ok(Outcome { matches: problem.matches(&stock.groups), status, upper_bound: None })
-}
-
-/// Algorithm 1: takes matches until none is left.
-fn take_all<S: Sum>(stock: &mut Stock, given_coarseness: Option<u32>, context: &Context) -> Flow {
-    let mut scanner = Scanner::<S>::new(stock, given_coarseness, context);
-    context.serial(Phase::Backtrack, |ticker| {
-        let mut end = End::Changed;
-        while stock.is_open() {
-            let arrangement = match end {
-                End::Exhausted => break,
-                End::Flooded => Arrangement::ByList,
-                End::Changed if stock.is_near_its_end() => Arrangement::Leftover,
-                End::Changed => Arrangement::BySign,
-            };
-            end = scanner.scan(stock, arrangement, ticker)?;
-        }
-        Ok(())
-    })
+    Ok(Outcome { matches: problem.matches(run.matches()), status, upper_bound: None })
 }

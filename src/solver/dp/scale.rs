@@ -3,7 +3,7 @@
 use crate::model::amount::Amount;
 use crate::model::error::Error;
 use crate::model::instance::Instance;
-use crate::solver::problem::gcd;
+use crate::solver::elements::gcd;
 
 /// Column numbers must stay within 64 bits when offsets are added to them.
 const LOG_MAX_GIVEN_COLUMN: u32 = 58;

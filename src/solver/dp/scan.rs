@@ -11,8 +11,8 @@ use super::tables::Tables;
 use crate::kernel::position::Position;
 use crate::kernel::sum::Sum;
 use crate::model::limits::{Flow, Ticker};
-use crate::solver::context::{Context, Counter, Phase};
-use crate::solver::parallel::Tasks;
+use crate::solver::context::{Counter, Phase, Resources};
+use crate::solver::parallel::{Tasks, Team};
 
 /// A batch takes an eighth of the memory limit, within these bounds.
 const BATCHES_IN_MEMORY: usize = 8;
@@ -37,8 +37,17 @@ struct Stop {
     searched: usize,
 }
 
+/// How far a scan has come.
+pub struct Place {
+    from: i128,
+    pace: Pace,
+    /// The coarseness that the tables were asked for. `None` once a match has outdated them.
+    built_for: Option<u32>,
+}
+
 pub struct Scanner<'a, S> {
-    context: &'a Context<'a>,
+    resources: Resources,
+    team: Team<'a>,
     tables: Tables<S>,
     join: Join<S>,
     /// The rows of the match at hand.
@@ -46,72 +55,80 @@ pub struct Scanner<'a, S> {
 }
 
 impl<'a, S: Sum> Scanner<'a, S> {
-    pub fn new(stock: &Stock, given_coarseness: Option<u32>, context: &'a Context<'a>) -> Self {
+    pub fn new(
+        stock: &Stock,
+        given_coarseness: Option<u32>,
+        resources: Resources,
+        team: Team<'a>,
+    ) -> Self {
         Self {
-            context,
+            resources,
+            team,
             tables: Tables::new(stock, given_coarseness),
             join: Join::default(),
             found: Vec::with_capacity(stock.terms.len()),
         }
     }
 
-    pub fn scan(
+    pub fn start(&mut self, stock: &Stock, arrangement: Arrangement) -> Place {
+        log::debug!("tables: run on {} elements, arranged {arrangement:?}", stock.len());
+        self.tables.arrange(stock, arrangement);
+        let affordable = self.resources.memory / BATCHES_IN_MEMORY / Join::<S>::BYTES_PER_NODE;
+        let pace = Pace::new(&self.tables, affordable.clamp(SMALLEST_BATCH, LARGEST_BATCH));
+        Place { from: self.tables.first_weight(), pace, built_for: None }
+    }
+
+    /// Searches one run of windows. `None` if the scan goes on.
+    pub fn advance(
         &mut self,
         stock: &mut Stock,
-        arrangement: Arrangement,
+        Place { from, pace, built_for }: &mut Place,
         ticker: &mut Ticker,
-    ) -> Flow<End> {
-        log::info!("tables: run on {} elements, arranged {arrangement:?}", stock.len());
-        self.tables.arrange(stock, arrangement);
-        let affordable = self.context.limits.memory / BATCHES_IN_MEMORY / Join::<S>::BYTES_PER_NODE;
-        let largest_batch = affordable.clamp(SMALLEST_BATCH, LARGEST_BATCH);
-        let mut pace = Pace::new(&self.tables, largest_batch);
-        let mut from = self.tables.first_weight();
-        // The coarseness that the tables were asked for. `None` once a match has outdated them.
-        let mut built_for = None;
-        while from <= self.tables.last_weight() {
-            if from > self.tables.reach() || built_for != Some(pace.coarseness()) {
-                self.tables.choose_rows(stock, pace.reach(from));
-                let words = self.tables.build(pace.coarseness(), self.context, ticker)?;
-                pace.after_build(self.tables.coarseness, words);
-                built_for = Some(pace.coarseness());
-            }
-            let Some(Stop { window, verdict, searched }) = self.search_run(from, pace, ticker)?
-            else {
-                from = self.tables.reach() + 1;
-                pace.after_nothing();
-                continue;
-            };
-            let has_match = !self.join.candidates.is_empty();
-            from = if verdict == Verdict::Complete { window.heaviest + 1 } else { window.lightest };
-            match verdict {
-                Verdict::Flooded => return Ok(End::Flooded),
-                Verdict::Crowded => pace.after_crowd(has_match),
-                Verdict::Complete if has_match => pace.after_match(self.join.nodes()),
-                Verdict::Complete => pace.after_no_match(searched, self.join.nodes()),
-            }
-            if has_match {
-                self.context.count(Counter::Rounds, 1);
-                if !self.take_matches(stock, ticker)? {
-                    return Ok(End::Changed);
-                }
-                built_for = None;
-            }
+    ) -> Flow<Option<End>> {
+        if *from > self.tables.last_weight() {
+            return Ok(Some(End::Exhausted));
         }
-        Ok(End::Exhausted)
+        if *from > self.tables.reach() || *built_for != Some(pace.coarseness()) {
+            self.tables.choose_rows(stock, pace.reach(*from));
+            let words = self.tables.build(pace.coarseness(), self.resources, self.team, ticker)?;
+            pace.after_build(self.tables.coarseness, words);
+            *built_for = Some(pace.coarseness());
+        }
+        let Some(Stop { window, verdict, searched }) = self.search_run(*from, *pace, ticker)?
+        else {
+            *from = self.tables.reach() + 1;
+            pace.after_nothing();
+            return Ok(None);
+        };
+        let has_match = !self.join.candidates.is_empty();
+        *from = if verdict == Verdict::Complete { window.heaviest + 1 } else { window.lightest };
+        match verdict {
+            Verdict::Flooded => return Ok(Some(End::Flooded)),
+            Verdict::Crowded => pace.after_crowd(has_match),
+            Verdict::Complete if has_match => pace.after_match(self.join.nodes()),
+            Verdict::Complete => pace.after_no_match(searched, self.join.nodes()),
+        }
+        if has_match {
+            self.team.0.inspect(|context| context.count(Counter::Rounds, 1));
+            if !self.take_matches(stock, ticker)? {
+                return Ok(Some(End::Changed));
+            }
+            *built_for = None;
+        }
+        Ok(None)
     }
 
     /// Searches the next windows, up to the first that has a match or is crowded. `None` if the
     /// tables have no window left.
     fn search_run(&mut self, from: i128, pace: Pace, ticker: &mut Ticker) -> Flow<Option<Stop>> {
-        let Self { context, ref tables, .. } = *self;
+        let Self { team, ref tables, .. } = *self;
         let columns = pace.columns();
         let effort = pace.effort();
         let Some(first) = tables.next_window(from, columns, ticker)? else { return Ok(None) };
-        if pace.run_length() == 1 {
+        let Some(context) = team.0.filter(|_| pace.run_length() > 1) else {
             let verdict = self.join.search(tables, &first, effort, ticker)?;
             return Ok(Some(Stop { window: first, verdict, searched: 1 }));
-        }
+        };
 
         let mut windows = vec![first];
         while windows.len() < pace.run_length() {

@@ -1,5 +1,6 @@
 //! The elements that are still free, and the matches that have been taken from them.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::arrangement::Arrangement;
@@ -13,7 +14,7 @@ const LOG_FEW_MATCHES: f64 = 8.2;
 const MOST_HALVINGS_PER_ELEMENT: f64 = 1.5;
 
 pub struct Stock<'a> {
-    pub elements: &'a Elements,
+    pub elements: Cow<'a, Elements>,
     /// Those of `elements`, each with the copies that are free.
     pub terms: Vec<Term>,
     pub groups: Vec<Group>,
@@ -29,10 +30,9 @@ pub struct Stock<'a> {
 }
 
 impl<'a> Stock<'a> {
-    pub fn new(elements: &'a Elements, is_one_enough: bool) -> Self {
+    pub fn new(elements: Cow<'a, Elements>, is_one_enough: bool) -> Self {
         let side_lens = elements.side_lens();
         let mut stock = Self {
-            elements,
             terms: elements.terms.clone(),
             groups: Vec::with_capacity(side_lens[0].min(side_lens[1])),
             is_one_enough,
@@ -41,6 +41,7 @@ impl<'a> Stock<'a> {
             len_at_next_estimate: usize::MAX,
             side_lens,
             reach: Window::reach(&elements.terms),
+            elements,
         };
         stock.drop_unmatchable();
         stock

@@ -8,7 +8,8 @@ use crate::kernel::position::Position;
 use crate::kernel::sum::{Sum, bit_length};
 use crate::kernel::sum_table::{SumTable, words_needed};
 use crate::model::limits::{Flow, Halt, Ticker};
-use crate::solver::context::{Context, Phase};
+use crate::solver::context::Resources;
+use crate::solver::parallel::Team;
 
 /// The two tables, as indices of a pair.
 pub const LEFT: usize = 0;
@@ -141,9 +142,15 @@ impl<S: Sum> Tables<S> {
     }
 
     /// Fills the chosen rows, at the `wanted` coarseness if it can. Returns their words.
-    pub fn build(&mut self, wanted: u32, context: &Context, ticker: &mut Ticker) -> Flow<usize> {
+    pub fn build(
+        &mut self,
+        wanted: u32,
+        Resources { memory, simd }: Resources,
+        team: Team,
+        ticker: &mut Ticker,
+    ) -> Flow<usize> {
         // The other half of the limit is left to the threads.
-        let most_words = context.limits.memory / 2 / size_of::<u64>();
+        let most_words = memory / 2 / size_of::<u64>();
         let coarseness = self.fitting_coarseness(wanted, most_words)?;
         self.coarseness = coarseness;
         let words = self.words_by_half(coarseness);
@@ -151,20 +158,13 @@ impl<S: Sum> Tables<S> {
         if held[LEFT] + held[RIGHT] > most_words {
             self.halves.iter_mut().for_each(|half| half.table = SumTable::default());
         }
-        let simd = context.options.simd;
         let [left, right] = &mut self.halves;
         let mut halves = [(left, self.reaches[LEFT]), (right, self.reaches[RIGHT])];
         let build = |(half, reach): &mut (&mut Half<S>, i128), ticker: &mut Ticker| {
             half.build_table(*reach, coarseness, simd, ticker)
         };
-        if words[LEFT] + words[RIGHT] < TIMED_TABLE {
-            halves.iter_mut().try_for_each(|half| build(half, ticker))?;
-        } else {
-            let heavy = words[LEFT].min(words[RIGHT]) > HEAVY_TABLE;
-            context.for_each(&mut halves, heavy, |half, ticker| {
-                context.timed(Phase::Tables, || build(half, ticker))
-            })?;
-        }
+        let team = if words[LEFT] + words[RIGHT] < TIMED_TABLE { Team::ALONE } else { team };
+        team.build_tables(&mut halves, words[LEFT].min(words[RIGHT]) > HEAVY_TABLE, ticker, build)?;
         Ok(words[LEFT] + words[RIGHT])
     }
 

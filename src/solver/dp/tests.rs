@@ -1,6 +1,11 @@
 //! Each arrangement against brute force, and the paths that only larger inputs reach.
 
+use super::arrangement::Arrangement;
+use super::scan::{End, Scanner};
+use super::stock::Stock;
 use super::*;
+use crate::kernel::simd::Simd;
+use crate::model::limits::Ticker;
 use crate::model::random::Random;
 use crate::solver::options::cancel_after_steps;
 use crate::solver::tests::oracle::{draw, draw_with_matches, optimum};
@@ -32,13 +37,15 @@ fn every_arrangement_finds_a_match_if_there_is_one() {
         let has_match = optimum(&instance) > 0;
         for arrangement in [Arrangement::BySign, Arrangement::Leftover, Arrangement::ByList] {
             for (given_coarseness, memory) in [(None, ROOMY), (None, CRAMPED), (Some(9), ROOMY)] {
-                let options = options(Solver::Dp, memory);
-                let context = Context::new(&options);
-                let mut stock = Stock::new(&problem.elements, true);
-                let mut scanner = Scanner::<i64>::new(&stock, given_coarseness, &context);
-                let end = context.serial(Phase::Backtrack, |ticker| {
-                    scanner.scan(&mut stock, arrangement, ticker)
-                });
+                let resources = Resources { memory, simd: Simd::best() };
+                let mut stock = Stock::new(Cow::Borrowed(&problem.elements), true);
+                let mut scanner =
+                    Scanner::<i64>::new(&stock, given_coarseness, resources, Team::ALONE);
+                let mut place = scanner.start(&stock, arrangement);
+                let advance = || {
+                    scanner.advance(&mut stock, &mut place, &mut Ticker::unlimited()).transpose()
+                };
+                let end = std::iter::repeat_with(advance).flatten().next().unwrap();
                 let expected = if has_match { End::Changed } else { End::Exhausted };
                 assert_eq!(end, Ok(expected), "seed {seed}, {arrangement:?}, {given_coarseness:?}");
                 assert_eq!(stock.groups.len(), usize::from(has_match));

@@ -5,7 +5,7 @@
 
 use super::program::{Relation, Row};
 use crate::kernel::sum::bit_length;
-use crate::solver::problem::gcd;
+use crate::solver::elements::gcd;
 
 /// All coefficients of a constraint together have at most this many bits, and so has its limit.
 /// A sum, the limit and one more coefficient then fit 32 bits, whatever their signs.

@@ -58,5 +58,5 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Result<Outcome, Err
 fn warm_start(problem: &Problem, context: &Context) -> Result<Vec<Match>, Error> {
     let time_limit = Some(context.limits.time_left() / 2);
     let options = Options { time_limit, ..context.options.clone() };
-    Ok(context.timed(Phase::Construct, || dp::solve(problem, &Context::new(&options)))?.matches)
+    Ok(context.timed(Phase::Backtrack, || dp::solve(problem, &Context::new(&options)))?.matches)
 }

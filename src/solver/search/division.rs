@@ -122,6 +122,7 @@ impl Division {
 }
 
 /// Counts through every subset of the excess, once each.
+#[derive(Clone)]
 pub struct Odometer {
     digits: Vec<Term>,
     start: Vec<u32>,

@@ -1,206 +1,177 @@
-//! The exhaustive pass of Algorithm 2: a meet in the middle, in parallel shards.
-//!
-//! It is repeated for each subset of the excess, so it is complete at any size, given time.
+//! One match or proof that there is none, by the exhaustive pass on all threads.
 
 use std::time::Instant;
 
-use super::division::{Division, Odometer};
+use super::by_residue::Classes;
+use super::by_window;
+use super::pass::{Scratch, SharedPass};
 use crate::kernel::position::Position;
-use crate::kernel::sum::{Sum, Window, log_subsets};
-use crate::kernel::windows::{Half, Meeting, Pick, Scratch};
-use crate::model::limits::{Flow, Ticker, continue_if};
-use crate::model::side::Side;
-use crate::solver::context::{Context, Phase};
+use crate::kernel::sum::{expected_matches, log_subsets};
+use crate::model::limits::{Flow, Halt, Ticker, continue_if};
+use crate::solver::context::{Context, Phase, Resources};
 use crate::solver::elements::{Elements, Group};
-use crate::solver::parallel::Tasks;
+use crate::solver::parallel::{Tasks, Team};
 
-/// Matches of one shard among which the shortest is taken.
+/// What a pass costs for each subset of a half.
+const STEPS_PER_HALF_SUBSET: f64 = 3.0;
+/// Matches of one shard of windows among which the shortest is taken.
 const COMPARED: usize = 64;
-/// Halves with more subsets than this, as a power of two, are worth several threads at once.
-const LOG_HEAVY_HALF: f64 = 25.0;
-/// What writing out a subset costs, beside a step for each element.
-const DECODE_STEPS: usize = 32;
+/// With more matches expected, windows go first through one shard in so many. That all but surely
+/// finds one, and a shorter one than classes would.
+const MOST_EXPECTED_MATCHES: f64 = 300.0;
+const SHARDS_FOR_EACH_TRIED: usize = 32;
 
-/// Is shown the matches of each shard, on several threads, and decides when the pass ends.
-pub trait Collector: Sync {
-    /// What is kept while one shard is searched.
-    type Shard: Default;
-    type Result: Send;
-
-    /// `found` is in no order. Halting skips the rest of the shard.
-    fn visit(&self, shard: &mut Self::Shard, found: &[Position]) -> Flow;
-
-    /// The pass ends at the first shard that has a result.
-    fn conclude(&self, shard: Self::Shard) -> Option<Self::Result>;
+/// Roughly what [`find`] costs if there is no match.
+pub fn steps(elements: &Elements) -> f64 {
+    STEPS_PER_HALF_SUBSET * (log_subsets(&elements.terms) / 2.0).exp2()
 }
 
-/// Takes the shortest of the first matches of the first shard that has any.
-struct FirstShortest;
-
-#[derive(Default)]
-struct Shortest {
-    compared: usize,
-    found: Option<Vec<Position>>,
-}
-
-impl Collector for FirstShortest {
-    type Shard = Shortest;
-    type Result = Vec<Position>;
-
-    fn visit(&self, shortest: &mut Shortest, found: &[Position]) -> Flow {
-        if shortest.found.as_ref().is_none_or(|best| found.len() < best.len()) {
-            shortest.found = Some(found.to_vec());
-        }
-        shortest.compared += 1;
-        continue_if(shortest.compared < COMPARED)
-    }
-
-    fn conclude(&self, shortest: Shortest) -> Option<Vec<Position>> {
-        shortest.found
-    }
-}
-
-/// One match, or proof that there is none.
+/// One match, or none if there is none.
 pub fn find(elements: &Elements, context: &Context) -> Flow<Option<Group>> {
-    let found = collect_matches(elements, context, &FirstShortest)?;
-    Ok(found.map(|positions| elements.group_at(&positions)))
-}
-
-/// A match from the first shards, which are `one_in` so many of all. `None` proves nothing.
-pub fn try_first_shards(
-    elements: &Elements,
-    context: &Context,
-    one_in: usize,
-) -> Flow<Option<Group>> {
-    let found = collect_from_first_shards(elements, context, &FirstShortest, one_in)?;
-    Ok(found.map(|positions| elements.group_at(&positions)))
-}
-
-/// The result of the first shard that has one. `None` if `collector` was shown every match.
-pub fn collect_matches<C: Collector>(
-    elements: &Elements,
-    context: &Context,
-    collector: &C,
-) -> Flow<Option<C::Result>> {
-    collect_from_first_shards(elements, context, collector, 1)
-}
-
-fn collect_from_first_shards<C: Collector>(
-    elements: &Elements,
-    context: &Context,
-    collector: &C,
-    one_in: usize,
-) -> Flow<Option<C::Result>> {
-    if Window::reach(&elements.terms).is_narrow() {
-        Pass::<i64>::new(elements, context)?.run(collector, one_in)
-    } else {
-        Pass::<i128>::new(elements, context)?.run(collector, one_in)
-    }
-}
-
-struct Pass<'a, S> {
-    elements: &'a Elements,
-    context: &'a Context<'a>,
-    division: Division,
-    probes: Half<S>,
-    /// With its amounts negated, so that a probe less an entry is the sum of both.
-    table: Half<S>,
-    heavy: bool,
-    /// The shorter side, if the table has nothing of it. Subsets of the longer side alone can
-    /// balance in vast numbers, and are then dropped by their probe.
-    side_in_probes_only: Option<Side>,
-}
-
-impl<'a, S: Sum> Pass<'a, S> {
-    fn new(elements: &'a Elements, context: &'a Context) -> Flow<Self> {
-        let memory = context.limits.memory / 2;
-        let division = Division::new(elements, context.options.split, memory);
-        let terms = [division.probes.terms(elements, 1), division.table.terms(elements, -1)];
-        let heavy = terms.iter().all(|terms| log_subsets(terms) > LOG_HEAVY_HALF);
-        let mut halves = terms.map(|terms| (terms, None));
-        context.for_each(&mut halves, heavy, |(terms, half), ticker| {
-            *half = Some(context.timed(Phase::Tables, || Half::new(terms, memory, ticker))?);
-            Ok(())
-        })?;
-        let [probes, table] = halves.map(|(_, half)| half.expect("both halves were built"));
-        let shorter = elements.shorter_side();
-        let side_in_probes_only = (!division.table.has_side(elements, shorter)).then_some(shorter);
-        Ok(Self { elements, context, division, probes, table, heavy, side_in_probes_only })
-    }
-
-    /// Searches the first shards, which are `one_in` so many of all.
-    fn run<C: Collector>(&self, collector: &C, one_in: usize) -> Flow<Option<C::Result>> {
-        let excess = &self.division.excess;
-        let mut odometer = Odometer::centred(excess, self.elements);
-        loop {
-            let mut fixed = Vec::new();
-            excess.push_taken(&odometer.taken, &mut fixed);
-            let wanted = Window::around(-self.elements.sum_at(&fixed), self.elements.epsilon);
-            let meeting = self.context.serial(Phase::Tables, |ticker| {
-                ticker.spend(excess.digit_count() + 1)?;
-                Ok(Meeting::new(&self.probes, &self.table, wanted))
-            })?;
-            let tasks = Tasks {
-                count: meeting.shard_count().div_ceil(one_in),
-                bytes_per_thread: Scratch::<S>::BYTES,
-                heavy: self.heavy,
-            };
-            let result = self.context.first_in_order(tasks, |scratch, shard, ticker| {
-                self.search_shard(&meeting, shard, &fixed, collector, scratch, ticker)
-            })?;
-            odometer.advance();
-            if result.is_some() || odometer.is_at_start() {
-                return Ok(result);
-            }
+    log::info!("exhaustive pass: runs on {} elements", elements.len());
+    if let Some(classes) = Classes::new(elements, context.options.split, for_halves(context)) {
+        if expected_matches(&elements.terms, 0) > MOST_EXPECTED_MATCHES
+            && let Some(found) = find_in_windows(elements, SHARDS_FOR_EACH_TRIED, context)?
+        {
+            return Ok(Some(found));
+        }
+        match find_in_classes(elements, classes, context) {
+            Err(Halt::TooLarge) => {}
+            settled => return settled,
         }
     }
+    find_in_windows(elements, 1, context)
+}
 
-    /// `fixed` are the elements of the excess that every match takes.
-    fn search_shard<C: Collector>(
-        &self,
-        meeting: &Meeting<S>,
-        shard: usize,
-        fixed: &[Position],
-        collector: &C,
-        scratch: &mut Scratch<S>,
-        ticker: &mut Ticker,
-    ) -> Flow<Option<C::Result>> {
-        let Self { elements, context, division, .. } = self;
+/// The other half of the memory is left to the threads.
+fn for_halves(context: &Context) -> Resources {
+    Resources { memory: context.limits.memory / 2, simd: context.options.simd }
+}
+
+fn find_in_classes(
+    elements: &Elements,
+    classes: Classes,
+    context: &Context,
+) -> Flow<Option<Group>> {
+    let pass = context.serial(Phase::Tables, |ticker| classes.pass(Team::of(context), ticker))?;
+    let found = first_match(&pass, pass.shards(), 1, context)?;
+    Ok(found.map(|subset| elements.group_at(&subset)))
+}
+
+/// Searches the first shards, which are `one_in` so many of all.
+pub fn find_in_windows(
+    elements: &Elements,
+    one_in: usize,
+    context: &Context,
+) -> Flow<Option<Group>> {
+    let mut next = Some(context.serial(Phase::Tables, |ticker| {
+        let team = Team::of(context);
+        by_window::pass(elements, context.options.split, for_halves(context), team, ticker)
+    })?);
+    while let Some(pass) = next {
+        let shards = Tasks { count: pass.shards().count.div_ceil(one_in), ..pass.shards() };
+        if let Some(subset) = first_match(&pass, shards, COMPARED, context)? {
+            return Ok(Some(elements.group_at(&subset)));
+        }
+        next = context.serial(Phase::Tables, |ticker| {
+            ticker.spend(elements.class_count()).map(|()| pass.sequel())
+        })?;
+    }
+    Ok(None)
+}
+
+/// The shortest of the first matches, so many `compared`, of the first of the `shards` that has
+/// any.
+fn first_match(
+    pass: &SharedPass,
+    shards: Tasks,
+    compared: usize,
+    context: &Context,
+) -> Flow<Option<Vec<Position>>> {
+    context.first_in_order(shards, |scratch: &mut Scratch, shard, ticker| {
         let started = Instant::now();
-        let mut collected = C::Shard::default();
-        let mut subset = fixed.to_vec();
-        let mut taken = vec![0; division.probes.digit_count().max(division.table.digit_count())];
-        let mut show_matches = |probe: Pick<S>, entries: &[Pick<S>], ticker: &mut Ticker| {
-            subset.truncate(fixed.len());
-            self.probes.decode(probe, &mut taken);
-            division.probes.push_taken(&taken, &mut subset);
-            ticker.spend(DECODE_STEPS + subset.len())?;
-            let lacks = |side| subset.iter().all(|&position| elements.sides[position] != side);
-            if self.side_in_probes_only.is_some_and(lacks) {
-                return Ok(());
+        let mut shortest: Option<Vec<Position>> = None;
+        let mut seen = 0;
+        let flow = pass.search(shard, scratch, ticker, &mut |found, _: &mut Ticker| {
+            if shortest.as_ref().is_none_or(|best| found.len() < best.len()) {
+                shortest = Some(found.to_vec());
             }
-            let probe_len = subset.len();
-            for &entry in entries {
-                subset.truncate(probe_len);
-                self.table.decode(entry, &mut taken);
-                division.table.push_taken(&taken, &mut subset);
-                if elements.spans_both_sides(&subset) {
-                    collector.visit(&mut collected, &subset)?;
-                }
-                ticker.spend(DECODE_STEPS + subset.len())?;
-            }
-            Ok(())
-        };
-        let flow = meeting.search(shard, context.options.simd, scratch, ticker, &mut show_matches);
-
-        let sorting = std::mem::take(&mut scratch.sorting);
-        let sweeping = std::mem::take(&mut scratch.sweeping);
+            seen += 1;
+            continue_if(seen < compared)
+        });
+        let [sorting, sweeping] = scratch.take_times();
         context.add_time(Phase::Sort, sorting);
         context.add_time(Phase::Sweep, sweeping);
         context.add_time(Phase::Sieve, started.elapsed().saturating_sub(sorting + sweeping));
-        match collector.conclude(collected) {
-            None => flow.map(|()| None),
-            result => Ok(result),
+        if shortest.is_some() { Ok(shortest) } else { flow.map(|()| None) }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::simd::Simd;
+    use crate::solver::problem::Problem;
+    use crate::{Instance, Options, generate, verify};
+
+    /// What classes find, unless they do not suit. Checks that a match is one, and that windows
+    /// find none if they do not.
+    fn checked_answer(instance: &Instance, options: &Options) -> Option<Option<Group>> {
+        let problem = Problem::new(instance);
+        let context = Context::new(options);
+        let classes = Classes::new(&problem.elements, None, for_halves(&context))?;
+        let found = find_in_classes(&problem.elements, classes, &context).ok()?;
+        verify(instance, &problem.matches(found.as_slice())).unwrap();
+        if found.is_none() {
+            assert_eq!(find_in_windows(&problem.elements, 1, &context), Ok(None));
         }
+        Some(found)
+    }
+
+    #[test]
+    fn classes_agree_with_windows_and_find_one_match_on_any_path_and_team() {
+        let mut matches = 0;
+        let mut proofs = 0;
+        for seed in 0..60 {
+            let config = ["int-15x15-g1e9", "int-8x23-g1e8", "int-16x15-g1e5"][seed as usize % 3];
+            let instance = generate(config, seed).unwrap();
+            let mut answers = Vec::new();
+            for (simd, threads) in Simd::available().into_iter().zip(1..) {
+                let options = Options { simd, threads: Some(threads), ..Options::default() };
+                answers.extend(checked_answer(&instance, &options));
+            }
+
+            assert!(answers.iter().all(|answer| *answer == answers[0]));
+            matches += usize::from(matches!(answers.first(), Some(Some(_))));
+            proofs += usize::from(matches!(answers.first(), Some(None)));
+        }
+        assert!(matches >= 25 && proofs >= 10, "{matches} matches, {proofs} proofs");
+    }
+
+    #[test]
+    fn a_match_that_the_first_windows_miss_is_found() {
+        // The sums look dense enough for many matches, but only all elements together are one.
+        let mut instance = generate("nomatch-15x15", 0).unwrap();
+        let narrow = |units: &mut i128| *units = *units % 64 + 64 * (*units / 64 % 2000);
+        instance.a.iter_mut().chain(&mut instance.b).for_each(narrow);
+        instance.b.push(instance.a.iter().sum::<i128>() - instance.b.iter().sum::<i128>());
+        let problem = Problem::new(&instance);
+        assert!(expected_matches(&problem.elements.terms, 0) > MOST_EXPECTED_MATCHES);
+        let options = Options::default();
+        let context = Context::new(&options);
+        let tried = find_in_windows(&problem.elements, SHARDS_FOR_EACH_TRIED, &context);
+        assert_eq!(tried, Ok(None));
+
+        let solution =
+            crate::solve(&instance, &Options { solver: crate::Solver::Search, ..options });
+
+        assert_eq!(solution.unwrap().matches[0].a.len(), 15);
+    }
+
+    #[test]
+    fn a_tolerance_is_left_to_windows() {
+        let instance = generate("real-15x15-e1e-4", 0).unwrap();
+
+        assert_eq!(checked_answer(&instance, &Options::default()), None);
     }
 }

@@ -1,8 +1,10 @@
 //! Algorithm 2, tuned: short matches first, then all subsets in parallel shards.
 
-mod by_residue;
+pub mod by_residue;
+pub mod by_window;
 mod division;
 pub mod exhaustive;
+pub mod pass;
 pub mod short;
 
 use super::Outcome;
@@ -10,13 +12,9 @@ use super::context::{Context, Phase};
 use super::elements::{Elements, Group};
 use super::problem::Problem;
 use super::refutation::refutes;
-use crate::kernel::sum::log_subsets;
 use crate::model::limits::{Flow, Ticker};
-use by_residue::Verdict;
 use short::ShortMatches;
 
-/// What an exhaustive pass costs for each subset of a half.
-const STEPS_PER_HALF_SUBSET: f64 = 3.0;
 /// The serial look for short matches may cost this share of an exhaustive pass, within two bounds.
 const SHORT_SHARE: f64 = 1.0 / 512.0;
 const FEWEST_SHORT_STEPS: f64 = 2e4;
@@ -31,7 +29,7 @@ pub fn solve(problem: &Problem, context: &Context) -> Outcome {
 ///
 /// Short matches score the most for their elements, and every two elements that they remove halve
 /// the work of the exhaustive pass.
-pub fn find(elements: &Elements, short: &mut ShortMatches, context: &Context) -> Flow<Vec<Group>> {
+fn find(elements: &Elements, short: &mut ShortMatches, context: &Context) -> Flow<Vec<Group>> {
     let memory = context.limits.memory;
     if short::is_tiny_and_sparse(elements) {
         let list = |ticker: &mut Ticker| {
@@ -42,7 +40,7 @@ pub fn find(elements: &Elements, short: &mut ShortMatches, context: &Context) ->
             return Ok(groups);
         }
     }
-    let steps = exhaustive_steps(elements) * SHORT_SHARE;
+    let steps = exhaustive::steps(elements) * SHORT_SHARE;
     if steps > FEWEST_SHORT_STEPS && refutes(elements, context)? {
         return Ok(Vec::new());
     }
@@ -53,20 +51,5 @@ pub fn find(elements: &Elements, short: &mut ShortMatches, context: &Context) ->
         log::info!("short matches: {} found among {} elements", groups.len(), elements.len());
         return Ok(groups);
     }
-    find_among_all(elements, context)
-}
-
-/// Roughly what [`find_among_all`] costs if there is no match.
-pub fn exhaustive_steps(elements: &Elements) -> f64 {
-    STEPS_PER_HALF_SUBSET * (log_subsets(&elements.terms) / 2.0).exp2()
-}
-
-/// The exhaustive pass: one match, or none if there is none.
-pub fn find_among_all(elements: &Elements, context: &Context) -> Flow<Vec<Group>> {
-    log::info!("exhaustive pass: runs on {} elements", elements.len());
-    Ok(match by_residue::find(elements, context)? {
-        Verdict::Match(found) => vec![found],
-        Verdict::NoMatch => Vec::new(),
-        Verdict::Unsuited => exhaustive::find(elements, context)?.into_iter().collect(),
-    })
+    exhaustive::find(elements, context).map(Vec::from_iter)
 }

@@ -23,11 +23,6 @@ pub struct ShortMatches {
 }
 
 impl ShortMatches {
-    /// For elements from which the caller has taken [`pairs`] already.
-    pub fn after_pairs() -> Self {
-        Self { exhausted_size: 2 }
-    }
-
     /// Disjoint matches of the least size, none if no size has any. `None` if `steps` were too few
     /// to tell.
     pub fn next(
@@ -108,26 +103,47 @@ pub fn all_at_once(
 /// Along a line, pairing from one end is optimal: the smallest amount that has a partner loses
 /// nothing by taking its smallest one.
 pub fn pairs(elements: &Elements) -> Vec<Group> {
-    let positions = elements.positions();
-    let of_side =
-        |side| positions.iter().copied().filter(move |&position| elements.sides[position] == side);
-    let mut of_a = of_side(Side::A).peekable();
-    // These are negated, so their amounts ascend from the end.
-    let mut of_b = of_side(Side::B).rev().peekable();
     let mut groups = Vec::new();
-    while let (Some(&a), Some(&b)) = (of_a.peek(), of_b.peek()) {
-        let difference = elements.sum_at(&[a, b]);
+    for_each_pair(elements, |[a, b], copies| {
+        groups.extend(std::iter::repeat_n(elements.group_at(&[a.min(b), a.max(b)]), copies));
+    });
+    groups
+}
+
+/// The number of [`pairs`].
+pub fn pair_count(elements: &Elements) -> usize {
+    let mut count = 0;
+    for_each_pair(elements, |_, copies| count += copies);
+    count
+}
+
+/// Visits two classes, and how many pairs they form.
+fn for_each_pair(elements: &Elements, mut visit: impl FnMut([Position; 2], usize)) {
+    let of_side = |side| {
+        let own =
+            Position::all(elements.class_count()).filter(move |&at| elements.sides[at] == side);
+        own.map(|position| (position, elements.terms[position].count))
+    };
+    let mut of_a = of_side(Side::A);
+    // These are negated, so their amounts ascend from the end.
+    let mut of_b = of_side(Side::B).rev();
+    let mut next_a = of_a.next();
+    let mut next_b = of_b.next();
+    while let (Some((a, left_of_a)), Some((b, left_of_b))) = (&mut next_a, &mut next_b) {
+        let difference = elements.value_at(*a) + elements.value_at(*b);
         if elements.tolerance().contains(difference) {
-            groups.push(elements.group_at(&[a.min(b), a.max(b)]));
+            let copies = *left_of_a.min(left_of_b);
+            visit([*a, *b], copies as usize);
+            *left_of_a -= copies;
+            *left_of_b -= copies;
         }
-        if difference <= elements.epsilon {
-            of_a.next();
+        if *left_of_a == 0 || difference < -elements.epsilon {
+            next_a = of_a.next();
         }
-        if difference >= -elements.epsilon {
-            of_b.next();
+        if *left_of_b == 0 || difference > elements.epsilon {
+            next_b = of_b.next();
         }
     }
-    groups
 }
 
 /// Takes candidates until none fits, shortest first. Among those of one size, the ones that use the

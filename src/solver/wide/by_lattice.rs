@@ -35,7 +35,9 @@ impl LatticeFinder {
         self.random.shuffle(&mut question.free);
         if let Some(index) = certain_element(&question) {
             let position = question.free.swap_remove(index);
-            question.take(position);
+            if question.goal != Goal::UnmatchedSet {
+                question.take(position);
+            }
         }
         let values = question.values();
         let log_surplus = LOG_SURPLUS + LOG_SURPLUS_PER_RESTART * self.restarts as f64;
@@ -47,7 +49,10 @@ impl LatticeFinder {
         others.sort_by_key(|&position| -question.elements.value_at(position).abs());
         for position in others {
             let missing = question.window.centre() - middle;
-            if (missing - question.elements.value_at(position)).abs() < missing.abs() {
+            let value = question.elements.value_at(position);
+            // Overshooting and coming back would take many.
+            let is_short_enough = question.goal == Goal::Match || value.abs() <= missing.abs();
+            if is_short_enough && (missing - value).abs() < missing.abs() {
                 question.take(position);
             }
         }
@@ -55,16 +60,15 @@ impl LatticeFinder {
     }
 }
 
-/// The index of a free element that may be assumed to be in the answer: the only one of its side,
+/// The index of a free element that may be assumed to be in the match: the only one of its side,
 /// or for a cut any, since the two pieces can change places.
 fn certain_element(question: &Question) -> Option<usize> {
     let elements = &question.elements;
     let lens = elements.side_lens();
     let is_alone = |&position: &Position| lens[elements.sides[position]] == 1;
     match question.goal {
-        Goal::Match => question.free.iter().position(is_alone),
+        Goal::Match | Goal::UnmatchedSet => question.free.iter().position(is_alone),
         Goal::Cut => Some(0),
-        Goal::UnmatchedSet => None,
     }
 }
 

@@ -1,53 +1,43 @@
-//! The unmatched sets that a cooling may put aside, each with a guess at what it costs.
+//! Which unmatched set a cooling puts aside, by a guess at what each costs.
 
 use crate::kernel::position::Position;
 use crate::model::random::Random;
 use crate::solver::auto::catalog::Catalog;
-use crate::solver::auto::tuning::anneal as tuning;
 use crate::solver::elements::Elements;
 
-struct PricedSet {
-    set: Vec<Position>,
-    /// In points of the score.
-    cost: f64,
-}
-
-pub struct UnmatchedChoices(Vec<PricedSet>);
+/// In points: what a set costs for blocking a rare match, or for the squared imbalance of a match.
+/// The guesses are off by about as much.
+const DRAWBACK: f64 = 0.2;
+/// Blocking a match costs half as much once there are this many as short.
+const RARE_MATCHES: f64 = 8.0;
 
 /// Roughly how many matches a solution has.
 pub fn expected_match_count(elements: &Elements, catalog: &Catalog) -> f64 {
     elements.len() as f64 / catalog.listed_size() as f64
 }
 
-impl UnmatchedChoices {
-    /// A set costs its own elements, the rare short matches that it blocks, and the imbalance that
-    /// it leaves for the matches to absorb.
-    pub fn new(elements: &Elements, catalog: &Catalog, sets: Vec<Vec<Position>>) -> Self {
-        let mut blocking_costs = vec![0.0; elements.class_count()];
-        for size in 2..=catalog.listed_size() {
-            let rivals = catalog.count_up_to(size) as f64 / tuning::MATCHES_THAT_ARE_RARE;
-            let cost = tuning::BLOCKED_MATCH_COST / (rivals + 1.0);
-            for &position in catalog.of_size(size).flatten() {
-                blocking_costs[position] += cost;
-            }
-        }
-        let priced = |set: Vec<Position>| {
-            let imbalance = elements.total() - elements.sum_at(&set);
-            let tolerances = imbalance as f64 / (elements.epsilon + 1) as f64;
-            let of_imbalance = tuning::IMBALANCE_COST * tolerances * tolerances
-                / expected_match_count(elements, catalog);
-            let of_elements: f64 = set.iter().map(|&position| 1.0 + blocking_costs[position]).sum();
-            PricedSet { set, cost: of_elements + of_imbalance }
-        };
-        Self(sets.into_iter().map(priced).collect())
+/// A cheap one of the `sets`, but now and then a dearer one.
+///
+/// A set costs its own elements, the rare short matches that it blocks, and the imbalance that it
+/// leaves for the matches to absorb. With Gumbel noise, its chance falls exponentially with that.
+pub fn draw<'s>(
+    elements: &Elements,
+    catalog: &Catalog,
+    sets: &'s [Vec<Position>],
+    random: &mut Random,
+) -> &'s [Position] {
+    let mut blocked = vec![0.0; elements.class_count()];
+    for size in 2..=catalog.listed_size() {
+        let rarity = 1.0 / (catalog.count_up_to(size) as f64 / RARE_MATCHES + 1.0);
+        catalog.of_size(size).flatten().for_each(|&position| blocked[position] += rarity);
     }
-
-    /// A cheap set, but now and then a dearer one, since the costs are only guesses. With Gumbel
-    /// noise, a set's chance falls exponentially with its cost.
-    pub fn draw(&self, random: &mut Random) -> &[Position] {
-        let noisy = self.0.iter().map(|PricedSet { set, cost }| {
-            (cost + tuning::COST_NOISE * (-random.unit().ln()).ln(), set)
-        });
-        noisy.min_by(|(x, _), (y, _)| x.total_cmp(y)).map_or(&[], |(_, set)| set)
-    }
+    let noisy = sets.iter().map(|set| {
+        let imbalance = elements.total() - elements.sum_at(set);
+        let tolerances = imbalance as f64 / (elements.epsilon + 1) as f64;
+        let drawbacks = tolerances * tolerances / expected_match_count(elements, catalog)
+            + set.iter().map(|&position| blocked[position]).sum::<f64>()
+            + (-random.unit().ln()).ln();
+        (set.len() as f64 + DRAWBACK * drawbacks, set)
+    });
+    noisy.min_by(|(x, _), (y, _)| x.total_cmp(y)).map_or(&[], |(_, set)| set)
 }

@@ -4,17 +4,27 @@
 use super::choices::expected_match_count;
 use crate::kernel::overlaps::Overlaps;
 use crate::kernel::position::Position;
+use crate::kernel::simd::Simd;
 use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
 use crate::solver::auto::candidates::Candidates;
-use crate::solver::auto::survey::Survey;
-use crate::solver::auto::tuning::{anneal as tuning, cost};
-use crate::solver::elements::Group;
+use crate::solver::auto::catalog::Catalog;
+use crate::solver::elements::{Elements, Group};
 
+/// At a cooling's start and end, in matches.
+const TEMPERATURES: [f64; 2] = [0.045, 0.025];
+/// The rest is priced as matches this much longer than the longest listed ones. Those are then
+/// worth next to nothing, which keeps the rest large enough to move in.
+const REST_MATCH_EXTRA_SIZE: f64 = 0.25;
+/// In temperatures: the price of one tolerance in the rest's sum, and its rise with the tolerances
+/// by which each match must lean.
+const SUM_PRICES: [f64; 2] = [0.04, 5.0];
+/// An added match is the shortest of so many draws, and a swap gives up after so many for each
+/// candidate that it could take.
+const DRAWS: usize = 3;
+const PROPOSAL_STEPS: usize = 10;
 /// The owner of an element that is in no chosen candidate.
 const NO_OWNER: u32 = u32::MAX;
-/// Stands in for a sum beyond 64 bits, whose exact size no longer matters.
-const HUGE_SUM: f64 = 1e30;
 
 /// The elements that are in no chosen candidate.
 pub struct Rest {
@@ -45,32 +55,32 @@ pub struct Cooling {
 
 impl Cooling {
     pub fn new(
-        survey: &Survey,
+        elements: &Elements,
+        catalog: &Catalog,
         unmatched: &[Position],
         length: f64,
+        simd: Simd,
         random: &mut Random,
         ticker: &mut Ticker,
     ) -> Flow<Self> {
-        let Survey { elements, catalog, resources, .. } = survey;
         let candidates = Candidates::new(elements, catalog, unmatched, random);
         let len = candidates.elements.len();
-        ticker.spend(cost::CANDIDATE_MEMBER * candidates.member_count() + len)?;
+        ticker.spend(PROPOSAL_STEPS * candidates.member_count() + len)?;
         let sum = elements.total() - elements.sum_at(unmatched);
         // Matches must lean one way to absorb the imbalance, and the price has to outweigh their
         // entropy.
         let tolerance = (elements.epsilon + 1) as f64;
-        let lean = tuning::LEAN_PRICE * sum.abs() as f64
-            / tolerance
-            / expected_match_count(elements, catalog);
+        let lean =
+            SUM_PRICES[1] * sum.abs() as f64 / tolerance / expected_match_count(elements, catalog);
         Ok(Self {
-            overlaps: Overlaps::new(len, candidates.iter(), resources.simd),
+            overlaps: Overlaps::new(len, candidates.iter(), simd),
             candidates,
             neighbours: Default::default(),
             owners: vec![NO_OWNER; len],
             chosen: 0,
             rest: Rest { len, sum, hash: 0 },
-            element_price: 1.0 / (catalog.listed_size() as f64 + tuning::REST_MATCH_EXTRA_SIZE),
-            sum_price: tuning::FIRST_TEMPERATURE * (tuning::LEAST_SUM_PRICE + lean) / tolerance,
+            element_price: 1.0 / (catalog.listed_size() as f64 + REST_MATCH_EXTRA_SIZE),
+            sum_price: TEMPERATURES[0] * (SUM_PRICES[0] + lean) / tolerance,
             moves: 0,
             length,
             best_worth: f64::MIN,
@@ -90,7 +100,7 @@ impl Cooling {
     /// What it costs that the rest has this `sum`.
     fn strain(&self, sum: i128) -> f64 {
         // The narrow conversion is one instruction.
-        self.sum_price * i64::try_from(sum).map_or(HUGE_SUM, |sum| sum as f64).abs()
+        self.sum_price * i64::try_from(sum).map_or(i64::MAX as f64, |sum| sum as f64).abs()
     }
 
     /// A match earns 1, less what its elements would earn in the rest.
@@ -118,30 +128,30 @@ impl Cooling {
 
     /// Adds, drops or swaps one match. Returns the steps that it cost.
     pub fn make_move(&mut self, random: &mut Random) -> usize {
-        let fall = tuning::LAST_TEMPERATURE - tuning::FIRST_TEMPERATURE;
-        let temperature = tuning::FIRST_TEMPERATURE + fall * self.moves as f64 / self.length;
+        let fall = TEMPERATURES[1] - TEMPERATURES[0];
+        let temperature = TEMPERATURES[0] + fall * self.moves as f64 / self.length;
         self.moves += 1;
         self.overlaps.list(&mut self.neighbours);
         let [free, blocked] = &self.neighbours;
         let listed = free.len() + blocked.len();
-        let adds = !free.is_empty() && (blocked.is_empty() || random.unit() < tuning::ADDING_SHARE);
+        let adds = !free.is_empty() && (blocked.is_empty() || random.below(2) == 0);
         let proposals = if adds { self.add(random) } else { self.swap(temperature, random) };
-        cost::PROPOSAL * proposals + cost::OVERLAP_PASSES * self.overlaps.steps() + listed
+        PROPOSAL_STEPS * proposals + 3 * self.overlaps.steps() + listed
     }
 
     /// Adds the shortest of a few free candidates. Returns the proposals that it took.
     fn add(&mut self, random: &mut Random) -> usize {
         let [free, _] = &self.neighbours;
-        let draws = (0..tuning::ADDING_DRAWS).map(|_| free[random.below(free.len())]);
+        let draws = (0..DRAWS).map(|_| free[random.below(free.len())]);
         self.set_chosen(draws.min().unwrap_or(free[0]), true);
-        tuning::ADDING_DRAWS
+        DRAWS
     }
 
     /// Proposes to put a candidate in the place of the one that blocks it, or to drop a chosen one,
     /// until Metropolis's rule accepts. Returns the proposals that it took.
     fn swap(&mut self, temperature: f64, random: &mut Random) -> usize {
         let [_, blocked] = &self.neighbours;
-        let most_proposals = tuning::PROPOSALS_PER_CANDIDATE * blocked.len();
+        let most_proposals = DRAWS * blocked.len();
         let strain = self.strain(self.rest.sum);
         for proposals in 1..=most_proposals {
             let new = blocked[random.below(blocked.len())];

@@ -9,71 +9,72 @@
 mod choices;
 mod cooling;
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use super::best_known::{BestKnown, score};
-use super::construct::Builder;
-use super::round::Round;
-use super::runner::{Formed, Search, Work, seeded_team};
-use super::survey::Survey;
-use super::tuning::{anneal as tuning, cost};
-use super::{exact, unmatched};
-use crate::kernel::overlaps::{MAX_SET, Overlaps};
+use super::board::Board;
+use super::candidates::COPIES_OF_A_MATCH;
+use super::catalog::Catalog;
+use super::chains::Chains;
+use super::exact;
+use super::method::{BYTES_PER_ELEMENT, Grant, Method, STEPS_PER_ELEMENT, Search, Work};
+use super::neighbourhood::Job;
+use crate::kernel::overlaps::Overlaps;
+use crate::kernel::position::Position;
 use crate::kernel::sum::Term;
 use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
-use crate::solver::context::Phase;
+use crate::solver::context::Resources;
 use crate::solver::elements::Elements;
-pub use choices::UnmatchedChoices;
 use cooling::{Cooling, Rest};
 
-/// It takes the relaxation's place where short matches are too few for that, or classes too many.
-pub fn is_main_method(survey: &Survey) -> bool {
-    !survey.suits_relaxation && !survey.needs_long_matches()
-}
+/// The moves of the first coolings. Later ones have a move for so many steps of the method so far.
+const FIRST_MOVES: f64 = 4000.0;
+const STEPS_PER_MOVE: f64 = 16_000.0;
+/// The largest rest that the exact search is asked to cut, and its allowance.
+const LARGEST_REST: usize = 44;
+const REST_STEPS: u64 = 2_000_000;
+/// The promise from which rests are tried: at first and at least, and its change for each step.
+const THRESHOLDS: [f64; 2] = [-10.0, -24.0];
+const THRESHOLD_PER_STEP: f64 = 1e-6;
+/// The natural logarithm of a try's steps: for each element, and at least.
+const LOG_STEPS: [f64; 2] = [0.35, 8.0];
 
-pub fn runners_due(round: &Round) -> usize {
-    if exact::leads(round) {
-        round.supporting()
-    } else if round.is_gap_wide() {
-        round.leading()
-    } else {
-        round.leading_alone()
+pub struct Annealing;
+
+impl<'a> Method<'a> for Annealing {
+    type Search = Annealer<'a>;
+
+    fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Annealer<'a>> {
+        let Board { elements, resources, .. } = *board;
+        let catalog =
+            board.catalog.clone().filter(|catalog| catalog.count() > 0 && board.score() > 0)?;
+        let copies =
+            if board.len > elements.class_count() { COPIES_OF_A_MATCH as usize } else { 1 };
+        let candidates = catalog.count() * copies;
+        let bytes = Overlaps::bytes(board.len, candidates)
+            + BYTES_PER_ELEMENT / 2 * (candidates + board.len);
+        grant.reserve(bytes).filter(|()| bytes <= 4 * resources.memory)?;
+        let moves = FIRST_MOVES + grant.method_steps as f64 / STEPS_PER_MOVE;
+        grant.plan((moves * 500.0) as u64)?;
+        let unmatched = board.incumbent.unmatched(board.len, &mut grant.random);
+        let mut sets = board.unmatched_sets.clone();
+        sets.extend(elements.subset_of(&unmatched));
+        Some(Annealer {
+            elements,
+            catalog,
+            sets,
+            resources,
+            cooling: None,
+            moves,
+            log_chance: log_chance_of_fitting(elements),
+            threshold: THRESHOLDS[0],
+            tried_rests: FxHashSet::default(),
+            random: Random::new(grant.random.bits()),
+        })
     }
-}
-
-/// Adds the unmatched sets to choose from to the survey, unless there is nothing to anneal.
-pub fn price_unmatched_sets(survey: &mut Survey, _: &mut BestKnown) -> Flow {
-    // The smallest sets may need every match to lean one way. The errors of K matches add up to
-    // about the square root of K by themselves, so sets that need no more than that are added.
-    let matches = survey.counts.most_matches.isqrt();
-    let balanced = unmatched::find_for(survey, matches, &mut Random::new(1))?;
-    let mut sets = std::mem::take(&mut survey.unmatched_sets);
-    sets.extend(balanced.sets);
-
-    let Survey { elements, catalog, resources, .. } = &*survey;
-    let has_copies = elements.len() > elements.class_count();
-    let copies = if has_copies { tuning::COPIES_OF_A_MATCH as usize } else { 1 };
-    let candidates = catalog.count_up_to(MAX_SET) * copies;
-    let fits = Overlaps::bytes(elements.len(), candidates) <= resources.memory / 2;
-    if !sets.is_empty() && candidates > 0 && fits {
-        survey.unmatched_choices = Some(UnmatchedChoices::new(elements, catalog, sets));
-    }
-    Ok(())
-}
-
-pub fn team<'a>(survey: &'a Survey<'a>) -> Formed<'a> {
-    let Some(choices) = &survey.unmatched_choices else { return Ok(None) };
-    seeded_team(move |seed| Annealer {
-        survey,
-        choices,
-        cooling: None,
-        cooling_moves: tuning::FIRST_COOLING_MOVES,
-        log_chance: log_chance_of_fitting(survey.elements),
-        threshold: tuning::FIRST_THRESHOLD,
-        tried_rests: FxHashSet::default(),
-        random: Random::named("anneal", seed),
-    })
 }
 
 /// The logarithm of the chance that one element is within the tolerance of a given sum, if amounts
@@ -83,28 +84,32 @@ fn log_chance_of_fitting(elements: &Elements) -> f64 {
     let variance = elements.terms.iter().map(squares).sum::<f64>() / elements.len() as f64;
     let chance =
         (2 * elements.epsilon + 1) as f64 / (std::f64::consts::TAU * variance + 1.0).sqrt();
-    chance.min(tuning::GREATEST_CHANCE).ln()
+    chance.min(0.5).ln()
 }
 
-struct Annealer<'a> {
-    survey: &'a Survey<'a>,
-    choices: &'a UnmatchedChoices,
+/// One cooling.
+pub struct Annealer<'a> {
+    elements: &'a Elements,
+    catalog: Arc<Catalog>,
+    /// The unmatched sets to choose from.
+    sets: Vec<Vec<Position>>,
+    resources: Resources,
     cooling: Option<Cooling>,
-    cooling_moves: f64,
+    moves: f64,
     log_chance: f64,
     /// Rests are tried from this promise up. Trying raises it and moving lowers it, so that both
     /// take about equally long.
     threshold: f64,
-    /// By their hashes, for the present cooling.
+    /// By their hashes.
     tried_rests: FxHashSet<u64>,
     random: Random,
 }
 
 impl Annealer<'_> {
     fn start_cooling(&mut self, ticker: &mut Ticker) -> Flow<Cooling> {
-        self.tried_rests.clear();
-        let unmatched = self.choices.draw(&mut self.random);
-        Cooling::new(self.survey, unmatched, self.cooling_moves, &mut self.random, ticker)
+        let Self { elements, ref catalog, moves, resources, ref mut random, .. } = *self;
+        let unmatched = choices::draw(elements, catalog, &self.sets, random);
+        Cooling::new(elements, catalog, unmatched, moves, resources.simd, random, ticker)
     }
 
     /// The logarithm of the chance to cut `rest` into so many `matches`, for each step that looking
@@ -119,19 +124,20 @@ impl Annealer<'_> {
         let log_orders: f64 = (2..=matches).map(|piece| (piece as f64).ln()).sum();
         let log_piece_balances = self.log_chance - 0.5 * (len / pieces).ln();
         let log_ways = len * pieces.ln() - log_orders + (pieces - 1.0) * log_piece_balances;
-        let tolerances = rest.sum as f64 / (self.survey.elements.epsilon as f64 + 1.0);
-        let off_centre = tolerances.powi(2) * tuning::OFF_CENTRE_PENALTY / pieces;
-        let log_steps = (len * tuning::LOG_STEPS_PER_ELEMENT).max(tuning::LOG_FEWEST_STEPS);
+        let tolerances = rest.sum as f64 / (self.elements.epsilon as f64 + 1.0);
+        // An error that is uniform within one tolerance has a variance of a third.
+        let off_centre = tolerances.powi(2) / (2.0 * pieces / 3.0);
+        let log_steps = (len * LOG_STEPS[0]).max(LOG_STEPS[1]);
         (log_ways - off_centre).min(0.0) - log_steps
     }
 
     /// Has the exact search cut the rest, if that may well give a new best score.
     fn try_rest(&mut self, cooling: &Cooling, best: &mut BestKnown, ticker: &mut Ticker) -> Flow {
-        let Survey { elements, resources, .. } = *self.survey;
+        let Self { elements, resources, .. } = *self;
         let rest = &cooling.rest;
         let score_without_rest_matches = cooling.element_count() + cooling.chosen;
         let matches = (best.score + 1).saturating_sub(score_without_rest_matches).max(1);
-        let is_possible = rest.len <= tuning::LARGEST_REST
+        let is_possible = rest.len <= LARGEST_REST
             && 2 * matches <= rest.len
             && rest.sum.abs() <= elements.epsilon * matches as i128;
         if !is_possible
@@ -141,55 +147,48 @@ impl Annealer<'_> {
             return Ok(());
         }
         let steps_before = ticker.steps();
-        ticker.spend(cost::REST_PER_ELEMENT * cooling.element_count())?;
+        ticker.spend(STEPS_PER_ELEMENT * cooling.element_count())?;
         let mut groups = cooling.matches();
         let part = elements.only([&cooling.rest_group()]);
         let floor = best.score.saturating_sub(score(&groups));
-        let cut =
-            exact::improve(&part, floor, tuning::REST_STEPS, resources, exact::PLAIN_SEED, ticker)?;
+        let cut = exact::improve(&part, floor, REST_STEPS, resources, 1, ticker)?;
         groups.extend_from_slice(&cut.groups);
         best.offer(groups);
-        self.threshold += (ticker.steps() - steps_before) as f64 * tuning::THRESHOLD_PER_STEP;
+        self.threshold += (ticker.steps() - steps_before) as f64 * THRESHOLD_PER_STEP;
         Ok(())
     }
 
     /// Completes the cooling's best packing by construction, however large its rest.
     fn conclude(&mut self, cooling: &Cooling, best: &mut BestKnown, ticker: &mut Ticker) -> Flow {
-        let Survey { elements, resources, .. } = *self.survey;
         let mut groups = cooling.best_matches();
-        let rest = elements.without(&groups).matchable();
-        let mut builder =
-            Builder { steps: tuning::CONCLUDING_STEPS, resources, random: &mut self.random };
-        groups.extend_from_slice(&builder.build_above(&rest, 0, ticker)?.groups);
+        let rest = self.elements.without(&groups).matchable();
+        groups.extend(Chains::build(
+            Job::new(rest, REST_STEPS / 4, self.resources, &mut self.random),
+            ticker,
+        )?);
         best.offer(groups);
         Ok(())
     }
 }
 
 impl Search for Annealer<'_> {
-    fn phase(&self) -> Phase {
-        Phase::Improve
-    }
-
     fn step(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
         let mut cooling = match self.cooling.take() {
             Some(cooling) => cooling,
             None => self.start_cooling(ticker)?,
         };
-        for _ in 0..tuning::MOVES_AT_A_TIME {
+        for _ in 0..self.elements.class_count().min(64) {
             let steps = cooling.make_move(&mut self.random);
             ticker.spend(steps)?;
-            self.threshold -= steps as f64 * tuning::THRESHOLD_PER_STEP;
-            self.threshold = self.threshold.max(tuning::LEAST_THRESHOLD);
+            self.threshold -= steps as f64 * THRESHOLD_PER_STEP;
+            self.threshold = self.threshold.max(THRESHOLDS[1]);
             self.try_rest(&cooling, best, ticker)?;
             cooling.keep_if_best();
         }
         if cooling.is_cold() {
-            self.cooling_moves *= tuning::COOLING_GROWTH;
-            self.conclude(&cooling, best, ticker)?;
-        } else {
-            self.cooling = Some(cooling);
+            return self.conclude(&cooling, best, ticker).map(|()| Work::Done);
         }
+        self.cooling = Some(cooling);
         Ok(Work::Remains)
     }
 }

@@ -10,51 +10,89 @@ mod beliefs;
 use std::sync::Arc;
 
 use super::best_known::BestKnown;
+use super::board::Board;
 use super::candidates::Candidates;
-use super::construct::Builder;
-use super::round::Round;
-use super::runner::{AnyRunner, Formed, Runner, Search, Team, Work};
-use super::survey::Survey;
-use super::tuning::{cost, covering as tuning};
+use super::chains::Chains;
+use super::method::{Grant, Method, Work, least_steps};
+use super::neighbourhood::Job;
+use super::proof::{Proof, Tree, Visit, Walk};
 use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
-use crate::solver::context::Phase;
-use crate::solver::elements::Group;
+use crate::solver::context::Resources;
+use crate::solver::elements::{Elements, Group};
 use beliefs::{Beliefs, Favourite};
 
-/// It runs if nothing has to stay unmatched, each element has some short matches but not many, and
-/// the other methods are far from the bound.
-pub fn leads(round: &Round) -> bool {
-    let Survey { elements, catalog, counts, resources, .. } = round.survey;
-    let members = catalog.member_count();
-    let stack_bytes = members * elements.len() * tuning::BYTES_PER_MEMBER_AND_ELEMENT;
-    counts.least_unmatched == 0
-        && tuning::MATCHES_OF_AN_ELEMENT.contains(&(members / elements.len()))
-        && stack_bytes <= resources.memory
-        && round.gap >= tuning::LEAST_GAP
+/// With fewer there is no cover, and with more the beliefs say little.
+const MATCHES_OF_AN_ELEMENT: [usize; 2] = [2, 32];
+/// Updates of all messages: at the root, and after each decision.
+const SWEEPS: [usize; 2] = [40, 3];
+
+#[derive(Default)]
+pub struct Covering<'a> {
+    pass: Option<Proof<Pass<'a>>>,
+    passes: i32,
 }
 
-pub fn runners_due(round: &Round) -> usize {
-    if leads(round) { round.leading() } else { 0 }
+impl<'a> Method<'a> for Covering<'a> {
+    type Search = Walk<Pass<'a>>;
+
+    fn is_proving(&self) -> bool {
+        self.pass.is_some()
+    }
+
+    fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Self::Search> {
+        let [fewest, most] = MATCHES_OF_AN_ELEMENT.map(|matches| matches * board.len);
+        let catalog = &board.catalog.as_ref()?.within(most);
+        let members = catalog.member_count();
+        (members >= fewest && board.counts.least_unmatched == 0 && board.score() > 0)
+            .then_some(())?;
+        // A stack holds a message for each member of a match, in about every fourth element's node.
+        let bytes = 2 * members * board.len;
+        grant.reserve(bytes).filter(|()| bytes <= board.table_memory() / 4)?;
+        let pass = self.pass.get_or_insert_with(|| {
+            self.passes += 1;
+            let candidates = Candidates::new(board.elements, catalog, &[], &mut grant.random);
+            let least_chance = 0.25_f64.powi(self.passes);
+            let pass = Pass {
+                elements: board.elements,
+                candidates,
+                least_chance,
+                resources: board.resources,
+                seed: grant.random.bits(),
+            };
+            Proof::new(Walk::once(Arc::new(pass), board.bound))
+        });
+        pass.start(bytes, grant)
+    }
+
+    fn review(&mut self, walk: &mut Self::Search, work: Work, board: &mut Board<'a>) -> bool {
+        let goes_on = self.pass.as_mut().is_some_and(|pass| pass.review(walk, work, board));
+        self.pass.take_if(|pass| pass.has_ended());
+        goes_on
+    }
 }
 
-pub fn team<'a>(survey: &'a Survey<'a>) -> Formed<'a> {
-    let random = Random::named("covering", 0);
-    Ok(Some(Box::new(Passes { survey, least_chance: 1.0, runners: Vec::new(), random })))
+pub struct Node {
+    beliefs: Beliefs,
+    /// Of the decisions that lead here.
+    chance: f64,
+    taken: Vec<u32>,
 }
 
-/// The runners share one pass at a time.
-struct Passes<'a> {
-    survey: &'a Survey<'a>,
+/// The paths with the least chance or more.
+pub struct Pass<'a> {
+    elements: &'a Elements,
+    candidates: Candidates,
     least_chance: f64,
-    runners: Vec<Runner<Coverer<'a>>>,
-    random: Random,
+    resources: Resources,
+    seed: u64,
 }
 
-impl<'a> Passes<'a> {
-    fn next_pass(&mut self) -> Coverer<'a> {
-        let Survey { elements, catalog, .. } = self.survey;
-        let candidates = Candidates::new(elements, catalog, &[], &mut self.random);
+impl Tree for Pass<'_> {
+    type Node = Node;
+
+    fn roots(&self, _: usize) -> Vec<Node> {
+        let Self { elements, candidates, .. } = self;
         // A match with two elements of a scarce side would cost a point.
         let scarce = elements.scarce_side();
         let is_thrifty = |candidate: &u32| {
@@ -63,92 +101,33 @@ impl<'a> Passes<'a> {
             sides.filter(|&side| Some(side) == scarce).count() <= 1
         };
         let mut open: Vec<u32> = (0..candidates.iter().len() as u32).filter(is_thrifty).collect();
-        self.random.shuffle(&mut open);
-        let root =
-            Node { beliefs: Beliefs::new(&candidates, open), chance: 1.0, taken: Vec::new() };
-        self.least_chance *= tuning::FLOOR_FALL;
-        Coverer {
-            survey: self.survey,
-            candidates: Arc::new(candidates),
-            least_chance: self.least_chance,
-            stack: vec![root],
-        }
+        Random::new(self.seed).shuffle(&mut open);
+        vec![Node { beliefs: Beliefs::new(candidates, open), chance: 1.0, taken: Vec::new() }]
     }
 
-    /// A runner for the likeliest node of a stack that has others, which holds the most work.
-    fn split_off(&mut self) -> Option<Coverer<'a>> {
-        let busy = self.runners.iter_mut().filter(|runner| runner.search.stack.len() > 1);
-        let nodes = busy.map(|runner| (runner.search.likeliest(), &mut runner.search));
-        let ((index, _), own) = nodes.max_by(|((_, x), _), ((_, y), _)| x.total_cmp(y))?;
-        let stack = vec![own.stack.remove(index)];
-        Some(Coverer { candidates: own.candidates.clone(), stack, ..*own })
-    }
-}
-
-impl<'a> Team<'a> for Passes<'a> {
-    fn runners(&mut self, count: usize) -> Vec<&mut AnyRunner<'a>> {
-        self.runners.retain(|runner| !runner.search.stack.is_empty());
-        if self.runners.is_empty() && count > 0 {
-            let first = self.next_pass();
-            self.runners.push(Runner::new(first));
-        }
-        while self.runners.len() < count
-            && let Some(coverer) = self.split_off()
-        {
-            self.runners.push(Runner::new(coverer));
-        }
-        self.runners.iter_mut().take(count).map(|runner| runner as &mut AnyRunner).collect()
-    }
-}
-
-struct Node {
-    beliefs: Beliefs,
-    /// Of the decisions that lead here.
-    chance: f64,
-    taken: Vec<u32>,
-}
-
-struct Coverer<'a> {
-    survey: &'a Survey<'a>,
-    candidates: Arc<Candidates>,
-    least_chance: f64,
-    stack: Vec<Node>,
-}
-
-impl Coverer<'_> {
-    /// The index and the chance of the likeliest node.
-    fn likeliest(&self) -> (usize, f64) {
-        let chances = self.stack.iter().map(|node| node.chance).enumerate();
-        chances.max_by(|(_, x), (_, y)| x.total_cmp(y)).unwrap_or_default()
-    }
-
-    /// Offers the cover, with what construction makes of the elements that no candidate holds.
-    fn offer(&self, mut groups: Vec<Group>, best: &mut BestKnown, ticker: &mut Ticker) -> Flow {
-        let Survey { elements, resources, .. } = *self.survey;
-        let rest = elements.without(&groups).matchable();
-        let mut builder =
-            Builder { steps: tuning::REST_STEPS, resources, random: &mut Random::new(0) };
-        groups.extend_from_slice(&builder.build_above(&rest, 0, ticker)?.groups);
-        best.offer(groups);
-        Ok(())
-    }
-}
-
-impl Search for Coverer<'_> {
-    fn phase(&self) -> Phase {
-        Phase::Improve
-    }
-
-    fn step(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
-        let Self { candidates, stack, .. } = self;
-        let Some(mut node) = stack.pop() else { return Ok(Work::Done) };
-        let is_root = node.chance == 1.0 && node.taken.is_empty();
-        let sweeps = if is_root { tuning::FIRST_SWEEPS } else { tuning::SWEEPS };
-        ticker.spend((sweeps + 2) * cost::MESSAGE * node.beliefs.message_count() + 1)?;
+    fn visit(
+        &self,
+        stack: &mut Vec<Node>,
+        best: &mut BestKnown,
+        ticker: &mut Ticker,
+    ) -> Flow<Visit> {
+        let candidates = &self.candidates;
+        let Some(mut node) = stack.pop() else { return Ok(Visit::Dropped) };
+        let sweeps = SWEEPS[usize::from(node.chance < 1.0 || !node.taken.is_empty())];
+        ticker.spend(2 * (sweeps + 2) * node.beliefs.message_count() + 1)?;
         let Some(Favourite { candidate, chance }) = node.beliefs.favourite(candidates, sweeps)
         else {
-            let groups = node.taken.iter().map(|&candidate| candidates.group(candidate)).collect();
-            return self.offer(groups, best, ticker).map(|()| Work::Remains);
+            // The elements that no candidate holds may still form matches.
+            let mut groups: Vec<Group> =
+                node.taken.iter().map(|&taken| candidates.group(taken)).collect();
+            let rest = self.elements.without(&groups).matchable();
+            let steps = least_steps(rest.len());
+            groups.extend(Chains::build(
+                Job::new(rest, steps, self.resources, &mut Random::new(self.seed)),
+                ticker,
+            )?);
+            best.offer(groups);
+            return Ok(Visit::Dropped);
         };
         let mut branches = [(false, 1.0 - chance), (true, chance)];
         branches.sort_by(|(_, x), (_, y)| x.total_cmp(y));
@@ -161,6 +140,7 @@ impl Search for Coverer<'_> {
                 stack.push(Node { beliefs, chance, taken: taken.collect() });
             }
         }
-        Ok(Work::Remains)
+        // It leaves paths out, and so refutes nothing.
+        Ok(Visit::Dropped)
     }
 }

@@ -4,34 +4,38 @@
 //! The estimates only choose between kernels that find the same subsets.
 
 use super::node::{Node, UnmatchedSet};
-use super::tree::ExactTree;
 use crate::kernel::any_sum::for_each_sum;
 use crate::kernel::k_sum::for_each_subset;
 use crate::kernel::position::Position;
 use crate::kernel::sum::{Window, binomial, expected_matches};
 use crate::model::limits::{Flow, Halt, Ticker, continue_if};
-use crate::solver::auto::masks::{Mask, len};
-use crate::solver::auto::survey::Resources;
-use crate::solver::auto::tuning::{cost, estimate, exact as tuning, memory};
+use crate::solver::auto::masks::{Mask, Masks, len};
+use crate::solver::context::Resources;
+
+/// A node may fill this fraction of its memory with the matches of one size.
+const NODES_IN_MEMORY: usize = 16;
+/// What listing one size costs to start. Listing all sizes costs five times as much.
+const SET_UP_STEPS: f64 = 200.0;
+/// All sizes are listed at once if that costs less than this many times the next size.
+const ALL_SIZES_PREMIUM: f64 = 8.0;
 
 /// Rough steps for listing the subsets of `size` of so many `elements`.
 pub fn steps_for_size(elements: usize, size: usize) -> f64 {
-    binomial(elements, size.div_ceil(2)) * estimate::LOOKED_UP_PART
-        + binomial(elements, size / 2) * estimate::INDEXED_PART
-        + estimate::ONE_SIZE_SET_UP
+    // Most upper parts cost one look at a filter, and each lower part is indexed.
+    0.4 * binomial(elements, size.div_ceil(2)) + 1.2 * binomial(elements, size / 2) + SET_UP_STEPS
 }
 
 /// Rough steps for listing the subsets of all sizes, of which `found` have the wanted sum.
 fn steps_for_all(elements: usize, found: f64) -> f64 {
-    estimate::HALF_SUBSET * (elements as f64 / 2.0).exp2()
-        + found * estimate::FOUND_ELEMENT * elements as f64
-        + estimate::ALL_SIZES_SET_UP
+    // Each subset of the two halves is written and read, and each that is found is decoded.
+    4.0 * (elements as f64 / 2.0).exp2() + 3.0 * found * elements as f64 + 5.0 * SET_UP_STEPS
 }
 
 /// Rough steps for listing the matches of more than `listed_size` elements, up to `longest`.
 pub fn steps_for_sizes(elements: usize, listed_size: usize, longest: usize) -> f64 {
     let by_size: f64 = (listed_size + 1..=longest).map(|size| steps_for_size(elements, size)).sum();
-    by_size.min(estimate::ALL_SIZES_MARGIN * steps_for_all(elements, 0.0))
+    // The factor allows for the subsets that are found.
+    by_size.min(2.0 * steps_for_all(elements, 0.0))
 }
 
 /// Whether a node's matches could be listed.
@@ -41,9 +45,17 @@ pub enum Listing {
     TooManyForMemory,
 }
 
-impl ExactTree {
+/// Lists subsets of the elements behind `masks`.
+pub struct Lister {
+    pub masks: Masks,
+    pub epsilon: i128,
+    pub resources: Resources,
+    pub seed: u64,
+}
+
+impl Lister {
     /// Adds the matches of the next size, or of all sizes that can matter if that is hardly dearer.
-    pub(super) fn list_matches(&self, node: &mut Node, ticker: &mut Ticker) -> Flow<Listing> {
+    pub fn list_matches(&self, node: &mut Node, ticker: &mut Ticker) -> Flow<Listing> {
         let Resources { memory, simd } = self.resources;
         let terms = self.masks.terms(node.free);
         let elements = len(node.free);
@@ -51,11 +63,11 @@ impl ExactTree {
         let by_size: f64 =
             (size..=node.longest_next()).map(|size| steps_for_size(elements, size)).sum();
         let at_once = steps_for_all(elements, expected_matches(&terms.terms, self.epsilon));
-        let lists_all = at_once < by_size
-            && at_once < tuning::ALL_SIZES_PREMIUM * steps_for_size(elements, size);
+        let lists_all =
+            at_once < by_size && at_once < ALL_SIZES_PREMIUM * steps_for_size(elements, size);
         // The last match is never looked up, and no other is longer than half of the room.
         let last_size = if lists_all { size.max(node.room() / 2) } else { size };
-        let most = memory / memory::NODES_IN_SHARE / size_of::<Mask>();
+        let most = memory / NODES_IN_MEMORY / size_of::<Mask>();
         let mut found = Vec::new();
         let mut collect = |subset: &[Position], _: &mut Ticker| {
             if (size..=last_size).contains(&subset.len()) {
@@ -89,7 +101,7 @@ impl ExactTree {
     }
 
     /// The sets that the node could leave unmatched; at most `most`.
-    pub(super) fn list_unmatched_sets(
+    pub fn list_unmatched_sets(
         &self,
         node: &Node,
         most: usize,
@@ -113,12 +125,12 @@ impl ExactTree {
                 }
             }
             continue_if(found.len() < most)?;
-            ticker.spend(cost::UNMATCHED_SET_PER_ELEMENT * size)
+            ticker.spend(4 * size)
         };
         // Near the extremes the search by size prunes far better than any estimate says, so it gets
         // a try.
-        let expected = estimate::UNMATCHED_SETS_PER_MATCH * expected_matches(&terms.terms, slack);
-        let steps = tuning::BY_SIZE_PATIENCE * steps_for_all(len(node.free), expected);
+        let expected = 2.0 * expected_matches(&terms.terms, slack);
+        let steps = ALL_SIZES_PREMIUM / 2.0 * steps_for_all(len(node.free), expected);
         let mut found = Vec::new();
         let finished = ticker.within(steps as u64, |ticker| {
             for_each_subset(&terms.terms, size, window, memory, ticker, &mut |subset, ticker| {

@@ -6,7 +6,11 @@ use crate::kernel::disjoint_sets::{Goal, MAX_SETS, can_reach};
 use crate::model::limits::{Flow, Ticker};
 use crate::solver::auto::counting::{Tier, most_matches};
 use crate::solver::auto::masks::{Mask, Masks, len};
-use crate::solver::auto::tuning::exact as tuning;
+
+/// Short matches are searched for disjoint ones within these steps, if they must save at least so
+/// many elements.
+const PACKING_STEPS: u64 = 1_000_000;
+const LEAST_PACKED_WORTH: usize = 3;
 
 /// A set that a node could leave unmatched.
 #[derive(Clone, Copy, Default)]
@@ -103,12 +107,12 @@ impl Node {
         let short = &open[..open.partition_point(|&mask| len(mask) < long_len)];
         let worth = (self.matches_left * long_len).saturating_sub(self.room());
         let has_copies = self.free & masks.repeated != 0;
-        if has_copies || short.len() > MAX_SETS || worth < tuning::LEAST_PACKED_WORTH {
+        if has_copies || short.len() > MAX_SETS || worth < LEAST_PACKED_WORTH {
             return Ok(true);
         }
         let goal = Goal { worth, room: self.room() };
         let search = |ticker: &mut Ticker| can_reach(short, long_len, goal, ticker);
-        Ok(ticker.within(tuning::PACKING_STEPS, search)?.unwrap_or(true))
+        Ok(ticker.within(PACKING_STEPS, search)?.unwrap_or(true))
     }
 
     /// The node that is left without `taken`, unless counting shows it to be hopeless.

@@ -9,23 +9,30 @@
 //! Whether that pays is not known beforehand, so the search follows the ski-rental rule: it lets
 //! the nodes below pay until they have spent about the price, and then buys.
 
-use super::listing::{Listing, steps_for_size, steps_for_sizes};
+use super::listing::{Lister, Listing, steps_for_size, steps_for_sizes};
 use super::node::{Node, Taken, UnmatchedSet};
 use crate::model::limits::{Flow, Ticker};
 use crate::solver::auto::best_known::BestKnown;
 use crate::solver::auto::counting::CountBounds;
 use crate::solver::auto::masks::{Mask, Masks, len};
 use crate::solver::auto::proof::{Tree, Visit};
-use crate::solver::auto::survey::Resources;
-use crate::solver::auto::tuning::{cost, exact as tuning, memory};
-use crate::solver::context::Phase;
+use crate::solver::context::Resources;
 use crate::solver::elements::Elements;
 
+const NODE_STEPS: usize = 48;
+/// Sizes are listed once for all roots while they cost no more than so many steps for each element,
+/// and their matches are fewer than so many.
+const SHARED_STEPS_PER_ELEMENT: f64 = 100.0;
+const SHARED_MATCHES: usize = 64;
+/// If the next size must be listed eventually, list it once searching without it has cost a quarter
+/// as much. Likewise, try again to list the unmatched sets once there are four times the steps.
+const PATIENCE: u64 = 4;
+/// An unmatched set with its copies further down the stack, and the least steps for listing them.
+const BYTES_PER_UNMATCHED_SET: usize = 512;
+const FEWEST_UNMATCHED_STEPS: u64 = 1000;
+
 pub struct ExactTree {
-    pub(super) masks: Masks,
-    pub(super) epsilon: i128,
-    pub(super) resources: Resources,
-    pub(super) seed: u64,
+    lister: Lister,
     counts: CountBounds,
     /// The matches that are cheap enough to list once for all roots, and their greatest size.
     shared_matches: Vec<Mask>,
@@ -52,10 +59,7 @@ impl ExactTree {
     ) -> Flow<Option<Self>> {
         let Some(masks) = Masks::new(elements) else { return Ok(None) };
         let mut tree = Self {
-            masks,
-            epsilon: elements.epsilon,
-            resources,
-            seed,
+            lister: Lister { masks, epsilon: elements.epsilon, resources, seed },
             counts,
             shared_matches: Vec::new(),
             shared_size: 1,
@@ -63,15 +67,15 @@ impl ExactTree {
         let len = elements.len();
         let is_worth_sharing = |node: &Node| {
             let steps = steps_for_size(len, node.listed_size + 1);
-            node.matches.len() < tuning::SHARED_MATCHES
-                && node.listed_size < len / tuning::SHARED_SIZE_DIVISOR
-                && steps < tuning::SHARED_STEPS_PER_ELEMENT * len as f64
+            node.matches.len() < SHARED_MATCHES
+                && node.listed_size < len / 3
+                && steps < SHARED_STEPS_PER_ELEMENT * len as f64
         };
         // With no end of matches to cut, a node lists one size at a time.
         let mut node = tree.root(usize::MAX, 0);
-        while is_worth_sharing(&node) && tree.list_matches(&mut node, ticker)? == Listing::Complete
-        {
-        }
+        while is_worth_sharing(&node)
+            && tree.lister.list_matches(&mut node, ticker)? == Listing::Complete
+        {}
         tree.shared_matches = node.matches;
         tree.shared_size = node.listed_size;
         Ok(Some(tree))
@@ -79,8 +83,8 @@ impl ExactTree {
 
     fn root(&self, matches_left: usize, unmatched_left: usize) -> Node {
         Node {
-            free: self.masks.all,
-            sum: self.masks.sum(self.masks.all),
+            free: self.lister.masks.all,
+            sum: self.lister.masks.sum(self.lister.masks.all),
             matches_left,
             unmatched_left,
             matches: self.shared_matches.clone(),
@@ -94,20 +98,20 @@ impl ExactTree {
         let sets: &[UnmatchedSet] = match &node.unmatched_sets {
             _ if node.unmatched_left == 0 => &[UnmatchedSet::default()],
             Some(sets) => sets,
-            None => &self.list_unmatched_sets(node, 1, ticker)?,
+            None => &self.lister.list_unmatched_sets(node, 1, ticker)?,
         };
-        let mut rests = sets.iter().map(|set| self.masks.remove(node.free, set.mask));
-        if let Some(last) = rests.find(|&rest| self.masks.shorter_side_len(rest) > 0) {
+        let mut rests = sets.iter().map(|set| self.lister.masks.remove(node.free, set.mask));
+        if let Some(last) = rests.find(|&rest| self.lister.masks.shorter_side_len(rest) > 0) {
             let matches = node.chosen.iter().chain([&last]);
-            best.offer(matches.map(|&mask| self.masks.group(mask)).collect());
+            best.offer(matches.map(|&mask| self.lister.masks.group(mask)).collect());
         }
         Ok(())
     }
 
     fn decide(&self, node: &mut Node, ticker: &mut Ticker) -> Flow<Move> {
         let set_count = node.unmatched_sets.as_ref().map(Vec::len);
-        ticker.spend(cost::EXACT_NODE + node.matches.len() - node.next + set_count.unwrap_or(0))?;
-        if set_count == Some(0) || !node.has_enough_short_matches(&self.masks) {
+        ticker.spend(NODE_STEPS + node.matches.len() - node.next + set_count.unwrap_or(0))?;
+        if set_count == Some(0) || !node.has_enough_short_matches(&self.lister.masks) {
             return Ok(Move::Close);
         }
         let longest = node.longest_next();
@@ -115,26 +119,29 @@ impl ExactTree {
         if !has_next && node.listed_size >= longest {
             return Ok(Move::Close);
         }
-        if !node.is_packable && !node.may_pack_short_matches(&self.masks, ticker)? {
+        if !node.is_packable && !node.may_pack_short_matches(&self.lister.masks, ticker)? {
             return Ok(Move::Close);
         }
         node.is_packable = true;
         let listing_steps = due_listing_steps(node, has_next);
-        let try_steps = tuning::FEWEST_UNMATCHED_STEPS
+        let try_steps = FEWEST_UNMATCHED_STEPS
             .saturating_add(node.work)
             .saturating_add(listing_steps.unwrap_or(0));
-        let is_try_due = try_steps / tuning::UNMATCHED_TRY_GROWTH >= node.last_try_steps;
+        let is_try_due = try_steps / PATIENCE >= node.last_try_steps;
         if node.unmatched_left > 0 && set_count.is_none() && is_try_due {
             self.try_listing_unmatched_sets(node, try_steps, ticker)?;
             return Ok(Move::Stay);
         }
         let child = if let Some(set) = take_set_to_branch_on(node, listing_steps.is_some()) {
-            node.child(Taken::Unmatched(set.mask), &self.masks, self.epsilon)
+            node.child(Taken::Unmatched(set.mask), &self.lister.masks, self.lister.epsilon)
         } else if listing_steps.is_some() {
             return Ok(Move::ListMatches);
         } else {
-            let child =
-                node.child(Taken::Match(node.matches[node.next]), &self.masks, self.epsilon);
+            let child = node.child(
+                Taken::Match(node.matches[node.next]),
+                &self.lister.masks,
+                self.lister.epsilon,
+            );
             node.next += 1;
             child
         };
@@ -142,10 +149,11 @@ impl ExactTree {
     }
 
     fn try_listing_unmatched_sets(&self, node: &mut Node, steps: u64, ticker: &mut Ticker) -> Flow {
-        let affordable = self.resources.memory / memory::BYTES_PER_UNMATCHED_SET;
+        let affordable = self.lister.resources.memory / BYTES_PER_UNMATCHED_SET;
         // With room for two, a single set is still seen to be the only one.
-        let most = tuning::MOST_UNMATCHED_SETS.min(affordable + 2);
-        let listed = ticker.within(steps, |ticker| self.list_unmatched_sets(node, most, ticker))?;
+        let most = affordable + 2;
+        let listed =
+            ticker.within(steps, |ticker| self.lister.list_unmatched_sets(node, most, ticker))?;
         node.last_try_steps = if listed.is_some() { u64::MAX } else { steps };
         node.unmatched_sets = listed.filter(|sets| sets.len() < most);
         Ok(())
@@ -160,7 +168,7 @@ fn due_listing_steps(node: &Node, has_next: bool) -> Option<u64> {
     }
     let price = steps_for_size(len(node.free), node.listed_size + 1);
     let is_due_in_the_end = node.listed_size < node.longest_next();
-    let eagerness = if is_due_in_the_end { tuning::EARLY_PURCHASE } else { 1.0 };
+    let eagerness = if is_due_in_the_end { PATIENCE as f64 } else { 1.0 };
     (!has_next || node.rent as f64 * eagerness >= price).then_some(price as u64)
 }
 
@@ -180,18 +188,17 @@ fn take_set_to_branch_on(node: &mut Node, is_listing_due: bool) -> Option<Unmatc
 
 impl Tree for ExactTree {
     type Node = Node;
-    const PHASE: Phase = Phase::Exact;
 
     fn roots(&self, target: usize) -> Vec<Node> {
-        let elements = len(self.masks.all);
+        let elements = len(self.lister.masks.all);
         let root = |matches: usize| {
             let unmatched = (elements + matches).checked_sub(target)?;
             if unmatched < self.counts.least_unmatched || unmatched + 2 * matches > elements {
                 return None;
             }
             Some(self.root(matches, unmatched)).filter(|root| {
-                root.can_balance(&self.masks, self.epsilon)
-                    && root.has_enough_short_matches(&self.masks)
+                root.can_balance(&self.lister.masks, self.lister.epsilon)
+                    && root.has_enough_short_matches(&self.lister.masks)
             })
         };
         (1..=self.counts.most_matches).rev().filter_map(root).collect()
@@ -215,7 +222,7 @@ impl Tree for ExactTree {
         let mut visit = Visit::Sound;
         let lists = matches!(next, Move::ListMatches);
         if lists {
-            if self.list_matches(node, ticker)? == Listing::TooManyForMemory {
+            if self.lister.list_matches(node, ticker)? == Listing::TooManyForMemory {
                 visit = Visit::Dropped;
                 next = Move::Close;
             }

@@ -3,31 +3,54 @@
 //! A node is closed only by an exact certificate, or by an exact search of all that it covers. Its
 //! two children split a column's whole values between them, so together they cover it.
 
-use super::Relaxation;
 use super::certificate::Certificate;
-use super::model::Role;
+use super::model::{COEFFICIENT_BITS, Model, Role};
 use super::simplex::{Progress, Simplex, Usage};
 use crate::model::limits::{Flow, Ticker};
-use crate::model::random::Random;
 use crate::solver::auto::best_known::{BestKnown, score};
+use crate::solver::auto::board::Board;
 use crate::solver::auto::exact;
 use crate::solver::auto::proof::{Tree, Visit};
-use crate::solver::auto::tuning::{cost, relaxation as tuning};
-use crate::solver::context::Phase;
-use crate::solver::elements::take_copies;
+use crate::solver::context::Resources;
+use crate::solver::elements::{Elements, take_copies};
 
+/// The inverse is dense, so a pivot's cost grows with the square of the classes.
+const MOST_CLASSES: usize = 420;
+/// A stack has memory for so many nodes, and needs it for half as many inverses.
+const DEPTH: usize = 64;
+/// Pivots between two looks at a node, and the most for a program before it counts as cycling.
+pub const PIVOTS_PER_VISIT: usize = 24;
+pub const PIVOTS_PER_ROW: usize = 40;
+/// For the exact search of a whole solution's rest: while the node can still branch, and once it
+/// cannot.
+const REST_STEPS: [u64; 2] = [100_000, 2_000_000];
 /// A value this near a whole number is one.
 const WHOLE_TOLERANCE: f64 = 1e-4;
-/// Above the merit of any match, so that the totals are settled first.
-const TOTAL_MERIT: f64 = 100.0;
+
+/// Whether the program and a stack of its nodes fit the memory.
+pub fn fits(board: &Board) -> bool {
+    let classes = board.elements.class_count();
+    // One element's share of all must be a coefficient.
+    classes <= MOST_CLASSES
+        && board.len <= 1 << COEFFICIENT_BITS
+        && DEPTH / 2 * Simplex::inverse_bytes(classes) <= board.table_memory()
+}
+
+#[derive(Clone)]
+pub struct Relaxation<'a> {
+    elements: &'a Elements,
+    pub model: Model,
+    pub root: Simplex,
+    pub resources: Resources,
+    /// What one stack of nodes may take.
+    pub stack_memory: usize,
+}
 
 #[derive(Clone)]
 pub struct Node {
     simplex: Simplex,
-    pub target: usize,
-    visits: u32,
-    /// Set in dives, which vary their choice of branch.
-    pub random: Option<Random>,
+    target: usize,
+    visits: usize,
 }
 
 /// One child keeps `column` at `last_low` or below, the other above it.
@@ -45,7 +68,19 @@ enum Move {
     Split(Branch),
 }
 
-impl Relaxation<'_> {
+impl<'a> Relaxation<'a> {
+    /// A stack may take up to `most_memory`.
+    pub fn new(
+        elements: &'a Elements,
+        model: Model,
+        root: Simplex,
+        resources: Resources,
+        most_memory: usize,
+    ) -> Self {
+        let stack_memory = (DEPTH * root.bytes()).max(resources.memory).min(most_memory);
+        Self { elements, model, root, resources, stack_memory }
+    }
+
     fn decide(
         &self,
         node: &mut Node,
@@ -54,12 +89,12 @@ impl Relaxation<'_> {
         ticker: &mut Ticker,
     ) -> Flow<Move> {
         let Self { model, resources, .. } = self;
-        ticker.spend(cost::CERTIFIED_COLUMN * node.simplex.nonbasic.len())?;
+        ticker.spend(8 * node.simplex.nonbasic.len())?;
         node.visits += 1;
         let cut_off = node.target as f64;
         let progress =
-            node.simplex.solve(model, cut_off, tuning::PIVOTS_PER_VISIT, resources.simd, ticker)?;
-        let is_cycling = node.visits > tuning::MOST_VISITS;
+            node.simplex.solve(model, cut_off, PIVOTS_PER_VISIT, resources.simd, ticker)?;
+        let is_cycling = node.visits > PIVOTS_PER_ROW * node.simplex.multipliers.len();
         match progress {
             Progress::CutOff(multipliers) => {
                 let bound = Certificate::new(model, &node.simplex, &multipliers).bound();
@@ -95,8 +130,7 @@ impl Relaxation<'_> {
         let is_unforced = |usage: &Usage| usage.value.round() as i32 > usage.low;
         let unforced =
             self.matches_taken(node).filter(is_unforced).min_by_key(|usage| usage.column);
-        let steps =
-            if unforced.is_some() { tuning::QUICK_REST_STEPS } else { tuning::FINAL_REST_STEPS };
+        let steps = REST_STEPS[usize::from(unforced.is_none())];
         let bound = self.complete(node, steps, best, ticker)?;
         Ok(match unforced {
             _ if best.score >= node.target => Move::Close(Visit::Sound),
@@ -116,19 +150,17 @@ impl Relaxation<'_> {
 
     /// A fractional total if there is one, since it moves the bound most. Otherwise the match that
     /// is nearest to being taken.
-    fn fractional_branch(&self, node: &mut Node) -> Option<Branch> {
+    fn fractional_branch(&self, node: &Node) -> Option<Branch> {
         let mut best_merit = f64::MIN;
         let mut best = None;
         for Usage { column, value, .. } in node.simplex.usages() {
             if (value - value.round()).abs() <= WHOLE_TOLERANCE {
                 continue;
             }
-            let noise =
-                node.random.as_mut().map_or(0.0, |random| tuning::DIVE_NOISE * random.unit());
-            let nearness = value.fract() + noise;
+            let nearness = value.fract();
             let role = self.model.role(column);
             let merit = match role {
-                Role::Total => TOTAL_MERIT - f64::from(column),
+                Role::Total => f64::from(u32::MAX - column),
                 Role::Match => nearness,
                 _ => continue,
             };
@@ -165,7 +197,7 @@ impl Relaxation<'_> {
         let rest = self.elements.with_counts(|position| counts[position]).matchable();
         let own_score = score(&groups);
         let floor = best.score.saturating_sub(own_score);
-        let cut = exact::improve(&rest, floor, steps, self.resources, exact::PLAIN_SEED, ticker)?;
+        let cut = exact::improve(&rest, floor, steps, self.resources, 1, ticker)?;
         groups.extend_from_slice(&cut.groups);
         best.offer(groups);
         Ok(own_score + cut.bound)
@@ -185,10 +217,9 @@ impl Relaxation<'_> {
 
 impl Tree for Relaxation<'_> {
     type Node = Node;
-    const PHASE: Phase = Phase::Relaxation;
 
     fn roots(&self, target: usize) -> Vec<Node> {
-        vec![Node { simplex: self.root().clone(), target, visits: 0, random: None }]
+        vec![Node { simplex: self.root.clone(), target, visits: 0 }]
     }
 
     fn visit(
@@ -199,7 +230,7 @@ impl Tree for Relaxation<'_> {
     ) -> Flow<Visit> {
         let stack_bytes: usize = stack.iter().map(|node| node.simplex.bytes()).sum();
         let Some(node) = stack.last_mut() else { return Ok(Visit::Sound) };
-        let has_room_for_child = stack_bytes + node.simplex.bytes() <= self.resources.memory;
+        let has_room_for_child = stack_bytes + node.simplex.bytes() <= self.stack_memory;
         match self.decide(node, has_room_for_child, best, ticker)? {
             Move::Close(visit) => {
                 stack.pop();

@@ -5,7 +5,8 @@
 //! Neumaier and Shcherbina make the bounds of a floating-point solver safe in the same way.
 
 use super::model::{COEFFICIENT_BITS, Entry, Model, Role};
-use super::simplex::{Fixed, Simplex, Variable};
+use super::simplex::{Fixed, Simplex};
+use super::variable::Variable;
 
 const MULTIPLIER_BITS: u32 = 30;
 const UNIT_BITS: u32 = MULTIPLIER_BITS + COEFFICIENT_BITS;

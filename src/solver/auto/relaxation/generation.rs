@@ -8,44 +8,75 @@
 //! only.
 
 use std::collections::BTreeSet;
-use std::sync::OnceLock;
 
-use super::Relaxation;
-use super::branching::Node;
+use super::branching::{Node, PIVOTS_PER_ROW, Relaxation, fits};
 use super::model::Model;
-use super::prices::{Prices, cell_shift};
+use super::prices::{LISTING_STEPS, Prices, cell_shift};
 use super::simplex::{Progress, Simplex};
 use crate::kernel::position::Position;
 use crate::model::limits::{Flow, Ticker};
 use crate::solver::auto::best_known::BestKnown;
+use crate::solver::auto::board::Board;
+use crate::solver::auto::method::{Grant, Method, Search, Work};
 use crate::solver::auto::proof::{Tree, Visit};
-use crate::solver::auto::round::Round;
-use crate::solver::auto::runner::{Formed, Search, Work, seeded_team};
-use crate::solver::auto::survey::Survey;
-use crate::solver::auto::tuning::{cost, generation as tuning, relaxation::ROOT_PIVOTS_PER_ROW};
-use crate::solver::context::Phase;
+use crate::solver::context::Resources;
+use crate::solver::elements::Elements;
 
-/// It has one runner where amounts repeat, once the cheaper methods have had a few rounds.
-pub fn runners_due(round: &Round) -> usize {
-    let survey = round.survey;
-    let suits =
-        survey.suits_relaxation && super::has_many_equal(survey.elements, tuning::COPIES_PER_CLASS);
-    usize::from(suits && round.number >= tuning::FIRST_ROUND)
+const MOST_COLUMNS: usize = 20_000;
+const STEPS_PER_COLUMN: usize = 100;
+/// Of what a target can afford, a match may lose the first of these that leaves few enough.
+const SHARES_OF_THE_GAP: [f64; 4] = [1.0, 0.5, 0.25, 0.05];
+/// A search that cannot refute its target ends after so many visits.
+const UNSOUND_VISITS: usize = 5000;
+
+#[derive(Default)]
+pub struct Generation {
+    has_started: bool,
+    is_running: bool,
 }
 
-pub fn team<'a>(survey: &'a Survey<'a>) -> Formed<'a> {
-    if !super::fits(survey) {
-        return Ok(None);
+impl<'a> Method<'a> for Generation {
+    type Search = Generator<'a>;
+
+    fn is_proving(&self) -> bool {
+        self.is_running
     }
-    seeded_team(move |_| Generator {
-        survey,
-        prices: cell_shift(survey).map(|shift| Prices::new(survey, shift)),
-        columns: BTreeSet::new(),
-        multipliers: vec![tuning::FIRST_PRICE; survey.elements.class_count()],
-        has_converged: false,
-        descent: None,
-        last_target: usize::MAX,
-    })
+
+    fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Generator<'a>> {
+        let Board { elements, resources, .. } = *board;
+        // Only equal amounts make the program small against its matches.
+        let has_use = !self.has_started
+            && board.score() > 0
+            && fits(board)
+            && 5 * board.len >= 6 * elements.class_count();
+        has_use.then_some(())?;
+        let memory = board.table_memory() / 4;
+        grant.reserve(2 * memory)?;
+        self.has_started = true;
+        let shift = cell_shift(elements, memory)?;
+        self.is_running = true;
+        Some(Generator {
+            elements,
+            resources,
+            memory,
+            prices: Some(Prices::new(elements, board.counts.most_matches, shift)),
+            columns: board
+                .incumbent
+                .matches()
+                .filter_map(|group| elements.subset_of(group))
+                .collect(),
+            // An element's own point, and its share of a pair's.
+            multipliers: vec![1.5; elements.class_count()],
+            has_converged: false,
+            descent: None,
+            last_target: usize::MAX,
+        })
+    }
+
+    fn review(&mut self, _: &mut Generator<'a>, work: Work, _: &mut Board<'a>) -> bool {
+        self.is_running = work == Work::Remains;
+        self.is_running
+    }
 }
 
 /// A branch and bound for one score.
@@ -58,8 +89,11 @@ struct Descent<'a> {
     visits_left: usize,
 }
 
-struct Generator<'a> {
-    survey: &'a Survey<'a>,
+pub struct Generator<'a> {
+    elements: &'a Elements,
+    resources: Resources,
+    /// For a stack of nodes.
+    memory: usize,
     /// `None` if it cannot go on.
     prices: Option<Prices<'a>>,
     columns: BTreeSet<Vec<Position>>,
@@ -72,22 +106,17 @@ struct Generator<'a> {
 impl<'a> Generator<'a> {
     /// Solves the program over the matches so far, and adds those that gain at its prices.
     fn add_columns(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow {
-        let Survey { elements, resources, .. } = self.survey;
+        let Self { elements, resources, .. } = *self;
         let Some(prices) = &mut self.prices else { return Ok(()) };
-        for group in best.groups.iter() {
-            let mut subset: Vec<_> = group.iter().map(|&id| elements.position_of(id)).collect();
-            subset.sort_unstable();
-            self.columns.insert(subset);
-        }
-        ticker.spend(cost::GENERATED_COLUMN * self.columns.len())?;
+        ticker.spend(STEPS_PER_COLUMN * self.columns.len())?;
         let model = Model::of_matches(elements, &self.columns);
         let mut simplex = Simplex::new(&model, self.multipliers.clone());
-        let pivots = ROOT_PIVOTS_PER_ROW * self.multipliers.len();
+        let pivots = PIVOTS_PER_ROW * self.multipliers.len();
         let progress = simplex.solve(&model, f64::MIN, pivots, resources.simd, ticker)?;
         self.multipliers = simplex.multipliers;
 
-        let pricing = |ticker: &mut Ticker| prices.set(&self.multipliers, ticker);
-        let Some(gaining) = ticker.within(tuning::PRICING_STEPS, pricing)? else {
+        let pricing = |ticker: &mut Ticker| prices.set(&self.multipliers, resources.simd, ticker);
+        let Some(gaining) = ticker.within(LISTING_STEPS, pricing)? else {
             self.prices = None;
             return Ok(());
         };
@@ -96,38 +125,32 @@ impl<'a> Generator<'a> {
         self.columns.extend(gaining);
         let is_solved = matches!(progress, Progress::Optimal);
         self.has_converged =
-            (is_solved && self.columns.len() == known) || self.columns.len() > tuning::MOST_COLUMNS;
+            (is_solved && self.columns.len() == known) || self.columns.len() > MOST_COLUMNS;
         Ok(())
     }
 
     fn start_descent(&self, target: usize, ticker: &mut Ticker) -> Flow<Option<Descent<'a>>> {
-        let Survey { elements, resources, .. } = *self.survey;
+        let Self { elements, resources, .. } = *self;
         let Some(prices) = &self.prices else { return Ok(None) };
         let mut columns = self.columns.clone();
         let mut is_sound = false;
-        for share in tuning::SHARES_OF_THE_GAP {
-            if let Some(matches) =
-                prices.affordable_matches(target, share, tuning::MOST_COLUMNS, ticker)?
-            {
+        for share in SHARES_OF_THE_GAP {
+            if let Some(matches) = prices.affordable_matches(target, share, MOST_COLUMNS, ticker)? {
                 is_sound = share == 1.0;
                 columns.extend(matches);
                 break;
             }
         }
-        ticker.spend(cost::GENERATED_COLUMN * columns.len())?;
+        ticker.spend(STEPS_PER_COLUMN * columns.len())?;
         let model = Model::of_matches(elements, &columns);
-        let solved_root = OnceLock::from(Simplex::new(&model, self.multipliers.clone()));
-        let relaxation = Relaxation { elements, model, solved_root, resources };
+        let root = Simplex::new(&model, self.multipliers.clone());
+        let relaxation = Relaxation::new(elements, model, root, resources, self.memory);
         let stack = relaxation.roots(target);
-        Ok(Some(Descent { relaxation, stack, is_sound, visits_left: tuning::UNSOUND_VISITS }))
+        Ok(Some(Descent { relaxation, stack, is_sound, visits_left: UNSOUND_VISITS }))
     }
 }
 
 impl Search for Generator<'_> {
-    fn phase(&self) -> Phase {
-        Phase::Relaxation
-    }
-
     fn step(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
         if self.prices.is_none() {
             return Ok(Work::Done);

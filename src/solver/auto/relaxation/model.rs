@@ -14,11 +14,12 @@ use crate::model::random::Random;
 use crate::model::side::Side;
 use crate::solver::auto::catalog::Catalog;
 use crate::solver::auto::counting::CountBounds;
-use crate::solver::auto::tuning::relaxation as tuning;
 use crate::solver::elements::Elements;
 
 /// Coefficients are whole multiples of 2^-20, so that a bound can be recomputed exactly.
 pub const COEFFICIENT_BITS: u32 = 20;
+/// Each cost is raised by up to this much, and those of a solution by about this much in all.
+const JITTER: [f64; 2] = [2e-5, 0.05];
 
 /// What a column counts.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,6 +36,7 @@ pub enum Role {
     Match,
 }
 
+#[derive(Clone)]
 pub struct Column {
     pub role: Role,
     pub cost: i32,
@@ -89,6 +91,7 @@ impl ExtraRows {
 
 /// Maximise the costs, such that the columns add up to `right_side`. The first rows are the
 /// classes.
+#[derive(Clone)]
 pub struct Model {
     pub columns: Vec<Column>,
     entries: Vec<Entry>,
@@ -150,7 +153,7 @@ impl Model {
     }
 
     fn jittered(mut self, elements: &Elements) -> Self {
-        let largest = tuning::JITTER.min(tuning::TOTAL_JITTER / elements.len() as f64);
+        let largest = JITTER[0].min(JITTER[1] / elements.len() as f64);
         let mut random = Random::new(0);
         for column in self.columns.iter_mut().filter(|column| column.role != Role::Slack) {
             column.jitter = (largest * (0.5 + random.unit() / 2.0)) as f32;
@@ -219,7 +222,7 @@ impl Model {
         listed_size: usize,
     ) -> Vec<f64> {
         let long_size = listed_size + 1;
-        let earnings = |size: usize| tuning::FIRST_ELEMENT_EARNINGS + 1.0 / size as f64;
+        let earnings = |size: usize| 1.0 + 50.0 * JITTER[0] + 1.0 / size as f64;
         let mut multipliers = vec![earnings(long_size); elements.class_count()];
         for subset in catalog.up_to(listed_size) {
             for &position in subset {
@@ -228,7 +231,7 @@ impl Model {
         }
         multipliers.resize(self.right_side.len(), 0.0);
         let long_enough = ExtraRows::after(elements.class_count()).long_enough;
-        multipliers[long_enough as usize] = tuning::FIRST_LONG_MATCH_EARNINGS / long_size as f64;
+        multipliers[long_enough as usize] = (1.0 + 5.0 * JITTER[0]) / long_size as f64;
         multipliers
     }
 

@@ -5,52 +5,67 @@
 
 use crate::kernel::gain_table::{GainTable, MOST_GAIN};
 use crate::kernel::position::Position;
+use crate::kernel::simd::Simd;
 use crate::kernel::sum::bit_length;
 use crate::model::limits::{Flow, Ticker, continue_if};
-use crate::solver::auto::survey::Survey;
-use crate::solver::auto::tuning::generation as tuning;
+use crate::solver::elements::Elements;
 
 /// One point of the score.
 const POINT: i32 = 1 << 14;
 const HIGHEST_PRICE: i32 = 32 * POINT;
-const MAX_ELEMENTS: usize = (MOST_GAIN / HIGHEST_PRICE) as usize;
+/// The table's cells are as wide as the tolerance, halved up to so many times while this many are
+/// written in filling it.
+const MOST_HALVINGS: u32 = 4;
+const MOST_TABLE_WORK: usize = 8_000_000;
+/// The allowance for finding the matches that gain, or those that a target can afford.
+pub const LISTING_STEPS: u64 = 150_000_000;
 
 /// The width of the table's cells, as a power of two. `None` if no table is both fine enough to cut
 /// branches off and cheap enough to fill again and again.
-pub fn cell_shift(survey: &Survey) -> Option<u32> {
-    let Survey { elements, resources, .. } = survey;
-    let most_work = tuning::MOST_TABLE_WORK.min(resources.memory as f64 / size_of::<i32>() as f64);
+pub fn cell_shift(elements: &Elements, memory: usize) -> Option<u32> {
+    let most_work = MOST_TABLE_WORK.min(memory / size_of::<i32>()) as f64;
     let coarsest = bit_length(elements.epsilon).saturating_sub(1);
-    let mut shifts = coarsest.saturating_sub(tuning::MOST_HALVINGS)..=coarsest;
+    let mut shifts = coarsest.saturating_sub(MOST_HALVINGS)..=coarsest;
     let is_cheap =
         |&shift: &u32| GainTable::work(&elements.terms, elements.epsilon, shift) <= most_work;
-    if elements.len() <= MAX_ELEMENTS { shifts.find(is_cheap) } else { None }
+    if elements.len() <= (MOST_GAIN / HIGHEST_PRICE) as usize {
+        shifts.find(is_cheap)
+    } else {
+        None
+    }
 }
 
 pub struct Prices<'a> {
-    survey: &'a Survey<'a>,
+    elements: &'a Elements,
+    most_matches: usize,
     table: GainTable,
     /// No solution scores more, in parts of a point.
     ceiling: i64,
 }
 
 impl<'a> Prices<'a> {
-    pub fn new(survey: &'a Survey<'a>, cell_shift: u32) -> Self {
-        let table = GainTable::new(&survey.elements.terms, survey.elements.epsilon, cell_shift);
-        Self { survey, table, ceiling: i64::MAX }
+    /// For solutions with up to the `most_matches`.
+    pub fn new(elements: &'a Elements, most_matches: usize, cell_shift: u32) -> Self {
+        let table = GainTable::new(&elements.terms, elements.epsilon, cell_shift);
+        Self { elements, most_matches, table, ceiling: i64::MAX }
     }
 
     /// Takes the `multipliers` of the classes as their prices. Returns some matches that gain,
     /// among them one that gains the most; none only if there is none.
-    pub fn set(&mut self, multipliers: &[f64], ticker: &mut Ticker) -> Flow<Vec<Vec<Position>>> {
-        let Survey { elements, counts, resources, .. } = self.survey;
+    pub fn set(
+        &mut self,
+        multipliers: &[f64],
+        simd: Simd,
+        ticker: &mut Ticker,
+    ) -> Flow<Vec<Vec<Position>>> {
+        let elements = self.elements;
         self.ceiling = i64::MAX;
         let price = |multiplier: &f64| {
             ((multiplier * f64::from(POINT)).ceil() as i32).clamp(0, HIGHEST_PRICE)
         };
         let prices: Vec<i32> = multipliers.iter().map(price).collect();
         let gains: Vec<i32> = prices.iter().map(|price| POINT - price).collect();
-        self.table.fill(&gains, resources.simd, ticker)?;
+        self.table.fill(&gains, simd, ticker)?;
 
         let mut gaining = Vec::new();
         let mut most_gain = 0;
@@ -69,7 +84,7 @@ impl<'a> Prices<'a> {
         let of_classes = elements.terms.iter().zip(prices);
         let all_prices: i64 =
             of_classes.map(|(term, price)| i64::from(term.count) * i64::from(price)).sum();
-        self.ceiling = all_prices + counts.most_matches as i64 * i64::from(most_gain);
+        self.ceiling = all_prices + self.most_matches as i64 * i64::from(most_gain);
         Ok(gaining)
     }
 
@@ -86,7 +101,7 @@ impl<'a> Prices<'a> {
         most: usize,
         ticker: &mut Ticker,
     ) -> Flow<Option<Vec<Vec<Position>>>> {
-        let elements = self.survey.elements;
+        let elements = self.elements;
         let affordable = (self.ceiling - target as i64 * i64::from(POINT)).min(MOST_GAIN.into());
         let least = -((share * affordable as f64) as i32) - POINT;
         let mut matches = Vec::new();
@@ -96,7 +111,7 @@ impl<'a> Prices<'a> {
             }
             continue_if(matches.len() <= most)
         };
-        let finished = ticker.within(tuning::LISTING_STEPS, |ticker| {
+        let finished = ticker.within(LISTING_STEPS, |ticker| {
             let mut ranks = 0..elements.class_count();
             ranks.try_for_each(|rank| self.table.for_each(rank, least, ticker, &mut collect))
         })?;

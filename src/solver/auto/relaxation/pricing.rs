@@ -2,7 +2,7 @@
 //! that vectors can do most of the work.
 
 use super::model::Model;
-use super::simplex::{NO_ROW, Ones, ROW_SLOTS, Variable};
+use super::variable::{NO_ROW, Ones, ROW_SLOTS, Variable};
 
 /// Reduced costs may be this far on the wrong side, which lets the ratio test prefer large pivots.
 const COST_TOLERANCE: f64 = 1e-9;

@@ -1,92 +1,116 @@
-//! The root's linear program, which the branch and bound and the dives all start from.
+//! The root's linear program, and then the branch and bound below it.
 //!
-//! Pivots follow one another, so threads cannot share them. A root that is not solved at once takes
-//! turns with the other methods instead, which meanwhile raise the score.
+//! Pivots follow one another, so the root is one search. It is set up again whenever the catalog
+//! has gained a size.
 
 use std::sync::Arc;
 
-use super::Relaxation;
+use super::branching::{PIVOTS_PER_ROW, PIVOTS_PER_VISIT, Relaxation, fits};
 use super::certificate::Certificate;
+use super::model::Model;
 use super::simplex::{Progress, Simplex};
 use crate::model::limits::{Flow, Ticker};
 use crate::solver::auto::best_known::BestKnown;
-use crate::solver::auto::proof::Proof;
-use crate::solver::auto::runner::{AnyRunner, Runner, Search, Team, Work};
-use crate::solver::auto::tuning::relaxation as tuning;
-use crate::solver::context::{Context, Phase};
+use crate::solver::auto::board::Board;
+use crate::solver::auto::method::{Estimate, Grant, Method, Search, Work};
+use crate::solver::auto::proof::{Proof, Walk};
 
-#[derive(Clone)]
-pub struct Root<'a> {
-    pub relaxation: Arc<Relaxation<'a>>,
-    simplex: Simplex,
-    pivots_left: usize,
+/// Each match is a column, which every pivot prices. So a size with more is only counted.
+const MOST_COLUMNS: usize = 12_000;
+
+#[derive(Default)]
+pub struct BranchAndBound<'a> {
+    /// The greatest size whose matches are columns.
+    listed_size: usize,
+    /// With the memory for one of its stacks.
+    proof: Option<(Proof<Relaxation<'a>>, usize)>,
+    /// While the root is being solved, roughly what that takes.
+    root_steps: Option<f64>,
 }
 
-impl<'a> Root<'a> {
-    pub fn new(relaxation: Relaxation<'a>, multipliers: Vec<f64>) -> Self {
-        Self {
-            pivots_left: tuning::ROOT_PIVOTS_PER_ROW * multipliers.len(),
-            simplex: Simplex::new(&relaxation.model, multipliers),
-            relaxation: Arc::new(relaxation),
-        }
+/// A search, with the listed size of its program.
+pub struct Task<'a>(Stage<'a>, usize);
+
+enum Stage<'a> {
+    Root { relaxation: Box<Relaxation<'a>>, pivots_left: usize },
+    Below(Walk<Relaxation<'a>>),
+}
+
+impl<'a> Method<'a> for BranchAndBound<'a> {
+    type Search = Task<'a>;
+
+    fn is_proving(&self) -> bool {
+        self.listed_size > 0
     }
 
-    /// Opens the tree to searches once the root is solved, and returns whether it is. Call it only
-    /// between rounds, so that what a runner sees is no matter of timing.
-    pub fn share_if_solved(&self) -> bool {
-        let is_solved = self.pivots_left == 0;
-        if is_solved {
-            self.relaxation.solved_root.get_or_init(|| self.simplex.clone());
+    fn estimate(&self, _: &Board) -> Option<Estimate> {
+        self.root_steps.map(Estimate::closing)
+    }
+
+    fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Task<'a>> {
+        let Board { elements, counts, .. } = *board;
+        let catalog = board.catalog.as_ref().filter(|_| fits(board) && !board.wants_first())?;
+        let are_few = |&size: &usize| catalog.count_up_to(size) <= MOST_COLUMNS;
+        let listed_size = (1..=catalog.listed_size()).rev().find(are_few)?;
+        if listed_size == self.listed_size {
+            let (proof, bytes) = self.proof.as_mut()?;
+            return Some(Task(Stage::Below(proof.start(*bytes, grant)?), listed_size));
         }
-        is_solved
+        // Its bound is only better than counting where the columns can cover most elements.
+        (2 * catalog.count_up_to(listed_size) >= elements.class_count()).then_some(())?;
+        let model = Model::new(elements, catalog, listed_size, counts);
+        let root = Simplex::new(&model, model.first_multipliers(elements, catalog, listed_size));
+        let relaxation =
+            Relaxation::new(elements, model, root, board.resources, board.table_memory());
+        grant.reserve(2 * relaxation.root.bytes())?;
+        self.listed_size = listed_size;
+        self.proof = None;
+        self.root_steps =
+            Some((relaxation.root.multipliers.len() * relaxation.root.copying_steps()) as f64);
+        let pivots_left = PIVOTS_PER_ROW * relaxation.root.multipliers.len();
+        Some(Task(Stage::Root { relaxation: Box::new(relaxation), pivots_left }, listed_size))
+    }
+
+    fn review(
+        &mut self,
+        Task(stage, listed_size): &mut Task<'a>,
+        work: Work,
+        board: &mut Board<'a>,
+    ) -> bool {
+        match stage {
+            _ if *listed_size != self.listed_size => false,
+            Stage::Root { relaxation, .. } if work == Work::Done => {
+                let tree = Arc::new(Relaxation::clone(relaxation));
+                self.proof =
+                    Some((Proof::new(Walk::new(tree, board.bound)), relaxation.stack_memory));
+                self.root_steps = None;
+
+                false
+            }
+            Stage::Root { .. } => true,
+            Stage::Below(walk) => {
+                self.proof.as_mut().is_some_and(|(proof, _)| proof.review(walk, work, board))
+            }
+        }
     }
 }
 
-impl Search for Root<'_> {
-    fn phase(&self) -> Phase {
-        Phase::Relaxation
-    }
-
-    /// The last step tightens the bound.
+impl Search for Task<'_> {
+    /// The root's last step tightens the bound.
     fn step(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
-        let Relaxation { model, resources, .. } = &*self.relaxation;
-        let pivots = self.pivots_left.min(tuning::PIVOTS_PER_VISIT);
-        let cut_off = best.score as f64 + 1.0;
-        let progress = self.simplex.solve(model, cut_off, pivots, resources.simd, ticker)?;
-        self.pivots_left -= pivots;
-        let multipliers = match &progress {
-            Progress::Unfinished if self.pivots_left > 0 => return Ok(Work::Remains),
-            Progress::CutOff(multipliers) => multipliers,
-            Progress::Optimal | Progress::Unfinished => &self.simplex.multipliers,
+        let (Relaxation { model, root, resources, .. }, pivots_left) = match &mut self.0 {
+            Stage::Root { relaxation, pivots_left } => (&mut **relaxation, pivots_left),
+            Stage::Below(walk) => return walk.step(best, ticker),
         };
-        best.tighten(Certificate::new(model, &self.simplex, multipliers).bound());
-        self.pivots_left = 0;
+        *pivots_left = pivots_left.saturating_sub(PIVOTS_PER_VISIT);
+        let cut_off = best.score as f64 + 1.0;
+        let progress = root.solve(model, cut_off, PIVOTS_PER_VISIT, resources.simd, ticker)?;
+        let multipliers = match &progress {
+            Progress::Unfinished if *pivots_left > 0 => return Ok(Work::Remains),
+            Progress::CutOff(multipliers) => multipliers,
+            Progress::Optimal | Progress::Unfinished => &root.multipliers,
+        };
+        best.tighten(Certificate::new(model, root, multipliers).bound());
         Ok(Work::Done)
-    }
-}
-
-/// The root's one runner, and then those of the branch and bound.
-pub struct RootThenProof<'a> {
-    root: Runner<Root<'a>>,
-    proof: Proof<Relaxation<'a>>,
-}
-
-impl<'a> RootThenProof<'a> {
-    pub fn new(root: Root<'a>) -> Self {
-        Self { proof: Proof::new(root.relaxation.clone()), root: Runner::new(root) }
-    }
-}
-
-impl<'a> Team<'a> for RootThenProof<'a> {
-    fn prepare(&mut self, best: &mut BestKnown, context: &Context) -> Flow {
-        if self.root.search.share_if_solved() { self.proof.prepare(best, context) } else { Ok(()) }
-    }
-
-    fn runners(&mut self, count: usize) -> Vec<&mut AnyRunner<'a>> {
-        if self.root.search.pivots_left > 0 {
-            vec![&mut self.root]
-        } else {
-            self.proof.runners(count)
-        }
     }
 }

@@ -5,9 +5,9 @@
 
 use super::model::{Column, Model, Role};
 use super::pricing::Pricing;
+use super::variable::{ARTIFICIAL, MOST_ONES, ROW_SLOTS, Variable};
 use crate::kernel::simd::Simd;
 use crate::model::limits::{Flow, Ticker};
-use crate::solver::auto::tuning::cost;
 
 /// A value may be this far outside its bounds.
 const VALUE_TOLERANCE: f64 = 1e-6;
@@ -23,47 +23,6 @@ const LARGEST_RESIDUAL: f64 = 1e-2;
 
 /// Floats in the widest vector.
 const LANES: usize = 8;
-/// Above the number of rows, and a power of two, so that a masked index needs no check.
-pub const ROW_SLOTS: usize = 512;
-pub const NO_ROW: u16 = ROW_SLOTS as u16 - 1;
-const MOST_ONES: usize = 4;
-/// The column of a variable that only fills a row of a fresh basis, and must end at 0.
-const ARTIFICIAL: u32 = u32::MAX;
-
-/// For a column of a few ones: their rows, padded with `NO_ROW`. It saves pricing a look-up.
-pub type Ones = [u16; MOST_ONES];
-
-#[derive(Clone, Copy)]
-pub struct Variable {
-    pub column: u32,
-    pub low: i32,
-    pub high: i32,
-    /// Outside the basis: 1 at the lower bound, -1 at the upper.
-    pub direction: f32,
-    /// The value in the basis, the reduced cost outside it.
-    pub number: f64,
-    pub ones: Ones,
-}
-
-impl Variable {
-    fn new(column: u32, low: i32, high: i32, number: f64) -> Self {
-        Self { column, low, high, direction: 1.0, number, ones: [NO_ROW; MOST_ONES] }
-    }
-
-    pub fn is_artificial(&self) -> bool {
-        self.column == ARTIFICIAL
-    }
-
-    /// Its value outside the basis.
-    pub fn bound_value(&self) -> i32 {
-        if self.direction > 0.0 { self.low } else { self.high }
-    }
-
-    fn narrow(&mut self, low: i32, high: i32) {
-        self.low = self.low.max(low);
-        self.high = self.high.min(high);
-    }
-}
 
 /// A column that has left the program at a value other than 0.
 #[derive(Clone, Copy)]
@@ -151,7 +110,7 @@ impl Simplex {
 
     /// What a copy costs, in steps.
     pub fn copying_steps(&self) -> usize {
-        self.inverse.len() / cost::FLOATS_COPIED_PER_STEP + self.nonbasic.len()
+        self.inverse.len() / (LANES / 2) + self.nonbasic.len()
     }
 
     /// Starts from an artificial basis and the present multipliers, which sheds rounding errors.
@@ -233,7 +192,7 @@ impl Simplex {
         ticker: &mut Ticker,
     ) -> Flow<Progress> {
         let mut pricing = Pricing::new(std::mem::take(&mut self.nonbasic));
-        let steps = cost::PRICED_COLUMN * pricing.len() + self.inverse.len() / LANES + cost::PIVOT;
+        let steps = pricing.len() + self.inverse.len() / LANES + ROW_SLOTS / 2;
         let mut pivot_row = [0.0; ROW_SLOTS];
         let mut progress = Ok(Progress::Unfinished);
         for _ in 0..pivots {

@@ -52,8 +52,8 @@ pub fn run(
     let turns_of_a_life = (bytes_to_learn / BYTES_LEARNT_IN_A_TURN).max(1) as u64;
     let job = Job { instance, program, incumbent, turns_of_a_life };
     let tasks = Tasks { count: context.threads, bytes_per_thread, heavy: true };
-    context.first_in_order(tasks, |(), seed, ticker| {
-        let work = || job.take_turns(seed as u64, ticker);
+    context.first_in_order(tasks, |(), thread, ticker| {
+        let work = || job.take_turns(thread as u64, context.options.seed, ticker);
         context.timed(Phase::Backend, work).map(Some)
     })?;
     Ok(())
@@ -61,9 +61,10 @@ pub fn run(
 
 impl Job<'_> {
     /// The work of one thread, until the incumbent is settled.
-    fn take_turns(&self, seed: u64, ticker: &mut Ticker) -> Flow {
+    fn take_turns(&self, thread: u64, run_seed: u64, ticker: &mut Ticker) -> Flow {
         let Self { instance, program, incumbent, turns_of_a_life } = *self;
-        let is_first_thread = seed == 0;
+        let is_first_thread = thread == 0;
+        let seed = thread.wrapping_add(run_seed << u16::BITS);
         let is_small = instance.a.len() + instance.b.len() <= MOST_ELEMENTS_DEPTH_FIRST;
         let mut depth_first = (is_first_thread && is_small)
             .then(|| Search::new(program, Strategy::DepthFirst, seed, ticker))

@@ -65,7 +65,7 @@ impl PartSearch {
     }
 }
 
-fn for_each_by_counted_split(
+pub fn for_each_by_counted_split(
     terms: &[Term],
     size: usize,
     window: Window,
@@ -75,12 +75,12 @@ fn for_each_by_counted_split(
 ) -> Flow {
     let lower_len = lower_len(terms, size, window, ticker)?;
     if lower_len >= size / 2 {
-        let split = Split { size, lower_len };
+        let split = Split { lower_len, ..Split::even(size) };
         return for_each_split_subset(terms, split, window, memory, ticker, visit);
     }
     // The kernel forms parts from their smallest item up. An upper part's bounds only bite from its
     // largest item down, so it is made the lower part of the negated list.
-    let split = Split { size, lower_len: size - lower_len };
+    let split = Split { lower_len: size - lower_len, ..Split::even(size) };
     let negate = |term: &Term| Term { value: -term.value, ..*term };
     let negated: Vec<Term> = terms.iter().rev().map(negate).collect();
     let original = |position: &Position| Position::new(terms.len() - 1 - position.index());
@@ -106,12 +106,12 @@ fn lower_len(terms: &[Term], size: usize, window: Window, ticker: &mut Ticker) -
     }
     ticker.spend(values.len())?;
     let negated = values.iter().rev().map(|value| -value).collect();
-    let from_above = Side::new(negated, size, negated_window(window));
-    let from_below = Side::new(values, size, window);
+    let from_above = End::new(negated, size, negated_window(window));
+    let from_below = End::new(values, size, window);
 
     let mut lower = 1;
     let mut upper = 1;
-    ticker.within(STEPS_FOR_COUNTING, |ticker| {
+    ticker.within(STEPS_FOR_COUNTING.min(ticker.steps_left() / 2), |ticker| {
         let mut longer_lower_parts = from_below.parts(lower + 1, ticker)?;
         let mut longer_upper_parts = from_above.parts(upper + 1, ticker)?;
         while lower + upper < size && longer_lower_parts.min(longer_upper_parts) < MOST_PARTS {
@@ -129,7 +129,7 @@ fn lower_len(terms: &[Term], size: usize, window: Window, ticker: &mut Ticker) -
 }
 
 /// The subsets, seen from their smallest items.
-struct Side {
+struct End {
     /// Ascending.
     values: Vec<i128>,
     prefix: PrefixSums<i128>,
@@ -137,7 +137,7 @@ struct Side {
     window: Window,
 }
 
-impl Side {
+impl End {
     fn new(values: Vec<i128>, size: usize, window: Window) -> Self {
         Self { prefix: PrefixSums::new(&values), values, size, window }
     }

@@ -1,0 +1,63 @@
+//! The exact search on all elements.
+
+use std::sync::Arc;
+
+use super::tree::ExactTree;
+use crate::model::limits::Ticker;
+use crate::solver::auto::all_matches;
+use crate::solver::auto::board::Board;
+use crate::solver::auto::masks::MAX_ELEMENTS;
+use crate::solver::auto::method::{Estimate, Grant, Method, Work};
+use crate::solver::auto::proof::{Proof, Walk};
+use crate::solver::search::exhaustive;
+
+/// Where matches abound, it is about this many times as quick as listing them all.
+const LEAD: f64 = 16.0;
+
+pub struct Exact {
+    /// `None` if there are too many elements.
+    steps: Option<f64>,
+    proof: Option<Proof<ExactTree>>,
+}
+
+impl Exact {
+    pub fn new(board: &Board) -> Self {
+        let steps = (board.len <= MAX_ELEMENTS && !board.wants_first()).then(|| {
+            let are_matches_few = all_matches::most_packed(board.elements) > 0;
+            exhaustive::steps(board.elements)
+                * if are_matches_few { LEAD * LEAD } else { 1.0 / LEAD }
+        });
+        Self { steps, proof: None }
+    }
+}
+
+impl<'a> Method<'a> for Exact {
+    type Search = Walk<ExactTree>;
+
+    fn is_proving(&self) -> bool {
+        self.steps.is_some_and(|steps| steps < 1e16)
+    }
+
+    fn estimate(&self, _: &Board) -> Option<Estimate> {
+        self.steps.map(Estimate::closing)
+    }
+
+    fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Self::Search> {
+        self.steps?;
+        if self.proof.is_none() {
+            let tree = ExactTree::new(
+                board.elements,
+                board.counts,
+                board.resources,
+                1,
+                &mut Ticker::unlimited(),
+            );
+            self.proof = Some(Proof::new(Walk::new(Arc::new(tree.ok()??), board.bound)));
+        }
+        self.proof.as_mut()?.start(board.resources.memory, grant)
+    }
+
+    fn review(&mut self, walk: &mut Self::Search, work: Work, board: &mut Board<'a>) -> bool {
+        self.proof.as_mut().is_some_and(|proof| proof.review(walk, work, board))
+    }
+}

@@ -1,0 +1,95 @@
+//! How the steps are shared: effort follows the gains of late.
+//!
+//! A method that gains gets more steps, and keeps them only while it gains more for them than the
+//! others do. This is the bandit of adaptive large neighbourhood search (Hendel), with the turns
+//! given out by stride scheduling (Waldspurger and Weihl). Only steps are counted, so runs repeat.
+
+use super::method::Estimate;
+
+/// The weights for gains add up to 1. Each method has this much beside, so that it can show a gain.
+const LEAST_WEIGHT: f64 = 1.0 / 64.0;
+/// The proving methods together have this much for a gap of 1, and less as the gap widens, down to
+/// the least.
+const PROVING_WEIGHTS: [f64; 2] = [2.0, 0.25];
+/// An estimate is weighed as if the run had had this many more steps, so that it counts at once.
+const HEAD_START: f64 = 1e6;
+
+/// What one method has cost and brought.
+#[derive(Clone, Default)]
+pub struct Account {
+    pub estimate: Option<Estimate>,
+    pub is_proving: bool,
+    /// Whether it had no use for its last turn, and no search under way.
+    pub is_idle: bool,
+    pub steps: u64,
+    /// The points by which it has raised the score, each times the steps of the run by then. Late
+    /// points are the hard ones.
+    merit: f64,
+    steps_at_last_gain: u64,
+    bound_gain: usize,
+    weight: f64,
+    /// Its part of the weight of all methods that are not idle.
+    pub share: f64,
+    /// Its steps, each divided by its weight at the time. The lowest is furthest behind.
+    progress: f64,
+}
+
+impl Account {
+    /// The points that it has gained of late or hopes to gain, after so many `steps` of the run.
+    fn promise(&self, gap: f64, steps: f64) -> f64 {
+        // Both count for less with each of its own steps in vain.
+        let own = self.steps as f64 + 1.0;
+        let gained = self.merit / steps * (self.steps_at_last_gain as f64 / own).powi(2);
+        let hoped = self.estimate.map_or(0.0, |estimate| {
+            let trust = (estimate.steps / (estimate.steps + own)).powi(2);
+            trust * estimate.points.min(gap) * (steps + HEAD_START) / estimate.steps
+        });
+        if self.is_idle { 0.0 } else { gained + hoped + LEAST_WEIGHT / 8.0 }
+    }
+
+    /// Its claim on the weight for proofs.
+    fn claim(&self) -> f64 {
+        if self.is_proving && !self.is_idle { 1.0 + self.bound_gain as f64 } else { 0.0 }
+    }
+
+    /// Its progress after so many more `steps`.
+    pub fn progress_after(&self, steps: u64) -> f64 {
+        self.progress + steps as f64 / self.weight
+    }
+
+    /// Counts so many `steps` against its share. They are negative for a turn that ended early.
+    pub fn charge(&mut self, steps: f64) {
+        self.progress += steps / self.weight;
+    }
+
+    /// Gives up the turns that it has had no use for, up to those of the `other`.
+    pub fn catch_up(&mut self, other: &Self) {
+        self.progress = self.progress.max(other.progress);
+    }
+
+    /// Records a turn of so many `steps` and its gains, after `all_steps` of the run.
+    pub fn record(&mut self, steps: u64, score_gain: usize, bound_gain: usize, all_steps: u64) {
+        self.steps += steps;
+        self.bound_gain += bound_gain;
+        if score_gain > 0 {
+            self.merit += score_gain as f64 * all_steps as f64;
+            self.steps_at_last_gain = self.steps;
+        }
+    }
+}
+
+/// Sets each account's weight and share, after so many `steps` of the run.
+pub fn weigh(accounts: &mut [Account], gap: usize, steps: u64) {
+    let promise = |account: &Account| account.promise(gap as f64, steps as f64 + 1.0);
+    let all_promises = accounts.iter().map(promise).sum::<f64>() + f64::MIN_POSITIVE;
+    let all_claims = accounts.iter().map(Account::claim).sum::<f64>().max(1.0);
+    let [most, least] = PROVING_WEIGHTS;
+    let for_proofs = (most / gap as f64).max(least) / all_claims;
+    let mut all_weights = f64::MIN_POSITIVE;
+    for account in accounts.iter_mut() {
+        account.weight =
+            LEAST_WEIGHT + promise(account) / all_promises + for_proofs * account.claim();
+        all_weights += if account.is_idle { 0.0 } else { account.weight };
+    }
+    accounts.iter_mut().for_each(|account| account.share = account.weight / all_weights);
+}
