@@ -20,7 +20,12 @@ use crate::model::generate::Config;
   ssmp generate bins-100x300-g5e5           300 items, which fill 100 bins in threes
   ssmp generate parity-1x100-g1e6           even amounts and an odd target
   ssmp generate counting-1x600              a target that no number of amounts can reach
+  ssmp generate subset-1x100-g1e3           the textbook's subset sum problem; also avis and todd
+  ssmp generate books-400x1000-prices-e3    payments of invoices, each up to 3 off, and some strays
+  ssmp generate unrelated-500x500-lognormal two lists with no planted match
+  ssmp generate target-1x1337-few           a third of 1337 amounts at a few prices
 
+Everyday amounts are lognormal, signed, uniform, wide, prices, few or round.
 The score of planted matches is noted on standard error.")]
 pub struct Generate {
     /// KIND-MxN-PARAMETER, for lists of M and N amounts; see the examples

@@ -1,5 +1,6 @@
 //! How the amounts of each kind of instance are drawn. A change here would rename instances.
 
+use super::everyday::Everyday;
 use super::planted::{self, Dealing};
 use crate::model::amount::Amount;
 use crate::model::random::Random;
@@ -16,23 +17,46 @@ const GREATEST_MULTIPLE: i128 = 10i128.pow(15) / MODULUS - 1;
 #[derive(Clone, Copy, Debug)]
 pub enum Family {
     /// Whole amounts from `-bound` to `bound`.
-    Integer { bound: i128 },
+    Integer {
+        bound: i128,
+    },
     /// Amounts from -100 to 100, with 13 decimals.
-    Real { epsilon: Amount },
+    Real {
+        epsilon: Amount,
+    },
     /// Amounts that hold no match: see [`MODULUS`].
     NoMatch,
     /// Even amounts up to `bound`, and an odd target.
-    Parity { bound: i128 },
+    Parity {
+        bound: i128,
+    },
     /// Consecutive amounts, and a target that too few of them miss and one more overshoots.
     Counting,
     /// Amounts up to `bound`, half of which add up to the targets.
-    Knapsack { bound: i128 },
+    Knapsack {
+        bound: i128,
+    },
     /// The same for the columns of a market split problem with so many `rows`.
-    Market { rows: u32 },
+    Market {
+        rows: u32,
+    },
     /// Invoices up to `bound`, each of which is in one payment.
-    Payments { bound: i128 },
+    Payments {
+        bound: i128,
+    },
     /// Items from half of `bound` to all of it, which fill the bins with equally many.
-    Bins { bound: i128 },
+    Bins {
+        bound: i128,
+    },
+    /// Amounts up to `bound`, and a target of half their expected sum. This and the next two are as
+    /// Martello and Toth give them in *Knapsack Problems*.
+    Subset {
+        bound: i128,
+    },
+    /// Avis's and Todd's amounts, which hold no match and defeat branch and bound.
+    Avis,
+    Todd,
+    Everyday(Everyday),
 }
 
 /// A score that every instance of a configuration can reach.
@@ -75,30 +99,42 @@ impl Family {
             Self::Bins { bound } => {
                 planted::deal(list(b_len, bound / 2, bound), b_len, a_len, Dealing::Even, random)
             }
+            Self::Subset { bound } => [vec![b_len as i128 * bound / 4], list(b_len, 1, bound)],
+            Self::Avis => planted::of_avis(b_len, random),
+            Self::Todd => planted::of_todd(b_len, random),
+            Self::Everyday(everyday) => everyday.draw(lengths, random),
         };
         let decimals = if matches!(self, Self::Real { .. }) { REAL_DECIMALS } else { 0 };
         units.map(|list| list.into_iter().map(|units| Amount::new(units, decimals)).collect())
     }
 
     pub fn epsilon(self) -> Amount {
-        if let Self::Real { epsilon } = self { epsilon } else { Amount::ZERO }
+        match self {
+            Self::Real { epsilon } => epsilon,
+            Self::Everyday(everyday) => Amount::new(everyday.epsilon, 0),
+            _ => Amount::ZERO,
+        }
     }
 
-    /// How many of `b_len` amounts are in planted matches. `None` if the family plants none.
-    pub fn planted(self, b_len: usize) -> Option<usize> {
+    /// How many amounts of each list are in planted matches. `None` if the family plants none.
+    pub fn planted(self, lengths @ [a_len, b_len]: [usize; 2]) -> Option<[usize; 2]> {
         match self {
-            Self::Knapsack { .. } | Self::Market { .. } => Some(b_len / 2),
-            Self::Payments { .. } | Self::Bins { .. } => Some(b_len),
+            Self::Knapsack { .. } | Self::Market { .. } => Some([a_len, b_len / 2]),
+            Self::Payments { .. } | Self::Bins { .. } => Some(lengths),
+            Self::Everyday(everyday) => everyday.planted(lengths),
             _ => None,
         }
     }
 
-    pub fn known_score(self, [a_len, b_len]: [usize; 2]) -> Option<KnownScore> {
-        if matches!(self, Self::NoMatch | Self::Parity { .. } | Self::Counting) {
+    pub fn known_score(self, lengths: [usize; 2]) -> Option<KnownScore> {
+        if matches!(
+            self,
+            Self::NoMatch | Self::Parity { .. } | Self::Counting | Self::Avis | Self::Todd
+        ) {
             return Some(KnownScore { score: 0, is_optimum: true });
         }
-        // Each amount of `a` has a match of its own, and no solution has more matches.
-        let planted = self.planted(b_len)?;
-        Some(KnownScore { score: (2 * a_len + planted) as u64, is_optimum: planted == b_len })
+        // If each amount of `a` has a match of its own, no solution has more matches.
+        let planted @ [targets, items] = self.planted(lengths)?;
+        Some(KnownScore { score: (2 * targets + items) as u64, is_optimum: planted == lengths })
     }
 }

@@ -1,5 +1,6 @@
 //! Seeded instances: drawn as the paper draws them, or built around a known answer.
 
+mod everyday;
 mod family;
 mod name;
 mod planted;
@@ -52,6 +53,9 @@ impl Config {
 /// - In `knapsack-MxN-bB`, half of N amounts of B bits add up to the M others. `market-MxN-rR` is
 ///   the same for a market split problem with R rows.
 /// - In `payments-MxN-gG` and `bins-MxN-gG`, all N amounts up to G add up to the M others.
+/// - `subset-1xN-gG`, `avis-1xN` and `todd-1xN` are the subset sum problems of Martello and Toth.
+/// - `unrelated-MxN-A`, `books-MxN-A` and `target-MxN-A` have everyday amounts of the kind A, such
+///   as `lognormal` or `prices`. docs/formats.md lists them.
 ///
 /// # Errors
 /// If `config` is no such name.
@@ -74,10 +78,35 @@ mod tests {
                     r#""epsilon":"0.0001000000000"}"#,
                 ),
             ),
+            ("avis-1x4", r#"{"a":["26"],"b":["22","24","23","21"],"epsilon":"0"}"#),
+            ("todd-1x4", r#"{"a":["318"],"b":["193","161","137","145"],"epsilon":"0"}"#),
+            (
+                "books-2x4-prices-e3",
+                r#"{"a":["96696","73595"],"b":["52199","44495","13599","59999"],"epsilon":"3"}"#,
+            ),
             ("nomatch-1x1", r#"{"a":["174823746908737"],"b":["884101443395456"],"epsilon":"0"}"#),
         ] {
             assert_eq!(generate(config, 7).unwrap().to_json(), json);
         }
+    }
+
+    #[test]
+    fn everyday_amounts_are_as_their_names_say() {
+        let sorted = |kind: &str| {
+            let mut amounts = generate(&format!("unrelated-0x2000-{kind}"), 0).unwrap().b;
+            amounts.sort_unstable();
+            amounts
+        };
+        let count =
+            |kind, is: fn(i128) -> bool| sorted(kind).into_iter().filter(|&x| is(x)).count();
+        let log_normal = sorted("lognormal");
+        assert!((27_000..33_000).contains(&log_normal[1000]));
+        // One sigma above the median.
+        assert!((3..4).contains(&(log_normal[1683] / log_normal[1000])));
+        assert!((600..730).contains(&count("signed", |cents| cents < 0)));
+        assert!((1850..1950).contains(&count("round", |cents| cents % 500 == 0)));
+        assert_eq!(count("prices", |cents| [99, 95, 50].contains(&(cents % 100))), 2000);
+        assert!(sorted("few").chunk_by(i128::eq).count() <= 12);
     }
 
     #[test]
@@ -101,6 +130,15 @@ mod tests {
             "knapsack-1x9999-b120",
             "market-1x60-r40",
             "payments-10x9-g100",
+            "subset-2x9-g100",
+            "avis-1x3",
+            "todd-1x101",
+            "books-9x20",
+            "books-9x20-coins",
+            "books-9x20-few-few-few",
+            "books-9x20-few-e-1",
+            "books-20x9-few",
+            "target-1x2-few",
         ] {
             assert!(generate(name, 0).is_err(), "{name}");
         }

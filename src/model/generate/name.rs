@@ -1,5 +1,6 @@
 //! The names of configurations, such as `int-10x30-g1e4`: a kind, two lengths and a parameter.
 
+use super::everyday::{Amounts, Everyday, Shape};
 use super::family::{Family, MODULUS};
 use super::planted::market_base;
 use crate::model::amount::Amount;
@@ -9,6 +10,10 @@ const MAX_LENGTH: usize = 10_000_000;
 const MAX_BOUND: i128 = 10i128.pow(30);
 const MAX_BITS: i128 = 120;
 const MAX_DIGITS: u32 = 36;
+const MAX_TOLERANCE: i128 = 1_000_000;
+/// With more, Todd's amounts together have too many digits.
+const MAX_TODD_LENGTH: usize = 100;
+const MIN_HARD_LENGTH: usize = 4;
 
 /// Why the name of a configuration is refused.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
@@ -31,6 +36,14 @@ pub enum NameError {
     NotOneTarget,
     #[error("the first list holds from 1 to {0} amounts, one for each planted match")]
     BadTargetCount(usize),
+    #[error("the second list holds at least {MIN_HARD_LENGTH} amounts")]
+    TooShort,
+    #[error(
+        "expected one or two of {}, and then perhaps a tolerance up to e{MAX_TOLERANCE}, as in \
+         books-400x1000-prices-e3",
+        Amounts::NAMED.map(|(name, _)| name).join(", ")
+    )]
+    BadAmounts,
 }
 
 /// The family, and the lengths of the two lists.
@@ -58,6 +71,11 @@ fn parse_family(kind: &str, parameter: Option<&str>) -> Result<Family, NameError
     let bound = || whole_after('g', MAX_BOUND, NameError::BadBound);
     let bits = || whole_after('b', MAX_BITS, NameError::BadBits);
     let rows = || whole_after('r', u32::MAX.into(), NameError::BadRows);
+    let everyday = |shape| {
+        parameter
+            .and_then(|parameter| parse_everyday(shape, parameter))
+            .ok_or(NameError::BadAmounts)
+    };
     Ok(match kind {
         "int" => Family::Integer { bound: bound()? },
         "real" => Family::Real { epsilon: number_after('e')? },
@@ -68,8 +86,23 @@ fn parse_family(kind: &str, parameter: Option<&str>) -> Result<Family, NameError
         "market" => Family::Market { rows: rows()? as u32 },
         "payments" => Family::Payments { bound: bound()? },
         "bins" => Family::Bins { bound: bound()? },
+        "subset" => Family::Subset { bound: bound()? },
+        "avis" if parameter.is_none() => Family::Avis,
+        "todd" if parameter.is_none() => Family::Todd,
+        "unrelated" => everyday(Shape::Unrelated)?,
+        "books" => everyday(Shape::Books)?,
+        "target" => everyday(Shape::Target)?,
         _ => return Err(NameError::Malformed),
     })
+}
+
+/// Reads the likes of `prices`, `round-prices` and `prices-e3`.
+fn parse_everyday(shape: Shape, parameter: &str) -> Option<Family> {
+    let (names, tolerance) = parameter.split_once("-e").unwrap_or((parameter, "0"));
+    let epsilon = tolerance.parse().ok().filter(|units| (0..=MAX_TOLERANCE).contains(units))?;
+    let named = |name| Amounts::NAMED.iter().find(|&&(own, _)| own == name).map(|named| named.1);
+    let (a, b) = names.split_once('-').unwrap_or((names, names));
+    Some(Family::Everyday(Everyday { shape, amounts: [named(a)?, named(b)?], epsilon }))
 }
 
 /// Reads the lengths of the two lists, such as `10x30`.
@@ -78,11 +111,11 @@ fn parse_lengths(text: &str) -> Option<[usize; 2]> {
     Some([a.parse().ok()?, b.parse().ok()?])
 }
 
-fn check_lengths(family: Family, [a_len, b_len]: [usize; 2]) -> Result<(), NameError> {
-    if let Some(planted) = family.planted(b_len)
-        && !(1..=planted).contains(&a_len)
+fn check_lengths(family: Family, lengths @ [a_len, b_len]: [usize; 2]) -> Result<(), NameError> {
+    if let Some([targets, items]) = family.planted(lengths)
+        && !(1..=items).contains(&targets)
     {
-        return Err(NameError::BadTargetCount(planted));
+        return Err(NameError::BadTargetCount(items));
     }
     let check_total = |greatest: Option<i128>| {
         let total = greatest.and_then(|greatest| greatest.checked_mul(b_len as i128));
@@ -90,8 +123,18 @@ fn check_lengths(family: Family, [a_len, b_len]: [usize; 2]) -> Result<(), NameE
     };
     match family {
         Family::NoMatch if a_len >= MODULUS as usize => Err(NameError::TooLongForNoMatch),
-        Family::Parity { .. } | Family::Counting if a_len != 1 => Err(NameError::NotOneTarget),
-        Family::Knapsack { bound } => check_total(Some(bound)),
+        Family::Parity { .. }
+        | Family::Counting
+        | Family::Subset { .. }
+        | Family::Avis
+        | Family::Todd
+            if a_len != 1 =>
+        {
+            Err(NameError::NotOneTarget)
+        }
+        Family::Avis | Family::Todd if b_len < MIN_HARD_LENGTH => Err(NameError::TooShort),
+        Family::Todd if b_len > MAX_TODD_LENGTH => Err(NameError::TooWide),
+        Family::Knapsack { bound } | Family::Subset { bound } => check_total(Some(bound)),
         Family::Market { rows } => check_total(market_base(b_len).checked_pow(rows)),
         _ => Ok(()),
     }

@@ -60,3 +60,22 @@ pub fn beside_a_gap(len: usize, random: &mut Random) -> [Vec<i128>; 2] {
     random.shuffle(&mut items);
     [vec![target], items]
 }
+
+/// One target, and the `len` items `len (len + 1) + j`. From 4 items up, the target lies between
+/// the sums of two sizes.
+pub fn of_avis(len: usize, random: &mut Random) -> [Vec<i128>; 2] {
+    let n = len as i128;
+    let mut items: Vec<i128> = (1..=n).map(|j| n * (n + 1) + j).collect();
+    random.shuffle(&mut items);
+    [vec![(n - 1) / 2 * n * (n + 1) + n * (n - 1) / 2], items]
+}
+
+/// Half their sum, and the `len` items `2^(k + len + 1) + 2^(k + j) + 1`, where k is the logarithm
+/// of `len`. The half has bit k set, which no sum of half the items has.
+pub fn of_todd(len: usize, random: &mut Random) -> [Vec<i128>; 2] {
+    let k = len.ilog2() as usize;
+    let mut items: Vec<i128> =
+        (1..=len).map(|j| (1 << (k + len + 1)) + (1 << (k + j)) + 1).collect();
+    random.shuffle(&mut items);
+    [vec![items.iter().sum::<i128>() / 2], items]
+}
