@@ -3,7 +3,7 @@
 #
 #   scripts/publish.sh [PART...]
 #
-# The parts are paper wide kernels scaling ledger milp peers fplll python ingredients profiles gate.
+# The parts are paper wide everyday ablation kernels scaling ledger milp peers fplll python ingredients profiles gate.
 #
 # It needs perf, python3 with venv, and cmake and libclang for HiGHS. $SSMP_HIGHS names a binary that has HiGHS already.
 set -euo pipefail
@@ -42,12 +42,17 @@ with_highs() {
   fi
 }
 
-(($#)) || set -- paper wide kernels scaling ledger milp peers fplll python ingredients profiles gate
+(($#)) || set -- paper wide everyday ablation kernels scaling ledger milp peers fplll python ingredients profiles gate
 for part; do
   cargo build --release
   case $part in
   paper) bench paper scores cactus latency progress ;;
   wide) bench wide cactus ;;
+  everyday) bench everyday cactus ;;
+  ablation)
+    table=$(scripts/measure_ablation.py)
+    echo "$table" >results/ablation.md
+    ;;
   kernels) bench kernels profile ;;
   ledger) bench ledger ;;
   scaling)

@@ -22,7 +22,7 @@ use crate::harness::runs::{CaseStatus, Journal, Resume, Run};
   ssmp bench paper --only '^int' --solver search,dp --threads 1
   ssmp bench my-suite.toml --shard 2/3 --out shard2.json --resume")]
 pub struct Bench {
-    /// paper, quick, kernels, wide, ci, scaling, paper-milp, ledger, or a TOML file
+    /// paper, quick, kernels, wide, everyday, ci, scaling, paper-milp, ledger, or a TOML file
     #[arg(default_value = "paper")]
     suite: String,
     #[command(flatten)]

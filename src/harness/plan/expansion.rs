@@ -158,6 +158,7 @@ impl Expansion<'_> {
             warm_start: benchmark.warm_start,
             backend: benchmark.backend.clone(),
             simd: benchmark.simd.clone(),
+            without: benchmark.without.clone(),
             ..Settings::new(solver, threads, time_limit)
         };
         match self.suite.external.get(solver) {

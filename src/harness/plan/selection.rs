@@ -80,6 +80,7 @@ fn on_every_input(suite: &Suite, solvers: &BTreeSet<&String>) -> Vec<NumberedBen
             rho: None,
             warm_start: false,
             backend: None,
+            without: Vec::new(),
             ..original.clone()
         };
         benchmark.configs.retain(|config| seen_configs.insert(config.clone()));

@@ -29,9 +29,11 @@ pub struct Settings {
     pub rho: Option<String>,
     pub warm_start: bool,
     pub simd: Option<String>,
-    /// Left out unless it is set, so that earlier fingerprints stay the same.
+    /// These two are left out unless they are set, so that earlier fingerprints stay the same.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub backend: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub without: Vec<String>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -68,6 +70,7 @@ impl Settings {
             warm_start: self.warm_start,
             backend: self.backend.as_deref().map(str::parse).transpose()?,
             simd: self.simd.as_deref().map_or(Ok(defaults.simd), simd_path)?,
+            without: self.without.clone(),
             ..defaults
         })
     }

@@ -26,7 +26,7 @@ macro_rules! built_in {
     };
 }
 
-pub(super) const BUILT_IN: [BuiltIn; 8] = [
+pub(super) const BUILT_IN: [BuiltIn; 9] = [
     built_in!("paper"),
     built_in!("quick"),
     built_in!("kernels"),
@@ -35,6 +35,7 @@ pub(super) const BUILT_IN: [BuiltIn; 8] = [
     built_in!("paper-milp"),
     built_in!("ledger"),
     built_in!("wide"),
+    built_in!("everyday"),
 ];
 
 #[derive(Debug, thiserror::Error)]
@@ -100,6 +101,7 @@ pub struct Benchmark {
     pub warm_start: bool,
     pub backend: Option<String>,
     pub simd: Option<String>,
+    pub without: Vec<String>,
 }
 
 /// A command that reads an instance and prints an answer.
