@@ -7,10 +7,10 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
-import tomllib
 from trials import ROOT, print_cells, print_header, release_binary
 
 SUITES = ["paper", "wide", "everyday"]
@@ -59,7 +59,7 @@ def measure(binary: Path, without: list[str]) -> dict[Case, Result]:
         for record in records:
             is_finished = record["status"] != "limit"
             gap = 0 if is_finished else 1 - record["score"] / record["upper_bound"]
-            # A run that has no method left for the instance ends early, but has not got any further.
+            # A run that has no method left ends early, but has not got any further.
             seconds = record["seconds"] if is_finished else TIME_LIMIT
             results[record["config"], first, record["seed"]] = Result(is_finished, gap, seconds)
     return results
@@ -94,8 +94,9 @@ def main() -> None:
     usual = measure(binary, [])
     print("# What each method of `auto` earns\n")
     print(
-        f"By scripts/measure_ablation.py: {len(usual)} instances of the suites {', '.join(SUITES)}, "
-        f"{INSTANCES} of each configuration, on all cores with a limit of {TIME_LIMIT} s. "
+        f"By scripts/measure_ablation.py: {len(usual)} instances of the suites "
+        f"{', '.join(SUITES)}, {INSTANCES} of each configuration, "
+        f"on all cores with a limit of {TIME_LIMIT} s. "
         "The gap is the mean distance from score to bound, as a share of the bound. "
         "Times are set against the run with all methods, each with 1 ms added. "
         "The row for nothing is a second such run, and shows the noise.\n"
