@@ -35,7 +35,7 @@ impl Repair for Chains {
     }
 
     fn estimate(board: &Board) -> Option<Estimate> {
-        (!board.is_wide).then(|| Estimate::closing(8.0 * least_steps(board.len) as f64))
+        (!board.is_wide).then(|| Estimate::of_gap(1.0, 8.0, board))
     }
 
     /// Frees some of the most wasteful matches or all, and at times looks for another unmatched

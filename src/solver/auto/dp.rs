@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::best_known::BestKnown;
 use super::board::Board;
-use super::method::{Search, Work};
+use super::method::{Estimate, Grant, Search, Work, least_steps};
 use super::neighbourhood::{Job, Repair};
 use crate::model::limits::{Flow, Ticker};
 use crate::solver::dp::Run;
@@ -25,11 +25,23 @@ impl Repair for Dp {
         Some(board.resources.memory)
     }
 
+    fn estimate(board: &Board) -> Option<Estimate> {
+        (!board.is_wide && board.score() > 0).then(|| Estimate::of_gap(0.25, 8.0, board))
+    }
+
+    /// Its matches are worth little until it has got through most of the elements.
+    fn allowance(elements: usize, grant: &mut Grant) -> u64 {
+        grant.allowance(least_steps(8 * elements))
+    }
+
     /// It cuts the matched elements afresh, or at times takes on the unmatched ones too.
-    fn new(Job { elements, matches, steps, resources, mut random, .. }: Job) -> Self {
+    fn new(Job { elements, matches, steps, resources, mut random, is_first, .. }: Job) -> Self {
         let is_one_enough = matches.is_empty();
-        let elements =
-            if is_one_enough || random.below(2) == 0 { elements } else { elements.only(&matches) };
+        let elements = if is_one_enough || is_first || random.below(2) == 0 {
+            elements
+        } else {
+            elements.only(&matches)
+        };
         let run = Run::new(Cow::Owned(elements.clone()), false, None, resources, Team::ALONE);
         Self { run, elements, steps_left: steps, is_one_enough }
     }

@@ -6,6 +6,7 @@ use super::best_known::BestKnown;
 use super::board::Board;
 use super::method::{BYTES_PER_ELEMENT, Estimate, Grant, Method, STEPS_PER_ELEMENT, Search, Work};
 use crate::kernel::lattice;
+use crate::kernel::simd::Simd;
 use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
 use crate::solver::elements::{Elements, Group};
@@ -62,7 +63,7 @@ pub struct Reduction<'a> {
     unmatched: Option<Group>,
     /// Of the solution that it is to add to.
     score: usize,
-    simd: crate::kernel::simd::Simd,
+    simd: Simd,
     random: Random,
     /// It looks for what a match leaves out of these elements, so that the match is a long one.
     finder: Option<(LatticeFinder, Elements)>,

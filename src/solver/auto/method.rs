@@ -38,8 +38,12 @@ pub struct Estimate {
 impl Estimate {
     /// A faint hope, which earns a method its trial once there is a solution to improve.
     pub fn unknown(board: &Board) -> Option<Self> {
-        (board.score() > 0)
-            .then(|| Self { points: 0.1, steps: 32.0 * least_steps(board.len) as f64 })
+        (board.score() > 0).then(|| Self::of_gap(0.01, 2.0, board))
+    }
+
+    /// That a `share` of the gap is closed by so many `passes` over the elements.
+    pub fn of_gap(share: f64, passes: f64, board: &Board) -> Self {
+        Self { points: share * board.gap() as f64, steps: passes * least_steps(board.len) as f64 }
     }
 
     /// That the gap is closed in so many `steps`.

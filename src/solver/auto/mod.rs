@@ -61,7 +61,7 @@ fn methods<'a>(board: &Board<'a>) -> Vec<Named<'a>> {
         entrant(lattice::Lattice::default()),
         entrant(Neighbourhoods::<dp::Dp>::default()),
         entrant(relaxation::BranchAndBound::default()),
-        entrant(anneal::Annealing),
+        entrant(anneal::Annealing::default()),
         entrant(Neighbourhoods::<chains::Chains>::default()),
         entrant(Neighbourhoods::<exact::Regrouping>::default()),
         entrant(short_cuts::ShortCuts::default()),

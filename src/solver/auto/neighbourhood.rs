@@ -27,6 +27,8 @@ pub struct Job {
     pub matches: Vec<Group>,
     /// A smallest unmatched set of these elements, if one is known.
     pub unmatched_set: Option<Group>,
+    /// Whether its method has had no job before.
+    pub is_first: bool,
     pub steps: u64,
     pub resources: Resources,
     pub random: Random,
@@ -36,7 +38,15 @@ impl Job {
     /// For `elements` without any match so far.
     pub fn new(elements: Elements, steps: u64, resources: Resources, random: &mut Random) -> Self {
         let random = Random::new(random.bits());
-        Self { elements, matches: Vec::new(), unmatched_set: None, steps, resources, random }
+        Self {
+            elements,
+            matches: Vec::new(),
+            unmatched_set: None,
+            is_first: false,
+            steps,
+            resources,
+            random,
+        }
     }
 }
 
@@ -76,9 +86,11 @@ impl<'a, R: Repair + 'a> Method<'a> for Neighbourhoods<R> {
 
     fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Self::Search> {
         let table_bytes = R::table_bytes(board)?;
-        // Each scale is as likely, up to all elements. Without a match, only all are of use.
+        // Each scale is as likely, up to all elements. The first part is all of them, and so is
+        // each part while there is no match.
         let scales = (4.0 * board.len as f64 / SMALLEST_PART).max(1.0);
-        let scale = if board.score() == 0 { 1.0 } else { grant.random.unit() };
+        let scale =
+            if board.score() == 0 || grant.started == 0 { 1.0 } else { grant.random.unit() };
         let affordable = grant.free.saturating_sub(table_bytes) / BYTES_PER_ELEMENT;
         let size = ((SMALLEST_PART * scales.powf(scale)) as usize).min(board.len).min(affordable);
         grant.reserve(table_bytes + BYTES_PER_ELEMENT * size.max(2))?;
@@ -93,6 +105,7 @@ impl<'a, R: Repair + 'a> Method<'a> for Neighbourhoods<R> {
         let resources =
             Resources { memory: table_bytes.max(board.resources.memory), ..board.resources };
         let mut job = Job::new(Elements::empty(0), steps, resources, &mut grant.random);
+        job.is_first = grant.started == 0;
         job.unmatched_set = set.map(|set| board.elements.group_at(set));
         Some(Neighbourhood {
             all: board.elements,

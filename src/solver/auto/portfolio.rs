@@ -132,7 +132,7 @@ impl<'a> Portfolio<'_, 'a> {
             // A bound is of no use until there is a score to hold against it.
             account.is_proving = method.is_proving() && board.score() > 0;
         }
-        shares::weigh(&mut self.accounts, board.gap(), board.steps);
+        shares::weigh(&mut self.accounts, board);
         let progress = |method: usize| self.accounts[method].progress_after(steps);
         let mut queue: Vec<usize> = (0..self.methods.len()).collect();
         queue.sort_by(|&x, &y| progress(x).total_cmp(&progress(y)));

@@ -4,6 +4,7 @@
 //! others do. This is the bandit of adaptive large neighbourhood search (Hendel), with the turns
 //! given out by stride scheduling (Waldspurger and Weihl). Only steps are counted, so runs repeat.
 
+use super::board::Board;
 use super::method::Estimate;
 
 /// The weights for gains add up to 1. Each method has this much beside, so that it can show a gain.
@@ -25,7 +26,9 @@ pub struct Account {
     /// The points by which it has raised the score, each times the steps of the run by then. Late
     /// points are the hard ones.
     merit: f64,
+    /// Its own steps at its last gain, and those of the run.
     steps_at_last_gain: u64,
+    all_steps_at_last_gain: u64,
     bound_gain: usize,
     weight: f64,
     /// Its part of the weight of all methods that are not idle.
@@ -35,16 +38,22 @@ pub struct Account {
 }
 
 impl Account {
-    /// The points that it has gained of late or hopes to gain, after so many `steps` of the run.
-    fn promise(&self, gap: f64, steps: f64) -> f64 {
+    /// The points that it has gained of late, and those that it hopes to gain in as many steps.
+    fn promise(&self, board: &Board) -> f64 {
         // Both count for less with each of its own steps in vain.
-        let own = self.steps as f64 + 1.0;
-        let gained = self.merit / steps * (self.steps_at_last_gain as f64 / own).powi(2);
+        let fading = |patience: f64, in_vain: u64| patience / (patience + in_vain as f64 + 1.0);
+        let steps = board.steps as f64 + 1.0;
+        let patience = (self.steps_at_last_gain + self.all_steps_at_last_gain) as f64;
+        let in_vain = self.steps - self.steps_at_last_gain;
+        let gained = self.merit / steps * fading(patience, in_vain).powi(2);
         let hoped = self.estimate.map_or(0.0, |estimate| {
-            let trust = (estimate.steps / (estimate.steps + own)).powi(2);
-            trust * estimate.points.min(gap) * (steps + HEAD_START) / estimate.steps
+            // Until there is a match no gain can be measured, so hopes must last longer.
+            let power = if board.score() == 0 { 2 } else { 3 };
+            let points = estimate.points.min(board.gap() as f64);
+            fading(estimate.steps, self.steps).powi(power) * points * (steps + HEAD_START)
+                / estimate.steps
         });
-        if self.is_idle { 0.0 } else { gained + hoped + LEAST_WEIGHT / 8.0 }
+        if self.is_idle { 0.0 } else { gained + hoped + LEAST_WEIGHT.powi(2) }
     }
 
     /// Its claim on the weight for proofs.
@@ -74,17 +83,18 @@ impl Account {
         if score_gain > 0 {
             self.merit += score_gain as f64 * all_steps as f64;
             self.steps_at_last_gain = self.steps;
+            self.all_steps_at_last_gain = all_steps;
         }
     }
 }
 
-/// Sets each account's weight and share, after so many `steps` of the run.
-pub fn weigh(accounts: &mut [Account], gap: usize, steps: u64) {
-    let promise = |account: &Account| account.promise(gap as f64, steps as f64 + 1.0);
+/// Sets each account's weight and share.
+pub fn weigh(accounts: &mut [Account], board: &Board) {
+    let promise = |account: &Account| account.promise(board);
     let all_promises = accounts.iter().map(promise).sum::<f64>() + f64::MIN_POSITIVE;
     let all_claims = accounts.iter().map(Account::claim).sum::<f64>().max(1.0);
     let [most, least] = PROVING_WEIGHTS;
-    let for_proofs = (most / gap as f64).max(least) / all_claims;
+    let for_proofs = (most / board.gap() as f64).max(least) / all_claims;
     let mut all_weights = f64::MIN_POSITIVE;
     for account in accounts.iter_mut() {
         account.weight =

@@ -19,7 +19,7 @@ use super::candidates::COPIES_OF_A_MATCH;
 use super::catalog::Catalog;
 use super::chains::Chains;
 use super::exact;
-use super::method::{BYTES_PER_ELEMENT, Grant, Method, STEPS_PER_ELEMENT, Search, Work};
+use super::method::{BYTES_PER_ELEMENT, Estimate, Grant, Method, STEPS_PER_ELEMENT, Search, Work};
 use super::neighbourhood::Job;
 use crate::kernel::overlaps::Overlaps;
 use crate::kernel::position::Position;
@@ -31,8 +31,8 @@ use crate::solver::elements::Elements;
 use cooling::{Cooling, Rest};
 
 /// The moves of the first coolings. Later ones have a move for so many steps of the method so far.
-const FIRST_MOVES: f64 = 4000.0;
-const STEPS_PER_MOVE: f64 = 16_000.0;
+const FIRST_MOVES: f64 = 8000.0;
+const STEPS_PER_MOVE: f64 = 4000.0;
 /// The largest rest that the exact search is asked to cut, and its allowance.
 const LARGEST_REST: usize = 44;
 const REST_STEPS: u64 = 2_000_000;
@@ -42,10 +42,25 @@ const THRESHOLD_PER_STEP: f64 = 1e-6;
 /// The natural logarithm of a try's steps: for each element, and at least.
 const LOG_STEPS: [f64; 2] = [0.35, 8.0];
 
-pub struct Annealing;
+pub struct Annealing {
+    /// Each cooling starts from the last one's.
+    threshold: f64,
+}
+
+impl Default for Annealing {
+    fn default() -> Self {
+        Self { threshold: THRESHOLDS[0] }
+    }
+}
 
 impl<'a> Method<'a> for Annealing {
     type Search = Annealer<'a>;
+
+    fn estimate(&self, board: &Board) -> Option<Estimate> {
+        // It is for the last few points.
+        let share = (8.0 / board.gap() as f64).min(1.0);
+        board.catalog.as_ref().map(|_| Estimate::of_gap(share, 8.0, board))
+    }
 
     fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Annealer<'a>> {
         let Board { elements, resources, .. } = *board;
@@ -70,10 +85,15 @@ impl<'a> Method<'a> for Annealing {
             cooling: None,
             moves,
             log_chance: log_chance_of_fitting(elements),
-            threshold: THRESHOLDS[0],
+            threshold: self.threshold,
             tried_rests: FxHashSet::default(),
             random: Random::new(grant.random.bits()),
         })
+    }
+
+    fn review(&mut self, annealer: &mut Annealer<'a>, work: Work, _: &mut Board<'a>) -> bool {
+        self.threshold = annealer.threshold;
+        work == Work::Remains
     }
 }
 

@@ -7,6 +7,7 @@ use crate::kernel::position::Position;
 use crate::kernel::sum::Window;
 use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
+use crate::model::side::Side;
 use crate::solver::elements::Strides;
 
 /// So many failures make an element worth one more of the cheaper side in its match.
@@ -145,7 +146,7 @@ impl Mover {
     /// The dearest free element of `subset`, and among those the largest.
     fn anchor_of(&self, subset: &[Position]) -> Option<Position> {
         let Packing { elements, free, .. } = &self.packing;
-        let is_dear = |side: crate::Side| self.prices.0[side] > self.prices.0[side.other()];
+        let is_dear = |side: Side| self.prices.0[side] > self.prices.0[side.other()];
         let still_free = subset.iter().copied().filter(|&at| free[at] > 0);
         still_free.max_by_key(|&at| (is_dear(elements.sides[at]), elements.value_at(at).abs()))
     }

@@ -78,7 +78,9 @@ impl Passes {
 
     fn start_pass(&mut self) {
         let matches = self.mover.packing.match_count();
-        let has_gained = matches > std::mem::replace(&mut self.matches_before, matches);
+        let gain = matches.saturating_sub(std::mem::replace(&mut self.matches_before, matches));
+        // A few matches more on a long list are no reason to stay with short ones.
+        let has_gained = 32 * gain > self.mover.packing.free_lens.into_iter().min().unwrap_or(0);
         let growth = if has_gained || self.length < 4.0 { 1.5 } else { 4.0 };
         // Where the cheap side is plentiful, short matches save nothing.
         let [a, b] = self.mover.packing.free_lens.map(|len| len.max(1) as f64);

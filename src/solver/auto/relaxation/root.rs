@@ -24,8 +24,6 @@ pub struct BranchAndBound<'a> {
     listed_size: usize,
     /// With the memory for one of its stacks.
     proof: Option<(Proof<Relaxation<'a>>, usize)>,
-    /// While the root is being solved, roughly what that takes.
-    root_steps: Option<f64>,
 }
 
 /// A search, with the listed size of its program.
@@ -43,8 +41,10 @@ impl<'a> Method<'a> for BranchAndBound<'a> {
         self.listed_size > 0
     }
 
-    fn estimate(&self, _: &Board) -> Option<Estimate> {
-        self.root_steps.map(Estimate::closing)
+    fn estimate(&self, board: &Board) -> Option<Estimate> {
+        // About a pivot for each row, which rewrites the inverse.
+        let root_steps = 4.0 * (board.elements.class_count() as f64).powi(3);
+        (board.catalog.is_some() && self.proof.is_none()).then_some(Estimate::closing(root_steps))
     }
 
     fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Task<'a>> {
@@ -65,8 +65,6 @@ impl<'a> Method<'a> for BranchAndBound<'a> {
         grant.reserve(2 * relaxation.root.bytes())?;
         self.listed_size = listed_size;
         self.proof = None;
-        self.root_steps =
-            Some((relaxation.root.multipliers.len() * relaxation.root.copying_steps()) as f64);
         let pivots_left = PIVOTS_PER_ROW * relaxation.root.multipliers.len();
         Some(Task(Stage::Root { relaxation: Box::new(relaxation), pivots_left }, listed_size))
     }
@@ -83,8 +81,6 @@ impl<'a> Method<'a> for BranchAndBound<'a> {
                 let tree = Arc::new(Relaxation::clone(relaxation));
                 self.proof =
                     Some((Proof::new(Walk::new(tree, board.bound)), relaxation.stack_memory));
-                self.root_steps = None;
-
                 false
             }
             Stage::Root { .. } => true,
