@@ -20,6 +20,7 @@ pub mod position;
 pub mod prefix_sums;
 pub mod residues;
 pub mod simd;
+pub mod simplex;
 pub mod sum;
 pub mod sum_index;
 pub mod sum_list;

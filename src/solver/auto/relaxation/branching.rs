@@ -3,9 +3,8 @@
 //! A node is closed only by an exact certificate, or by an exact search of all that it covers. Its
 //! two children split a column's whole values between them, so together they cover it.
 
-use super::certificate::Certificate;
-use super::model::{COEFFICIENT_BITS, Model, Role};
-use super::simplex::{Progress, Simplex, Usage};
+use super::model::{Model, Role};
+use crate::kernel::simplex::{COEFFICIENT_BITS, Certificate, Progress, Simplex, Usage};
 use crate::model::limits::{Flow, Ticker};
 use crate::solver::auto::best_known::{BestKnown, score};
 use crate::solver::auto::board::Board;
@@ -88,22 +87,22 @@ impl<'a> Relaxation<'a> {
         best: &mut BestKnown,
         ticker: &mut Ticker,
     ) -> Flow<Move> {
-        let Self { model, resources, .. } = self;
+        let Self { model: Model { program, .. }, resources, .. } = self;
         ticker.spend(8 * node.simplex.nonbasic.len())?;
         node.visits += 1;
         let cut_off = node.target as f64;
         let progress =
-            node.simplex.solve(model, cut_off, PIVOTS_PER_VISIT, resources.simd, ticker)?;
+            node.simplex.solve(program, cut_off, PIVOTS_PER_VISIT, resources.simd, ticker)?;
         let is_cycling = node.visits > PIVOTS_PER_ROW * node.simplex.multipliers.len();
         match progress {
             Progress::CutOff(multipliers) => {
-                let bound = Certificate::new(model, &node.simplex, &multipliers).bound();
+                let bound = Certificate::new(program, &node.simplex, &multipliers).bound();
                 Ok(Move::Close(if bound < node.target { Visit::Sound } else { Visit::Dropped }))
             }
             _ if is_cycling || !has_room_for_child => Ok(Move::Close(Visit::Dropped)),
             Progress::Unfinished => Ok(Move::Stay),
-            Progress::Optimal if !node.simplex.is_accurate(model) => {
-                node.simplex.restart(model);
+            Progress::Optimal if !node.simplex.is_accurate(program) => {
+                node.simplex.restart(program);
                 Ok(Move::Stay)
             }
             Progress::Optimal => self.decide_solved(node, best, ticker),
@@ -117,11 +116,12 @@ impl<'a> Relaxation<'a> {
         best: &mut BestKnown,
         ticker: &mut Ticker,
     ) -> Flow<Move> {
-        let certificate = Certificate::new(&self.model, &node.simplex, &node.simplex.multipliers);
+        let certificate =
+            Certificate::new(&self.model.program, &node.simplex, &node.simplex.multipliers);
         if certificate.bound() < node.target {
             return Ok(Move::Close(Visit::Sound));
         }
-        certificate.fix(&self.model, &mut node.simplex, node.target);
+        certificate.fix(&self.model.program, &mut node.simplex, node.target);
         if let Some(branch) = self.fractional_branch(node) {
             return Ok(Move::Split(branch));
         }
@@ -209,8 +209,8 @@ impl<'a> Relaxation<'a> {
         let mut first = node.clone();
         let (high, low) =
             if branch.is_high_first { (&mut first, node) } else { (node, &mut first) };
-        high.simplex.restrict(&self.model, branch.column, branch.last_low + 1, i32::MAX);
-        low.simplex.restrict(&self.model, branch.column, 0, branch.last_low);
+        high.simplex.restrict(&self.model.program, branch.column, branch.last_low + 1, i32::MAX);
+        low.simplex.restrict(&self.model.program, branch.column, 0, branch.last_low);
         first
     }
 }

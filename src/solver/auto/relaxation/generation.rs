@@ -12,8 +12,8 @@ use std::collections::BTreeSet;
 use super::branching::{Node, PIVOTS_PER_ROW, Relaxation, fits};
 use super::model::Model;
 use super::prices::{LISTING_STEPS, Prices, cell_shift};
-use super::simplex::{Progress, Simplex};
 use crate::kernel::position::Position;
+use crate::kernel::simplex::{Progress, Simplex};
 use crate::model::limits::{Flow, Ticker};
 use crate::solver::auto::best_known::BestKnown;
 use crate::solver::auto::board::Board;
@@ -110,9 +110,9 @@ impl<'a> Generator<'a> {
         let Some(prices) = &mut self.prices else { return Ok(()) };
         ticker.spend(STEPS_PER_COLUMN * self.columns.len())?;
         let model = Model::of_matches(elements, &self.columns);
-        let mut simplex = Simplex::new(&model, self.multipliers.clone());
+        let mut simplex = Simplex::new(&model.program, self.multipliers.clone());
         let pivots = PIVOTS_PER_ROW * self.multipliers.len();
-        let progress = simplex.solve(&model, f64::MIN, pivots, resources.simd, ticker)?;
+        let progress = simplex.solve(&model.program, f64::MIN, pivots, resources.simd, ticker)?;
         self.multipliers = simplex.multipliers;
 
         let pricing = |ticker: &mut Ticker| prices.set(&self.multipliers, resources.simd, ticker);
@@ -143,7 +143,7 @@ impl<'a> Generator<'a> {
         }
         ticker.spend(STEPS_PER_COLUMN * columns.len())?;
         let model = Model::of_matches(elements, &columns);
-        let root = Simplex::new(&model, self.multipliers.clone());
+        let root = Simplex::new(&model.program, self.multipliers.clone());
         let relaxation = Relaxation::new(elements, model, root, resources, self.memory);
         let stack = relaxation.roots(target);
         Ok(Some(Descent { relaxation, stack, is_sound, visits_left: UNSOUND_VISITS }))

@@ -6,9 +6,9 @@
 //! with its missing columns replaced by those few rows.
 
 use std::collections::BTreeSet;
-use std::ops::Range;
 
 use crate::kernel::position::{Position, copies_by_position};
+use crate::kernel::simplex::{COEFFICIENT_BITS, Program};
 use crate::kernel::sum::bit_length;
 use crate::model::random::Random;
 use crate::model::side::Side;
@@ -16,8 +16,6 @@ use crate::solver::auto::catalog::Catalog;
 use crate::solver::auto::counting::CountBounds;
 use crate::solver::elements::Elements;
 
-/// Coefficients are whole multiples of 2^-20, so that a bound can be recomputed exactly.
-pub const COEFFICIENT_BITS: u32 = 20;
 /// Each cost is raised by up to this much, and those of a solution by about this much in all.
 const JITTER: [f64; 2] = [2e-5, 0.05];
 
@@ -26,36 +24,10 @@ const JITTER: [f64; 2] = [2e-5, 0.05];
 pub enum Role {
     /// All unmatched elements, or all long matches.
     Total,
-    /// The unmatched copies of a class.
-    Unmatched,
-    /// The copies of a class that are in long matches.
-    InLongMatches,
-    /// How far an inequality is from tight. Only this need not be a whole number.
-    Slack,
     /// How often a listed match is taken.
     Match,
-}
-
-#[derive(Clone)]
-pub struct Column {
-    pub role: Role,
-    pub cost: i32,
-    /// Added to the cost in floats only, to break the ties that would stall the simplex method.
-    pub jitter: f32,
-    pub low: i32,
-    pub high: i32,
-    entries: Range<u32>,
-}
-
-/// A coefficient of a column.
-#[derive(Clone, Copy)]
-pub struct Entry {
-    pub row: u32,
-    pub coefficient: f32,
-}
-
-fn entry(row: u32, coefficient: f32) -> Entry {
-    Entry { row, coefficient }
+    /// The copies of a class that are unmatched or in long matches, or an inequality's slack.
+    Other,
 }
 
 /// The rows after those of the classes, whose right sides are 0.
@@ -89,13 +61,12 @@ impl ExtraRows {
     }
 }
 
-/// Maximise the costs, such that the columns add up to `right_side`. The first rows are the
-/// classes.
+/// The first rows are the classes. The totals are the first columns, and the matches the last.
 #[derive(Clone)]
 pub struct Model {
-    pub columns: Vec<Column>,
-    entries: Vec<Entry>,
-    pub right_side: Vec<i32>,
+    pub program: Program,
+    totals: usize,
+    first_match: usize,
 }
 
 /// `value`, of at most `bits` bits, as a coefficient from -1 to 1. It is rounded down, so each
@@ -118,99 +89,44 @@ impl Model {
         counts: CountBounds,
     ) -> Self {
         let copies = elements.terms.iter().map(|term| term.count as i32);
-        let right_side = copies.chain([0; ExtraRows::COUNT]).collect();
-        let mut model = Self { columns: Vec::new(), entries: Vec::new(), right_side };
-        model.add_counting_columns(elements, listed_size + 1, counts);
-        for subset in catalog.up_to(listed_size) {
-            model.add_match(elements, subset, 0);
-        }
-        model.jittered(elements)
+        let mut program = Program::new(copies.chain([0; ExtraRows::COUNT]).collect());
+        add_counting_columns(&mut program, elements, listed_size + 1, counts);
+        Self::with_matches(program, 2, elements, catalog.up_to(listed_size), 0)
     }
 
     /// With these ascending `matches` as its only ones, and no rows but the classes. No column can
     /// reach its upper bound, so none has a positive reduced cost once the program is solved.
     pub fn of_matches(elements: &Elements, matches: &BTreeSet<Vec<Position>>) -> Self {
-        let right_side = elements.terms.iter().map(|term| term.count as i32).collect();
-        let mut model = Self { columns: Vec::new(), entries: Vec::new(), right_side };
+        let mut program =
+            Program::new(elements.terms.iter().map(|term| term.count as i32).collect());
         for (term, row) in elements.terms.iter().zip(0..) {
-            model.add(Role::Unmatched, 0, 0, term.count as i32 + 1, [entry(row, 1.0)]);
+            program.add(0, 0..=term.count as i32 + 1, [(row, 1.0)]);
         }
+        Self::with_matches(program, 0, elements, matches.iter().map(Vec::as_slice), 1)
+    }
+
+    /// The upper bound of each is so much `leeway` above the times that it fits.
+    fn with_matches<'m>(
+        mut program: Program,
+        totals: usize,
+        elements: &Elements,
+        matches: impl Iterator<Item = &'m [Position]>,
+        leeway: u32,
+    ) -> Self {
+        let first_match = program.columns.len();
         for subset in matches {
-            model.add_match(elements, subset, 1);
+            let classes = copies_by_position(subset);
+            let disjoint = classes.clone().map(|(at, copies)| elements.terms[at].count / copies);
+            let most = disjoint.min().unwrap_or(0) + leeway;
+            let entries = classes.map(|(at, copies)| (at.index() as u32, copies as f32));
+            program.add(subset.len() as i32 + 1, 0..=most as i32, entries);
         }
-        model.jittered(elements)
-    }
-
-    /// Its upper bound is so much `leeway` above the times that it fits.
-    fn add_match(&mut self, elements: &Elements, subset: &[Position], leeway: u32) {
-        let classes = copies_by_position(subset);
-        let disjoint =
-            |(position, copies): (Position, u32)| elements.terms[position].count / copies;
-        let most = classes.clone().map(disjoint).min().unwrap_or(0) + leeway;
-        let entries =
-            classes.map(|(position, copies)| entry(position.index() as u32, copies as f32));
-        self.add(Role::Match, subset.len() as i32 + 1, 0, most as i32, entries);
-    }
-
-    fn jittered(mut self, elements: &Elements) -> Self {
         let largest = JITTER[0].min(JITTER[1] / elements.len() as f64);
         let mut random = Random::new(0);
-        for column in self.columns.iter_mut().filter(|column| column.role != Role::Slack) {
+        for column in program.columns.iter_mut().filter(|column| column.is_whole) {
             column.jitter = (largest * (0.5 + random.unit() / 2.0)) as f32;
         }
-        self
-    }
-
-    fn add(
-        &mut self,
-        role: Role,
-        cost: i32,
-        low: i32,
-        high: i32,
-        entries: impl IntoIterator<Item = Entry>,
-    ) {
-        let start = self.entries.len() as u32;
-        self.entries.extend(entries.into_iter().filter(|entry| entry.coefficient != 0.0));
-        let entries = start..self.entries.len() as u32;
-        self.columns.push(Column { role, cost, jitter: 0.0, low, high, entries });
-    }
-
-    /// All columns but the listed matches. A long match has at least `long_size` elements.
-    fn add_counting_columns(&mut self, elements: &Elements, long_size: usize, counts: CountBounds) {
-        let rows = ExtraRows::after(elements.class_count());
-        let len = elements.len() as i32;
-        let magnitudes = elements.terms.iter().map(|term| term.value.abs());
-        let bits = bit_length(magnitudes.fold(elements.epsilon, i128::max));
-
-        let least_unmatched = (counts.least_unmatched as i32).min(len);
-        self.add(Role::Total, 0, least_unmatched, len, [entry(rows.unmatched, -1.0)]);
-        let tolerance = as_coefficient(-elements.epsilon, bits);
-        let of_long_match = [
-            entry(rows.long_enough, long_size as f32),
-            entry(rows.in_use, -1.0),
-            entry(rows.of_side[Side::A], 1.0),
-            entry(rows.of_side[Side::B], 1.0),
-            entry(rows.not_above, tolerance),
-            entry(rows.not_below, tolerance),
-        ];
-        self.add(Role::Total, 1, 0, len / long_size as i32, of_long_match);
-        for Entry { row, .. } in of_long_match {
-            self.add(Role::Slack, 0, 0, 2 * len + 2, [entry(row, 1.0)]);
-        }
-        let share_of_all = 1.0 / elements.len().next_power_of_two() as f32;
-        for ((term, &side), row) in elements.terms.iter().zip(&elements.sides).zip(0..) {
-            let copies = term.count as i32;
-            self.add(Role::Unmatched, 0, 0, copies, [entry(row, 1.0), entry(rows.unmatched, 1.0)]);
-            let in_long_match = [
-                entry(row, 1.0),
-                entry(rows.long_enough, -1.0),
-                entry(rows.in_use, share_of_all),
-                entry(rows.of_side[side], -1.0),
-                entry(rows.not_above, as_coefficient(term.value, bits)),
-                entry(rows.not_below, as_coefficient(-term.value, bits)),
-            ];
-            self.add(Role::InLongMatches, 1, 0, copies, in_long_match);
-        }
+        Self { program, totals, first_match }
     }
 
     /// Multipliers under which no match has a positive reduced cost: each element earns its own
@@ -229,44 +145,66 @@ impl Model {
                 multipliers[position] = earnings(subset.len()).max(multipliers[position]);
             }
         }
-        multipliers.resize(self.right_side.len(), 0.0);
+        multipliers.resize(self.program.right_side.len(), 0.0);
         let long_enough = ExtraRows::after(elements.class_count()).long_enough;
         multipliers[long_enough as usize] = (1.0 + 5.0 * JITTER[0]) / long_size as f64;
         multipliers
     }
 
     pub fn role(&self, column: u32) -> Role {
-        self.columns[column as usize].role
-    }
-
-    #[inline(always)]
-    pub fn entries(&self, column: u32) -> &[Entry] {
-        let range = &self.columns[column as usize].entries;
-        &self.entries[range.start as usize..range.end as usize]
-    }
-
-    /// The product of a column with one number for each row.
-    #[inline(always)]
-    pub fn dot(&self, column: u32, by_row: &[f64]) -> f64 {
-        let mut sum = 0.0;
-        for &Entry { row, coefficient } in self.entries(column) {
-            sum += by_row[row as usize] * f64::from(coefficient);
-        }
-        sum
-    }
-
-    /// Takes `value` times a column away from one number for each row.
-    pub fn subtract(&self, column: u32, value: f64, by_row: &mut [f64]) {
-        for &Entry { row, coefficient } in self.entries(column) {
-            by_row[row as usize] -= f64::from(coefficient) * value;
+        match column as usize {
+            column if column < self.totals => Role::Total,
+            column if column >= self.first_match => Role::Match,
+            _ => Role::Other,
         }
     }
 
     /// The elements of a match's column.
     pub fn subset(&self, column: u32) -> Vec<Position> {
-        let copies = |entry: &Entry| {
-            std::iter::repeat_n(Position::new(entry.row as usize), entry.coefficient as usize)
-        };
-        self.entries(column).iter().flat_map(copies).collect()
+        let rows = self.program.ones(column).into_iter().flatten();
+        rows.map(|row| Position::new(row as usize)).collect()
+    }
+}
+
+/// All columns but the listed matches. A long match has at least `long_size` elements.
+fn add_counting_columns(
+    program: &mut Program,
+    elements: &Elements,
+    long_size: usize,
+    counts: CountBounds,
+) {
+    let rows = ExtraRows::after(elements.class_count());
+    let len = elements.len() as i32;
+    let magnitudes = elements.terms.iter().map(|term| term.value.abs());
+    let bits = bit_length(magnitudes.fold(elements.epsilon, i128::max));
+
+    program.add(0, (counts.least_unmatched as i32).min(len)..=len, [(rows.unmatched, -1.0)]);
+    let tolerance = as_coefficient(-elements.epsilon, bits);
+    let of_long_match = [
+        (rows.long_enough, long_size as f32),
+        (rows.in_use, -1.0),
+        (rows.of_side[Side::A], 1.0),
+        (rows.of_side[Side::B], 1.0),
+        (rows.not_above, tolerance),
+        (rows.not_below, tolerance),
+    ];
+    program.add(1, 0..=len / long_size as i32, of_long_match);
+    // Each of those rows is an inequality, and has a slack.
+    for (row, _) in of_long_match {
+        program.add(0, 0..=2 * len + 2, [(row, 1.0)]).is_whole = false;
+    }
+    let share_of_all = 1.0 / elements.len().next_power_of_two() as f32;
+    for ((term, &side), row) in elements.terms.iter().zip(&elements.sides).zip(0..) {
+        let copies = term.count as i32;
+        program.add(0, 0..=copies, [(row, 1.0), (rows.unmatched, 1.0)]);
+        let in_long_match = [
+            (row, 1.0),
+            (rows.long_enough, -1.0),
+            (rows.in_use, share_of_all),
+            (rows.of_side[side], -1.0),
+            (rows.not_above, as_coefficient(term.value, bits)),
+            (rows.not_below, as_coefficient(-term.value, bits)),
+        ];
+        program.add(1, 0..=copies, in_long_match);
     }
 }

@@ -6,9 +6,8 @@
 use std::sync::Arc;
 
 use super::branching::{PIVOTS_PER_ROW, PIVOTS_PER_VISIT, Relaxation, fits};
-use super::certificate::Certificate;
 use super::model::Model;
-use super::simplex::{Progress, Simplex};
+use crate::kernel::simplex::{Certificate, Progress, Simplex};
 use crate::model::limits::{Flow, Ticker};
 use crate::solver::auto::best_known::BestKnown;
 use crate::solver::auto::board::Board;
@@ -59,7 +58,8 @@ impl<'a> Method<'a> for BranchAndBound<'a> {
         // Its bound is only better than counting where the columns can cover most elements.
         (2 * catalog.count_up_to(listed_size) >= elements.class_count()).then_some(())?;
         let model = Model::new(elements, catalog, listed_size, counts);
-        let root = Simplex::new(&model, model.first_multipliers(elements, catalog, listed_size));
+        let root =
+            Simplex::new(&model.program, model.first_multipliers(elements, catalog, listed_size));
         let relaxation =
             Relaxation::new(elements, model, root, board.resources, board.table_memory());
         grant.reserve(2 * relaxation.root.bytes())?;
@@ -100,13 +100,14 @@ impl Search for Task<'_> {
         };
         *pivots_left = pivots_left.saturating_sub(PIVOTS_PER_VISIT);
         let cut_off = best.score as f64 + 1.0;
-        let progress = root.solve(model, cut_off, PIVOTS_PER_VISIT, resources.simd, ticker)?;
+        let progress =
+            root.solve(&model.program, cut_off, PIVOTS_PER_VISIT, resources.simd, ticker)?;
         let multipliers = match &progress {
             Progress::Unfinished if *pivots_left > 0 => return Ok(Work::Remains),
             Progress::CutOff(multipliers) => multipliers,
             Progress::Optimal | Progress::Unfinished => &root.multipliers,
         };
-        best.tighten(Certificate::new(model, root, multipliers).bound());
+        best.tighten(Certificate::new(&model.program, root, multipliers).bound());
         Ok(Work::Done)
     }
 }

@@ -1,7 +1,7 @@
 //! The variables outside the basis, as each pivot goes through them: one array for each field, so
 //! that vectors can do most of the work.
 
-use super::model::Model;
+use super::program::Program;
 use super::variable::{NO_ROW, Ones, ROW_SLOTS, Variable};
 
 /// Reduced costs may be this far on the wrong side, which lets the ratio test prefer large pivots.
@@ -90,13 +90,13 @@ impl Pricing {
 
     /// Multiplies each column with the `pivot_row`. Not inlined, since gathers would be slower.
     #[inline(never)]
-    pub fn multiply(&mut self, model: &Model, pivot_row: &[f64; ROW_SLOTS]) {
+    pub fn multiply(&mut self, program: &Program, pivot_row: &[f64; ROW_SLOTS]) {
         for (ones, product) in self.ones.iter().zip(&mut self.products) {
             let entry = |one: usize| pivot_row[usize::from(ones[one]) % ROW_SLOTS];
             *product = (entry(0) + entry(1)) + (entry(2) + entry(3));
         }
         for &index in &self.irregular {
-            self.products[index] = model.dot(self.variables[index].column, pivot_row);
+            self.products[index] = program.dot(self.variables[index].column, pivot_row);
         }
     }
 

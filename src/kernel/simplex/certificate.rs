@@ -4,8 +4,8 @@
 //! bound: that is the Lagrangian bound. Rounding errors in y can only make it weaker, never wrong.
 //! Neumaier and Shcherbina make the bounds of a floating-point solver safe in the same way.
 
-use super::model::{COEFFICIENT_BITS, Entry, Model, Role};
-use super::simplex::{Fixed, Simplex};
+use super::dual::{Fixed, Simplex};
+use super::program::{COEFFICIENT_BITS, Entry, Program};
 use super::variable::Variable;
 
 const MULTIPLIER_BITS: u32 = 30;
@@ -25,7 +25,7 @@ fn fixed_point(number: f64, bits: u32) -> i64 {
 }
 
 impl Certificate {
-    pub fn new(model: &Model, simplex: &Simplex, multipliers: &[f64]) -> Self {
+    pub fn new(program: &Program, simplex: &Simplex, multipliers: &[f64]) -> Self {
         let rounded = |multiplier: &f64| {
             fixed_point(multiplier.clamp(-LARGEST_MULTIPLIER, LARGEST_MULTIPLIER), MULTIPLIER_BITS)
         };
@@ -35,8 +35,8 @@ impl Certificate {
                 let coefficient = fixed_point(entry.coefficient.into(), COEFFICIENT_BITS);
                 i128::from(multipliers[entry.row as usize]) * i128::from(coefficient)
             };
-            let cost = i128::from(model.columns[column as usize].cost) << UNIT_BITS;
-            cost - model.entries(column).iter().map(product).sum::<i128>()
+            let cost = i128::from(program.columns[column as usize].cost) << UNIT_BITS;
+            cost - program.entries(column).iter().map(product).sum::<i128>()
         };
         let at_better_bound = |variable: &Variable, cost: i128| {
             cost * i128::from(if cost > 0 { variable.high } else { variable.low })
@@ -45,7 +45,7 @@ impl Certificate {
             simplex.nonbasic.iter().map(|variable| reduced_cost(variable.column)).collect();
 
         let mut bound = 0;
-        for (&side, &multiplier) in model.right_side.iter().zip(&multipliers) {
+        for (&side, &multiplier) in program.right_side.iter().zip(&multipliers) {
             bound += (i128::from(side) * i128::from(multiplier)) << COEFFICIENT_BITS;
         }
         for variable in simplex.basic.iter().filter(|variable| !variable.is_artificial()) {
@@ -67,12 +67,12 @@ impl Certificate {
 
     /// Reduced-cost fixing: takes the variables out of the program that could not leave their bound
     /// by a whole step without putting `target` out of reach.
-    pub fn fix(self, model: &Model, simplex: &mut Simplex, target: usize) {
+    pub fn fix(self, program: &Program, simplex: &mut Simplex, target: usize) {
         let affordable_loss = self.bound - ((target as i128) << UNIT_BITS);
         let mut reduced_costs = self.reduced_costs.into_iter();
         simplex.nonbasic.retain(|variable| {
             let loss = -reduced_costs.next().unwrap_or(0) * i128::from(variable.direction as i8);
-            let is_whole = model.role(variable.column) != Role::Slack;
+            let is_whole = program.columns[variable.column as usize].is_whole;
             let is_fixed = variable.low == variable.high || (is_whole && loss > affordable_loss);
             let value = variable.bound_value();
             if is_fixed && value != 0 {

@@ -3,8 +3,8 @@
 //! Its floats only propose multipliers. What they prove is recomputed in integers: see
 //! `certificate`. The constants here are numerical tolerances, not tuning.
 
-use super::model::{Column, Model, Role};
 use super::pricing::Pricing;
+use super::program::{Column, Program};
 use super::variable::{ARTIFICIAL, MOST_ONES, ROW_SLOTS, Variable};
 use crate::kernel::simd::Simd;
 use crate::model::limits::{Flow, Ticker};
@@ -69,20 +69,18 @@ pub struct Simplex {
 }
 
 impl Simplex {
-    pub fn new(model: &Model, multipliers: Vec<f64>) -> Self {
+    pub fn new(program: &Program, multipliers: Vec<f64>) -> Self {
         let variable = |(column, index): (&Column, u32)| {
             let mut variable = Variable::new(index, column.low, column.high, 0.0);
-            // A match's cost is its size plus 1.
-            if column.role == Role::Match && column.cost <= MOST_ONES as i32 + 1 {
-                for (one, position) in variable.ones.iter_mut().zip(model.subset(index)) {
-                    *one = position.index() as u16;
-                }
+            if let Some(rows) = program.ones(index).filter(|rows| rows.clone().count() <= MOST_ONES)
+            {
+                variable.ones.iter_mut().zip(rows).for_each(|(one, row)| *one = row as u16);
             }
             variable
         };
         let mut simplex = Self {
             basic: Vec::new(),
-            nonbasic: model.columns.iter().zip(0..).map(variable).collect(),
+            nonbasic: program.columns.iter().zip(0..).map(variable).collect(),
             fixed: Vec::new(),
             width: multipliers.len().next_multiple_of(LANES),
             multipliers,
@@ -90,7 +88,7 @@ impl Simplex {
             inverse: Vec::new(),
             weights: Vec::new(),
         };
-        simplex.restart(model);
+        simplex.restart(program);
         simplex
     }
 
@@ -114,18 +112,18 @@ impl Simplex {
     }
 
     /// Starts from an artificial basis and the present multipliers, which sheds rounding errors.
-    pub fn restart(&mut self, model: &Model) {
+    pub fn restart(&mut self, program: &Program) {
         let rows = self.multipliers.len();
         self.nonbasic.extend(self.basic.drain(..).filter(|variable| !variable.is_artificial()));
         let reduced_cost = |column: u32| {
-            let own = &model.columns[column as usize];
-            f64::from(own.cost) + f64::from(own.jitter) - model.dot(column, &self.multipliers)
+            let own = &program.columns[column as usize];
+            f64::from(own.cost) + f64::from(own.jitter) - program.dot(column, &self.multipliers)
         };
         for variable in &mut self.nonbasic {
             variable.number = reduced_cost(variable.column);
             variable.direction = if variable.number > POSITIVE_COST { -1.0 } else { 1.0 };
         }
-        let mut residuals: Vec<f64> = model.right_side.iter().map(|&side| side.into()).collect();
+        let mut residuals: Vec<f64> = program.right_side.iter().map(|&side| side.into()).collect();
         let sides = residuals.iter().zip(&self.multipliers);
         self.objective = sides.map(|(side, multiplier)| side * multiplier).sum();
         let at_bound =
@@ -133,7 +131,7 @@ impl Simplex {
         let outside_basis = self.nonbasic.iter().map(at_bound).chain(self.fixed.iter().copied());
         for Fixed { column, value } in outside_basis {
             self.objective += reduced_cost(column) * f64::from(value);
-            model.subtract(column, value.into(), &mut residuals);
+            program.subtract(column, value.into(), &mut residuals);
         }
         let artificial = |residual| Variable::new(ARTIFICIAL, 0, 0, residual);
         self.basic = residuals.into_iter().map(artificial).collect();
@@ -146,7 +144,7 @@ impl Simplex {
     }
 
     /// Narrows the bounds of `column`.
-    pub fn restrict(&mut self, model: &Model, column: u32, low: i32, high: i32) {
+    pub fn restrict(&mut self, program: &Program, column: u32, low: i32, high: i32) {
         let is_own = |variable: &&mut Variable| variable.column == column;
         if let Some(variable) = self.basic.iter_mut().find(is_own) {
             variable.narrow(low, high);
@@ -156,7 +154,7 @@ impl Simplex {
             let change = f64::from(variable.bound_value() - before);
             self.objective += change * variable.number;
             for (basic, row) in self.basic.iter_mut().zip(self.inverse.chunks(self.width)) {
-                basic.number -= change * model.dot(column, row);
+                basic.number -= change * program.dot(column, row);
             }
         }
     }
@@ -185,7 +183,7 @@ impl Simplex {
     /// Pivots at most `pivots` times, or until the objective falls below `cut_off`.
     pub fn solve(
         &mut self,
-        model: &Model,
+        program: &Program,
         cut_off: f64,
         pivots: usize,
         simd: Simd,
@@ -199,7 +197,7 @@ impl Simplex {
             progress = ticker.spend(steps).map(|()| {
                 simd.run(
                     #[inline(always)]
-                    || self.advance(model, cut_off, &mut pricing, &mut pivot_row),
+                    || self.advance(program, cut_off, &mut pricing, &mut pivot_row),
                 )
             });
             if !matches!(progress, Ok(Progress::Unfinished)) {
@@ -214,7 +212,7 @@ impl Simplex {
     #[inline(always)]
     fn advance(
         &mut self,
-        model: &Model,
+        program: &Program,
         cut_off: f64,
         pricing: &mut Pricing,
         pivot_row: &mut [f64; ROW_SLOTS],
@@ -225,22 +223,22 @@ impl Simplex {
         let Some(leaving) = self.leaving() else { return Progress::Optimal };
         let width = self.width;
         pivot_row[..width].copy_from_slice(&self.inverse[leaving.row * width..][..width]);
-        pricing.multiply(model, pivot_row);
+        pricing.multiply(program, pivot_row);
         let Some(entering) = pricing.entering(leaving.excess.signum()) else {
             // Infeasible: the objective falls without end along this row.
             let step = (cut_off - 1.0 - self.objective) / leaving.excess;
             let moved = self.multipliers.iter().zip(&*pivot_row);
             return Progress::CutOff(moved.map(|(old, ray)| old + step * ray).collect());
         };
-        self.pivot(model, leaving, entering, pricing, &mut pivot_row[..width]);
+        self.pivot(program, leaving, entering, pricing, &mut pivot_row[..width]);
         Progress::Unfinished
     }
 
     /// Whether the present solution still satisfies the rows.
-    pub fn is_accurate(&self, model: &Model) -> bool {
-        let mut residuals: Vec<f64> = model.right_side.iter().map(|&side| side.into()).collect();
+    pub fn is_accurate(&self, program: &Program) -> bool {
+        let mut residuals: Vec<f64> = program.right_side.iter().map(|&side| side.into()).collect();
         for usage in self.usages() {
-            model.subtract(usage.column, usage.value, &mut residuals);
+            program.subtract(usage.column, usage.value, &mut residuals);
         }
         residuals.iter().all(|residual| residual.abs() < LARGEST_RESIDUAL)
     }
@@ -265,7 +263,7 @@ impl Simplex {
     #[inline(always)]
     fn pivot(
         &mut self,
-        model: &Model,
+        program: &Program,
         Leaving { row, excess }: Leaving,
         index: usize,
         pricing: &mut Pricing,
@@ -284,7 +282,7 @@ impl Simplex {
             *entry = if entry.abs() < LEAST_ENTRY { 0.0 } else { *entry / pivot };
         }
         for (other, entries) in self.inverse.chunks_exact_mut(self.width).enumerate() {
-            let factor = model.dot(entering.column, entries);
+            let factor = program.dot(entering.column, entries);
             if other == row {
                 entries.copy_from_slice(pivot_row);
                 self.weights[row] /= pivot * pivot;
