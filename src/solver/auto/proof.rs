@@ -145,7 +145,8 @@ impl<T: Tree> Proof<T> {
     pub fn start(&mut self, bytes: usize, grant: &mut Grant) -> Option<Walk<T>> {
         grant.plan(2 * VISIT_STEPS[0])?;
         grant.reserve(bytes)?;
-        self.is_wanted = self.spare.is_empty();
+        // Walks that are split list the same matches twice, which a short search cannot afford.
+        self.is_wanted = self.spare.is_empty() && grant.method_steps > VISIT_STEPS[0] / 4;
         self.spare.pop()
     }
 
