@@ -53,8 +53,9 @@ impl Exhaustive<'_> {
     }
 
     fn has_use(&self, board: &Board) -> bool {
+        // Where matches abound it can only find a first one, which others mostly do sooner.
         let is_outdone = self.most_matches == 0
-            && (board.score() > 0 || !board.wants_first() && board.steps < 1 << 20);
+            && (board.score() > 0 || !board.wants_first() && board.steps < 1 << 23);
         let is_in_reach = self.steps <= 1024.0 * (board.steps as f64 + TASK_STEPS);
         !matches!(self.state, State::Ended) && !is_outdone && is_in_reach
     }

@@ -11,8 +11,9 @@ use crate::solver::auto::method::{Estimate, Grant, Method, Work};
 use crate::solver::auto::proof::{Proof, Walk};
 use crate::solver::search::exhaustive;
 
-/// Where matches abound, it is about this many times as quick as listing them all.
-const LEAD: f64 = 16.0;
+/// Where matches abound, it takes about this many times the square root of an exhaustive pass.
+/// Where they are few, it takes this many times that pass.
+const COST: f64 = 200.0;
 
 pub struct Exact {
     /// `None` if there are too many elements.
@@ -23,9 +24,8 @@ pub struct Exact {
 impl Exact {
     pub fn new(board: &Board) -> Self {
         let steps = (board.len <= MAX_ELEMENTS && !board.wants_first()).then(|| {
-            let are_matches_few = all_matches::most_packed(board.elements) > 0;
-            exhaustive::steps(board.elements)
-                * if are_matches_few { LEAD * LEAD } else { 1.0 / LEAD }
+            let pass = exhaustive::steps(board.elements);
+            COST * if all_matches::most_packed(board.elements) > 0 { pass } else { pass.sqrt() }
         });
         Self { steps, proof: None }
     }
@@ -35,7 +35,7 @@ impl<'a> Method<'a> for Exact {
     type Search = Walk<ExactTree>;
 
     fn is_proving(&self) -> bool {
-        self.steps.is_some_and(|steps| steps < 1e16)
+        self.steps.is_some_and(|steps| steps < 1e11)
     }
 
     fn estimate(&self, _: &Board) -> Option<Estimate> {
