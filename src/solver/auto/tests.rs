@@ -8,6 +8,7 @@ use super::best_known::score;
 use super::board::Board;
 use super::counting::CountBounds;
 use super::incumbent::Incumbent;
+use super::shares::{Account, weigh};
 use super::{methods, portfolio, sweep};
 use crate::kernel::position::Position;
 use crate::kernel::simd::Simd;
@@ -270,15 +271,30 @@ fn the_first_solution_of_long_lists_comes_within_the_steps_of_a_sort() {
 }
 
 #[test]
-fn steps_go_to_the_method_that_gains_and_none_to_one_that_is_off() {
+fn each_point_is_credited_to_one_method_and_no_step_to_one_that_is_off() {
     let solution =
         run("int-2000x2000-g1e6", 100_000_000, |options| options.without = vec!["dp".into()]);
     let methods = &solution.effort.methods;
-    let total = |of: fn(&_) -> u64| methods.values().map(of).sum::<u64>();
-    assert_eq!(total(|method| method.score_gain), solution.score());
-    assert!(methods["chains"].score_gain > methods["regrouping"].score_gain);
-    assert!(methods["chains"].steps > 3 * methods["regrouping"].steps, "{methods:?}");
-    assert!(!methods.contains_key("dp"));
+    assert_eq!(methods.values().map(|method| method.score_gain).sum::<u64>(), solution.score());
+    assert!(methods["chains"].steps > 0 && !methods.contains_key("dp"));
+}
+
+#[test]
+fn shares_follow_the_gains_of_late() {
+    let options = Options::default();
+    let context = Context::new(&options);
+    let problem = Problem::new(&generate("int-20x20-g1e4", 0).unwrap());
+    let mut board = Board::new(&problem.elements, &context);
+    let mut accounts = vec![Account::default(); 2];
+    for gainer in [0, 1] {
+        for turn in 0..200 {
+            board.steps += 1000;
+            accounts[turn % 2].record(1000, usize::from(turn % 2 == gainer), 0, board.steps);
+        }
+        weigh(&mut accounts, &board);
+        let shares = [accounts[gainer].share, accounts[1 - gainer].share];
+        assert!(shares[0] > 3.0 * shares[1] && shares[1] > 0.01, "{shares:?}");
+    }
 }
 
 #[test]
