@@ -1,8 +1,8 @@
 //! The search that joins two parts of each subset, and where it splits them so that they are few.
 //!
-//! Halves suit amounts that are spread evenly. Real invoices are many small ones and a few large,
-//! and a large target leaves little choice among an answer's largest items. Then it is far cheaper
-//! to put most items in that part.
+//! Halves suit amounts that are spread evenly. Real amounts are many small ones and a few large,
+//! and a large sum leaves little choice among a subset's largest members. Then it is far cheaper to
+//! put most members in that part.
 
 use std::ops::Range;
 

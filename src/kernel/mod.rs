@@ -1,4 +1,5 @@
-//! The hot loops: subset sums of a given size, of any size, and as rows of bits.
+//! The hot loops: subset sums of a given size, of any size and as rows of bits, lattice reduction
+//! and the simplex method.
 //!
 //! Kernels know numbers only, not which list they came from. All SIMD and all `unsafe` live here.
 
