@@ -283,7 +283,8 @@ fn each_point_is_credited_to_one_method_and_no_step_to_one_that_is_off() {
 fn shares_follow_the_gains_of_late() {
     let options = Options::default();
     let context = Context::new(&options);
-    let problem = Problem::new(&generate("int-20x20-g1e4", 0).unwrap());
+    let instance = generate("int-20x20-g1e4", 0).unwrap();
+    let problem = Problem::new(&instance);
     let mut board = Board::new(&problem.elements, &context);
     let mut accounts = vec![Account::default(); 2];
     for gainer in [0, 1] {
