@@ -56,8 +56,8 @@ pub struct Walk<T: Tree> {
     /// Steps for one visit.
     allowance: u64,
     /// Whether every score above the target is refuted, and it has dropped nothing.
-    is_sound: bool,
-    visits: u64,
+    pub is_sound: bool,
+    pub visits: u64,
 }
 
 impl<T: Tree> Walk<T> {
@@ -76,9 +76,9 @@ impl<T: Tree> Walk<T> {
         }
     }
 
-    /// For any solution that the `tree` holds. It refutes nothing.
-    pub fn once(tree: Arc<T>, target: usize) -> Self {
-        Self { descends: false, ..Self::new(tree, target) }
+    /// For one `target` alone, which only a `tree` with all solutions from there up can refute.
+    pub fn once(tree: Arc<T>, target: usize, is_complete: bool) -> Self {
+        Self { descends: false, is_sound: is_complete, ..Self::new(tree, target) }
     }
 
     /// Moves on to the next target, once the whole tree is searched.
@@ -90,6 +90,9 @@ impl<T: Tree> Walk<T> {
         if self.is_sound {
             best.tighten(self.target);
         }
+        if !self.descends {
+            self.target = 0;
+        }
         self.stack =
             if self.target > best.score { self.tree.roots(self.target) } else { Vec::new() };
     }
@@ -98,7 +101,7 @@ impl<T: Tree> Walk<T> {
 impl<T: Tree> Search for Walk<T> {
     fn step(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
         let is_over = self.stack.is_empty() || self.target > best.bound;
-        if self.target <= best.score || (is_over && !(self.is_alone && self.descends)) {
+        if self.target <= best.score || (is_over && !self.is_alone) {
             self.stack.clear();
             return Ok(Work::Done);
         }

@@ -126,15 +126,9 @@ impl Search for Shard<'_> {
             // Later matches would mostly overlap these.
             continue_if(2 * self.pieces.len() * self.size < self.sample_len)
         };
+        let stretch = self.stretch.clone();
         ticker.within(4 * self.steps, |ticker| {
-            sweep::for_each_match(
-                &elements,
-                self.size,
-                self.stretch.clone(),
-                self.memory,
-                ticker,
-                &mut take,
-            )
+            sweep::for_each_match(&elements, self.size, stretch, self.memory, ticker, &mut take)
         })?;
         Ok(Work::Done)
     }

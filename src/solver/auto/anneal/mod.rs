@@ -20,7 +20,6 @@ use super::catalog::Catalog;
 use super::chains::Chains;
 use super::exact;
 use super::method::{BYTES_PER_ELEMENT, Estimate, Grant, Method, STEPS_PER_ELEMENT, Search, Work};
-use super::neighbourhood::Job;
 use crate::kernel::overlaps::Overlaps;
 use crate::kernel::position::Position;
 use crate::kernel::sum::Term;
@@ -42,15 +41,10 @@ const THRESHOLD_PER_STEP: f64 = 1e-6;
 /// The natural logarithm of a try's steps: for each element, and at least.
 const LOG_STEPS: [f64; 2] = [0.35, 8.0];
 
+#[derive(Default)]
 pub struct Annealing {
     /// Each cooling starts from the last one's.
-    threshold: f64,
-}
-
-impl Default for Annealing {
-    fn default() -> Self {
-        Self { threshold: THRESHOLDS[0] }
-    }
+    threshold: Option<f64>,
 }
 
 impl<'a> Method<'a> for Annealing {
@@ -85,14 +79,14 @@ impl<'a> Method<'a> for Annealing {
             cooling: None,
             moves,
             log_chance: log_chance_of_fitting(elements),
-            threshold: self.threshold,
+            threshold: self.threshold.unwrap_or(THRESHOLDS[0]),
             tried_rests: FxHashSet::default(),
             random: Random::new(grant.random.bits()),
         })
     }
 
     fn review(&mut self, annealer: &mut Annealer<'a>, work: Work, _: &mut Board<'a>) -> bool {
-        self.threshold = annealer.threshold;
+        self.threshold = Some(annealer.threshold);
         work == Work::Remains
     }
 }
@@ -177,18 +171,6 @@ impl Annealer<'_> {
         self.threshold += (ticker.steps() - steps_before) as f64 * THRESHOLD_PER_STEP;
         Ok(())
     }
-
-    /// Completes the cooling's best packing by construction, however large its rest.
-    fn conclude(&mut self, cooling: &Cooling, best: &mut BestKnown, ticker: &mut Ticker) -> Flow {
-        let mut groups = cooling.best_matches();
-        let rest = self.elements.without(&groups).matchable();
-        groups.extend(Chains::build(
-            Job::new(rest, REST_STEPS / 4, self.resources, &mut self.random),
-            ticker,
-        )?);
-        best.offer(groups);
-        Ok(())
-    }
 }
 
 impl Search for Annealer<'_> {
@@ -206,7 +188,11 @@ impl Search for Annealer<'_> {
             cooling.keep_if_best();
         }
         if cooling.is_cold() {
-            return self.conclude(&cooling, best, ticker).map(|()| Work::Done);
+            // Its best packing may leave a rest that is too large for the exact search.
+            let Self { elements, resources, ref mut random, .. } = *self;
+            let groups = cooling.best_matches();
+            best.offer(Chains::complete(elements, groups, resources, random, ticker)?);
+            return Ok(Work::Done);
         }
         self.cooling = Some(cooling);
         Ok(Work::Remains)

@@ -8,8 +8,9 @@ use crate::kernel::position::{Position, copies_by_position};
 use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
 use crate::solver::auto::best_known::BestKnown;
-use crate::solver::auto::method::{STEPS_PER_ELEMENT, Search, Work};
+use crate::solver::auto::method::{STEPS_PER_ELEMENT, Search, Work, least_steps};
 use crate::solver::auto::neighbourhood::Job;
+use crate::solver::context::Resources;
 use crate::solver::elements::{Elements, Group};
 use crate::solver::search::short::pairs;
 
@@ -39,12 +40,20 @@ impl Chains {
         Self { job, balancing, passes: None, spent: 0, offered: None }
     }
 
-    /// The best matches that it finds for the `job`, from nothing.
-    pub fn build(job: Job, ticker: &mut Ticker) -> Flow<Vec<Group>> {
+    /// The `groups`, with the best matches that it finds among the other `elements`.
+    pub fn complete(
+        elements: &Elements,
+        groups: Vec<Group>,
+        resources: Resources,
+        random: &mut Random,
+        ticker: &mut Ticker,
+    ) -> Flow<Vec<Group>> {
+        let rest = elements.without(&groups).matchable();
+        let steps = least_steps(rest.len());
+        let mut chains = Self::new(Job::new(rest, steps, resources, random), Balancing::AfterPairs);
         let mut best = BestKnown::new(0, usize::MAX);
-        let mut chains = Self::new(job, Balancing::AfterPairs);
         while chains.step(&mut best, ticker)? == Work::Remains {}
-        Ok(best.groups)
+        Ok([groups, best.groups].concat())
     }
 
     fn begin(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Passes> {

@@ -13,13 +13,12 @@ use super::best_known::BestKnown;
 use super::board::Board;
 use super::candidates::Candidates;
 use super::chains::Chains;
-use super::method::{Grant, Method, Work, least_steps};
-use super::neighbourhood::Job;
+use super::method::{Grant, Method, Work};
 use super::proof::{Proof, Tree, Visit, Walk};
 use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
 use crate::solver::context::Resources;
-use crate::solver::elements::{Elements, Group};
+use crate::solver::elements::Elements;
 use beliefs::{Beliefs, Favourite};
 
 /// With fewer there is no cover, and with more the beliefs say little.
@@ -60,7 +59,7 @@ impl<'a> Method<'a> for Covering<'a> {
                 resources: board.resources,
                 seed: grant.random.bits(),
             };
-            Proof::new(Walk::once(Arc::new(pass), board.bound))
+            Proof::new(Walk::once(Arc::new(pass), board.bound, false))
         });
         pass.start(bytes, grant)
     }
@@ -118,15 +117,9 @@ impl Tree for Pass<'_> {
         let Some(Favourite { candidate, chance }) = node.beliefs.favourite(candidates, sweeps)
         else {
             // The elements that no candidate holds may still form matches.
-            let mut groups: Vec<Group> =
-                node.taken.iter().map(|&taken| candidates.group(taken)).collect();
-            let rest = self.elements.without(&groups).matchable();
-            let steps = least_steps(rest.len());
-            groups.extend(Chains::build(
-                Job::new(rest, steps, self.resources, &mut Random::new(self.seed)),
-                ticker,
-            )?);
-            best.offer(groups);
+            let groups = node.taken.iter().map(|&taken| candidates.group(taken)).collect();
+            let random = &mut Random::new(self.seed);
+            best.offer(Chains::complete(self.elements, groups, self.resources, random, ticker)?);
             return Ok(Visit::Dropped);
         };
         let mut branches = [(false, 1.0 - chance), (true, chance)];

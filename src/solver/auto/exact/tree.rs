@@ -132,19 +132,13 @@ impl ExactTree {
             self.try_listing_unmatched_sets(node, try_steps, ticker)?;
             return Ok(Move::Stay);
         }
-        let child = if let Some(set) = take_set_to_branch_on(node, listing_steps.is_some()) {
-            node.child(Taken::Unmatched(set.mask), &self.lister.masks, self.lister.epsilon)
-        } else if listing_steps.is_some() {
-            return Ok(Move::ListMatches);
-        } else {
-            let child = node.child(
-                Taken::Match(node.matches[node.next]),
-                &self.lister.masks,
-                self.lister.epsilon,
-            );
-            node.next += 1;
-            child
+        let taken = match take_set_to_branch_on(node, listing_steps.is_some()) {
+            Some(set) => Taken::Unmatched(set.mask),
+            None if listing_steps.is_some() => return Ok(Move::ListMatches),
+            None => Taken::Match(node.matches[node.next]),
         };
+        let child = node.child(taken, &self.lister.masks, self.lister.epsilon);
+        node.next += usize::from(matches!(taken, Taken::Match(_)));
         Ok(child.map_or(Move::Stay, Move::Open))
     }
 

@@ -45,13 +45,8 @@ impl<'a> Method<'a> for Exact {
     fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Self::Search> {
         self.steps?;
         if self.proof.is_none() {
-            let tree = ExactTree::new(
-                board.elements,
-                board.counts,
-                board.resources,
-                1,
-                &mut Ticker::unlimited(),
-            );
+            let Board { elements, counts, resources, .. } = *board;
+            let tree = ExactTree::new(elements, counts, resources, 1, &mut Ticker::unlimited());
             self.proof = Some(Proof::new(Walk::new(Arc::new(tree.ok()??), board.bound)));
         }
         self.proof.as_mut()?.start(board.resources.memory, grant)

@@ -8,8 +8,9 @@
 //! only.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use super::branching::{Node, PIVOTS_PER_ROW, Relaxation, fits};
+use super::branching::{PIVOTS_PER_ROW, Relaxation, fits};
 use super::model::Model;
 use super::prices::{LISTING_STEPS, Prices, cell_shift};
 use crate::kernel::position::Position;
@@ -18,7 +19,7 @@ use crate::model::limits::{Flow, Ticker};
 use crate::solver::auto::best_known::BestKnown;
 use crate::solver::auto::board::Board;
 use crate::solver::auto::method::{Grant, Method, Search, Work};
-use crate::solver::auto::proof::{Tree, Visit};
+use crate::solver::auto::proof::Walk;
 use crate::solver::context::Resources;
 use crate::solver::elements::Elements;
 
@@ -27,7 +28,7 @@ const STEPS_PER_COLUMN: usize = 100;
 /// Of what a target can afford, a match may lose the first of these that leaves few enough.
 const SHARES_OF_THE_GAP: [f64; 4] = [1.0, 0.5, 0.25, 0.05];
 /// A search that cannot refute its target ends after so many visits.
-const UNSOUND_VISITS: usize = 5000;
+const UNSOUND_VISITS: u64 = 5000;
 
 #[derive(Default)]
 pub struct Generation {
@@ -55,20 +56,17 @@ impl<'a> Method<'a> for Generation {
         self.has_started = true;
         let shift = cell_shift(elements, memory)?;
         self.is_running = true;
+        let columns = board.incumbent.matches().filter_map(|group| elements.subset_of(group));
         Some(Generator {
             elements,
             resources,
             memory,
             prices: Some(Prices::new(elements, board.counts.most_matches, shift)),
-            columns: board
-                .incumbent
-                .matches()
-                .filter_map(|group| elements.subset_of(group))
-                .collect(),
+            columns: columns.collect(),
             // An element's own point, and its share of a pair's.
             multipliers: vec![1.5; elements.class_count()],
             has_converged: false,
-            descent: None,
+            walk: None,
             last_target: usize::MAX,
         })
     }
@@ -77,16 +75,6 @@ impl<'a> Method<'a> for Generation {
         self.is_running = work == Work::Remains;
         self.is_running
     }
-}
-
-/// A branch and bound for one score.
-struct Descent<'a> {
-    relaxation: Relaxation<'a>,
-    stack: Vec<Node>,
-    /// Whether it has every match that could be in such a solution, and has dropped no node.
-    is_sound: bool,
-    /// For one that is not sound.
-    visits_left: usize,
 }
 
 pub struct Generator<'a> {
@@ -99,7 +87,8 @@ pub struct Generator<'a> {
     columns: BTreeSet<Vec<Position>>,
     multipliers: Vec<f64>,
     has_converged: bool,
-    descent: Option<Descent<'a>>,
+    /// The branch and bound for the last target.
+    walk: Option<Walk<Relaxation<'a>>>,
     last_target: usize,
 }
 
@@ -129,14 +118,15 @@ impl<'a> Generator<'a> {
         Ok(())
     }
 
-    fn start_descent(&self, target: usize, ticker: &mut Ticker) -> Flow<Option<Descent<'a>>> {
-        let Self { elements, resources, .. } = *self;
-        let Some(prices) = &self.prices else { return Ok(None) };
+    /// Its tree has the matches that a solution with the last target's score could hold, or some.
+    fn start_walk(&mut self, ticker: &mut Ticker) -> Flow {
+        let Self { elements, resources, last_target: target, .. } = *self;
+        let Some(prices) = &self.prices else { return Ok(()) };
         let mut columns = self.columns.clone();
-        let mut is_sound = false;
+        let mut is_complete = false;
         for share in SHARES_OF_THE_GAP {
             if let Some(matches) = prices.affordable_matches(target, share, MOST_COLUMNS, ticker)? {
-                is_sound = share == 1.0;
+                is_complete = share == 1.0;
                 columns.extend(matches);
                 break;
             }
@@ -145,39 +135,27 @@ impl<'a> Generator<'a> {
         let model = Model::of_matches(elements, &columns);
         let root = Simplex::new(&model.program, self.multipliers.clone());
         let relaxation = Relaxation::new(elements, model, root, resources, self.memory);
-        let stack = relaxation.roots(target);
-        Ok(Some(Descent { relaxation, stack, is_sound, visits_left: UNSOUND_VISITS }))
+        self.walk = Some(Walk::once(Arc::new(relaxation), target, is_complete));
+        Ok(())
     }
 }
 
 impl Search for Generator<'_> {
     fn step(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
-        if self.prices.is_none() {
-            return Ok(Work::Done);
-        }
         if !self.has_converged {
-            return self.add_columns(best, ticker).map(|()| Work::Remains);
-        }
-        let is_of_interest = (best.score + 1..=best.bound).contains(&self.last_target);
-        let Some(descent) = self.descent.as_mut().filter(|_| is_of_interest) else {
+            self.add_columns(best, ticker)?;
+        } else if let Some(walk) = &mut self.walk {
+            let work = walk.step(best, ticker)?;
+            self.walk.take_if(|walk| {
+                work == Work::Done || (!walk.is_sound && walk.visits > UNSOUND_VISITS)
+            });
+        } else {
             self.last_target = best.bound.min(self.last_target.saturating_sub(1));
             if self.last_target <= best.score {
                 return Ok(Work::Done);
             }
-            self.descent = None;
-            self.descent = self.start_descent(self.last_target, ticker)?;
-            return Ok(Work::Remains);
-        };
-        let visit = descent.relaxation.visit(&mut descent.stack, best, ticker)?;
-        descent.is_sound &= visit == Visit::Sound;
-        descent.visits_left -= usize::from(!descent.is_sound);
-        // The tree covers every solution with the target's score or more.
-        if descent.stack.is_empty() && descent.is_sound && best.score < self.last_target {
-            best.tighten(self.last_target - 1);
+            self.start_walk(ticker)?;
         }
-        if descent.stack.is_empty() || descent.visits_left == 0 {
-            self.descent = None;
-        }
-        Ok(Work::Remains)
+        Ok(if self.prices.is_some() { Work::Remains } else { Work::Done })
     }
 }
