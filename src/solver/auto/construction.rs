@@ -6,7 +6,7 @@ use super::chains::{Balancing, Chains};
 use super::method::{BYTES_PER_ELEMENT, Estimate, Grant, Method, least_steps};
 use super::neighbourhood::{Job, Repair};
 
-/// Builds once in each order, and then with ever more steps for as long as there is no match.
+/// Builds once in each order, and then with ever more steps while the score is under half its bound.
 pub struct Construction;
 
 impl<'a> Method<'a> for Construction {
@@ -21,7 +21,8 @@ impl<'a> Method<'a> for Construction {
     fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Chains> {
         let orders = [Balancing::AfterPairs, Balancing::First(1), Balancing::Last];
         let steps = least_steps(board.len).max(grant.method_steps / 2);
-        grant.plan(steps).filter(|()| grant.started < orders.len() as u64 || board.score() == 0)?;
+        let has_use = grant.started < orders.len() as u64 || board.score() < board.gap();
+        grant.plan(steps).filter(|()| has_use)?;
         grant.reserve(BYTES_PER_ELEMENT * board.len)?;
         let job = Job::new(board.elements.clone(), steps, board.resources, &mut grant.random);
         let order = grant.started as usize % orders.len();

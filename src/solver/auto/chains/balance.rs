@@ -81,3 +81,24 @@ pub fn unmatched_set(
     }
     Ok(None)
 }
+
+/// As [`unmatched_set`], but where that fails, it first sets aside what carries a few leading bits
+/// of the imbalance. That suits amounts of very different sizes.
+pub fn unmatched_set_in_stages(
+    elements: &Elements,
+    tolerances: usize,
+    steps: u64,
+    random: &mut Random,
+    ticker: &mut Ticker,
+) -> Flow<Option<Group>> {
+    let set = unmatched_set(elements, tolerances, steps, random, ticker)?;
+    let epsilon = elements.total().abs() >> (4 + random.below(12));
+    if set.is_some() || epsilon <= elements.epsilon {
+        return Ok(set);
+    }
+    let coarse = Elements { epsilon, ..elements.clone() };
+    let Some(first) = unmatched_set(&coarse, 1, steps, random, ticker)? else { return Ok(None) };
+    let rest = elements.without([&first]);
+    let set = unmatched_set_in_stages(&rest, tolerances, steps, random, ticker)?;
+    Ok(set.map(|set| [first, set].concat()))
+}

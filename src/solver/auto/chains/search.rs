@@ -1,6 +1,6 @@
 //! One run: sets the imbalance aside, makes its passes, and offers what they have come to.
 
-use super::balance::unmatched_set;
+use super::balance::{unmatched_set, unmatched_set_in_stages};
 use super::moves::Mover;
 use super::packing::Packing;
 use super::passes::Passes;
@@ -59,13 +59,14 @@ impl Chains {
     fn begin(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Passes> {
         let Job { ref elements, ref mut matches, steps, ref mut random, .. } = self.job;
         ticker.spend(STEPS_PER_ELEMENT * elements.len())?;
-        let mut among = |elements: &Elements, tolerances| {
-            unmatched_set(elements, tolerances, steps / 2, random, ticker)
-        };
         let aside = match &mut self.balancing {
             Balancing::Given(set) => Some(std::mem::take(set)),
-            Balancing::First(tolerances) => among(elements, *tolerances)?,
-            Balancing::AfterPairs => among(&elements.without(&*matches), 1)?,
+            Balancing::First(tolerances) => {
+                unmatched_set_in_stages(elements, *tolerances, steps / 2, random, ticker)?
+            }
+            Balancing::AfterPairs => {
+                unmatched_set(&elements.without(&*matches), 1, steps / 2, random, ticker)?
+            }
             Balancing::Last => None,
         };
         let inside = elements.without(&aside);
