@@ -98,12 +98,8 @@ impl<'a, M: Method<'a>> Entrant<'a> for Searches<'a, M> {
         if !self.alive.iter().any(|alive| alive.is_paused) {
             let search = Arc::new(Mutex::new(self.method.start(board, &mut grant)?));
             self.started += 1;
-            self.alive.push(Alive {
-                number: self.started,
-                search,
-                reserved: grant.reserved,
-                is_paused: true,
-            });
+            let reserved = grant.reserved;
+            self.alive.push(Alive { number: self.started, search, reserved, is_paused: true });
         }
         let alive = self.alive.iter_mut().find(|alive| alive.is_paused)?;
         alive.is_paused = false;

@@ -33,11 +33,8 @@ impl<'a> Method<'a> for LoneMatches {
     fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Census<'a>> {
         (grant.started == 0 && board.score() > 0).then_some(())?;
         grant.reserve(BYTES_PER_ELEMENT * board.len)?;
-        Some(Census {
-            elements: board.elements,
-            counts: board.counts,
-            memory: board.resources.memory,
-        })
+        let Board { elements, counts, resources, .. } = *board;
+        Some(Census { elements, counts, memory: resources.memory })
     }
 
     fn review(&mut self, census: &mut Census<'a>, _: Work, board: &mut Board<'a>) -> bool {

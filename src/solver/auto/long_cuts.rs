@@ -121,12 +121,8 @@ impl LongCuts {
         let steps_left = (PATIENCE * expected).min(exhaustive::steps(&self.whole)) as u64;
         let random = Random::new(self.random.bits());
         let finder = Box::new(LatticeFinder::new(question, self.resources.simd, random));
-        (is_likely && expected <= PATIENCE * self.steps).then_some(Attempt {
-            goal: Goal::Cut,
-            finder,
-            steps_left,
-            next_size: None,
-        })
+        let attempt = Attempt { goal: Goal::Cut, finder, steps_left, next_size: None };
+        (is_likely && expected <= PATIENCE * self.steps).then_some(attempt)
     }
 
     /// Starts to look for the next cut, unless none is in reach.

@@ -38,6 +38,8 @@ mod unmatched;
 #[cfg(test)]
 mod tests;
 
+use std::marker::PhantomData;
+
 use super::context::Context;
 use super::options::METHODS;
 use super::outcome::Outcome;
@@ -59,13 +61,13 @@ fn methods<'a>(board: &Board<'a>) -> Vec<Named<'a>> {
         entrant(listing::Listing::default()),
         entrant(lone_matches::LoneMatches),
         entrant(lattice::Lattice::default()),
-        entrant(Neighbourhoods::<dp::Dp>::default()),
+        entrant(Neighbourhoods::<dp::Dp>(PhantomData)),
         entrant(relaxation::BranchAndBound::default()),
         entrant(anneal::Annealing::default()),
-        entrant(Neighbourhoods::<chains::Chains>::default()),
-        entrant(Neighbourhoods::<exact::Regrouping>::default()),
+        entrant(Neighbourhoods::<chains::Chains>(PhantomData)),
+        entrant(Neighbourhoods::<exact::Regrouping>(PhantomData)),
         entrant(short_cuts::ShortCuts::default()),
-        entrant(Neighbourhoods::<long_cuts::LongCuts>::default()),
+        entrant(Neighbourhoods::<long_cuts::LongCuts>(PhantomData)),
         entrant(relaxation::Generation::default()),
         entrant(covering::Covering::default()),
     ];

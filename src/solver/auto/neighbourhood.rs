@@ -69,13 +69,7 @@ pub trait Repair: Search + Sized {
 }
 
 /// The method that has parts repaired by an `R`.
-pub struct Neighbourhoods<R>(PhantomData<R>);
-
-impl<R> Default for Neighbourhoods<R> {
-    fn default() -> Self {
-        Self(PhantomData)
-    }
-}
+pub struct Neighbourhoods<R>(pub PhantomData<R>);
 
 impl<'a, R: Repair + 'a> Method<'a> for Neighbourhoods<R> {
     type Search = Neighbourhood<'a, R>;

@@ -129,8 +129,8 @@ pub struct Proof<T: Tree> {
     spare: Vec<Walk<T>>,
     /// The walks that have not ended, with the spare ones.
     open: usize,
-    /// Of those that have ended since the last was alone.
-    is_sound: bool,
+    /// Whether no walk has dropped a node of the present target.
+    pub is_sound: bool,
     /// Whether a walk was asked for in vain.
     is_wanted: bool,
 }
@@ -157,6 +157,7 @@ impl<T: Tree> Proof<T> {
     pub fn review(&mut self, walk: &mut Walk<T>, work: Work, board: &Board) -> bool {
         board.context.count(Counter::Nodes, std::mem::take(&mut walk.visits));
         let another = |walk: &Walk<T>, stack| Walk { tree: walk.tree.clone(), stack, ..*walk };
+        self.is_sound = (self.is_sound || walk.is_alone) && walk.is_sound && work != Work::Failed;
         if work == Work::Remains {
             // The oldest node tends to hold the most work.
             if self.is_wanted && self.spare.is_empty() && walk.stack.len() > 1 {
@@ -168,9 +169,8 @@ impl<T: Tree> Proof<T> {
             return true;
         }
         self.open -= 1;
-        self.is_sound &= walk.is_sound && work == Work::Done;
         if self.open == 0 && walk.descends && walk.target > board.score() {
-            let is_sound = std::mem::replace(&mut self.is_sound, true);
+            let is_sound = self.is_sound;
             self.spare.push(Walk { is_alone: true, is_sound, ..another(walk, Vec::new()) });
             self.open = 1;
         }

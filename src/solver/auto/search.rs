@@ -94,14 +94,8 @@ impl<'a> Method<'a> for Exhaustive<'a> {
             }
         };
         let most_matches = if board.wants_first() { 0 } else { self.most_matches };
-        Some(Task {
-            elements: board.elements,
-            duty,
-            most_matches,
-            resources,
-            pass: None,
-            matches: Vec::new(),
-        })
+        let elements = board.elements;
+        Some(Task { elements, duty, most_matches, resources, pass: None, matches: Vec::new() })
     }
 
     fn review(&mut self, task: &mut Task<'a>, work: Work, _: &mut Board<'a>) -> bool {

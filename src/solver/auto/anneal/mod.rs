@@ -120,12 +120,6 @@ pub struct Annealer<'a> {
 }
 
 impl Annealer<'_> {
-    fn start_cooling(&mut self, ticker: &mut Ticker) -> Flow<Cooling> {
-        let Self { elements, ref catalog, moves, resources, ref mut random, .. } = *self;
-        let unmatched = choices::draw(elements, catalog, &self.sets, random);
-        Cooling::new(elements, catalog, unmatched, moves, resources.simd, random, ticker)
-    }
-
     /// The logarithm of the chance to cut `rest` into so many `matches`, for each step that looking
     /// costs.
     ///
@@ -175,9 +169,12 @@ impl Annealer<'_> {
 
 impl Search for Annealer<'_> {
     fn step(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
-        let mut cooling = match self.cooling.take() {
-            Some(cooling) => cooling,
-            None => self.start_cooling(ticker)?,
+        let Self { elements, ref catalog, moves, resources, ref mut random, .. } = *self;
+        let Some(mut cooling) = self.cooling.take() else {
+            let set = choices::draw(elements, catalog, &self.sets, random);
+            self.cooling =
+                Some(Cooling::new(elements, catalog, set, moves, resources.simd, random, ticker)?);
+            return Ok(Work::Remains);
         };
         for _ in 0..self.elements.class_count().min(64) {
             let steps = cooling.make_move(&mut self.random);
@@ -189,9 +186,8 @@ impl Search for Annealer<'_> {
         }
         if cooling.is_cold() {
             // Its best packing may leave a rest that is too large for the exact search.
-            let Self { elements, resources, ref mut random, .. } = *self;
             let groups = cooling.best_matches();
-            best.offer(Chains::complete(elements, groups, resources, random, ticker)?);
+            best.offer(Chains::complete(elements, groups, resources, &mut self.random, ticker)?);
             return Ok(Work::Done);
         }
         self.cooling = Some(cooling);

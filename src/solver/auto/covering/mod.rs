@@ -50,15 +50,11 @@ impl<'a> Method<'a> for Covering<'a> {
         grant.reserve(bytes).filter(|()| bytes <= board.table_memory() / 4)?;
         let pass = self.pass.get_or_insert_with(|| {
             self.passes += 1;
-            let candidates = Candidates::new(board.elements, catalog, &[], &mut grant.random);
+            let Board { elements, resources, .. } = *board;
+            let candidates = Candidates::new(elements, catalog, &[], &mut grant.random);
             let least_chance = 0.25_f64.powi(self.passes);
-            let pass = Pass {
-                elements: board.elements,
-                candidates,
-                least_chance,
-                resources: board.resources,
-                seed: grant.random.bits(),
-            };
+            let seed = grant.random.bits();
+            let pass = Pass { elements, candidates, least_chance, resources, seed };
             Proof::new(Walk::once(Arc::new(pass), board.bound, false))
         });
         pass.start(bytes, grant)

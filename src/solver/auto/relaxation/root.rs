@@ -37,7 +37,7 @@ impl<'a> Method<'a> for BranchAndBound<'a> {
     type Search = Task<'a>;
 
     fn is_proving(&self) -> bool {
-        self.listed_size > 0
+        self.proof.as_ref().map_or(self.listed_size > 0, |(proof, _)| proof.is_sound)
     }
 
     fn estimate(&self, board: &Board) -> Option<Estimate> {
@@ -52,7 +52,9 @@ impl<'a> Method<'a> for BranchAndBound<'a> {
         let are_few = |&size: &usize| catalog.count_up_to(size) <= MOST_COLUMNS;
         let listed_size = (1..=catalog.listed_size()).rev().find(are_few)?;
         if listed_size == self.listed_size {
-            let (proof, bytes) = self.proof.as_mut()?;
+            // A tree that is too deep for its stacks would only fill more of them.
+            let (proof, bytes) =
+                self.proof.as_mut().filter(|(proof, _)| proof.is_sound || grant.alive == 0)?;
             return Some(Task(Stage::Below(proof.start(*bytes, grant)?), listed_size));
         }
         // Its bound is only better than counting where the columns can cover most elements.
@@ -69,12 +71,8 @@ impl<'a> Method<'a> for BranchAndBound<'a> {
         Some(Task(Stage::Root { relaxation: Box::new(relaxation), pivots_left }, listed_size))
     }
 
-    fn review(
-        &mut self,
-        Task(stage, listed_size): &mut Task<'a>,
-        work: Work,
-        board: &mut Board<'a>,
-    ) -> bool {
+    fn review(&mut self, task: &mut Task<'a>, work: Work, board: &mut Board<'a>) -> bool {
+        let Task(stage, listed_size) = task;
         match stage {
             _ if *listed_size != self.listed_size => false,
             Stage::Root { relaxation, .. } if work == Work::Done => {
