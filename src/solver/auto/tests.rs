@@ -271,6 +271,20 @@ fn the_first_solution_of_long_lists_comes_within_the_steps_of_a_sort() {
 }
 
 #[test]
+fn most_elements_are_matched_where_the_lists_differ_widely_in_size() {
+    for seed in 0..4 {
+        let mut random = Random::new(seed);
+        let mut list = |len, low, high| -> Vec<Amount> {
+            (0..len).map(|_| Amount::new(random.between(low, high).into(), 0)).collect()
+        };
+        let (a, b) = (list(150, -(1 << 40), 1 << 40), list(600, 1, 1 << 21));
+        let instance = Instance::new(&a, &b, Amount::new(0, 0)).unwrap();
+        let solution = solve(&instance, &only(&["construction"], 200_000_000)).unwrap();
+        assert!(solution.score() > 700, "seed {seed}: {}", solution.score());
+    }
+}
+
+#[test]
 fn each_point_is_credited_to_one_method_and_no_step_to_one_that_is_off() {
     let solution =
         run("int-2000x2000-g1e6", 100_000_000, |options| options.without = vec!["dp".into()]);
