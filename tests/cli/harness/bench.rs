@@ -128,6 +128,13 @@ fn a_time_out_is_counted_and_not_timed() {
 }
 
 #[test]
+fn a_sweep_shows_the_span_of_runs_that_end_at_the_limit() {
+    let table = Folder::new()
+        .run("scale --only real-100x100-e1e-4 --threads 1 --time-limit 0.05 --rounds 1");
+    assert!(table.contains("1/1") && table.contains("parallelism"), "{table}");
+}
+
+#[test]
 fn a_sweep_marks_oversubscription_and_fits_the_growth() {
     let table = Folder::new()
         .run("scale --only nomatch-20 --sizes 8,10,12 --threads 1000 --instances 1 --rounds 2");

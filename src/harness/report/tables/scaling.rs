@@ -42,19 +42,20 @@ fn with_interval(value: Interval, show: fn(f64) -> String) -> String {
 }
 
 pub fn projections(summaries: &[Summary]) -> Option<Table> {
-    let note = "Work and span are measured on one thread; the span is the serial time plus each \
-                parallel section's longest task. The speed-ups are a projection from them \
-                (Brent's bound), not a measurement: they ignore shared caches and memory.";
+    let note = "Work and span are measured on one thread, up to the end or the limit; the span is \
+                the longest chain of tasks that wait for each other. The speed-ups are a \
+                projection from them (Brent's bound), not a measurement: they ignore shared \
+                caches and memory.";
     let on_one_thread = summaries.iter().filter(|summary| summary.key.threads == 1);
     Table::new("Work and span", note, on_one_thread.filter_map(projection_row))
 }
 
 fn projection_row(summary: &Summary) -> Option<TableRow> {
-    let timed = || summary.records.iter().filter(|record| record.finished_in().is_some());
+    let timed = || summary.records.iter().filter(|record| record.effort.span_seconds > 0.0);
     let works: Vec<f64> = timed().map(|record| record.effort.work_seconds).collect();
     let spans: Vec<f64> = timed().map(|record| record.effort.span_seconds).collect();
     let work = mean(&works)?;
-    let span = mean(&spans).filter(|&span| span > 0.0)?;
+    let span = mean(&spans)?;
     let projected = |cores| format!("{:.1}", projected_speed_up(work, span, cores));
     let row = TableRow::of(summary.key)
         .cell("work", show_seconds(work))
