@@ -69,9 +69,9 @@ impl<'a> SpeedUp<'a> {
     }
 }
 
-/// A run that is no sweep has one round.
+/// A run that is no sweep has one round, and a case that did not finish has none.
 fn round_times(record: &Record) -> Vec<f64> {
-    if record.rounds.is_empty() {
+    if record.rounds.is_empty() || !record.status.is_finished() {
         Vec::from_iter(record.finished_in())
     } else {
         record.rounds.clone()

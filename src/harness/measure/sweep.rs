@@ -37,11 +37,11 @@ pub fn sweep(
     Ok(records)
 }
 
-/// The last round's record, with the times of all rounds if they all finished.
+/// The last round's record, with the times of all rounds, and their samples if they all finished.
 fn joined(rounds: &[Record]) -> Option<Record> {
     let mut record = rounds.last()?.clone();
+    record.rounds = rounds.iter().filter_map(|round| round.seconds).collect();
     if record.status.is_finished() {
-        record.rounds = rounds.iter().filter_map(|round| round.seconds).collect();
         let histograms = rounds.iter().filter_map(|round| round.histogram.as_ref());
         record.set_latency(Latency::joined(histograms));
         // That of the last round does not fit the median of all.
