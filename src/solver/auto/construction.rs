@@ -6,7 +6,7 @@ use super::chains::{Balancing, Chains};
 use super::method::{BYTES_PER_ELEMENT, Estimate, Grant, Method, least_steps};
 use super::neighbourhood::{Job, Repair};
 
-/// Builds once in each order, and then with ever more steps while the score is under half its bound.
+/// Builds once in each order, and then with ever more steps while the score is below the gap.
 pub struct Construction;
 
 impl<'a> Method<'a> for Construction {
