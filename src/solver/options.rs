@@ -17,7 +17,7 @@ const DEFAULT_MEMORY_LIMIT: usize = 2 << 30;
 const MAX_THREADS: usize = 1024;
 
 /// The methods of [`Solver::Auto`], in the order in which they get their first turns.
-pub const METHODS: [&str; 17] = [
+pub const METHODS: [&str; 16] = [
     "search",
     "exact",
     "refutation",
@@ -30,7 +30,6 @@ pub const METHODS: [&str; 17] = [
     "relaxation",
     "annealing",
     "chains",
-    "regrouping",
     "short-cuts",
     "long-cuts",
     "generation",

@@ -65,7 +65,6 @@ fn methods<'a>(board: &Board<'a>) -> Vec<Named<'a>> {
         entrant(relaxation::BranchAndBound::default()),
         entrant(anneal::Annealing::default()),
         entrant(Neighbourhoods::<chains::Chains>(PhantomData)),
-        entrant(Neighbourhoods::<exact::Regrouping>(PhantomData)),
         entrant(short_cuts::ShortCuts::default()),
         entrant(Neighbourhoods::<long_cuts::LongCuts>(PhantomData)),
         entrant(relaxation::Generation::default()),

@@ -55,9 +55,7 @@ pub trait Repair: Search + Sized {
     /// The bytes of tables that it would hold beside the elements. `None` if it has no use here.
     fn table_bytes(board: &Board) -> Option<usize>;
 
-    fn estimate(board: &Board) -> Option<Estimate> {
-        Estimate::unknown(board)
-    }
+    fn estimate(board: &Board) -> Option<Estimate>;
 
     /// The steps for so many `elements`.
     fn allowance(elements: usize, grant: &mut Grant) -> u64 {

@@ -159,7 +159,7 @@ impl Annealer<'_> {
         let mut groups = cooling.matches();
         let part = elements.only([&cooling.rest_group()]);
         let floor = best.score.saturating_sub(score(&groups));
-        let cut = exact::improve(&part, floor, REST_STEPS, resources, 1, ticker)?;
+        let cut = exact::improve(&part, floor, REST_STEPS, resources, ticker)?;
         groups.extend_from_slice(&cut.groups);
         best.offer(groups);
         self.threshold += (ticker.steps() - steps_before) as f64 * THRESHOLD_PER_STEP;

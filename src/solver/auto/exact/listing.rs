@@ -50,7 +50,6 @@ pub struct Lister {
     pub masks: Masks,
     pub epsilon: i128,
     pub resources: Resources,
-    pub seed: u64,
 }
 
 impl Lister {
@@ -88,16 +87,10 @@ impl Lister {
             return Ok(Listing::TooManyForMemory);
         }
         flow?;
-        found.sort_unstable_by_key(|&mask| (len(mask), self.scrambled(mask)));
+        found.sort_unstable_by_key(|&mask| (len(mask), mask));
         node.matches.append(&mut found);
         node.listed_size = last_size;
         Ok(Listing::Complete)
-    }
-
-    /// Another seed gives another order, which finds another of several equally good solutions.
-    fn scrambled(&self, mask: Mask) -> u64 {
-        let folded = mask as u64 ^ (mask >> 64) as u64;
-        (folded ^ self.seed).wrapping_mul(self.seed | 1)
     }
 
     /// The sets that the node could leave unmatched; at most `most`.

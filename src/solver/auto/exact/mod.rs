@@ -1,12 +1,12 @@
-//! The exact search, for up to 128 elements: as a proof for all of them, and as a repair of parts.
+//! The exact search, for up to 128 elements: all of them, or a part that another method leaves.
 //!
 //! `tree` says how it searches, and why it misses no solution.
 
 mod listing;
 mod node;
-mod regrouping;
+mod part;
 mod tree;
 mod whole;
 
-pub use regrouping::{Regrouping, improve};
+pub use part::improve;
 pub use whole::Exact;

@@ -54,12 +54,11 @@ impl ExactTree {
         elements: &Elements,
         counts: CountBounds,
         resources: Resources,
-        seed: u64,
         ticker: &mut Ticker,
     ) -> Flow<Option<Self>> {
         let Some(masks) = Masks::new(elements) else { return Ok(None) };
         let mut tree = Self {
-            lister: Lister { masks, epsilon: elements.epsilon, resources, seed },
+            lister: Lister { masks, epsilon: elements.epsilon, resources },
             counts,
             shared_matches: Vec::new(),
             shared_size: 1,

@@ -46,7 +46,7 @@ impl<'a> Method<'a> for Exact {
         self.steps?;
         if self.proof.is_none() {
             let Board { elements, counts, resources, .. } = *board;
-            let tree = ExactTree::new(elements, counts, resources, 1, &mut Ticker::unlimited());
+            let tree = ExactTree::new(elements, counts, resources, &mut Ticker::unlimited());
             self.proof = Some(Proof::new(Walk::new(Arc::new(tree.ok()??), board.bound)));
         }
         self.proof.as_mut()?.start(board.resources.memory, grant)

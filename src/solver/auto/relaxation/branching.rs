@@ -197,7 +197,7 @@ impl<'a> Relaxation<'a> {
         let rest = self.elements.with_counts(|position| counts[position]).matchable();
         let own_score = score(&groups);
         let floor = best.score.saturating_sub(own_score);
-        let cut = exact::improve(&rest, floor, steps, self.resources, 1, ticker)?;
+        let cut = exact::improve(&rest, floor, steps, self.resources, ticker)?;
         groups.extend_from_slice(&cut.groups);
         best.offer(groups);
         Ok(own_score + cut.bound)
