@@ -38,8 +38,6 @@ mod unmatched;
 #[cfg(test)]
 mod tests;
 
-use std::marker::PhantomData;
-
 use super::context::Context;
 use super::options::METHODS;
 use super::outcome::Outcome;
@@ -61,12 +59,12 @@ fn methods<'a>(board: &Board<'a>) -> Vec<Named<'a>> {
         entrant(listing::Listing::default()),
         entrant(lone_matches::LoneMatches),
         entrant(lattice::Lattice::default()),
-        entrant(Neighbourhoods::<dp::Dp>(PhantomData)),
+        entrant(Neighbourhoods::<dp::Dp>::default()),
         entrant(relaxation::BranchAndBound::default()),
         entrant(anneal::Annealing::default()),
-        entrant(Neighbourhoods::<chains::Chains>(PhantomData)),
+        entrant(Neighbourhoods::<chains::Chains>::default()),
         entrant(short_cuts::ShortCuts::default()),
-        entrant(Neighbourhoods::<long_cuts::LongCuts>(PhantomData)),
+        entrant(Neighbourhoods::<long_cuts::LongCuts>::default()),
         entrant(relaxation::Generation::default()),
         entrant(covering::Covering::default()),
     ];

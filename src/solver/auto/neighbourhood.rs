@@ -67,7 +67,13 @@ pub trait Repair: Search + Sized {
 }
 
 /// The method that has parts repaired by an `R`.
-pub struct Neighbourhoods<R>(pub PhantomData<R>);
+pub struct Neighbourhoods<R>(PhantomData<R>);
+
+impl<R> Default for Neighbourhoods<R> {
+    fn default() -> Self {
+        Self(PhantomData)
+    }
+}
 
 impl<'a, R: Repair + 'a> Method<'a> for Neighbourhoods<R> {
     type Search = Neighbourhood<'a, R>;

@@ -41,10 +41,15 @@ const THRESHOLD_PER_STEP: f64 = 1e-6;
 /// The natural logarithm of a try's steps: for each element, and at least.
 const LOG_STEPS: [f64; 2] = [0.35, 8.0];
 
-#[derive(Default)]
 pub struct Annealing {
     /// Each cooling starts from the last one's.
-    threshold: Option<f64>,
+    threshold: f64,
+}
+
+impl Default for Annealing {
+    fn default() -> Self {
+        Self { threshold: THRESHOLDS[0] }
+    }
 }
 
 impl<'a> Method<'a> for Annealing {
@@ -79,14 +84,14 @@ impl<'a> Method<'a> for Annealing {
             cooling: None,
             moves,
             log_chance: log_chance_of_fitting(elements),
-            threshold: self.threshold.unwrap_or(THRESHOLDS[0]),
+            threshold: self.threshold,
             tried_rests: FxHashSet::default(),
             random: Random::new(grant.random.bits()),
         })
     }
 
     fn review(&mut self, annealer: &mut Annealer<'a>, work: Work, _: &mut Board<'a>) -> bool {
-        self.threshold = Some(annealer.threshold);
+        self.threshold = annealer.threshold;
         work == Work::Remains
     }
 }
