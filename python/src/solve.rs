@@ -14,6 +14,7 @@ const MOST_IN_A_QUICK_SOLVE: usize = 32;
 #[pyo3(from_item_all)]
 pub struct Settings<'py> {
     epsilon: Bound<'py, PyAny>,
+    weight: Bound<'py, PyAny>,
     solver: String,
     first: bool,
     threads: Option<usize>,
@@ -24,8 +25,8 @@ pub struct Settings<'py> {
 #[derive(IntoPyObject)]
 pub struct Answer {
     status: String,
-    score: u64,
-    upper_bound: Option<u64>,
+    score: String,
+    upper_bound: Option<String>,
     seconds: f64,
     /// The indices of each side, and the difference.
     matches: Vec<(Vec<usize>, Vec<usize>, String)>,
@@ -40,8 +41,9 @@ pub fn solve(
     settings: Settings,
 ) -> PyResult<Answer> {
     let epsilon = amount(&settings.epsilon, "epsilon")?;
-    let instance =
-        Instance::new(&amounts(&a, "a")?, &amounts(&b, "b")?, epsilon).map_err(exception)?;
+    let weight = amount(&settings.weight, "weight")?;
+    let lists = Instance::new(&amounts(&a, "a")?, &amounts(&b, "b")?, epsilon);
+    let instance = lists.and_then(|lists| lists.with_weight(weight)).map_err(exception)?;
     let mut options = options(settings.threads, settings.time_limit)?;
     options.solver = settings.solver.parse().map_err(exception)?;
     options.first = settings.first;
@@ -79,8 +81,8 @@ fn answer(instance: &Instance, solution: Solution) -> Answer {
     };
     Answer {
         status: solution.status.to_string(),
-        score: solution.score(),
-        upper_bound: solution.upper_bound,
+        score: solution.weighted_score().to_string(),
+        upper_bound: solution.weighted_bound().map(|bound| bound.to_string()),
         seconds: solution.elapsed.as_secs_f64(),
         unmatched: solution.unmatched(instance),
         matches: solution.matches.into_iter().map(with_difference).collect(),

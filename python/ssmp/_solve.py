@@ -34,14 +34,15 @@ class Solution(Tabular):
         status: `optimal` if no solution scores higher, `maximal` if no match exists among the
             unmatched amounts, `found` for the one match of `first`, and `limit` if time or memory
             ended the run. The matches are valid in any case.
-        score: the matched amounts plus the matches.
+        score: the matched amounts plus the weight times the matches. It is a `Decimal` if it has
+            a fraction.
         upper_bound: a score that no solution exceeds, where the solver has one.
         seconds: the time of solving alone.
     """
 
     status: Literal["optimal", "maximal", "found", "limit"]
-    score: int
-    upper_bound: int | None
+    score: int | Decimal
+    upper_bound: int | Decimal | None
     seconds: float
     matches: list[Match]
     unmatched_a: list[int]
@@ -61,11 +62,16 @@ class Solution(Tabular):
         )
 
 
+def _score(text: str) -> int | Decimal:
+    return Decimal(text) if "." in text else int(text)
+
+
 def solve(
     a: Data,
     b: Data,
     *,
     epsilon: Amount = 0,
+    weight: Amount = 1,
     solver: SolverName = "auto",
     first: bool = False,
     amount: Header | None = None,
@@ -79,6 +85,8 @@ def solve(
         a, b: amounts, as a list, an array, a series, a frame or a `Statement`. Each is an int, a
             str, a `Decimal`, or a float, which counts by its shortest decimal form.
         epsilon: how far the two sums of a match may differ.
+        weight: what a match adds to the score, beside its amounts. At 0 the most amounts are
+            matched, and a large one asks for the most matches.
         solver: `auto` improves a solution until it is proven or the time is up. `search`, `dp`
             and `lattice` stop when no match is left.
         first: whether one match, or proof that there is none, is enough.
@@ -92,10 +100,13 @@ def solve(
 
     >>> solve([100, 45], [60, 40, 20, 25, 7]).score
     8
+    >>> solve([100, 45], [60, 40, 20, 25, 7], weight="0.25").score
+    Decimal('6.5')
     """
     in_a, in_b = amounts_of({"a": a, "b": b}, amount)
     settings = {
         "epsilon": epsilon,
+        "weight": weight,
         "solver": str(solver),
         "first": bool(first),
         "threads": whole_or_none("threads", threads),
@@ -105,8 +116,8 @@ def solve(
     answer = _native.solve(in_a, in_b, settings)
     return Solution(
         status=answer["status"],
-        score=answer["score"],
-        upper_bound=answer["upper_bound"],
+        score=_score(answer["score"]),
+        upper_bound=None if answer["upper_bound"] is None else _score(answer["upper_bound"]),
         seconds=answer["seconds"],
         matches=[Match(of_a, of_b, Decimal(off)) for of_a, of_b, off in answer["matches"]],
         unmatched_a=answer["unmatched"][0],

@@ -38,6 +38,8 @@ def decimal_places(amount: Decimal) -> int:
 
 def read_instance() -> Instance:
     raw = json.load(sys.stdin, parse_float=Decimal)
+    if Decimal(raw.get("weight", 1)) != 1:
+        sys.exit("this peer's model knows only a weight of 1")
     a = [Decimal(amount) for amount in raw["a"]]
     b = [Decimal(amount) for amount in raw["b"]]
     epsilon = Decimal(raw.get("epsilon", 0))

@@ -25,7 +25,7 @@ use crate::harness::runs::{CaseStatus, Journal, Record, Rerun, Resume, Run, evid
   ssmp bench my-suite.toml --shard 2/3 --out shard2.json --resume
   ssmp bench my-suite.toml --out run.json --rerun failed")]
 pub struct Bench {
-    /// paper, quick, kernels, wide, everyday, ci, scaling, paper-milp, ledger, or a TOML file
+    /// paper, quick, kernels, wide, everyday, weights, ci, scaling, paper-milp, ledger, or a TOML file
     #[arg(default_value = "paper")]
     suite: String,
     #[command(flatten)]

@@ -34,6 +34,9 @@ pub struct InstanceFile {
     /// The tolerance, in place of the file's
     #[arg(long, value_name = "E", allow_hyphen_values = true)]
     epsilon: Option<Amount>,
+    /// The score is the matched elements plus W times the matches [default: the file's, or 1]
+    #[arg(long, value_name = "W", allow_hyphen_values = true)]
+    weight: Option<Amount>,
     /// Round the amounts to this many decimal places first
     #[arg(long, value_name = "N")]
     decimals: Option<u32>,
@@ -48,6 +51,7 @@ impl InstanceFile {
     pub fn read(&self) -> Result<Instance> {
         let reading = Reading {
             epsilon: self.epsilon,
+            weight: self.weight,
             decimals: self.decimals,
             columns: self.columns.clone(),
             decimal_mark: self.decimal_mark.map(Into::into),

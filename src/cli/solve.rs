@@ -142,7 +142,7 @@ impl Solve {
         emit(None, |out| match self.format {
             Format::Text => {
                 write_matches(out, &instance, &solution)?;
-                write_summary(out, &solution)
+                write_summary(out, &instance, &solution)
             }
             Format::Json => {
                 writeln!(out, "{}", serde_json::to_string(&Answer::new(&instance, &solution))?)
@@ -175,7 +175,7 @@ fn write_matches(out: &mut dyn Write, instance: &Instance, solution: &Solution) 
     Ok(())
 }
 
-fn write_summary(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
+fn write_summary(out: &mut dyn Write, instance: &Instance, solution: &Solution) -> io::Result<()> {
     let meaning = match solution.status {
         Status::Optimal => "no solution scores higher",
         Status::Maximal => "the unmatched elements hold no match",
@@ -183,10 +183,12 @@ fn write_summary(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
         Status::Limit => "time, memory or Ctrl-C ended the run, and more may be possible",
     };
     writeln!(out, "{}: {meaning}", solution.status)?;
-    let score = solution.score();
-    write!(out, "score {score}")?;
-    if let Some(bound) = solution.upper_bound {
-        write!(out, ", upper bound {bound}, gap {}", bound - score)?;
+    write!(out, "score {}", solution.score)?;
+    if let Some(weight) = instance.stated_weight() {
+        write!(out, " at the weight {weight}")?;
+    }
+    if let Some((bound, gap)) = solution.bound.zip(solution.gap()) {
+        write!(out, ", upper bound {bound}, gap {gap}")?;
     }
     let matches = counted(solution.matches.len(), "match", "matches");
     write!(out, "; {matches} by {}", solution.solver)?;

@@ -1,4 +1,4 @@
-//! Two lists and a tolerance at one common scale.
+//! Two lists and a tolerance at one common scale, and the weight of a match.
 //!
 //! Invariant: the magnitudes, tolerance included, add up to less than 10^36 units. Any sum of
 //! amounts, even a hundredfold, therefore fits an `i128`, and no solver checks for overflow.
@@ -7,13 +7,15 @@ use std::fmt;
 
 use super::amount::{Amount, AmountError};
 use super::error::Error;
+use super::score::{self, Score};
 use super::side::Side;
 
 const MAX_TOTAL: u128 = 10u128.pow(36);
 /// Elements are numbered with 32 bits.
 const MAX_ELEMENTS: usize = i32::MAX as usize;
 
-/// A problem: two lists of amounts and the tolerance within which two sums agree.
+/// A problem: two lists of amounts, the tolerance within which two sums agree, and the weight of a
+/// match in the score.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Instance {
     /// The first list. It, `b` and `epsilon` count in units of the last decimal place.
@@ -22,6 +24,8 @@ pub struct Instance {
     pub(crate) epsilon: i128,
     /// The decimal places of the finest amount.
     pub(crate) scale: u32,
+    /// Every score that it gives these lists fits a [`Score`].
+    pub(crate) weight: Score,
 }
 
 impl Instance {
@@ -60,7 +64,51 @@ impl Instance {
         let a = convert_list(Side::A)?;
         let b = convert_list(Side::B)?;
         let epsilon = convert(epsilon, Place::Epsilon)?;
-        Ok(Self { a, b, epsilon, scale })
+        Ok(Self { a, b, epsilon, scale, weight: Score::ONE })
+    }
+
+    /// The same lists, scored by the matched elements plus `weight` times the matches. At 0 the
+    /// best solution matches the most elements, and at a large weight it has the most matches.
+    ///
+    /// ```
+    /// use ssmp::{Amount, Instance, Options};
+    ///
+    /// let lists = Instance::from_json(r#"{"a": [3, 4], "b": [1, 2, 4]}"#)?;
+    /// let solution = ssmp::solve(&lists.with_weight("0.5".parse()?)?, &Options::default())?;
+    /// assert_eq!(solution.weighted_score(), Amount::from(6));
+    /// # Ok::<(), ssmp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `weight` is negative, or a score could need more than 36 digits.
+    pub fn with_weight(self, weight: Amount) -> Result<Self, Error> {
+        Ok(self.weighted(weight)?)
+    }
+
+    /// As [`Self::with_weight`], with the cause of a refusal as a type.
+    pub(crate) fn weighted(self, weight: Amount) -> Result<Self, InstanceError> {
+        if weight.units() < 0 {
+            return Err(InstanceError::NegativeWeight(weight));
+        }
+        let (a, b) = (self.a.len(), self.b.len());
+        let fits = |&weight: &Score| Score::weighted(a + b, a.min(b), weight).is_some();
+        let weight = Score::new(weight).filter(fits).ok_or(InstanceError::WideWeight)?;
+        Ok(Self { weight, ..self })
+    }
+
+    /// What a match adds to the score, beside its elements; 1 by default.
+    pub fn weight(&self) -> Amount {
+        self.weight.amount()
+    }
+
+    /// The weight, unless it is the default.
+    pub(crate) fn stated_weight(&self) -> Option<Score> {
+        Some(self.weight).filter(|&weight| weight != Score::ONE)
+    }
+
+    /// The score of a solution with so many `matched` elements and `matches`.
+    pub(crate) fn score(&self, matched: usize, matches: usize) -> Score {
+        Score::weighted(matched, matches, self.weight).expect("the weight suits these lists")
     }
 
     /// The first list.
@@ -94,6 +142,7 @@ impl Instance {
 pub(crate) enum Place {
     Element(Side, usize),
     Epsilon,
+    Weight,
 }
 
 impl fmt::Display for Place {
@@ -101,6 +150,7 @@ impl fmt::Display for Place {
         match self {
             Self::Element(side, index) => write!(f, "{side}[{index}]"),
             Self::Epsilon => f.write_str("epsilon"),
+            Self::Weight => f.write_str("weight"),
         }
     }
 }
@@ -115,6 +165,10 @@ pub(crate) enum InstanceError {
     Amount { place: Place, cause: AmountError },
     #[error("epsilon is {0}, but a tolerance cannot be negative")]
     NegativeTolerance(Amount),
+    #[error("weight is {0}, but a weight cannot be negative")]
+    NegativeWeight(Amount),
+    #[error("weight: a score could need more than {} digits; use fewer", score::MAX_DIGITS)]
+    WideWeight,
     #[error("more than {MAX_ELEMENTS} amounts")]
     TooManyAmounts,
     /// With the amount at `place`, the magnitudes pass 36 digits at `scale` decimal places.

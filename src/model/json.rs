@@ -6,6 +6,7 @@ use serde_json::value::RawValue;
 use super::amount::{Amount, AmountError};
 use super::error::Error;
 use super::instance::{Instance, InstanceError, Place};
+use super::score::Score;
 use super::side::Side;
 use super::solution::{Match, Solution, Status};
 
@@ -19,6 +20,8 @@ struct InstanceJson<'a> {
     b: Vec<&'a RawValue>,
     #[serde(borrow)]
     epsilon: Option<&'a RawValue>,
+    #[serde(borrow)]
+    weight: Option<&'a RawValue>,
     name: Option<String>,
     #[serde(borrow)]
     best_known: Option<&'a RawValue>,
@@ -31,7 +34,7 @@ pub(crate) struct Described {
     pub instance: Instance,
     pub name: Option<String>,
     /// The highest score that anyone is known to have reached.
-    pub best_known: Option<u64>,
+    pub best_known: Option<Score>,
 }
 
 /// Reads an amount from a JSON number or string, rounded to `decimals` places where given.
@@ -47,9 +50,10 @@ fn read_amount(raw: &RawValue, decimals: Option<u32>) -> Result<Amount, AmountEr
     }
 }
 
-fn read_score(raw: &RawValue) -> Result<u64, InstanceError> {
-    let score = read_amount(raw, Some(0)).ok().filter(|&whole| read_amount(raw, None) == Ok(whole));
-    score.and_then(|score| score.units().try_into().ok()).ok_or_else(|| {
+/// No score has more decimal places than the weight.
+fn read_score(raw: &RawValue, instance: &Instance) -> Result<Score, InstanceError> {
+    let is_possible = |score: &Score| score.amount().scale() <= instance.weight().scale();
+    read_amount(raw, None).ok().and_then(Score::new).filter(is_possible).ok_or_else(|| {
         InstanceError::Malformed(format!("best_known: {:.40} is not a score", raw.get()))
     })
 }
@@ -81,14 +85,31 @@ impl Described {
             (None, None) => Amount::ZERO,
         };
         let lists = [&read_list(Side::A)?[..], &read_list(Side::B)?];
-        let instance = Instance::at_common_scale(lists, epsilon)?;
-        let best_known = json.best_known.map(read_score).transpose()?;
+        let mut instance = Instance::at_common_scale(lists, epsilon)?;
+        if let Some(raw) = json.weight {
+            instance = instance.weighted(read(raw, None, Place::Weight)?)?;
+        }
+        let best_known = json.best_known.map(|raw| read_score(raw, &instance)).transpose()?;
         Ok(Self { instance, name: json.name, best_known })
     }
 }
 
+#[cfg(feature = "cli")]
+impl Described {
+    /// With another `weight`, if one is given. A best known score holds for its own weight only.
+    pub fn weighted(self, weight: Option<Amount>) -> Result<Self, InstanceError> {
+        match weight.filter(|&weight| weight != self.instance.weight()) {
+            Some(weight) => {
+                Ok(Self { instance: self.instance.weighted(weight)?, best_known: None, ..self })
+            }
+            None => Ok(self),
+        }
+    }
+}
+
 impl Instance {
-    /// Reads `{"a": [...], "b": [...], "epsilon": ...}`. Amounts are strings or numbers.
+    /// Reads `{"a": [...], "b": [...], "epsilon": ..., "weight": ...}`. Amounts are strings or
+    /// numbers, and the last two fields are optional.
     ///
     /// # Errors
     /// If the text is no such object, or [`Instance::new`] refuses its amounts.
@@ -105,7 +126,10 @@ impl Instance {
         let a = list(Side::A);
         let b = list(Side::B);
         let epsilon = self.epsilon();
-        format!(r#"{{"a":[{a}],"b":[{b}],"epsilon":"{epsilon}"}}"#)
+        // Run files know an instance by a hash of this text, so the default is never written.
+        let weight = self.stated_weight().map(|weight| format!(r#","weight":"{weight}""#));
+        let weight = weight.unwrap_or_default();
+        format!(r#"{{"a":[{a}],"b":[{b}],"epsilon":"{epsilon}"{weight}}}"#)
     }
 }
 
@@ -113,11 +137,14 @@ impl Instance {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Answer {
     pub status: Option<Status>,
-    pub score: Option<u64>,
-    pub upper_bound: Option<u64>,
+    pub score: Option<Score>,
+    pub upper_bound: Option<Score>,
     /// The upper bound less the score.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub gap: Option<u64>,
+    pub gap: Option<Score>,
+    /// The instance's, unless that is 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub weight: Option<Score>,
     pub seconds: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub solver: Option<String>,
@@ -172,9 +199,10 @@ impl Answer {
         let (a, b) = solution.unmatched(instance);
         Self {
             status: Some(solution.status),
-            score: Some(solution.score()),
-            upper_bound: solution.upper_bound,
-            gap: solution.upper_bound.map(|bound| bound.saturating_sub(solution.score())),
+            score: Some(solution.score),
+            upper_bound: solution.bound,
+            gap: solution.gap(),
+            weight: instance.stated_weight(),
             seconds: Some(solution.elapsed.as_secs_f64()),
             solver: Some(solution.solver.into()),
             backend: solution.backend.map(String::from),
@@ -208,6 +236,9 @@ mod tests {
             (r#"{"a": [1], "b": [null]}"#, "b[0]"),
             (r#"{"a": [1], "b": [1], "eps": 1}"#, "unknown field `eps`"),
             (r#"{"a": [1], "b": [1], "epsilon": -1}"#, "negative"),
+            (r#"{"a": [1], "b": [1], "weight": -0.5}"#, "weight is -0.5"),
+            (r#"{"a": [1], "b": [1], "weight": "heavy"}"#, r#"weight: "heavy" is not"#),
+            (r#"{"a": [1], "b": [1], "weight": 1e-36}"#, "more than 36 digits"),
             (r#"{"a": [1e20], "b": [1e-20]}"#, "round them"),
             (r#"{"a": [1]"#, "line 1"),
             ("[[1], [1], 0]", "not a list"),

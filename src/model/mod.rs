@@ -7,6 +7,7 @@ pub mod instance;
 pub mod json;
 pub mod limits;
 pub mod random;
+pub mod score;
 pub mod side;
 pub mod size;
 pub mod solution;

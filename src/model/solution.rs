@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::amount::Amount;
 use super::instance::Instance;
+use super::score::Score;
 use super::side::Side;
 
 /// A non-empty subset of each list, as indices from 0.
@@ -37,9 +38,14 @@ impl Match {
         }
     }
 
+    /// The number of its elements.
+    pub(crate) fn len(&self) -> usize {
+        self.a.len() + self.b.len()
+    }
+
     /// Its elements, plus 1 for the match itself.
     pub(crate) fn score(&self) -> u64 {
-        (self.a.len() + self.b.len() + 1) as u64
+        self.len() as u64 + 1
     }
 
     /// The sum of `a` less the sum of `b`.
@@ -84,19 +90,39 @@ pub struct Solution {
     pub matches: Vec<Match>,
     /// What was proved.
     pub status: Status,
-    /// A score that no solution exceeds, where the solver has one.
+    /// A [`score`](Self::score) that no solution exceeds, where the solver has one and the weight
+    /// is 1. For any weight there is [`weighted_bound`](Self::weighted_bound).
     pub upper_bound: Option<u64>,
     /// Solving time, without verification.
     pub elapsed: Duration,
+    /// These two are at the instance's weight.
+    pub(crate) score: Score,
+    pub(crate) bound: Option<Score>,
     pub(crate) solver: &'static str,
     pub(crate) backend: Option<&'static str>,
     pub(crate) effort: Effort,
 }
 
 impl Solution {
-    /// Matched elements plus matches.
+    /// Matched elements plus matches: the paper's score, whatever the instance's weight.
     pub fn score(&self) -> u64 {
         self.matches.iter().map(Match::score).sum()
+    }
+
+    /// Matched elements plus the instance's [weight](Instance::with_weight) times the matches. It
+    /// is the score that the [`status`](Self::status) speaks of.
+    pub fn weighted_score(&self) -> Amount {
+        self.score.amount()
+    }
+
+    /// A weighted score that no solution exceeds, where the solver has one.
+    pub fn weighted_bound(&self) -> Option<Amount> {
+        self.bound.map(Score::amount)
+    }
+
+    /// The bound less the score.
+    pub(crate) fn gap(&self) -> Option<Score> {
+        self.bound?.above(self.score)
     }
 
     /// The indices in no match, of `a` and of `b`, for the instance that was solved.
@@ -144,17 +170,18 @@ pub struct MethodEffort {
     /// Summed over threads. Run files have them among the phases.
     #[serde(skip)]
     pub seconds: f64,
-    /// The points by which it raised the score, and lowered the bound.
-    pub score_gain: u64,
-    pub bound_gain: u64,
+    /// How far it raised the score, and lowered the bound.
+    pub score_gain: Score,
+    pub bound_gain: Score,
 }
 
 impl MethodEffort {
-    pub fn add(&mut self, steps: u64, time: Duration, score_gain: usize, bound_gain: usize) {
+    /// Adds a turn, with the `scores` and the `bounds` before and after it.
+    pub fn add(&mut self, steps: u64, time: Duration, scores: [Score; 2], bounds: [Score; 2]) {
         self.steps += steps;
         self.seconds += time.as_secs_f64();
-        self.score_gain += score_gain as u64;
-        self.bound_gain += bound_gain as u64;
+        self.score_gain = self.score_gain.plus_rise(scores[0], scores[1]);
+        self.bound_gain = self.bound_gain.plus_rise(bounds[1], bounds[0]);
     }
 }
 

@@ -3,13 +3,15 @@
 use super::error::Error;
 use super::instance::Instance;
 use super::json::{Answer, AnswerMatch, Unmatched};
+use super::score::Score;
 use super::side::Side;
 use super::solution::{Match, Status};
 
 /// The largest remainder, a side, on which a claim of `maximal` is checked by enumeration.
 pub const MAXIMAL_CHECKED_UP_TO: usize = 16;
 
-/// Checks that `matches` are disjoint matches of `instance`, and returns their score.
+/// Checks that `matches` are disjoint matches of `instance`, and returns their elements plus their
+/// number: the score at a weight of 1.
 ///
 /// # Errors
 /// [`Error::Verification`], naming the first rule that is broken.
@@ -23,26 +25,32 @@ pub(crate) fn verify_each<'a>(
     matches: impl Iterator<Item = &'a Match>,
 ) -> Result<u64, Error> {
     let subsets = matches.map(|found| Side::BOTH.map(|side| found.side(side)));
-    Ok(check_matches(instance, subsets)?.score)
+    let checked = check_matches(instance, subsets)?;
+    Ok((checked.matched + checked.differences.len()) as u64)
 }
 
-/// Checks the matches and every other field that `answer` states, and returns its score.
-pub fn verify_answer(instance: &Instance, answer: &Answer) -> Result<u64, Error> {
+/// Checks the matches and every other field that `answer` states, and returns its weighted score.
+pub fn verify_answer(instance: &Instance, answer: &Answer) -> Result<Score, Error> {
+    if let Some(stated) = answer.weight.filter(|&stated| stated != instance.weight) {
+        let own = instance.weight;
+        return reject(format!("it is for the weight {stated}, but the instance has {own}"));
+    }
     let subsets = answer.matches.iter().map(|found| [&found.a[..], &found.b[..]]);
     let checked = check_matches(instance, subsets)?;
     check_stated_differences(instance, &answer.matches, &checked.differences)?;
-    check_stated_score(answer, checked.score)?;
+    let score = instance.score(checked.matched, answer.matches.len());
+    check_stated_score(answer, score)?;
     let free = Side::BOTH.map(|side| checked.free(side));
     if let Some(stated) = &answer.unmatched {
         check_stated_unmatched(stated, &free)?;
     }
     check_stated_status(instance, answer, &free)?;
-    Ok(checked.score)
+    Ok(score)
 }
 
 /// What is known of the matches that have passed.
 struct Checked {
-    score: u64,
+    matched: usize,
     /// For each match, the sum of `a` less the sum of `b`.
     differences: Vec<i128>,
     /// For each side, which elements are in a match.
@@ -96,7 +104,7 @@ fn check_matches<'a>(
     matches: impl Iterator<Item = [&'a [usize]; 2]>,
 ) -> Result<Checked, Error> {
     let used = Side::BOTH.map(|side| vec![false; instance.units(side).len()]);
-    let mut checked = Checked { score: 0, differences: Vec::new(), used };
+    let mut checked = Checked { matched: 0, differences: Vec::new(), used };
     for (number, subsets) in matches.enumerate() {
         let a_sum = checked.take_subset(instance, number, Side::A, subsets[Side::A])?;
         let b_sum = checked.take_subset(instance, number, Side::B, subsets[Side::B])?;
@@ -109,7 +117,7 @@ fn check_matches<'a>(
             ));
         }
         checked.differences.push(difference);
-        checked.score += (subsets[Side::A].len() + subsets[Side::B].len() + 1) as u64;
+        checked.matched += subsets[Side::A].len() + subsets[Side::B].len();
     }
     Ok(checked)
 }
@@ -134,26 +142,26 @@ fn check_stated_differences(
     Ok(())
 }
 
-fn check_stated_score(answer: &Answer, score: u64) -> Result<(), Error> {
+fn check_stated_score(answer: &Answer, score: Score) -> Result<(), Error> {
     if let Some(stated) = answer.score
         && stated != score
     {
         return reject(format!("it states the score {stated}, but has {score}"));
     }
     verify_claims(score, answer.status, answer.upper_bound)?;
-    if let (Some(stated), Some(bound)) = (answer.gap, answer.upper_bound)
-        && stated != bound - score
+    if let Some((stated, gap)) = answer.gap.zip(answer.upper_bound.and_then(|own| own.above(score)))
+        && stated != gap
     {
-        return reject(format!("it states the gap {stated}, but has {}", bound - score));
+        return reject(format!("it states the gap {stated}, but has {gap}"));
     }
     Ok(())
 }
 
 /// Checks a status and a bound against a verified `score`.
 pub(crate) fn verify_claims(
-    score: u64,
+    score: Score,
     status: Option<Status>,
-    upper_bound: Option<u64>,
+    upper_bound: Option<Score>,
 ) -> Result<(), Error> {
     match (status, upper_bound) {
         (_, Some(bound)) if bound < score => {
@@ -162,7 +170,7 @@ pub(crate) fn verify_claims(
         (Some(Status::Optimal), Some(bound)) if bound > score => {
             reject("its status is optimal, but its upper bound is above its score")
         }
-        (Some(Status::Found), _) if score == 0 => {
+        (Some(Status::Found), _) if score == Score::ZERO => {
             reject("its status is found, but it holds no match")
         }
         _ => Ok(()),
@@ -228,7 +236,7 @@ fn non_empty_subset_sums(list: &[i128], indices: &[usize]) -> Vec<i128> {
 mod tests {
     use super::*;
 
-    fn check(answer: &str) -> Result<u64, Error> {
+    fn check(answer: &str) -> Result<Score, Error> {
         let instance =
             Instance::from_json(r#"{"a": [5, 1, -1], "b": [2, 3.1, 1], "epsilon": 0.1}"#).unwrap();
         verify_answer(&instance, &serde_json::from_str(answer).unwrap())
@@ -236,7 +244,8 @@ mod tests {
 
     #[test]
     fn accepts_a_difference_of_exactly_the_tolerance() {
-        assert_eq!(check(r#"{"matches": [{"a": [0], "b": [0, 1], "difference": -0.10}]}"#), Ok(4));
+        let answer = r#"{"matches": [{"a": [0], "b": [0, 1], "difference": -0.10}]}"#;
+        assert_eq!(check(answer), Ok(4.into()));
     }
 
     #[test]
@@ -251,6 +260,7 @@ mod tests {
                 r#"{"matches": [{"a": [1], "b": [2], "difference": "0.1"}]}"#,
                 "states the difference",
             ),
+            (r#"{"matches": [], "weight": 0.5}"#, "for the weight 0.5, but the instance has 1"),
             (r#"{"matches": [], "score": 1}"#, "states the score"),
             (r#"{"matches": [], "upper_bound": 3, "gap": 0}"#, "states the gap 0, but has 3"),
             (r#"{"matches": [{"a": [1], "b": [2]}], "upper_bound": 2}"#, "below its score"),

@@ -103,7 +103,7 @@ impl From<InstanceError> for ReconcileError {
             InstanceError::TooWide { place, scale } => {
                 let transaction = match place {
                     Place::Element(side, index) => Some((side, index)),
-                    Place::Epsilon => None,
+                    Place::Epsilon | Place::Weight => None,
                 };
                 Self::TooManyDigits { transaction, decimals: scale }
             }

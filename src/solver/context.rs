@@ -9,6 +9,7 @@ use crossbeam::utils::CachePadded;
 use super::options::{Options, available_cores};
 use crate::kernel::simd::Simd;
 use crate::model::limits::{Flow, Limits, Ticker};
+use crate::model::score::Score;
 use crate::model::solution::{Effort, MethodEffort};
 
 /// What one search may use.
@@ -130,7 +131,7 @@ impl<'a> Context<'a> {
     }
 
     /// Tells the observer, if there is one, the best score and bound so far.
-    pub fn report(&self, score: u64, bound: u64) {
+    pub fn report(&self, score: Score, bound: Score) {
         if let Some(observer) = &self.options.observer {
             observer(score, bound);
         }

@@ -3,6 +3,7 @@
 //! A class has a [`ClassId`] for the whole solve, and a [`Position`] in each set that holds it.
 //! Kernels speak of positions. What outlives a set, such as a match, is written in ids.
 
+use super::scoring::Scoring;
 use crate::kernel::position::{Position, copies_by_position, subset_with};
 use crate::kernel::sum::{Term, Window, total};
 use crate::model::side::Side;
@@ -38,20 +39,23 @@ pub struct Elements {
     /// Ascending.
     pub ids: Vec<ClassId>,
     pub epsilon: i128,
+    pub scoring: Scoring,
 }
 
 impl Elements {
-    pub fn empty(epsilon: i128) -> Self {
-        Self::with_capacity(epsilon, 0)
+    /// None of these, with room for so many `classes`.
+    pub fn emptied(&self, classes: usize) -> Self {
+        Self::with_capacity(self.epsilon, self.scoring, classes)
     }
 
     /// Empty, with room for so many `classes`.
-    pub fn with_capacity(epsilon: i128, classes: usize) -> Self {
+    pub fn with_capacity(epsilon: i128, scoring: Scoring, classes: usize) -> Self {
         Self {
             terms: Vec::with_capacity(classes),
             sides: Vec::with_capacity(classes),
             ids: Vec::with_capacity(classes),
             epsilon,
+            scoring,
         }
     }
 
@@ -195,7 +199,7 @@ impl Elements {
 
     /// The same classes with `count(position)` copies each. Those with none are dropped.
     pub fn with_counts(&self, mut count: impl FnMut(Position) -> u32) -> Self {
-        let mut subset = Self::with_capacity(self.epsilon, self.class_count().min(MOST_RESERVED));
+        let mut subset = self.emptied(self.class_count().min(MOST_RESERVED));
         for (position, term) in Position::all(self.class_count()).zip(&self.terms) {
             let count = count(position);
             if count > 0 {
@@ -209,7 +213,7 @@ impl Elements {
     pub fn only<'a>(&self, groups: impl IntoIterator<Item = &'a Group>) -> Self {
         let mut ids: Group = groups.into_iter().flatten().copied().collect();
         ids.sort_unstable();
-        let mut part = Self::with_capacity(self.epsilon, ids.len().min(self.class_count()));
+        let mut part = self.emptied(ids.len().min(self.class_count()));
         for copies in ids.chunk_by(ClassId::eq) {
             let position = self.position_of(copies[0]);
             let term = Term { count: copies.len() as u32, ..self.terms[position] };
@@ -247,9 +251,9 @@ impl Elements {
             terms: self.terms[kept.clone()].to_vec(),
             sides: self.sides[kept.clone()].to_vec(),
             ids: self.ids[kept].to_vec(),
-            epsilon: self.epsilon,
+            ..*self
         };
-        if matchable.side_lens().contains(&0) { Self::empty(self.epsilon) } else { matchable }
+        if matchable.side_lens().contains(&0) { self.emptied(0) } else { matchable }
     }
 }
 

@@ -14,6 +14,7 @@ mod parallel;
 mod problem;
 mod reference;
 mod refutation;
+mod scoring;
 mod search;
 mod turns;
 mod wide;
@@ -31,9 +32,6 @@ use context::Context;
 use options::{Options, Solver};
 use outcome::Outcome;
 use problem::Problem;
-
-/// One element of each side, and the match itself. A bound below this is a bound of 0.
-const LEAST_POSITIVE_SCORE: usize = 3;
 
 /// Solves `instance`. Every answer has passed [`verify`](crate::verify), and no bound is below
 /// its score.
@@ -72,16 +70,11 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Solution, Error> 
         Solver::Lattice => lattice::solve(&Problem::new(instance), &context),
     };
     let elapsed = started.elapsed();
-    let Outcome { matches, status, upper_bound } = outcome.verified(instance)?;
     let solution = Solution {
-        matches,
-        status,
-        upper_bound,
-        elapsed,
-        solver: options.solver.name(),
         backend: (options.solver == Solver::Milp).then(|| options.chosen_backend().name()),
         effort: context.effort(elapsed),
+        ..outcome.verified(instance, options.solver, elapsed)?
     };
-    log::info!("ended as {status}, with the score {}", solution.score());
+    log::info!("ended as {}, with the score {}", solution.status, solution.score);
     Ok(solution)
 }

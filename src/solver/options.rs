@@ -10,6 +10,7 @@ use super::milp::backend::Backend;
 use crate::kernel::simd::Simd;
 use crate::model::amount::Amount;
 use crate::model::error::{Error, quoted};
+use crate::model::score::Score;
 
 const AUTO_TIME_LIMIT: Duration = Duration::from_secs(10);
 const PAPERS_TIME_LIMIT: Duration = Duration::from_secs(90);
@@ -107,7 +108,7 @@ impl fmt::Display for Solver {
 }
 
 /// Told the best score and bound so far, every few milliseconds of an anytime solver.
-pub(crate) type Observer = Arc<dyn Fn(u64, u64) + Send + Sync>;
+pub(crate) type Observer = Arc<dyn Fn(Score, Score) + Send + Sync>;
 
 /// Told each piece of work as it ends, on its own thread: its name, and when it began.
 pub(crate) type Tracer = Arc<dyn Fn(&'static str, Instant) + Send + Sync>;

@@ -1,27 +1,48 @@
 //! What a solver hands back, and the checks that it must pass before anyone sees it.
 
+use std::time::Duration;
+
+use super::options::Solver;
 use crate::model::error::Error;
 use crate::model::instance::Instance;
-use crate::model::solution::{Match, Status};
+use crate::model::score::Score;
+use crate::model::solution::{Effort, Match, Solution, Status};
 use crate::model::verify::{verify, verify_claims};
 
 pub struct Outcome {
     pub matches: Vec<Match>,
     pub status: Status,
-    pub upper_bound: Option<u64>,
+    pub upper_bound: Option<Score>,
 }
 
 impl Outcome {
     /// The outcome in its canonical order, unless a match is false or the matches refute a claim.
-    pub fn verified(mut self, instance: &Instance) -> Result<Self, Error> {
+    pub fn verified(
+        mut self,
+        instance: &Instance,
+        solver: Solver,
+        elapsed: Duration,
+    ) -> Result<Solution, Error> {
         for found in &mut self.matches {
             found.a.sort_unstable();
             found.b.sort_unstable();
         }
         self.matches.sort_unstable();
-        let score = verify(instance, &self.matches)?;
-        verify_claims(score, Some(self.status), self.upper_bound)?;
-        Ok(self)
+        let Self { matches, status, upper_bound: bound } = self;
+        verify(instance, &matches)?;
+        let score = instance.score(matches.iter().map(Match::len).sum(), matches.len());
+        verify_claims(score, Some(status), bound)?;
+        Ok(Solution {
+            matches,
+            status,
+            upper_bound: bound.filter(|_| instance.weight == Score::ONE).and_then(Score::whole),
+            elapsed,
+            score,
+            bound,
+            solver: solver.name(),
+            backend: None,
+            effort: Effort::default(),
+        })
     }
 }
 
@@ -32,9 +53,10 @@ mod tests {
     #[test]
     fn a_claim_that_the_verified_score_refutes_is_refused() {
         let instance = Instance::from_json(r#"{"a": [5], "b": [2, 3]}"#).unwrap();
-        let refusal = |status, bound| {
+        let refusal = |status, bound: u64| {
             let matches = vec![Match::new(vec![0], vec![0, 1])];
-            Outcome { matches, status, upper_bound: Some(bound) }.verified(&instance).err()
+            let outcome = Outcome { matches, status, upper_bound: Some(bound.into()) };
+            outcome.verified(&instance, Solver::Auto, Duration::ZERO).err()
         };
         let rejected = |cause: &str| Some(Error::Verification(cause.into()));
         for status in [Status::Optimal, Status::Maximal, Status::Found, Status::Limit] {

@@ -10,6 +10,7 @@ use super::Outcome;
 use super::context::{Context, Counter};
 use super::elements::{ClassId, Elements, Group, gcd};
 use super::greedy::{FindMatch, Finding, Free, run_greedy};
+use super::scoring::Scoring;
 use crate::kernel::sum::{Sum, Term, Window};
 use crate::model::instance::Instance;
 use crate::model::limits::Flow;
@@ -72,7 +73,8 @@ impl<'a> Problem<'a> {
         let in_units = |value: i128| if unit == 1 { value } else { value / unit };
         let classes = sorted.chunk_by(|x, y| x.value == y.value && x.side == y.side);
         let class_count = classes.clone().count();
-        let mut elements = Elements::with_capacity(in_units(epsilon), class_count);
+        let mut elements =
+            Elements::with_capacity(in_units(epsilon), Scoring::new(instance), class_count);
         let mut class_starts = Vec::with_capacity(class_count);
         let mut start = 0;
         for class in classes {

@@ -7,6 +7,7 @@ use super::statistics::geometric_mean;
 use super::summary::{Group, SameSeed, Summary, grouped};
 use crate::harness::plan::RowKey;
 use crate::harness::runs::Record;
+use crate::model::score::Score;
 
 /// A lead counts where the solver needed this long. Below it, start-up would decide the ratio.
 const LEAD_COUNTS_FROM_SECONDS: f64 = 1.0;
@@ -73,8 +74,9 @@ impl Matchup<'_> {
     /// On how many instances the solver's score compares so with the baseline's. A missing answer
     /// counts as 0.
     pub fn count_scores(&self, order: Ordering) -> usize {
-        let compare =
-            |pair: &SameSeed| pair.own.score.unwrap_or(0).cmp(&pair.other.score.unwrap_or(0));
+        let compare = |pair: &SameSeed| {
+            pair.own.score.unwrap_or_default().cmp(&pair.other.score.unwrap_or_default())
+        };
         self.pairs.iter().filter(|pair| compare(pair) == order).count()
     }
 
@@ -88,7 +90,7 @@ impl Matchup<'_> {
 }
 
 fn lead(pair: &SameSeed) -> Option<f64> {
-    let score = pair.own.score.filter(|&score| score > 0)?;
+    let score = pair.own.score.filter(|&score| score > Score::ZERO)?;
     let needed = pair.own.reached(score).filter(|&seconds| seconds >= LEAD_COUNTS_FROM_SECONDS)?;
     Some(needed / pair.other.reached(score).unwrap_or(f64::INFINITY))
 }

@@ -8,6 +8,7 @@ use super::statistics::{Point, mean, shifted_geometric_mean};
 use super::summary::{Group, grouped};
 use crate::harness::plan::RowKey;
 use crate::harness::runs::Record;
+use crate::model::score::Score;
 
 /// Added to each time for the geometric mean, so that microseconds do not decide it.
 pub const SHIFT_SECONDS: f64 = 0.01;
@@ -24,7 +25,7 @@ pub struct Contest<'a> {
     pub instance: &'a Record,
     pub family: Option<&'a str>,
     /// Stated or reached. Where one match is enough, it is 1 or 0.
-    pub best: u64,
+    pub best: Score,
     /// The longest of its time limits.
     pub horizon: f64,
     /// By entrant.
@@ -122,19 +123,22 @@ impl<'a> Field<'a> {
 impl<'a> Contest<'a> {
     fn without_entries(records: &[&'a Record]) -> Self {
         let instance = records[0];
-        let best =
-            records.iter().filter_map(|own| own.score.max(own.best_known)).max().unwrap_or(0);
+        let best = records
+            .iter()
+            .filter_map(|own| own.score.max(own.best_known))
+            .max()
+            .unwrap_or_default();
         Self {
             instance,
             family: records.iter().find_map(|own| own.family.as_deref()),
-            best: if instance.first { best.min(1) } else { best },
+            best: instance.counted(best),
             horizon: records.iter().map(|own| own.time_limit).fold(0.0, f64::max),
             entries: BTreeMap::new(),
         }
     }
 
-    fn gap_at(&self, score: u64) -> f64 {
-        self.best.saturating_sub(score) as f64 / self.best.max(1) as f64
+    fn gap_at(&self, score: Score) -> f64 {
+        self.best.shortfall(score)
     }
 
     pub fn gap(&self, record: &Record) -> f64 {
@@ -143,7 +147,7 @@ impl<'a> Contest<'a> {
 
     /// Everyone starts with a score of 0, so there the race is to prove that no more can be had.
     pub fn seconds_to_best(&self, record: &Record) -> Option<f64> {
-        if self.best == 0 {
+        if self.best == Score::ZERO {
             record.finished_in().filter(|_| record.is_proven())
         } else {
             record.reached(self.best)
@@ -154,7 +158,7 @@ impl<'a> Contest<'a> {
     pub fn gap_over_time(&self, record: &Record) -> Vec<Point> {
         let Some(score) = record.score else { return vec![Point { x: 0.0, y: 1.0 }] };
         let rises = record.trace.iter().map(|rise| (rise.seconds, rise.score));
-        let mut points = vec![Point { x: 0.0, y: self.gap_at(0) }];
+        let mut points = vec![Point { x: 0.0, y: self.gap_at(Score::ZERO) }];
         for (seconds, score) in rises.chain(record.seconds.zip(Some(score))) {
             let last = points[points.len() - 1];
             if self.gap_at(score) < last.y {
@@ -173,7 +177,7 @@ impl<'a> Contest<'a> {
         }
         let gap = self.gap(record);
         Measures {
-            score: record.score.unwrap_or(0) as f64,
+            score: record.score.unwrap_or_default().as_float(),
             reached: f64::from(gap == 0.0),
             // A better score disproves the claim.
             proven: f64::from(record.is_proven() && gap == 0.0),

@@ -10,3 +10,4 @@ pub mod signed_ranks;
 pub mod standings;
 pub mod statistics;
 pub mod summary;
+pub mod weights;

@@ -35,7 +35,7 @@ impl<'a> Pace<'a> {
             let records = all.iter().flat_map(|summary| &summary.records);
             let alike = records
                 .filter(|own| (own.seed, own.solver_seed) == (record.seed, record.solver_seed));
-            alike.filter_map(|own| own.score).min().unwrap_or(0)
+            alike.filter_map(|own| own.score).min().unwrap_or_default()
         };
         let rate = |record: &Record| Some(record.steps()? as f64 / record.seconds?);
         // Without a trace, all that is known is that the score was there in the end.
@@ -48,7 +48,7 @@ impl<'a> Pace<'a> {
         Self {
             key: summary.key,
             steps_per_second: geometric_mean(summary.values(rate).into_iter()),
-            target: mean(&summary.values(|record| Some(target(record) as f64))).unwrap_or(0.0),
+            target: mean(&summary.values(|record| Some(target(record).as_float()))).unwrap_or(0.0),
             seconds_to_target: geometric_mean(summary.values(time).into_iter()),
             steps_ratio: ratio(&|pair| Some(rate(pair.own)? / rate(pair.other)?)),
             speed_up: ratio(&|pair| Some(time(pair.other)? / time(pair.own)?)),

@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::field::{Contest, Field, Measures, SHIFT_SECONDS};
 use super::signed_ranks::{corrected_by_holm, wilcoxon};
 use super::summary::grouped;
+use crate::model::score::Score;
 
 /// Of the instances whose benchmark has no name, where others have one.
 pub const UNNAMED_FAMILY: &str = "unnamed";
@@ -116,7 +117,8 @@ fn measures(contest: &Contest, entrant: usize) -> Option<Measures> {
 impl Totals {
     fn new(contests: &[&Contest], of: impl Fn(&Contest) -> Option<Measures>) -> Option<Self> {
         let all: Vec<Measures> = contests.iter().filter_map(|own| of(own)).collect();
-        let without_match = contests.iter().filter(|own| own.best == 0).filter_map(|own| of(own));
+        let without_match =
+            contests.iter().filter(|own| own.best == Score::ZERO).filter_map(|own| of(own));
         (!all.is_empty()).then(|| Self {
             instances: all.len(),
             mean: Measures::mean(&all),

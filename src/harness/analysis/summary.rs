@@ -64,12 +64,12 @@ impl<'a> Summary<'a> {
 
     /// Of all valid answers, also those that a limit has cut short.
     pub fn scores(&self) -> Vec<f64> {
-        self.values(|record| Some(record.score? as f64))
+        self.values(|record| Some(record.score?.as_float()))
     }
 
     /// `None` if the solver gives no bounds.
     pub fn mean_gap(&self) -> Option<f64> {
-        mean(&self.values(|record| Some(record.upper_bound?.saturating_sub(record.score?) as f64)))
+        mean(&self.values(|record| Some(record.upper_bound?.above(record.score?)?.as_float())))
     }
 
     pub fn finished(&self) -> impl Iterator<Item = &'a Record> {

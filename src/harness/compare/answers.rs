@@ -75,8 +75,9 @@ fn old_ever_timed_out(pairs: &[Pair], seed: u64) -> bool {
 fn has_collapsed(same_seed: &[&Pair]) -> bool {
     let worst_old = same_seed.iter().filter_map(|pair| pair.old.score).min();
     let best_new = same_seed.iter().filter_map(|pair| pair.new.score).max();
-    let is_far_below =
-        worst_old.zip(best_new).is_some_and(|(old, new)| (new as f64) < COLLAPSE * old as f64);
+    let is_far_below = worst_old
+        .zip(best_new)
+        .is_some_and(|(old, new)| new.as_float() < COLLAPSE * old.as_float());
     is_far_below && same_seed.iter().copied().any(old_timed_out)
 }
 
@@ -85,7 +86,7 @@ fn scores_lower_at_limit(pairs: &[Pair], risk: f64) -> bool {
     let changes: Vec<f64> = pairs
         .iter()
         .filter(|pair| old_timed_out(pair))
-        .filter_map(|pair| Some(pair.new.score? as f64 - pair.old.score? as f64))
+        .filter_map(|pair| Some(pair.new.score?.as_float() - pair.old.score?.as_float()))
         .collect();
     Interval::of_trimmed_mean(&changes, risk).is_some_and(|change| change.high < 0.0)
 }

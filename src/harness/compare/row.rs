@@ -156,7 +156,7 @@ fn work_change(pairs: &[Pair]) -> Option<f64> {
 }
 
 fn mean_score<'a>(records: impl Iterator<Item = &'a Record>) -> Option<f64> {
-    let scores: Vec<f64> = records.filter_map(|record| Some(record.score? as f64)).collect();
+    let scores: Vec<f64> = records.filter_map(|record| Some(record.score?.as_float())).collect();
     mean(&scores)
 }
 

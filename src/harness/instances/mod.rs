@@ -75,12 +75,13 @@ impl Reading {
         }
         let [a, b] = &lists;
         let instance = Instance::at_common_scale([a, b], self.epsilon.unwrap_or(Amount::ZERO))?;
-        Ok(Described { instance, name, best_known: None })
+        Ok(Described { instance, name, best_known: None }.weighted(self.weight)?)
     }
 
     /// One object, one after another as in JSON lines, or a list of them.
     fn json_values(&self, text: &str) -> Result<Vec<Described>, LayoutError> {
-        let read = |text| Described::from_json(text, self.epsilon, self.decimals);
+        let read =
+            |text| Described::from_json(text, self.epsilon, self.decimals)?.weighted(self.weight);
         let values: Result<Vec<&RawValue>, _> =
             serde_json::Deserializer::from_str(text).into_iter().collect();
         let mut values = values.map_err(|error| InstanceError::Malformed(error.to_string()))?;

@@ -6,6 +6,7 @@ use crate::statement::DecimalMark;
 #[derive(Clone, Default)]
 pub struct Reading {
     pub epsilon: Option<Amount>,
+    pub weight: Option<Amount>,
     /// The amounts are rounded to so many decimal places.
     pub decimals: Option<u32>,
     /// The headers or numbers of a table's columns for `a` and `b`.

@@ -65,7 +65,7 @@ fn the_libraries_layouts_give_capacities_and_weights() {
 fn json_lines_keep_their_names_and_best_known_scores() {
     let lines = "{\"a\":[1],\"b\":[1],\"name\":\"x\",\"best_known\":3}\n\n{\"a\":[2],\"b\":[3]}\n";
     assert_eq!(read(lines).unwrap(), ["x: 1 / 1", "2 / 3"]);
-    assert_eq!(Reading::default().all_in(lines.into()).unwrap()[0].best_known, Some(3));
+    assert_eq!(Reading::default().all_in(lines.into()).unwrap()[0].best_known, Some(3.into()));
 }
 
 #[test]

@@ -7,6 +7,7 @@ use super::protocol::Draw;
 use crate::harness::files::hash_json;
 use crate::harness::plan::{Plan, Source};
 use crate::harness::runs::{Breach, Evidence, Record, Run, RunError, evidence};
+use crate::model::score::Score;
 use crate::model::verify::verify_answer;
 
 /// Why a record is not borne out.
@@ -19,7 +20,7 @@ pub enum Doubt {
     #[error("its instance is not the one that was solved")]
     OtherInstance,
     #[error("its answer scores {0}, which is not what the run says")]
-    OtherScore(u64),
+    OtherScore(Score),
     #[error(transparent)]
     Rejected(#[from] crate::Error),
 }

@@ -9,6 +9,7 @@ use super::protocol::{Draw, Reply, WORKER_ARGUMENT};
 use crate::harness::files::{hash_json, without_folders};
 use crate::harness::plan::Case;
 use crate::harness::runs::{Breach, CaseStatus, Evidence, Improvement, Latency, Record};
+use crate::model::score::Score;
 use crate::model::size::show_size;
 use crate::model::text::printable;
 use crate::model::verify::verify_answer;
@@ -41,7 +42,7 @@ enum Failure {
     #[error("it took more than its {} of memory", show_size(*limit as u64))]
     Memory { limit: usize },
     #[error("its trace or its bounds contradict its score of {score}")]
-    FalseTrace { score: u64 },
+    FalseTrace { score: Score },
     #[error("its output is not an answer: {0}")]
     Garbled(serde_json::Error),
     #[error("it returned no answer")]
@@ -84,7 +85,10 @@ impl Judge {
         Self {
             instance: draw.instance.clone(),
             memory_limit: case.settings.memory(),
-            blank_record: Record::new(case, hash_json(&draw.input)),
+            blank_record: Record {
+                weight: draw.instance.as_ref().and_then(|instance| instance.stated_weight()),
+                ..Record::new(case, hash_json(&draw.input))
+            },
             blank_evidence: Evidence::new(case, command),
         }
     }
@@ -157,6 +161,7 @@ impl Judge {
             status: answer.status.map_or(CaseStatus::Answered, CaseStatus::from),
             score,
             upper_bound: answer.upper_bound,
+            matches: self.instance.as_ref().map(|_| answer.matches.len()),
             backend: answer.backend.clone(),
             peak_memory: reply.peak_memory,
             effort: reply.effort.clone(),
@@ -182,8 +187,9 @@ fn cut_off_at_limit(record: &mut Record) {
     let is_in_time = |change: &Improvement| change.seconds <= limit;
     record.trace.retain(is_in_time);
     record.bounds.retain(is_in_time);
-    record.score = record.trace.iter().map(|rise| rise.score).max().or(Some(0));
+    record.score = record.trace.iter().map(|rise| rise.score).max().or(Some(Score::ZERO));
     record.upper_bound = record.bounds.iter().map(|fall| fall.score).min();
+    record.matches = None;
     record.status = CaseStatus::Limit;
     record.breaches.push(Breach::Late);
 }

@@ -84,7 +84,9 @@ pub struct Draw {
 impl Draw {
     pub fn new(source: &Source, seed: u64) -> Result<Self, Error> {
         let instance = match source {
-            Source::Generated(config) => Arc::new(config.generate(seed)?),
+            Source::Generated(config, weight) => {
+                Arc::new(config.generate(seed)?.with_weight(*weight)?)
+            }
             Source::File(instance) => instance.clone(),
             Source::Ledger(config) => {
                 let input = Input::Ledger { config: config.clone(), seed };

@@ -15,6 +15,7 @@ use crate::harness::plan::{Sampling, Settings, SettingsError};
 use crate::harness::runs::ByYardstick;
 use crate::harness::runs::{Improvement, peak_memory};
 use crate::model::json::Answer;
+use crate::model::score::Score;
 use crate::solver::options::Observer;
 use crate::{Error, Instance, Solution, Status};
 
@@ -148,7 +149,7 @@ fn tracing_observer(trace: SharedTrace) -> Observer {
     Arc::new(move |score, bound| {
         let Ok(mut trace) = trace.lock() else { return };
         let now_at = |score| Improvement { seconds: started.elapsed().as_secs_f64(), score };
-        if score > trace.scores.last().map_or(0, |last| last.score) {
+        if score > trace.scores.last().map_or(Score::ZERO, |last| last.score) {
             trace.scores.push(now_at(score));
         }
         if trace.bounds.last().is_none_or(|last| bound < last.score) {
@@ -172,7 +173,7 @@ fn measure_solver(json: &str, settings: &Settings, sampler: Sampler) -> Result<R
             fastest = sample.time;
             reply.effort = solution.effort.clone();
         }
-        let scores_least = worst.as_ref().is_none_or(|worst| solution.score() <= worst.score());
+        let scores_least = worst.as_ref().is_none_or(|worst| solution.score <= worst.score);
         if scores_least || sample.status == Status::Limit {
             let trace = trace.lock().map(|trace| trace.clone()).unwrap_or_default();
             reply.trace = trace.scores;
@@ -198,7 +199,7 @@ fn measure_ledger(
         let trial = ledger.reconcile(&options)?;
         reply.answer = Some(Answer {
             status: Some(trial.status),
-            score: Some(trial.score),
+            score: Some(trial.score.into()),
             ..Answer::default()
         });
         reply.quality = trial.counts;

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::settings::{Sampling, Settings};
 use super::source::Source;
 use crate::harness::files::hash_json;
+use crate::model::score::Score;
 
 pub struct Case {
     pub key: RowKey,
@@ -15,7 +16,7 @@ pub struct Case {
     pub seed: u64,
     pub source: Source,
     pub family: Option<String>,
-    pub best_known: Option<u64>,
+    pub best_known: Option<Score>,
     pub settings: Settings,
     pub sampling: Sampling,
     /// The solver that the speed-up is measured against.
@@ -46,7 +47,7 @@ impl Case {
     pub fn fingerprint(&self) -> String {
         let file_content = match &self.source {
             Source::File(instance) => instance.to_json(),
-            Source::Generated(_) | Source::Ledger(_) => String::new(),
+            Source::Generated(..) | Source::Ledger(_) => String::new(),
         };
         let command = self.external.as_ref().map(|external| &external.template);
         hash_json(&(&self.key, self.seed, &self.settings, command, file_content))

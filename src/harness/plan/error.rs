@@ -56,6 +56,10 @@ pub enum BenchmarkError {
     Parameter { solver: String, name: String, cause: String },
     #[error("epsilon")]
     Epsilon(#[source] crate::Error),
+    #[error("weight")]
+    Weight(#[source] crate::Error),
+    #[error("{config} is a ledger, which takes no weight")]
+    WeightOfLedger { config: String },
     #[error("{solver} cannot run on {config}: ledgers and {RECONCILE} go together")]
     UnsuitedSolver { solver: String, config: String },
     #[error("more than {MAX_CASES} cases")]

@@ -11,11 +11,34 @@ use super::selection::Selection;
 use super::source::{Source, read_instances};
 use super::suite::{Benchmark, Suite};
 use crate::harness::instances::Reading;
+use crate::model::score::Score;
+use crate::{Amount, Instance};
 
+#[derive(Clone)]
 pub(super) struct Input {
     pub name: String,
     pub source: Source,
-    pub best_known: Option<u64>,
+    pub best_known: Option<Score>,
+}
+
+impl Input {
+    /// At another `weight` it is another instance, with a name of its own.
+    fn weighted(&self, weight: Amount, suite: &Suite) -> Result<Self, BenchmarkError> {
+        let source = match &self.source {
+            Source::Generated(_, own) if *own == weight => return Ok(self.clone()),
+            Source::File(instance) if instance.weight() == weight => return Ok(self.clone()),
+            Source::Generated(config, _) => Source::Generated(config.clone(), weight),
+            Source::File(instance) => {
+                let weighted = Instance::clone(instance).with_weight(weight);
+                Source::File(Arc::new(weighted.map_err(BenchmarkError::Weight)?))
+            }
+            Source::Ledger(config) => {
+                return Err(BenchmarkError::WeightOfLedger { config: config.clone() });
+            }
+        };
+        let name = format!("{}-w{weight}", self.name);
+        Ok(Self { best_known: suite.best_known.get(&name).copied(), name, source })
+    }
 }
 
 pub(super) fn inputs(
@@ -55,13 +78,26 @@ pub(super) fn inputs(
             }
         }
     }
-    Ok(inputs)
+    let Some(weights) = weights(benchmark)? else { return Ok(inputs) };
+    let each =
+        inputs.iter().flat_map(|input| weights.iter().map(|&own| input.weighted(own, suite)));
+    each.collect()
+}
+
+fn weights(benchmark: &Benchmark) -> Result<Option<Vec<Amount>>, BenchmarkError> {
+    let Some(stated) = &benchmark.weight else { return Ok(None) };
+    let values = stated.as_array().map_or(std::slice::from_ref(stated), Vec::as_slice);
+    // Any instance refuses what is no weight, and writes it in its shortest form.
+    let empty = || Instance::new(&[], &[], Amount::ZERO);
+    let weight = |value| Ok(empty()?.with_weight(as_text(value).parse()?)?.weight());
+    values.iter().map(weight).collect::<Result<_, _>>().map(Some).map_err(BenchmarkError::Weight)
 }
 
 fn reading(benchmark: &Benchmark) -> Result<Reading, BenchmarkError> {
     let epsilon = benchmark.epsilon.as_ref().map(|value| as_text(value).parse()).transpose();
     Ok(Reading {
         epsilon: epsilon.map_err(BenchmarkError::Epsilon)?,
+        weight: None,
         decimals: None,
         columns: benchmark.columns.clone(),
         decimal_mark: benchmark.decimal_mark,

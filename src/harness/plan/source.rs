@@ -9,11 +9,13 @@ use crate::harness::instances::{LayoutError, MAX_BYTES, Reading};
 use crate::harness::ledger::LedgerConfig;
 use crate::model::generate::Config;
 use crate::model::json::Described;
-use crate::{Error, Instance, Side};
+use crate::model::score::Score;
+use crate::{Amount, Error, Instance, Side};
 
 #[derive(Clone)]
 pub enum Source {
-    Generated(Config),
+    /// With the weight of a match.
+    Generated(Config, Amount),
     File(Arc<Instance>),
     /// The name of a [`LedgerConfig`].
     Ledger(String),
@@ -38,7 +40,7 @@ impl Source {
             config.parse::<LedgerConfig>()?;
             return Ok(Self::Ledger(config.into()));
         }
-        Ok(Self::Generated(config.parse()?))
+        Ok(Self::Generated(config.parse()?, 1.into()))
     }
 
     /// The one instance of a file.
@@ -50,9 +52,9 @@ impl Source {
     }
 
     /// A score that every instance of a configuration can reach.
-    pub(super) fn planted_score(&self) -> Option<u64> {
-        let Self::Generated(config) = self else { return None };
-        config.known_score().map(|known| known.score)
+    pub(super) fn planted_score(&self) -> Option<Score> {
+        let Self::Generated(config, _) = self else { return None };
+        config.known_score().map(|known| known.score.into())
     }
 
     /// The hash by which records know an instance from a file: that of a worker's input.

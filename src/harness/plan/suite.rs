@@ -9,6 +9,7 @@ use serde::Deserialize;
 
 use super::file_list::{FileEntry, FileListError, FileNames};
 use crate::harness::files::{FileError, file_name, read_text};
+use crate::model::score::Score;
 use crate::model::text::printable;
 use crate::statement::DecimalMark;
 
@@ -30,7 +31,7 @@ macro_rules! built_in {
     };
 }
 
-pub(super) const BUILT_IN: [BuiltIn; 9] = [
+pub(super) const BUILT_IN: [BuiltIn; 10] = [
     built_in!("paper"),
     built_in!("quick"),
     built_in!("kernels"),
@@ -40,6 +41,7 @@ pub(super) const BUILT_IN: [BuiltIn; 9] = [
     built_in!("ledger"),
     built_in!("wide"),
     built_in!("everyday"),
+    built_in!("weights"),
 ];
 
 #[derive(Debug, thiserror::Error)]
@@ -86,7 +88,7 @@ pub struct Suite {
     pub built_in: BTreeMap<String, Tuned>,
     /// Scores, by the names of instances from files.
     #[serde(default)]
-    pub best_known: BTreeMap<String, u64>,
+    pub best_known: BTreeMap<String, Score>,
     #[serde(skip)]
     pub(super) file_names: FileNames,
     /// What relative paths start from.
@@ -106,6 +108,8 @@ pub struct Benchmark {
     pub configs: Vec<String>,
     /// Once the suite is loaded, none is a folder or a pattern.
     pub files: Vec<FileEntry>,
+    /// Of a match in the score: one, or a list that makes an instance of each.
+    pub weight: Option<toml::Value>,
     /// These three say how the files are read.
     pub epsilon: Option<toml::Value>,
     pub columns: Option<[String; 2]>,

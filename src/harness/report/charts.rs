@@ -11,9 +11,12 @@ use crate::harness::analysis::published;
 use crate::harness::analysis::scaling::{SpeedUp, curves};
 use crate::harness::analysis::statistics::{Point, mean};
 use crate::harness::analysis::summary::{Summary, grouped};
+use crate::harness::analysis::weights::{Trade, trades};
 
-pub const NAMES: [&str; 9] =
-    ["anytime", "gaps", "cactus", "profile", "scores", "threads", "growth", "latency", "progress"];
+pub const NAMES: [&str; 10] = [
+    "anytime", "gaps", "cactus", "profile", "scores", "threads", "growth", "latency", "progress",
+    "weights",
+];
 
 /// Those that have something to show.
 pub fn figures(findings: &Findings) -> Vec<Figure> {
@@ -29,6 +32,7 @@ pub fn figures(findings: &Findings) -> Vec<Figure> {
         run.is_sweep().then(|| growth(summaries, legend).draw()).flatten(),
         histograms::draw(summaries, legend),
         progress::draw(summaries, legend),
+        weights(findings).draw(),
     ];
     figures.into_iter().flatten().collect()
 }
@@ -55,6 +59,22 @@ fn score_points(summaries: &[&Summary]) -> Vec<Point> {
         Some(Point { x: papers, y: mean(&summary.scores())? })
     };
     summaries.iter().copied().filter_map(point).collect()
+}
+
+fn weights(Findings { run, legend, .. }: &Findings) -> Plot {
+    let dot = |trade: Trade| {
+        let name = format!("{}, weight {}", legend.name(legend.place(trade.key)), trade.weight);
+        let point = Point { x: trade.matches, y: trade.matched };
+        Series { marks: Marks::Dots { tips: Vec::new() }, ..Series::line(name, vec![point]) }
+    };
+    Plot {
+        name: "weights",
+        title: "Matched elements against matches, by the weight of a match".into(),
+        x_axis: Axis::linear("mean matches"),
+        y_axis: Axis::linear("mean matched elements"),
+        series: trades(&run.records).into_iter().map(dot).collect(),
+        diagonal: None,
+    }
 }
 
 fn speed_ups(summaries: &[Summary], cores: usize) -> Plot {

@@ -7,6 +7,7 @@ use super::svg::Figure;
 use crate::harness::analysis::statistics::{Point, mean};
 use crate::harness::analysis::summary::{Summary, grouped};
 use crate::harness::runs::{Improvement, Record};
+use crate::model::score::Score;
 
 /// The slowest configurations get a panel each.
 const MOST_PANELS: usize = 6;
@@ -58,7 +59,7 @@ fn panel(solvers: &[&Summary], legend: &Legend) -> Plot {
 /// ended with.
 fn mean_over_time(
     summary: &Summary,
-    course: fn(&Record) -> (&[Improvement], Option<u64>),
+    course: fn(&Record) -> (&[Improvement], Option<Score>),
 ) -> Vec<Point> {
     let whole_course = |record: &&Record| {
         let (changes, last) = course(record);
@@ -69,7 +70,7 @@ fn mean_over_time(
     let courses: Vec<Vec<Improvement>> = summary.records.iter().filter_map(whole_course).collect();
     let mean_at = |moment: f64| {
         let value = |course: &Vec<Improvement>| {
-            Some(course.iter().rfind(|change| change.seconds <= moment)?.score as f64)
+            Some(course.iter().rfind(|change| change.seconds <= moment)?.score.as_float())
         };
         mean(&courses.iter().map(value).collect::<Option<Vec<f64>>>()?)
     };

@@ -9,6 +9,7 @@ use super::latency::Latency;
 use crate::Status;
 use crate::harness::files::is_default;
 use crate::harness::plan::{Case, CaseId, OnInstance, RowKey};
+use crate::model::score::Score;
 use crate::model::solution::Effort;
 
 /// For the yardsticks of branches, of vectors and of look-ups.
@@ -74,7 +75,7 @@ pub struct Record {
     pub family: Option<String>,
     /// As the instance's file, the suite or the generator has it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub best_known: Option<u64>,
+    pub best_known: Option<Score>,
     /// Whether one match was enough.
     #[serde(default, skip_serializing_if = "is_default")]
     pub first: bool,
@@ -83,8 +84,14 @@ pub struct Record {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub memory_limit: Option<usize>,
     pub status: CaseStatus,
-    pub score: Option<u64>,
-    pub upper_bound: Option<u64>,
+    pub score: Option<Score>,
+    pub upper_bound: Option<Score>,
+    /// The instance's, unless it is 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub weight: Option<Score>,
+    /// The matches of the answer.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub matches: Option<usize>,
     /// The median of the samples, by our clock.
     pub seconds: Option<f64>,
     /// These four are of external solvers alone. This is what one says of its time.
@@ -135,19 +142,19 @@ pub struct Record {
 
 /// When a solve reached a higher score, or a lower bound. In JSON it is `[seconds, score]`.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-#[serde(from = "(f64, u64)", into = "(f64, u64)")]
+#[serde(from = "(f64, Score)", into = "(f64, Score)")]
 pub struct Improvement {
     pub seconds: f64,
-    pub score: u64,
+    pub score: Score,
 }
 
-impl From<(f64, u64)> for Improvement {
-    fn from((seconds, score): (f64, u64)) -> Self {
+impl From<(f64, Score)> for Improvement {
+    fn from((seconds, score): (f64, Score)) -> Self {
         Self { seconds, score }
     }
 }
 
-impl From<Improvement> for (f64, u64) {
+impl From<Improvement> for (f64, Score) {
     fn from(improvement: Improvement) -> Self {
         (improvement.seconds, improvement.score)
     }
@@ -169,6 +176,8 @@ impl Record {
             status: CaseStatus::Crash,
             score: None,
             upper_bound: None,
+            weight: None,
+            matches: None,
             seconds: None,
             own_seconds: None,
             cpu_seconds: None,
@@ -223,9 +232,14 @@ impl Record {
     pub fn is_proven(&self) -> bool {
         match self.status {
             CaseStatus::Optimal => true,
-            CaseStatus::Maximal if self.score == Some(0) => true,
-            _ => self.first && self.score > Some(0),
+            CaseStatus::Maximal if self.score == Some(Score::ZERO) => true,
+            _ => self.first && self.score > Some(Score::ZERO),
         }
+    }
+
+    /// What a `score` counts for in this case. Where one match is enough, all count alike.
+    pub fn counted(&self, score: Score) -> Score {
+        if self.first { score.min(Score::ONE) } else { score }
     }
 
     pub fn is_of_ledger(&self) -> bool {
@@ -238,7 +252,7 @@ impl Record {
     }
 
     /// A score that, by this answer's word, no solution exceeds.
-    pub fn claimed_bound(&self) -> Option<u64> {
+    pub fn claimed_bound(&self) -> Option<Score> {
         if self.status == CaseStatus::Optimal { self.score } else { self.upper_bound }
     }
 
@@ -248,7 +262,7 @@ impl Record {
     }
 
     /// When the score first reached `score`. Without a trace, that is when the solve ended.
-    pub fn reached(&self, score: u64) -> Option<f64> {
+    pub fn reached(&self, score: Score) -> Option<f64> {
         if self.score? < score {
             return None;
         }

@@ -35,7 +35,7 @@ impl Certificate {
                 let coefficient = fixed_point(entry.coefficient.into(), COEFFICIENT_BITS);
                 i128::from(multipliers[entry.row as usize]) * i128::from(coefficient)
             };
-            let cost = i128::from(program.columns[column as usize].cost) << UNIT_BITS;
+            let cost = (program.columns[column as usize].cost as i128) << UNIT_BITS;
             cost - program.entries(column).iter().map(product).sum::<i128>()
         };
         let at_better_bound = |variable: &Variable, cost: i128| {

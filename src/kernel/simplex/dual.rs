@@ -117,7 +117,7 @@ impl Simplex {
         self.nonbasic.extend(self.basic.drain(..).filter(|variable| !variable.is_artificial()));
         let reduced_cost = |column: u32| {
             let own = &program.columns[column as usize];
-            f64::from(own.cost) + f64::from(own.jitter) - program.dot(column, &self.multipliers)
+            own.cost as f64 + f64::from(own.jitter) - program.dot(column, &self.multipliers)
         };
         for variable in &mut self.nonbasic {
             variable.number = reduced_cost(variable.column);

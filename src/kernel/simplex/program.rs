@@ -7,7 +7,7 @@ pub const COEFFICIENT_BITS: u32 = 20;
 
 #[derive(Clone)]
 pub struct Column {
-    pub cost: i32,
+    pub cost: usize,
     /// Added to the cost in floats only, to break the ties that would stall the simplex method.
     pub jitter: f32,
     pub low: i32,
@@ -39,7 +39,7 @@ impl Program {
     /// Adds a column that takes whole `values`. Its `entries` are rows with their coefficients.
     pub fn add(
         &mut self,
-        cost: i32,
+        cost: usize,
         values: RangeInclusive<i32>,
         entries: impl IntoIterator<Item = (u32, f32)>,
     ) -> &mut Column {

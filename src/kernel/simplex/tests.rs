@@ -16,7 +16,7 @@ fn draw(gaps: bool, random: &mut Random) -> Program {
     for _ in 0..6 {
         let first = random.below(rows as usize) as u32;
         let last = first + random.below((rows - first) as usize) as u32;
-        let cost = 1 + random.below(9) as i32;
+        let cost = 1 + random.below(9);
         let covered = (first..=last).filter(|_| !gaps || random.below(3) > 0);
         program.add(cost, 0..=2, covered.map(|row| (row, 1.0)));
     }
@@ -30,7 +30,7 @@ fn optimum(program: &Program, first: u32, room: &[f64]) -> i32 {
         let mut rest = room.to_vec();
         program.subtract(first, value.into(), &mut rest);
         let fits = rest.iter().all(|&left| left >= 0.0);
-        fits.then(|| value * column.cost + optimum(program, first + 1, &rest))
+        fits.then(|| value * column.cost as i32 + optimum(program, first + 1, &rest))
     };
     (0..=column.high).filter_map(earnings).max().unwrap()
 }

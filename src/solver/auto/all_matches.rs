@@ -71,7 +71,7 @@ fn pack(
     best: &mut BestKnown,
     ticker: &mut Ticker,
 ) -> Flow {
-    let score = len(masks.all) - len(free) + chosen.len();
+    let score = best.scoring.of(len(masks.all) - len(free), chosen.len());
     if score > best.score {
         best.offer(chosen.iter().map(|&mask| masks.group(mask)).collect());
     }
@@ -80,7 +80,7 @@ fn pack(
     for (index, &mask) in candidates.iter().enumerate() {
         // At best every reached element is matched, in matches as short as this one.
         let most_matches = masks.shorter_side_len(reached).min(len(reached) / len(mask));
-        if score + len(reached) + most_matches <= best.score {
+        if score + best.scoring.of(len(reached), most_matches) <= best.score {
             break;
         }
         let rest = masks.remove(free, mask);

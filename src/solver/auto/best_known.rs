@@ -1,12 +1,7 @@
-//! The best solution and the best bound that one search knows of.
+//! The best solution and the best bound that one search knows of, in points.
 
-use crate::solver::LEAST_POSITIVE_SCORE;
 use crate::solver::elements::Group;
-
-/// The score of disjoint matches.
-pub fn score<'a>(groups: impl IntoIterator<Item = &'a Group>) -> usize {
-    groups.into_iter().map(|group| group.len() + 1).sum()
-}
+use crate::solver::scoring::Scoring;
 
 pub struct BestKnown {
     /// Empty until a solution beats the floor.
@@ -15,16 +10,17 @@ pub struct BestKnown {
     pub score: usize,
     /// No solution scores higher. Only a floor can be above it.
     pub bound: usize,
+    pub scoring: Scoring,
 }
 
 impl BestKnown {
-    pub fn new(floor: usize, bound: usize) -> Self {
-        Self { groups: Vec::new(), score: floor, bound }
+    pub fn new(floor: usize, bound: usize, scoring: Scoring) -> Self {
+        Self { groups: Vec::new(), score: floor, bound, scoring }
     }
 
     /// Keeps the disjoint matches `groups` if they score higher.
     pub fn offer(&mut self, groups: Vec<Group>) {
-        let offered = score(&groups);
+        let offered = self.scoring.of_groups(&groups);
         if offered > self.score {
             self.score = offered;
             self.groups = groups;
@@ -33,16 +29,11 @@ impl BestKnown {
 
     /// Keeps the proven `bound` if it is lower.
     pub fn tighten(&mut self, bound: usize) {
-        self.bound = tightened(self.bound, bound);
+        self.bound = self.bound.min(self.scoring.at_most(bound));
     }
 
     /// Whether a better solution may exist.
     pub fn is_open(&self) -> bool {
         self.score < self.bound
     }
-}
-
-/// The lower of two proven bounds.
-pub fn tightened(old: usize, new: usize) -> usize {
-    old.min(if new < LEAST_POSITIVE_SCORE { 0 } else { new })
 }

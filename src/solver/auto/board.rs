@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use super::best_known::tightened;
 use super::catalog::Catalog;
 use super::counting::CountBounds;
 use super::incumbent::Incumbent;
 use crate::kernel::position::Position;
 use crate::kernel::sum::{log_expected_matches, log_subsets};
+use crate::model::instance::Instance;
+use crate::model::score::Score;
 use crate::solver::context::{Context, Resources};
 use crate::solver::elements::Elements;
 use crate::solver::wide;
@@ -18,6 +19,7 @@ const STEPS_IN_MEMORY: usize = 16;
 const WORKING_MEMORY: [usize; 2] = [256 << 10, 8 << 20];
 
 pub struct Board<'a> {
+    instance: &'a Instance,
     pub elements: &'a Elements,
     /// The number of elements.
     pub len: usize,
@@ -44,12 +46,13 @@ pub struct Board<'a> {
 }
 
 impl<'a> Board<'a> {
-    pub fn new(elements: &'a Elements, context: &'a Context<'a>) -> Self {
+    pub fn new(instance: &'a Instance, elements: &'a Elements, context: &'a Context<'a>) -> Self {
         let [least, most] = WORKING_MEMORY;
         let memory = (context.limits.memory / STEPS_IN_MEMORY).clamp(least, most);
         let log_matches = log_expected_matches(&elements.terms, elements.epsilon);
         let counts = CountBounds::new(elements);
         Self {
+            instance,
             elements,
             len: elements.len(),
             is_wide: wide::suits(elements),
@@ -60,7 +63,7 @@ impl<'a> Board<'a> {
             resources: Resources { memory, simd: context.options.simd },
             steps: 0,
             incumbent: Incumbent::new(elements),
-            bound: tightened(usize::MAX, counts.bound),
+            bound: counts.bound,
             counts,
             catalog: None,
             unmatched_sets: Vec::new(),
@@ -81,6 +84,16 @@ impl<'a> Board<'a> {
         self.bound.saturating_sub(self.score())
     }
 
+    /// The gap in elements or in matches, whichever are worth more.
+    pub fn gap_in_steps(&self) -> f64 {
+        (self.gap() as f64 / self.elements.scoring.largest_step() as f64).max(1.0)
+    }
+
+    /// The score and the bound, as users see them.
+    pub fn standing(&self) -> [Score; 2] {
+        [self.score(), self.bound].map(|points| self.elements.scoring.score(points, self.instance))
+    }
+
     /// Whether one match is all that is wanted.
     pub fn wants_first(&self) -> bool {
         self.context.options.first
@@ -88,7 +101,7 @@ impl<'a> Board<'a> {
 
     /// Keeps the proven `bound` if it is lower.
     pub fn tighten(&mut self, bound: usize) {
-        self.bound = tightened(self.bound, bound);
+        self.bound = self.bound.min(self.elements.scoring.at_most(bound));
     }
 
     /// Adds what another count has proved.

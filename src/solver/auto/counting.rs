@@ -1,4 +1,5 @@
-//! Bounds by counting. With n elements, L of them unmatched and K matches, the score is n - L + K.
+//! Bounds by counting. With n elements, L of them unmatched and K matches, the score is n - L + K
+//! at a weight of 1. At any weight it falls with L and rises with K.
 //!
 //! The unmatched elements must carry the imbalance. So leaving some number out of `a` forces a
 //! least number out of `b`, and what remains of each list limits K. The bound is the best of these
@@ -162,7 +163,7 @@ impl CountBounds {
         };
         let score_with = |left: [usize; 2]| match matches_with(left) {
             0 => 0,
-            matches => a + b - left[0] - left[1] + matches,
+            matches => elements.scoring.of(a + b - left[0] - left[1], matches),
         };
         let sums = unmatched_sums(elements, matches_with([0; 2]).min(tolerances));
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::best_known::{BestKnown, score};
+use super::best_known::BestKnown;
 use super::board::Board;
 use super::method::{BYTES_PER_ELEMENT, Estimate, Grant, Method, Search, Work, least_steps};
 use crate::model::limits::{Flow, Ticker};
@@ -64,7 +64,7 @@ impl Search for Pass<'_> {
         let is_over = goes_on != Ok(Some(true));
         // An offer takes a pass over the elements, so it must be worth that.
         let matches = self.run.matches();
-        self.score += score(&matches[self.counted..]);
+        self.score += best.scoring.of_groups(&matches[self.counted..]);
         self.counted = matches.len();
         if is_over || self.score > best.score + best.score / PASSES {
             let mut groups: Vec<Group> = matches.to_vec();

@@ -108,7 +108,7 @@ impl<'a, M: Method<'a>> Entrant<'a> for Searches<'a, M> {
             search_number: alive.number,
             steps,
             expected_steps: steps.max(grant.unbroken_steps),
-            best: BestKnown::new(board.score(), board.bound),
+            best: BestKnown::new(board.score(), board.bound, board.elements.scoring),
             wants_first: board.wants_first(),
             work: Work::Failed,
         })

@@ -6,7 +6,6 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::best_known::score;
 use crate::model::random::Random;
 use crate::model::side::Side;
 use crate::solver::elements::{ClassId, Elements, Group, take_copies};
@@ -44,6 +43,11 @@ fn differences<T: Copy, K: Ord>(x: &[T], y: &[T], key: impl Fn(T) -> K) -> [Vec<
     only
 }
 
+/// The elements of the `groups` and their number together, as a measure of work.
+pub fn size<'g>(groups: impl IntoIterator<Item = &'g Group>) -> usize {
+    groups.into_iter().map(|group| group.len() + 1).sum()
+}
+
 fn ascending<'g>(groups: impl IntoIterator<Item = &'g Group>) -> Group {
     let mut all: Group = groups.into_iter().flatten().copied().collect();
     all.sort_unstable();
@@ -79,12 +83,14 @@ pub struct Incumbent<'a> {
     /// The unmatched copies of each class, once they were needed.
     unmatched: Option<BTreeMap<ClassId, u32>>,
     pub score: usize,
+    pub size: usize,
 }
 
 impl<'a> Incumbent<'a> {
     pub fn new(elements: &'a Elements) -> Self {
         let shorter = elements.shorter_side();
-        Self { elements, shorter, slots: Vec::new(), copies: Vec::new(), unmatched: None, score: 0 }
+        let (slots, copies) = Default::default();
+        Self { elements, shorter, slots, copies, unmatched: None, score: 0, size: 0 }
     }
 
     pub fn matches(&self) -> impl Iterator<Item = &Group> {
@@ -107,11 +113,12 @@ impl<'a> Incumbent<'a> {
 
     /// Takes the disjoint matches `groups` in place of all its own, if they score higher.
     pub fn offer(&mut self, mut groups: Vec<Group>) {
-        let offered = score(&groups);
+        let offered = self.elements.scoring.of_groups(&groups);
         if offered > self.score {
             groups.iter_mut().for_each(|group| group.sort_unstable());
             self.most_wasteful_first(&mut groups);
             self.copies.resize(groups.len().max(self.copies.len()), 0);
+            self.size = size(&groups);
             self.slots = groups;
             self.unmatched = None;
             self.score = offered;
@@ -141,8 +148,8 @@ impl<'a> Incumbent<'a> {
     /// The part must be given back by [`Self::release`].
     pub fn part(&mut self, size: usize, unmatched: Group, random: &mut Random) -> Part {
         let mut part = Part { unmatched, ..Part::default() };
-        let mean_len = (self.score / self.slots.len().max(1)).saturating_sub(1).max(1);
-        let first_stride = if size >= self.score { 1 } else { 1 + random.below(4) };
+        let mean_len = (self.size / self.slots.len().max(1)).saturating_sub(1).max(1);
+        let first_stride = if size >= self.size { 1 } else { 1 + random.below(4) };
         let mut room = size;
         let mut slot = random.below(first_stride);
         while let Some(group) = self.slots.get(slot) {
@@ -192,8 +199,10 @@ impl<'a> Incumbent<'a> {
         }
         self.slots[slot] = whole.with_counts(|position| counts[position]).group();
         self.copies.resize(self.copies.len().max(self.slots.len()), 0);
-        self.score += self.slots.len() - slots_before;
-        self.slots.len() - slots_before
+        let cuts = self.slots.len() - slots_before;
+        self.score += self.elements.scoring.of(0, cuts);
+        self.size += cuts;
+        cuts
     }
 
     /// Adds each of the ascending `matches` whose elements are unmatched. Returns their number.
@@ -220,8 +229,9 @@ impl<'a> Incumbent<'a> {
     /// Returns whether it did. One without a gain must not spoil another search's part.
     pub fn apply(&mut self, part: &mut Part, change: Change) -> bool {
         let Change { removed, mut added, taken, freed } = change;
-        let lost = score(removed.iter().map(|&index| &part.matches[index]));
-        let gained = score(&added);
+        let old = removed.iter().map(|&index| &part.matches[index]);
+        let lost = self.elements.scoring.of_groups(old.clone());
+        let gained = self.elements.scoring.of_groups(&added);
         let can_remove = |&index: &usize| {
             let slot = part.slots[index];
             self.slots.get(slot) == Some(&part.matches[index])
@@ -249,6 +259,7 @@ impl<'a> Incumbent<'a> {
             }
         }
         self.score += gained - lost;
+        self.size = self.size + size(&added) - size(old);
         let mut vacant: Vec<usize> = removed.iter().map(|&index| part.slots[index]).collect();
         vacant.sort_unstable();
         for index in removed.into_iter().rev() {

@@ -50,7 +50,8 @@ impl Repair for LongCuts {
     }
 
     fn estimate(board: &Board) -> Option<Estimate> {
-        Self::table_bytes(board).map(|_| Estimate { points: 4.0, steps: 4.0 * FEWEST_STEPS })
+        let points = 4.0 * board.elements.scoring.largest_step() as f64;
+        Self::table_bytes(board).map(|_| Estimate { points, steps: 4.0 * FEWEST_STEPS })
     }
 
     /// It ends by itself. These are the steps for one subset.

@@ -74,8 +74,8 @@ fn methods<'a>(board: &Board<'a>) -> Vec<Named<'a>> {
 
 pub fn solve(problem: &Problem, context: &Context) -> Outcome {
     let elements = problem.elements.matchable();
-    let mut board = Board::new(&elements, context);
-    log::info!("counting: {} elements can be matched, bound {}", board.len, board.bound);
+    let mut board = Board::new(problem.instance, &elements, context);
+    log::info!("counting: {} elements can be matched, bound {}", board.len, board.standing()[1]);
     // Whenever a limit halts the methods, the board has a valid solution and a valid bound.
     if board.is_open()
         && let Err(cause) = portfolio::run(methods(&board), &mut board)
@@ -88,9 +88,10 @@ pub fn solve(problem: &Problem, context: &Context) -> Outcome {
         (false, score) if score == board.bound => Status::Optimal,
         _ => Status::Limit,
     };
+    let [_, bound] = board.standing();
     let mut groups = board.incumbent.into_matches();
     if context.options.first {
         groups.truncate(1);
     }
-    Outcome { matches: problem.matches(&groups), status, upper_bound: Some(board.bound as u64) }
+    Outcome { matches: problem.matches(&groups), status, upper_bound: Some(bound) }
 }

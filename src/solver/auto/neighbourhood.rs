@@ -6,10 +6,10 @@
 
 use std::marker::PhantomData;
 
-use super::best_known::{BestKnown, score};
+use super::best_known::BestKnown;
 use super::board::Board;
 use super::counting::CountBounds;
-use super::incumbent::{Change, Part};
+use super::incumbent::{self, Change, Part};
 use super::method::{
     BYTES_PER_ELEMENT, Estimate, Grant, Method, STEPS_PER_ELEMENT, Search, Work, least_steps,
 };
@@ -94,7 +94,7 @@ impl<'a, R: Repair + 'a> Method<'a> for Neighbourhoods<R> {
         let set = sets.get(grant.random.below(sets.len())).filter(|_| is_whole);
         let resources =
             Resources { memory: table_bytes.max(board.resources.memory), ..board.resources };
-        let mut job = Job::new(Elements::empty(0), steps, resources, &mut grant.random);
+        let mut job = Job::new(board.elements.emptied(0), steps, resources, &mut grant.random);
         job.unmatched_set = set.map(|set| board.elements.group_at(set));
         Some(Neighbourhood {
             all: board.elements,
@@ -141,21 +141,22 @@ impl<R: Repair> Search for Neighbourhood<'_, R> {
         let Part { matches, unmatched, .. } = &self.part;
         if let Some(job) = self.job.take() {
             let elements = self.all.only(matches.iter().chain([unmatched])).matchable();
-            ticker.spend(4 * STEPS_PER_ELEMENT * (score(matches) + unmatched.len()))?;
+            ticker.spend(4 * STEPS_PER_ELEMENT * (incumbent::size(matches) + unmatched.len()))?;
             let bound = CountBounds::new(&elements).bound;
+            let score = elements.scoring.of_groups(matches);
             // One point less lets an equally good repair through.
-            let own = BestKnown::new(score(matches).saturating_sub(1), bound);
-            let is_hopeful = score(matches) < bound;
+            let own = BestKnown::new(score.saturating_sub(1), bound, elements.scoring);
             let start = || (R::new(Job { elements, matches: matches.clone(), ..job }), own);
-            self.repair = is_hopeful.then(start);
+            self.repair = (score < bound).then(start);
         }
         let Some((repair, own)) = &mut self.repair else { return Ok(Work::Done) };
         let work = repair.step(own, ticker);
         if !own.groups.is_empty() {
             let matches = std::mem::take(&mut own.groups);
+            let steps = STEPS_PER_ELEMENT * incumbent::size(&matches);
             let all = if self.is_whole { matches.clone() } else { Vec::new() };
             self.change = Some((self.is_current.then(|| self.part.change_to(matches)), all));
-            ticker.spend(STEPS_PER_ELEMENT * own.score)?;
+            ticker.spend(steps)?;
         }
         if own.is_open() { work } else { work.map(|_| Work::Done) }
     }

@@ -107,8 +107,7 @@ impl<'a> Dealer for Portfolio<'_, 'a> {
     fn collect(&mut self, (index, turn): Self::Turn, steps: u64, time: Duration) -> bool {
         let board = &mut *self.board;
         let (name, method) = &mut self.methods[index];
-        let old_score = board.score();
-        let old_bound = board.bound;
+        let (old_score, old_bound, old_standing) = (board.score(), board.bound, board.standing());
         board.steps += steps;
         self.accounts[index].charge(steps as f64 - turn.expected_steps as f64);
         method.review(turn, board);
@@ -118,12 +117,13 @@ impl<'a> Dealer for Portfolio<'_, 'a> {
         // What was gained beyond what is left to gain says nothing of the future.
         let telling_gain = score_gain.min(board.gap() + 1);
         self.accounts[index].record(steps, telling_gain, bound_gain, board.steps);
-        self.efforts[index].add(steps, time, score_gain, bound_gain);
+        let [score, bound] = board.standing();
+        self.efforts[index].add(steps, time, [old_standing[0], score], [old_standing[1], bound]);
         log::debug!("{name}: a turn of {steps} steps");
         if score_gain + bound_gain > 0 {
-            log::info!("{name}: score {}, bound {}", board.score(), board.bound);
+            log::info!("{name}: score {score}, bound {bound}");
         }
-        board.context.report(board.score() as u64, board.bound as u64);
+        board.context.report(score, bound);
         board.is_open()
     }
 }

@@ -86,7 +86,7 @@ impl<T: Tree> Walk<T> {
         // Another method may have refuted the target, and with it whatever was dropped.
         self.is_sound |= self.target > best.bound;
         // After a drop, lower targets are still searched, for their solutions.
-        self.target = best.bound.min(self.target - 1);
+        self.target = best.bound.min(best.scoring.at_most(self.target - 1));
         if self.is_sound {
             best.tighten(self.target);
         }
@@ -107,7 +107,7 @@ impl<T: Tree> Search for Walk<T> {
         }
         if is_over {
             self.step_down(best);
-            return ticker.spend(best.bound).map(|()| Work::Remains);
+            return ticker.spend(best.bound / best.scoring.largest_step()).map(|()| Work::Remains);
         }
         self.visits += 1;
         let visit = |ticker: &mut Ticker| self.tree.visit(&mut self.stack, best, ticker);

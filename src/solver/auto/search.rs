@@ -157,7 +157,7 @@ impl Search for Task<'_> {
             Duty::Search(pass, shards) => {
                 let scratch = &mut Scratch::default();
                 let mut keep = |found: &[Position], _: &mut Ticker| {
-                    if found.len() >= best.score {
+                    if best.scoring.of(found.len(), 1) > best.score {
                         best.offer(vec![elements.group_at(found)]);
                     }
                     self.matches.push(found.to_vec());

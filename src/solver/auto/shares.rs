@@ -95,7 +95,7 @@ pub fn weigh(accounts: &mut [Account], board: &Board) {
     let all_promises = accounts.iter().map(promise).sum::<f64>() + f64::MIN_POSITIVE;
     let all_claims = accounts.iter().map(Account::claim).sum::<f64>().max(1.0);
     let [most, least] = PROVING_WEIGHTS;
-    let for_proofs = (most / board.gap() as f64).max(least) / all_claims;
+    let for_proofs = (most / board.gap_in_steps()).max(least) / all_claims;
     let mut all_weights = f64::MIN_POSITIVE;
     for account in accounts.iter_mut() {
         account.weight =

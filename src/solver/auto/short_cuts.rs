@@ -35,7 +35,7 @@ pub struct ShortCuts([Record; SIZES.end]);
 /// The elements to cut from, and whether they are a match that must stay one.
 fn source(board: &mut Board, random: &mut Random) -> (Group, bool) {
     let long = board.incumbent.matches().next().cloned().unwrap_or_default();
-    let are_most_unmatched = 2 * board.score() < board.len && long.len() < FEWEST_ELEMENTS;
+    let are_most_unmatched = 2 * board.incumbent.size < board.len && long.len() < FEWEST_ELEMENTS;
     if are_most_unmatched {
         (board.incumbent.unmatched(board.len, random), false)
     } else {

@@ -4,7 +4,6 @@
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use super::best_known::score;
 use super::board::Board;
 use super::counting::CountBounds;
 use super::incumbent::Incumbent;
@@ -17,18 +16,23 @@ use crate::model::random::Random;
 use crate::solver::context::Context;
 use crate::solver::options::{METHODS, cancel_after_steps};
 use crate::solver::problem::Problem;
+use crate::solver::scoring::Scoring;
 use crate::solver::search::short::pairs;
-use crate::solver::tests::oracle::{draw, draw_with_matches, optimum};
+use crate::solver::tests::oracle::{WEIGHTS, draw, draw_with_matches, optimum, weighted_optimum};
 use crate::{Amount, Instance, Options, Solution, Status, generate, solve, verify};
 
 const DRAWS: usize = 200;
 
+/// Each with its optimum in points. Every second draw has one of the weights in turn.
 static ALL_DRAWS: LazyLock<Vec<(Instance, usize)>> = LazyLock::new(|| {
-    let solved = |instance| {
-        let optimum = optimum(&instance) as usize;
-        (instance, optimum)
+    let solved = |seed: usize| {
+        let weight = if seed.is_multiple_of(2) { "1" } else { WEIGHTS[seed / 2 % WEIGHTS.len()] };
+        let instance = draw_with_matches(seed as u64).with_weight(weight.parse().unwrap()).unwrap();
+        let (scoring, best) = (Scoring::new(&instance), weighted_optimum(&instance));
+        let points = (0..).find(|&points| scoring.score(points, &instance).amount() == best);
+        (instance, points.unwrap())
     };
-    (0..DRAWS as u64).map(draw_with_matches).map(solved).collect()
+    (0..DRAWS).map(solved).collect()
 });
 
 /// On how many draws a method reached the optimum, and on how many its bound did.
@@ -66,7 +70,7 @@ fn try_on_draws(names: &[&str], steps: u64, prepare: impl Fn(&mut Board, usize))
         let context = Context::new(&options);
         let problem = Problem::new(instance);
         let elements = problem.elements.matchable();
-        let mut board = Board::new(&elements, &context);
+        let mut board = Board::new(instance, &elements, &context);
         board.incumbent.offer(vec![problem.group_of(found)]);
         prepare(&mut board, *optimum);
         if board.is_open() {
@@ -78,14 +82,15 @@ fn try_on_draws(names: &[&str], steps: u64, prepare: impl Fn(&mut Board, usize))
         record.solved += usize::from(score == *optimum);
         record.bounded += usize::from(board.bound == *optimum);
         let matches = problem.matches(&board.incumbent.into_matches());
-        assert_eq!(verify(instance, &matches), Ok(score as u64), "{case}");
+        let matched = verify(instance, &matches).expect(&case) as usize - matches.len();
+        assert_eq!(elements.scoring.of(matched, matches.len()), score, "{case}");
     }
     record
 }
 
 /// So that any bound is the method's own.
 fn forget_the_bound(board: &mut Board, _: usize) {
-    board.bound = 2 * board.len;
+    board.bound = board.elements.scoring.of(board.len, board.len);
 }
 
 /// Only this ends the run of a method that proves nothing.
@@ -171,7 +176,7 @@ fn reaches(names: &[&str], config: &str, seed: u64, wanted: usize) -> bool {
     let problem = Problem::new(&instance);
     let options = only(names, 400_000_000);
     let context = Context::new(&options);
-    let mut board = Board::new(&problem.elements, &context);
+    let mut board = Board::new(&instance, &problem.elements, &context);
     board.bound = wanted;
     let _halt = portfolio::run(methods(&board), &mut board);
     let score = board.score();
@@ -267,7 +272,8 @@ fn changes_to_parts_add_up_unless_they_clash() {
         for part in &mut parts {
             let before = incumbent.score;
             let repaired = pairs(&elements.only(part.matches.iter().chain([&part.unmatched])));
-            let gain = score(&repaired) - score(&part.matches);
+            let gain =
+                elements.scoring.of_groups(&repaired) - elements.scoring.of_groups(&part.matches);
             let change = part.change_to(repaired);
             let is_made = incumbent.apply(part, change);
             assert!(!is_made || incumbent.score == before + gain, "seed {seed}");
@@ -312,7 +318,10 @@ fn each_point_is_credited_to_one_method_and_no_step_to_one_that_is_off() {
     let solution =
         run("int-2000x2000-g1e6", 100_000_000, |options| options.without = vec!["dp".into()]);
     let methods = &solution.effort.methods;
-    assert_eq!(methods.values().map(|method| method.score_gain).sum::<u64>(), solution.score());
+    assert_eq!(
+        methods.values().flat_map(|own| own.score_gain.whole()).sum::<u64>(),
+        solution.score()
+    );
     assert!(methods["chains"].steps > 0 && !methods.contains_key("dp"));
 }
 
@@ -322,7 +331,7 @@ fn shares_follow_the_gains_of_late() {
     let context = Context::new(&options);
     let instance = generate("int-20x20-g1e4", 0).unwrap();
     let problem = Problem::new(&instance);
-    let mut board = Board::new(&problem.elements, &context);
+    let mut board = Board::new(&instance, &problem.elements, &context);
     let mut accounts = vec![Account::default(); 2];
     for gainer in [0, 1] {
         for turn in 0..200 {

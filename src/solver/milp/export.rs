@@ -71,7 +71,8 @@ impl<'a> LpFile<'a> {
     /// The first amount of each kind.
     pub fn unreadable_amounts(&self) -> Vec<Unreadable> {
         let mut firsts: Vec<Unreadable> = Vec::new();
-        for found in self.instance.a().chain(self.instance.b()).filter_map(Unreadable::of) {
+        let amounts = self.instance.a().chain(self.instance.b());
+        for found in amounts.chain([self.instance.weight()]).filter_map(Unreadable::of) {
             if firsts.iter().all(|first| discriminant(first) != discriminant(&found)) {
                 firsts.push(found);
             }
@@ -84,7 +85,10 @@ impl<'a> LpFile<'a> {
         let variables = 0..self.program.variables();
         writeln!(out, "\\ {LEGEND}")?;
         write!(out, "Maximize\n score:")?;
-        self.write_sum(out, variables.clone().map(|variable| (variable, Amount::from(1))))?;
+        let factor = |variable| {
+            if self.program.is_of_slot(variable) { self.instance.weight() } else { 1.into() }
+        };
+        self.write_sum(out, variables.clone().map(|variable| (variable, factor(variable))))?;
         writeln!(out, "\nSubject To")?;
         for (index, row) in self.program.rows().enumerate() {
             self.write_row(out, index, &row)?;

@@ -111,8 +111,8 @@ impl Job {
         let program = &self.program;
         let mut problem = RowProblem::new();
         let mut costs = vec![0.0; program.all_variables()];
-        for variable in program.scoring_variables() {
-            costs[variable] = 1.0;
+        for (variable, points) in program.scoring_variables() {
+            costs[variable] = points as f64;
         }
         let columns: Vec<_> =
             costs.into_iter().map(|cost| problem.add_integer_column(cost, 0..=1)).collect();

@@ -1,41 +1,47 @@
-//! The best solution and bound, as all threads of a back end share them.
+//! The best solution and bound, in points, as all threads of a back end share them.
 
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use super::program::Program;
+use crate::model::instance::Instance;
+use crate::model::score::Score;
 use crate::model::solution::Match;
-use crate::solver::LEAST_POSITIVE_SCORE;
 use crate::solver::context::Context;
 use crate::solver::parallel::lock;
 
-pub fn score(matches: &[Match]) -> u64 {
-    matches.iter().map(Match::score).sum()
-}
-
 pub struct Incumbent<'a> {
+    instance: &'a Instance,
+    program: &'a Program,
     context: &'a Context<'a>,
     matches: Mutex<Vec<Match>>,
     /// That of `matches`, for searches to look at without a lock.
-    score: AtomicU64,
+    score: AtomicUsize,
     /// The least that a back end has claimed.
-    bound: AtomicU64,
+    bound: AtomicUsize,
 }
 
 impl<'a> Incumbent<'a> {
-    pub fn new(bound: u64, context: &'a Context<'a>) -> Self {
-        Self { context, matches: Mutex::default(), score: 0.into(), bound: bound.into() }
+    pub fn new(instance: &'a Instance, program: &'a Program, context: &'a Context<'a>) -> Self {
+        let bound = Program::new(instance).highest_score().into();
+        Self { instance, program, context, matches: Mutex::default(), score: 0.into(), bound }
     }
 
     pub fn matches(&self) -> Vec<Match> {
         lock(&self.matches).clone()
     }
 
-    pub fn score(&self) -> u64 {
+    pub fn score(&self) -> usize {
         self.score.load(Relaxed)
     }
 
-    pub fn bound(&self) -> u64 {
+    pub fn bound(&self) -> usize {
         self.bound.load(Relaxed)
+    }
+
+    /// So many `points`, as users see them.
+    pub fn shown(&self, points: usize) -> Score {
+        self.program.scoring.score(points, self.instance)
     }
 
     /// Whether there is nothing left to look for.
@@ -46,23 +52,23 @@ impl<'a> Incumbent<'a> {
     /// Keeps the disjoint, checked `matches` that `method` found if they score no lower. A tie
     /// gives the searches of parts new ground.
     pub fn offer(&self, method: &str, matches: Vec<Match>) {
-        let offered = score(&matches);
+        let offered = self.program.score(&matches);
         let mut best = lock(&self.matches);
         if offered < self.score() {
             return;
         }
         *best = matches;
         if self.score.swap(offered, Relaxed) < offered {
-            log::info!("{method}: raised the score to {offered}");
-            self.context.report(offered, self.bound());
+            log::info!("{method}: raised the score to {}", self.shown(offered));
+            self.context.report(self.shown(offered), self.shown(self.bound()));
         }
     }
 
-    pub fn tighten(&self, method: &str, bound: u64) {
-        let bound = if bound < LEAST_POSITIVE_SCORE as u64 { 0 } else { bound };
+    pub fn tighten(&self, method: &str, bound: usize) {
+        let bound = self.program.scoring.at_most(bound);
         if self.bound.fetch_min(bound, Relaxed) > bound {
-            log::info!("{method}: lowered the bound to {bound}");
-            self.context.report(self.score(), bound);
+            log::info!("{method}: lowered the bound to {}", self.shown(bound));
+            self.context.report(self.shown(self.score()), self.shown(bound));
         }
     }
 }

@@ -25,7 +25,7 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Result<Outcome, Err
     if first {
         program.limit_slots(1);
     }
-    let incumbent = Incumbent::new(trivial_bound, context);
+    let incumbent = Incumbent::new(problem.instance, &program, context);
     if context.options.warm_start {
         incumbent.offer("warm start", warm_start(problem, context)?);
     }
@@ -53,7 +53,7 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Result<Outcome, Err
         _ => Status::Limit,
     };
     // With one slot, a bound above 0 says nothing of solutions with more matches.
-    let upper_bound = Some(if first && bound > 0 { trivial_bound } else { bound });
+    let upper_bound = Some(incumbent.shown(if first && bound > 0 { trivial_bound } else { bound }));
     Ok(Outcome { matches: incumbent.matches(), status, upper_bound })
 }
 

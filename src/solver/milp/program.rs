@@ -1,7 +1,7 @@
 //! The paper's integer program: a slot for each possible match, and binaries that fill the slots.
 //!
 //! In the paper's letters, `w_i_k` says that `a[i]` is in slot `k`, `v_j_k` that `b[j]` is, and
-//! `m_k` that the slot is used. The score is the sum of them all. Here the *elements* of both lists
+//! `m_k` that the slot is used. The score is the sum of them all, with the weight on each `m_k`. Here the *elements* of both lists
 //! are numbered together, `a` first.
 
 use std::ops::Range;
@@ -9,6 +9,7 @@ use std::ops::Range;
 use crate::model::instance::Instance;
 use crate::model::side::Side;
 use crate::model::solution::Match;
+use crate::solver::scoring::Scoring;
 
 /// What Pumpkin takes for each variable and its rows, as measured on large programs.
 const BYTES_PER_VARIABLE: usize = 3000;
@@ -71,6 +72,7 @@ pub struct Program {
     values: Vec<i128>,
     a_len: usize,
     epsilon: i128,
+    pub scoring: Scoring,
     /// The most matches that a solution may have.
     slots: usize,
     /// The shorter list, unless the slots are limited. Its elements give the slots their order.
@@ -93,6 +95,7 @@ impl Program {
             values: signed(Side::A).chain(signed(Side::B)).collect(),
             a_len: instance.a.len(),
             epsilon: instance.epsilon,
+            scoring: Scoring::new(instance),
             // Each match takes an element of each list.
             slots: instance.units(shorter).len(),
             leading_side: Some(shorter),
@@ -108,8 +111,13 @@ impl Program {
     }
 
     /// With every element matched, and every slot used.
-    pub fn highest_score(&self) -> u64 {
-        if self.slots == 0 { 0 } else { (self.values.len() + self.slots) as u64 }
+    pub fn highest_score(&self) -> usize {
+        if self.slots == 0 { 0 } else { self.scoring.of(self.values.len(), self.slots) }
+    }
+
+    /// The points of disjoint `matches`.
+    pub fn score(&self, matches: &[Match]) -> usize {
+        self.scoring.of(matches.iter().map(Match::len).sum(), matches.len())
     }
 
     /// How many variables the paper's program has.
@@ -122,10 +130,12 @@ impl Program {
         self.variables() + self.values.len()
     }
 
-    /// The variables whose sum is the score, under [`Self::strengthened_rows`].
-    pub fn scoring_variables(&self) -> impl Iterator<Item = usize> {
-        let matched = self.elements().map(|element| self.is_matched(element));
-        matched.chain((0..self.slots).map(|slot| self.is_used(slot)))
+    /// The variables that earn points under [`Self::strengthened_rows`], each with its points.
+    pub fn scoring_variables(&self) -> impl Iterator<Item = (usize, usize)> {
+        let Scoring { per_element, per_match, .. } = self.scoring;
+        let matched = self.elements().map(move |element| (self.is_matched(element), per_element));
+        let used = (0..self.slots).map(move |slot| (self.is_used(slot), per_match));
+        matched.chain(used).filter(|&(_, points)| points > 0)
     }
 
     /// All variables that decide a solution, in a good order to branch on. First comes which
@@ -190,10 +200,15 @@ impl Program {
         if element < self.a_len { (Side::A, element) } else { (Side::B, element - self.a_len) }
     }
 
+    /// Whether one of the paper's variables says that its slot is used.
+    pub fn is_of_slot(&self, variable: usize) -> bool {
+        variable == self.is_used(variable / self.variables_per_slot())
+    }
+
     /// The paper's name for `variable`, such as `w_3_0`.
     pub fn name(&self, variable: usize) -> String {
         let slot = variable / self.variables_per_slot();
-        if variable == self.is_used(slot) {
+        if self.is_of_slot(variable) {
             return format!("m_{slot}");
         }
         match self.locate(variable % self.variables_per_slot()) {
@@ -367,8 +382,8 @@ mod tests {
                     Relation::AtLeast => assert!(sum >= row.limit),
                 }
             }
-            let score = program.scoring_variables().filter(|variable| set.contains(variable));
-            assert_eq!(score.count() as u64, solution.score());
+            let score = program.scoring_variables().filter(|(variable, _)| set.contains(variable));
+            assert_eq!(score.map(|(_, points)| points as u64).sum::<u64>(), solution.score());
             let mut decoded = program.decode(|variable| set.contains(&variable)).matches;
             decoded.sort();
             assert_eq!(decoded, solution.matches);

@@ -18,7 +18,7 @@ use crate::model::random::Random;
 use crate::{
     Amount, Backend, Instance, Options, Solution, Solver, Status, generate, solve, verify,
 };
-use oracle::{draw, draw_with_matches, optimum, optimum_among};
+use oracle::{WEIGHTS, draw, draw_with_matches, optimum, optimum_among, weighted_optimum};
 
 const GREEDY: [Solver; 5] =
     [Solver::Search, Solver::Dp, Solver::Lattice, Solver::SearchReference, Solver::DpReference];
@@ -42,11 +42,13 @@ fn assert_maximal(instance: &Instance, solution: &Solution, case: &str) {
 
 fn assert_optimal(instance: &Instance, options: &Options, seed: u64) {
     let solution = solve(instance, options).unwrap();
-    let expected = optimum(instance);
-    let case = format!("{}, seed {seed}", options.solver);
+    let expected = weighted_optimum(instance);
+    let case = format!("{}, seed {seed}, weight {}", options.solver, instance.weight());
     assert_eq!(solution.status, Status::Optimal, "{case}");
-    assert_eq!(solution.score(), expected, "{case}");
-    assert_eq!(solution.upper_bound, Some(expected), "{case}");
+    assert_eq!(solution.weighted_score(), expected, "{case}");
+    assert_eq!(solution.weighted_bound(), Some(expected), "{case}");
+    let is_plain = instance.weight() == 1.into();
+    assert_eq!(solution.upper_bound, is_plain.then_some(solution.score()), "{case}");
 }
 
 #[test]
@@ -135,6 +137,36 @@ fn auto_equals_brute_force() {
     }
     for seed in 0..200 {
         assert_optimal(&draw_with_matches(seed), &options(Solver::Auto), seed);
+    }
+}
+
+#[test]
+fn auto_and_milp_equal_brute_force_at_every_weight() {
+    for weight in WEIGHTS {
+        let weighted = |instance: Instance| instance.with_weight(weight.parse().unwrap()).unwrap();
+        for seed in 0..150 {
+            assert_optimal(&weighted(draw(seed, 12)), &options(Solver::Auto), seed);
+        }
+        for seed in 0..50 {
+            assert_optimal(&weighted(draw_with_matches(seed)), &options(Solver::Auto), seed);
+        }
+        for (backend, seed) in built_backends().flat_map(|own| (0..25).map(move |it| (own, it))) {
+            let options = Options { warm_start: seed % 2 == 0, backend, ..options(Solver::Milp) };
+            assert_optimal(&weighted(draw(seed, 8)), &options, seed);
+        }
+    }
+}
+
+#[test]
+fn the_weight_decides_between_more_elements_and_more_matches() {
+    // Two pairs, or one match of all five, in which the 7 makes up for the errors of both.
+    let lists = r#"{"a": [100, 200], "b": [97, 197, 7], "epsilon": 3}"#;
+    let lists = Instance::from_json(lists).unwrap();
+    for (weight, matches) in [("0.99", 1), ("1.01", 2)] {
+        let instance = lists.clone().with_weight(weight.parse().unwrap()).unwrap();
+        for solver in [Solver::Auto, Solver::Milp] {
+            assert_eq!(solve(&instance, &options(solver)).unwrap().matches.len(), matches);
+        }
     }
 }
 
@@ -359,11 +391,13 @@ fn a_run_that_is_cut_short_says_limit() {
 #[cfg(feature = "highs")]
 #[test]
 fn highs_reads_the_exported_program_and_finds_the_optimum() {
-    for instance in (0..30).map(|seed| draw(seed, 7)) {
+    for seed in 0..30 {
+        let weight = WEIGHTS[seed as usize % 5].parse().unwrap();
+        let instance = draw(seed, 7).with_weight(weight).unwrap();
         let Ok(program) = super::milp::export::LpFile::new(&instance) else { continue };
         let mut file = tempfile::Builder::new().suffix(".lp").tempfile().unwrap();
         program.write(&mut file).unwrap();
         let found = crate::kernel::highs_hooks::optimum_of_file(file.path());
-        assert_eq!(found.round() as u64, optimum(&instance));
+        assert_eq!(Amount::new((10.0 * found).round() as i128, 1), weighted_optimum(&instance));
     }
 }

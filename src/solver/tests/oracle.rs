@@ -53,8 +53,24 @@ pub fn optimum(instance: &Instance) -> u64 {
     optimum_among(&instance.a, &instance.b, instance.epsilon)
 }
 
-/// The best score among the amounts `a` and `b`. Sets are bits, those of `a` lowest.
+/// Weights of a match: the usual ones, and some whose digits must all count.
+pub const WEIGHTS: [&str; 8] =
+    ["0", "0.5", "1", "4", "1000", "2.5", "0.33333333333333333334", "1e20"];
+
+/// The best score at the instance's weight.
+pub fn weighted_optimum(instance: &Instance) -> Amount {
+    let weight = instance.weight();
+    let worths = [10i128.pow(weight.scale()), weight.units()];
+    Amount::new(most_worth(&instance.a, &instance.b, instance.epsilon, worths), weight.scale())
+}
+
+/// The best score among the amounts `a` and `b`, at a weight of 1.
 pub fn optimum_among(a: &[i128], b: &[i128], epsilon: i128) -> u64 {
+    most_worth(a, b, epsilon, [1, 1]) as u64
+}
+
+/// With the `worths` of an element and of a match. Sets are bits, those of `a` lowest.
+fn most_worth(a: &[i128], b: &[i128], epsilon: i128, worths: [i128; 2]) -> i128 {
     let mut sums = vec![0];
     for value in a.iter().copied().chain(b.iter().map(|value| -value)) {
         let with_value: Vec<i128> = sums.iter().map(|sum| sum + value).collect();
@@ -63,11 +79,16 @@ pub fn optimum_among(a: &[i128], b: &[i128], epsilon: i128) -> u64 {
     let of_a = (1 << a.len()) - 1;
     let is_match = |&set: &usize| set & of_a != 0 && set & !of_a != 0 && sums[set].abs() <= epsilon;
     let matches: Vec<usize> = (0..sums.len()).filter(is_match).collect();
-    best_score(sums.len() - 1, &matches, &mut vec![None; sums.len()])
+    best_score(sums.len() - 1, &matches, worths, &mut vec![None; sums.len()])
 }
 
 /// The first element of `free` is either unmatched, or in one of the `matches` within `free`.
-fn best_score(free: usize, matches: &[usize], remembered: &mut [Option<u64>]) -> u64 {
+fn best_score(
+    free: usize,
+    matches: &[usize],
+    worths: [i128; 2],
+    remembered: &mut [Option<i128>],
+) -> i128 {
     if matches.is_empty() {
         return 0;
     }
@@ -76,12 +97,12 @@ fn best_score(free: usize, matches: &[usize], remembered: &mut [Option<u64>]) ->
     }
     let mut best_without = |taken: usize| {
         let rest: Vec<usize> = matches.iter().copied().filter(|set| set & taken == 0).collect();
-        best_score(free & !taken, &rest, remembered)
+        best_score(free & !taken, &rest, worths, remembered)
     };
     let first = 1 << free.trailing_zeros();
     let mut best = best_without(first);
     for &set in matches.iter().filter(|&set| set & first != 0) {
-        best = best.max(u64::from(set.count_ones()) + 1 + best_without(set));
+        best = best.max(i128::from(set.count_ones()) * worths[0] + worths[1] + best_without(set));
     }
     remembered[free] = Some(best);
     best

@@ -49,8 +49,8 @@ pub fn failures(records: &[Record]) -> Option<Table> {
         }
     }
     for Refutation { refuted, by } in refutations(records) {
-        let bound = refuted.claimed_bound().unwrap_or(0);
-        let score = by.score.unwrap_or(0);
+        let bound = refuted.claimed_bound().unwrap_or_default();
+        let score = by.score.unwrap_or_default();
         let cause = format!("it claims a bound of {bound}, but {} scored {score}", by.key.solver);
         rows.push(failure_row(refuted, cause));
     }

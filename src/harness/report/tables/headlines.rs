@@ -10,6 +10,7 @@ use crate::harness::analysis::summary::{SameSeed, grouped};
 use crate::harness::report::findings::Findings;
 use crate::harness::report::table::{Table, TableRow};
 use crate::harness::runs::Record;
+use crate::model::score::Score;
 use crate::model::text::counted;
 
 pub fn headlines(runs: &[Findings]) -> Option<Table> {
@@ -57,9 +58,8 @@ fn largest<'a>(shares: impl Iterator<Item = (f64, &'a Record)>) -> Option<(Strin
     (share > 0.0).then(|| (show_percent(share), record.key.config.as_str()))
 }
 
-fn shortfall(record: &Record, other: Option<u64>) -> (f64, &Record) {
-    let other = other.unwrap_or(0);
-    (other.saturating_sub(record.score.unwrap_or(0)) as f64 / other.max(1) as f64, record)
+fn shortfall(record: &Record, other: Option<Score>) -> (f64, &Record) {
+    (other.unwrap_or_default().shortfall(record.score.unwrap_or_default()), record)
 }
 
 /// By its proofs, or against the best known scores if it has no bounds.
@@ -99,9 +99,8 @@ fn race(
         |&SameSeed { own, other }| if is_against_auto { [other, own] } else { [own, other] };
     let pairs: Vec<[&Record; 2]> = matchups.iter().flat_map(|own| &own.pairs).map(turned).collect();
     let [own, other] = pairs.first()?;
-    let score =
-        |record: &Record| record.score.unwrap_or(0).min(if record.first { 1 } else { u64::MAX });
-    let count = |holds: fn(&u64, &u64) -> bool| {
+    let score = |record: &Record| record.counted(record.score.unwrap_or_default());
+    let count = |holds: fn(&Score, &Score) -> bool| {
         pairs.iter().filter(|[own, other]| holds(&score(own), &score(other))).count()
     };
     let [more, less] = if own.first {
@@ -109,7 +108,7 @@ fn race(
     } else {
         ["a higher score", "a lower"]
     };
-    let mut measured = format!("{more} on {}, {less} on {}", count(u64::gt), count(u64::lt));
+    let mut measured = format!("{more} on {}, {less} on {}", count(Score::gt), count(Score::lt));
     let losses = pairs.iter().filter(|[own, other]| score(own) < score(other));
     let loss = largest(losses.map(|[own, other]| shortfall(own, other.score)));
     let mut worst = Vec::from_iter(loss.map(|(gap, config)| format!("{gap} lower on {config}")));

@@ -4,6 +4,7 @@ use crate::harness::analysis::statistics::median;
 use crate::harness::analysis::summary::Summary;
 use crate::harness::report::table::{Table, TableRow};
 use crate::model::generate::Config;
+use crate::model::score::Score;
 use crate::model::text::show_seconds;
 
 pub fn known_scores(summaries: &[Summary]) -> Option<Table> {
@@ -17,10 +18,11 @@ fn row(summary: &Summary) -> Option<TableRow> {
     let config: Config = summary.key.config.parse().ok()?;
     let known = config.known_score().filter(|known| known.score > 0)?;
     let reaching = |least: u64| {
-        let count = summary.records.iter().filter(|record| record.score >= Some(least)).count();
+        let count =
+            summary.records.iter().filter(|record| record.score >= Some(least.into())).count();
         format!("{count}/{}", summary.records.len())
     };
-    let times = summary.values(|record| Some(record.reached(1).unwrap_or(f64::INFINITY)));
+    let times = summary.values(|record| Some(record.reached(Score::ONE).unwrap_or(f64::INFINITY)));
     let row = TableRow::of(summary.key)
         .cell("known", format!("{}{}", if known.is_optimum { "" } else { "≥ " }, known.score))
         .cell("reached", reaching(known.score))

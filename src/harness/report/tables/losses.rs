@@ -7,9 +7,10 @@ use crate::Solver;
 use crate::harness::analysis::baseline::Matchup;
 use crate::harness::report::table::{Table, TableRow};
 use crate::harness::runs::Record;
+use crate::model::score::Score;
 
-fn score(record: &Record) -> u64 {
-    record.score.unwrap_or(0)
+fn score(record: &Record) -> Score {
+    record.score.unwrap_or_default()
 }
 
 pub fn losses(matchups: &[Matchup]) -> Option<Table> {

@@ -10,6 +10,7 @@ mod losses;
 mod results;
 mod scaling;
 mod standings;
+mod weights;
 
 pub use headlines::headlines;
 
@@ -57,6 +58,7 @@ pub fn details(findings: &Findings, detail: Detail) -> Vec<Table> {
     let tested = if is_by_family { standings } else { &standings[..standings.len().min(1)] };
     let mut tables = vec![
         standings::paired_tests("Paired tests", tested, legend),
+        weights::weights(findings),
         losses::losses(&matchups),
         (detail == Detail::Interactive).then(|| standings::instances(field, legend)).flatten(),
         results::results(summaries),

@@ -5,7 +5,7 @@ use crate::model::random::Random;
 use crate::solver::auto::catalog::Catalog;
 use crate::solver::elements::Elements;
 
-/// In points: what a set costs for blocking a rare match, or for the squared imbalance of a match.
+/// In matches: what a set costs for blocking a rare match, or for the squared imbalance of a match.
 /// The guesses are off by about as much.
 const DRAWBACK: f64 = 0.2;
 /// Blocking a match costs half as much once there are this many as short.
@@ -37,7 +37,8 @@ pub fn draw<'s>(
         let drawbacks = tolerances * tolerances / expected_match_count(elements, catalog)
             + set.iter().map(|&position| blocked[position]).sum::<f64>()
             + (-random.unit().ln()).ln();
-        (set.len() as f64 + DRAWBACK * drawbacks, set)
+        let per_match = elements.scoring.per_match.max(1) as f64;
+        (elements.scoring.of(set.len(), 0) as f64 + per_match * DRAWBACK * drawbacks, set)
     });
     noisy.min_by(|(x, _), (y, _)| x.total_cmp(y)).map_or(&[], |(_, set)| set)
 }

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::best_known::{BestKnown, score};
+use super::best_known::BestKnown;
 use super::board::Board;
 use super::candidates::COPIES_OF_A_MATCH;
 use super::catalog::Catalog;
@@ -57,7 +57,7 @@ impl<'a> Method<'a> for Annealing {
 
     fn estimate(&self, board: &Board) -> Option<Estimate> {
         // It is for the last few points.
-        let share = (8.0 / board.gap() as f64).min(1.0);
+        let share = (8.0 / board.gap_in_steps()).min(1.0);
         board.catalog.as_ref().map(|_| Estimate::of_gap(share, 8.0, board))
     }
 
@@ -148,8 +148,9 @@ impl Annealer<'_> {
     fn try_rest(&mut self, cooling: &Cooling, best: &mut BestKnown, ticker: &mut Ticker) -> Flow {
         let Self { elements, resources, .. } = *self;
         let rest = &cooling.rest;
-        let score_without_rest_matches = cooling.element_count() + cooling.chosen;
-        let matches = (best.score + 1).saturating_sub(score_without_rest_matches).max(1);
+        let without_rest_matches = best.scoring.of(cooling.element_count(), cooling.chosen);
+        let missing = (best.score + 1).saturating_sub(without_rest_matches);
+        let matches = missing.div_ceil(best.scoring.per_match.max(1)).max(1);
         let is_possible = rest.len <= LARGEST_REST
             && 2 * matches <= rest.len
             && rest.sum.abs() <= elements.epsilon * matches as i128;
@@ -163,7 +164,7 @@ impl Annealer<'_> {
         ticker.spend(STEPS_PER_ELEMENT * cooling.element_count())?;
         let mut groups = cooling.matches();
         let part = elements.only([&cooling.rest_group()]);
-        let floor = best.score.saturating_sub(score(&groups));
+        let floor = best.score.saturating_sub(best.scoring.of_groups(&groups));
         let cut = exact::improve(&part, floor, REST_STEPS, resources, ticker)?;
         groups.extend_from_slice(&cut.groups);
         best.offer(groups);

@@ -69,8 +69,9 @@ fn at_once(
     let ideal = counts.ideal_unmatched;
     // An unmatched element costs its point, and another if its side limits the matches.
     let kept = Side::BOTH.map(|side| lens[side] - ideal[side]);
-    let prices =
-        Prices(Side::BOTH.map(|side| if kept[side] <= counts.most_matches { 2.0 } else { 1.0 }));
+    let matches_matter = 2 * elements.scoring.per_match > elements.scoring.per_element;
+    let is_dear = |side: Side| matches_matter && kept[side] <= counts.most_matches;
+    let prices = Prices(Side::BOTH.map(|side| if is_dear(side) { 2.0 } else { 1.0 }));
     let drawn = draw(elements, sums, ideal, prices, steps, random, ticker)?;
     let price = |set: &Group| {
         set.iter().map(|&id| prices.0[elements.sides[elements.position_of(id)]]).sum::<f64>()

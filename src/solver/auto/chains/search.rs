@@ -51,7 +51,7 @@ impl Chains {
         let rest = elements.without(&groups).matchable();
         let steps = least_steps(rest.len());
         let mut chains = Self::new(Job::new(rest, steps, resources, random), Balancing::AfterPairs);
-        let mut best = BestKnown::new(0, usize::MAX);
+        let mut best = BestKnown::new(0, usize::MAX, elements.scoring);
         while chains.step(&mut best, ticker)? == Work::Remains {}
         Ok([groups, best.groups].concat())
     }
@@ -103,7 +103,8 @@ impl Chains {
         let is_closed = packing.is_rest_a_match();
         let inside = if is_closed { packing.len } else { elements.len() };
         let is_news = self.offered < Some(packing.match_count());
-        if inside + packing.match_count() < best.score || !(is_news || is_end) {
+        if best.scoring.of(inside, packing.match_count() + 1) <= best.score || !(is_news || is_end)
+        {
             return Ok(());
         }
         self.offered = Some(packing.match_count());

@@ -23,7 +23,7 @@ pub fn improve(
 ) -> Flow<BestKnown> {
     ticker.spend(4 * STEPS_PER_ELEMENT * elements.len())?;
     let counts = CountBounds::new(elements);
-    let mut best = BestKnown::new(floor, counts.bound);
+    let mut best = BestKnown::new(floor, counts.bound, elements.scoring);
     ticker.within(steps, |ticker| {
         if best.is_open() {
             ticker.within(steps / 2, |ticker| {

@@ -1,6 +1,6 @@
 //! The tree of the exact search, and what it does at a node.
 //!
-//! A score fixes K - L, so each number of matches is one root. Below it, matches are chosen
+//! A score fixes L for each K, so each K is one root. Below it, matches are chosen
 //! shortest first while the list of possible unmatched sets shrinks, and the last match is whatever
 //! remains. Every solution can be ordered that way, and a branch only ends by a count that holds
 //! for all of its solutions, so the tree misses none.
@@ -18,6 +18,7 @@ use crate::solver::auto::masks::{Mask, Masks, len};
 use crate::solver::auto::proof::{Tree, Visit};
 use crate::solver::context::Resources;
 use crate::solver::elements::Elements;
+use crate::solver::scoring::Scoring;
 
 const NODE_STEPS: usize = 48;
 /// Sizes are listed once for all roots while they cost no more than so many steps for each element,
@@ -34,6 +35,7 @@ const FEWEST_UNMATCHED_STEPS: u64 = 1000;
 pub struct ExactTree {
     lister: Lister,
     counts: CountBounds,
+    scoring: Scoring,
     /// The matches that are cheap enough to list once for all roots, and their greatest size.
     shared_matches: Vec<Mask>,
     shared_size: usize,
@@ -60,6 +62,7 @@ impl ExactTree {
         let mut tree = Self {
             lister: Lister { masks, epsilon: elements.epsilon, resources },
             counts,
+            scoring: elements.scoring,
             shared_matches: Vec::new(),
             shared_size: 1,
         };
@@ -185,7 +188,7 @@ impl Tree for ExactTree {
     fn roots(&self, target: usize) -> Vec<Node> {
         let elements = len(self.lister.masks.all);
         let root = |matches: usize| {
-            let unmatched = (elements + matches).checked_sub(target)?;
+            let unmatched = elements.checked_sub(self.scoring.matched_for(target, matches)?)?;
             if unmatched < self.counts.least_unmatched || unmatched + 2 * matches > elements {
                 return None;
             }

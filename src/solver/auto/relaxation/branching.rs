@@ -6,7 +6,7 @@
 use super::model::{Model, Role};
 use crate::kernel::simplex::{COEFFICIENT_BITS, Certificate, Progress, Simplex, Usage};
 use crate::model::limits::{Flow, Ticker};
-use crate::solver::auto::best_known::{BestKnown, score};
+use crate::solver::auto::best_known::BestKnown;
 use crate::solver::auto::board::Board;
 use crate::solver::auto::exact;
 use crate::solver::auto::method::STEPS_PER_ELEMENT;
@@ -197,7 +197,7 @@ impl<'a> Relaxation<'a> {
             }
         }
         let rest = self.elements.with_counts(|position| counts[position]).matchable();
-        let own_score = score(&groups);
+        let own_score = best.scoring.of_groups(&groups);
         let floor = best.score.saturating_sub(own_score);
         let cut = exact::improve(&rest, floor, steps, self.resources, ticker)?;
         groups.extend_from_slice(&cut.groups);

@@ -64,7 +64,7 @@ impl<'a> Method<'a> for Generation {
             prices: Some(Prices::new(elements, board.counts.most_matches, shift)),
             columns: columns.collect(),
             // An element's own point, and its share of a pair's.
-            multipliers: vec![1.5; elements.class_count()],
+            multipliers: vec![elements.scoring.of(2, 1) as f64 / 2.0; elements.class_count()],
             has_converged: false,
             walk: None,
             last_target: usize::MAX,
@@ -150,7 +150,8 @@ impl Search for Generator<'_> {
                 work == Work::Done || (!walk.is_sound && walk.visits > UNSOUND_VISITS)
             });
         } else {
-            self.last_target = best.bound.min(self.last_target.saturating_sub(1));
+            self.last_target =
+                best.bound.min(best.scoring.at_most(self.last_target.saturating_sub(1)));
             if self.last_target <= best.score {
                 return Ok(Work::Done);
             }

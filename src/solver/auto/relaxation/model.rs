@@ -15,6 +15,7 @@ use crate::model::side::Side;
 use crate::solver::auto::catalog::Catalog;
 use crate::solver::auto::counting::CountBounds;
 use crate::solver::elements::Elements;
+use crate::solver::scoring::Scoring;
 
 /// Each cost is raised by up to this much, and those of a solution by about this much in all.
 const JITTER: [f64; 2] = [2e-5, 0.05];
@@ -22,7 +23,7 @@ const JITTER: [f64; 2] = [2e-5, 0.05];
 /// What a column counts.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
-    /// All unmatched elements, or all long matches.
+    /// All matches, all unmatched elements, or all long matches.
     Total,
     /// How often a listed match is taken.
     Match,
@@ -43,13 +44,15 @@ struct ExtraRows {
     /// The long matches' sum is within their tolerances.
     not_above: u32,
     not_below: u32,
+    /// The matches add up to their total. Where a match outweighs an element, a fraction of one
+    /// would otherwise pay for many elements.
+    all_matches: Option<u32>,
 }
 
 impl ExtraRows {
-    const COUNT: usize = 7;
-
-    fn after(classes: usize) -> Self {
-        let first = classes as u32;
+    fn after(elements: &Elements) -> Self {
+        let first = elements.class_count() as u32;
+        let Scoring { per_element, per_match, .. } = elements.scoring;
         Self {
             unmatched: first,
             long_enough: first + 1,
@@ -57,6 +60,7 @@ impl ExtraRows {
             of_side: [first + 3, first + 4],
             not_above: first + 5,
             not_below: first + 6,
+            all_matches: (per_match > per_element).then_some(first + 7),
         }
     }
 }
@@ -65,6 +69,7 @@ impl ExtraRows {
 #[derive(Clone)]
 pub struct Model {
     pub program: Program,
+    classes: u32,
     totals: usize,
     first_match: usize,
 }
@@ -88,10 +93,12 @@ impl Model {
         listed_size: usize,
         counts: CountBounds,
     ) -> Self {
-        let copies = elements.terms.iter().map(|term| term.count as i32);
-        let mut program = Program::new(copies.chain([0; ExtraRows::COUNT]).collect());
+        let rows = ExtraRows::after(elements);
+        let mut sides: Vec<i32> = elements.terms.iter().map(|term| term.count as i32).collect();
+        sides.resize(rows.all_matches.unwrap_or(rows.not_below) as usize + 1, 0);
+        let mut program = Program::new(sides);
         add_counting_columns(&mut program, elements, listed_size + 1, counts);
-        Self::with_matches(program, 2, elements, catalog.up_to(listed_size), 0)
+        Self::with_matches(program, Some(rows), elements, catalog.up_to(listed_size))
     }
 
     /// With these ascending `matches` as its only ones, and no rows but the classes. No column can
@@ -102,31 +109,36 @@ impl Model {
         for (term, row) in elements.terms.iter().zip(0..) {
             program.add(0, 0..=term.count as i32 + 1, [(row, 1.0)]);
         }
-        Self::with_matches(program, 0, elements, matches.iter().map(Vec::as_slice), 1)
+        Self::with_matches(program, None, elements, matches.iter().map(Vec::as_slice))
     }
 
-    /// The upper bound of each is so much `leeway` above the times that it fits.
+    /// Without extra `rows`, the upper bound of each is one above the times that it fits.
     fn with_matches<'m>(
         mut program: Program,
-        totals: usize,
+        rows: Option<ExtraRows>,
         elements: &Elements,
         matches: impl Iterator<Item = &'m [Position]>,
-        leeway: u32,
     ) -> Self {
         let first_match = program.columns.len();
+        let counted = rows.as_ref().and_then(|rows| rows.all_matches).map(|row| (row, 1.0));
         for subset in matches {
             let classes = copies_by_position(subset);
             let disjoint = classes.clone().map(|(at, copies)| elements.terms[at].count / copies);
-            let most = disjoint.min().unwrap_or(0) + leeway;
+            let most = disjoint.min().unwrap_or(0) + u32::from(rows.is_none());
             let entries = classes.map(|(at, copies)| (at.index() as u32, copies as f32));
-            program.add(subset.len() as i32 + 1, 0..=most as i32, entries);
+            program.add(
+                elements.scoring.of(subset.len(), 1),
+                0..=most as i32,
+                entries.chain(counted),
+            );
         }
         let largest = JITTER[0].min(JITTER[1] / elements.len() as f64);
         let mut random = Random::new(0);
         for column in program.columns.iter_mut().filter(|column| column.is_whole) {
             column.jitter = (largest * (0.5 + random.unit() / 2.0)) as f32;
         }
-        Self { program, totals, first_match }
+        let totals = rows.map_or(0, |_| 2 + usize::from(counted.is_some()));
+        Self { program, classes: elements.class_count() as u32, totals, first_match }
     }
 
     /// Multipliers under which no match has a positive reduced cost: each element earns its own
@@ -138,7 +150,9 @@ impl Model {
         listed_size: usize,
     ) -> Vec<f64> {
         let long_size = listed_size + 1;
-        let earnings = |size: usize| 1.0 + 50.0 * JITTER[0] + 1.0 / size as f64;
+        let [per_element, per_match] =
+            [(1, 0), (0, 1)].map(|(n, k)| elements.scoring.of(n, k) as f64);
+        let earnings = |size: usize| per_element + 50.0 * JITTER[0] + per_match / size as f64;
         let mut multipliers = vec![earnings(long_size); elements.class_count()];
         for subset in catalog.up_to(listed_size) {
             for &position in subset {
@@ -146,8 +160,8 @@ impl Model {
             }
         }
         multipliers.resize(self.program.right_side.len(), 0.0);
-        let long_enough = ExtraRows::after(elements.class_count()).long_enough;
-        multipliers[long_enough as usize] = (1.0 + 5.0 * JITTER[0]) / long_size as f64;
+        let long_enough = ExtraRows::after(elements).long_enough;
+        multipliers[long_enough as usize] = (per_match + 5.0 * JITTER[0]) / long_size as f64;
         multipliers
     }
 
@@ -162,7 +176,7 @@ impl Model {
     /// The elements of a match's column.
     pub fn subset(&self, column: u32) -> Vec<Position> {
         let rows = self.program.ones(column).into_iter().flatten();
-        rows.map(|row| Position::new(row as usize)).collect()
+        rows.filter(|&row| row < self.classes).map(|row| Position::new(row as usize)).collect()
     }
 }
 
@@ -173,11 +187,14 @@ fn add_counting_columns(
     long_size: usize,
     counts: CountBounds,
 ) {
-    let rows = ExtraRows::after(elements.class_count());
+    let rows = ExtraRows::after(elements);
     let len = elements.len() as i32;
     let magnitudes = elements.terms.iter().map(|term| term.value.abs());
     let bits = bit_length(magnitudes.fold(elements.epsilon, i128::max));
 
+    if let Some(row) = rows.all_matches {
+        program.add(0, 0..=counts.most_matches as i32, [(row, -1.0)]);
+    }
     program.add(0, (counts.least_unmatched as i32).min(len)..=len, [(rows.unmatched, -1.0)]);
     let tolerance = as_coefficient(-elements.epsilon, bits);
     let of_long_match = [
@@ -188,7 +205,8 @@ fn add_counting_columns(
         (rows.not_above, tolerance),
         (rows.not_below, tolerance),
     ];
-    program.add(1, 0..=len / long_size as i32, of_long_match);
+    let counted = of_long_match.into_iter().chain(rows.all_matches.map(|row| (row, 1.0)));
+    program.add(elements.scoring.per_match, 0..=len / long_size as i32, counted);
     // Each of those rows is an inequality, and has a slack.
     for (row, _) in of_long_match {
         program.add(0, 0..=2 * len + 2, [(row, 1.0)]).is_whole = false;
@@ -205,6 +223,6 @@ fn add_counting_columns(
             (rows.not_above, as_coefficient(term.value, bits)),
             (rows.not_below, as_coefficient(-term.value, bits)),
         ];
-        program.add(1, 0..=copies, in_long_match);
+        program.add(elements.scoring.per_element, 0..=copies, in_long_match);
     }
 }

@@ -10,9 +10,9 @@ use crate::kernel::sum::bit_length;
 use crate::model::limits::{Flow, Ticker, continue_if};
 use crate::solver::elements::Elements;
 
-/// One point of the score.
-const POINT: i32 = 1 << 14;
-const HIGHEST_PRICE: i32 = 32 * POINT;
+/// What an element or a match earns at most, whichever is more.
+const STEP: usize = 1 << 14;
+const HIGHEST_PRICE: i32 = 32 * STEP as i32;
 /// The table's cells are as wide as the tolerance, halved up to so many times while this many are
 /// written in filling it.
 const MOST_HALVINGS: u32 = 4;
@@ -28,17 +28,18 @@ pub fn cell_shift(elements: &Elements, memory: usize) -> Option<u32> {
     let mut shifts = coarsest.saturating_sub(MOST_HALVINGS)..=coarsest;
     let is_cheap =
         |&shift: &u32| GainTable::work(&elements.terms, elements.epsilon, shift) <= most_work;
-    if elements.len() <= (MOST_GAIN / HIGHEST_PRICE) as usize {
-        shifts.find(is_cheap)
-    } else {
-        None
-    }
+    let fit = elements.len() <= (MOST_GAIN / HIGHEST_PRICE) as usize
+        && elements.scoring.largest_step() <= STEP;
+    shifts.find(is_cheap).filter(|_| fit)
 }
 
 pub struct Prices<'a> {
     elements: &'a Elements,
     most_matches: usize,
     table: GainTable,
+    /// The parts into which a point is cut, and those that a match earns.
+    point: i32,
+    per_match: i32,
     /// No solution scores more, in parts of a point.
     ceiling: i64,
 }
@@ -47,7 +48,9 @@ impl<'a> Prices<'a> {
     /// For solutions with up to the `most_matches`.
     pub fn new(elements: &'a Elements, most_matches: usize, cell_shift: u32) -> Self {
         let table = GainTable::new(&elements.terms, elements.epsilon, cell_shift);
-        Self { elements, most_matches, table, ceiling: i64::MAX }
+        let point = (STEP / elements.scoring.largest_step()) as i32;
+        let per_match = point * elements.scoring.per_match as i32;
+        Self { elements, most_matches, table, point, per_match, ceiling: i64::MAX }
     }
 
     /// Takes the `multipliers` of the classes as their prices. Returns some matches that gain,
@@ -58,23 +61,24 @@ impl<'a> Prices<'a> {
         simd: Simd,
         ticker: &mut Ticker,
     ) -> Flow<Vec<Vec<Position>>> {
-        let elements = self.elements;
+        let Self { elements, point, per_match, .. } = *self;
         self.ceiling = i64::MAX;
         let price = |multiplier: &f64| {
-            ((multiplier * f64::from(POINT)).ceil() as i32).clamp(0, HIGHEST_PRICE)
+            ((multiplier * f64::from(point)).ceil() as i32).clamp(0, HIGHEST_PRICE)
         };
         let prices: Vec<i32> = multipliers.iter().map(price).collect();
-        let gains: Vec<i32> = prices.iter().map(|price| POINT - price).collect();
+        let per_element = point * elements.scoring.per_element as i32;
+        let gains: Vec<i32> = prices.iter().map(|price| per_element - price).collect();
         self.table.fill(&gains, simd, ticker)?;
 
         let mut gaining = Vec::new();
         let mut most_gain = 0;
         for rank in 0..elements.class_count() {
             let mut best = None;
-            self.table.for_each(rank, 1 - POINT, ticker, &mut |subset, gain, least| {
+            self.table.for_each(rank, 1 - per_match, ticker, &mut |subset, gain, least| {
                 if elements.spans_both_sides(subset) {
                     best = Some(ascending(subset));
-                    most_gain = most_gain.max(gain + POINT);
+                    most_gain = most_gain.max(gain + per_match);
                     *least = gain + 1;
                 }
                 Ok(())
@@ -89,7 +93,7 @@ impl<'a> Prices<'a> {
     }
 
     pub fn bound(&self) -> usize {
-        (self.ceiling / i64::from(POINT)) as usize
+        (self.ceiling / i64::from(self.point)) as usize
     }
 
     /// The matches that lose no more than a `share` of what a solution with the score `target` can
@@ -101,9 +105,9 @@ impl<'a> Prices<'a> {
         most: usize,
         ticker: &mut Ticker,
     ) -> Flow<Option<Vec<Vec<Position>>>> {
-        let elements = self.elements;
-        let affordable = (self.ceiling - target as i64 * i64::from(POINT)).min(MOST_GAIN.into());
-        let least = -((share * affordable as f64) as i32) - POINT;
+        let Self { elements, point, per_match, .. } = *self;
+        let affordable = (self.ceiling - target as i64 * i64::from(point)).min(MOST_GAIN.into());
+        let least = -((share * affordable as f64) as i32) - per_match;
         let mut matches = Vec::new();
         let mut collect = |subset: &[Position], _: i32, _: &mut i32| {
             if elements.spans_both_sides(subset) {

@@ -11,7 +11,7 @@ use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
 use crate::model::side::Side;
 use crate::model::solution::Match;
-use crate::solver::milp::incumbent::{Incumbent, score};
+use crate::solver::milp::incumbent::Incumbent;
 use crate::solver::milp::program::Program;
 
 const NAME: &str = "pumpkin on a part";
@@ -106,10 +106,10 @@ impl<'a> PartSearch<'a> {
         program.limit_slots((part.freed.len() + self.random.below(2)).max(1));
         let finished = ticker.within(PART_STEPS << doublings, |ticker| {
             let mut search = Search::new(&program, Strategy::DepthFirst, 0, ticker)?;
-            let mut least = score(&part.freed).max(1);
+            let mut least = program.score(&part.freed).max(1);
             while let Step::Found(found) = search.reach(least, || incumbent.is_settled(), ticker)? {
-                if score(&found) >= least {
-                    least = score(&found) + 1;
+                if program.score(&found) >= least {
+                    least = program.score(&found) + 1;
                     incumbent.offer(NAME, part.joined(&found));
                 }
             }
@@ -155,14 +155,17 @@ mod tests {
         for seed in 0..30 {
             let instance = draw_with_matches(seed);
             let best = optimum(&instance);
-            let incumbent = Incumbent::new(best, &context);
+            let program = Program::new(&instance);
+            let incumbent = Incumbent::new(&instance, &program, &context);
+            incumbent.tighten("the oracle", best as usize);
             let mut parts = PartSearch::new(&instance, seed);
             while parts.tries < 60 && !incumbent.is_settled() {
                 parts.search_one(&incumbent, &mut Ticker::unlimited()).unwrap();
             }
 
-            assert_eq!(crate::verify(&instance, &incumbent.matches()).unwrap(), incumbent.score());
-            best_found += usize::from(incumbent.score() == best);
+            let score = crate::verify(&instance, &incumbent.matches()).unwrap();
+            assert_eq!(score, incumbent.score() as u64);
+            best_found += usize::from(score == best);
         }
         assert!(best_found >= 27, "{best_found} of 30");
     }

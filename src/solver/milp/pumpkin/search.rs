@@ -11,7 +11,7 @@ use pumpkin_core::variables::{DomainId, TransformableVariable};
 use pumpkin_core::{Solver, predicate};
 
 use super::strategy::{Resolver, Strategy};
-use crate::model::limits::{Flow, Ticker};
+use crate::model::limits::{Flow, Halt, Ticker};
 use crate::model::solution::Match;
 use crate::solver::milp::constraint::Constraint;
 use crate::solver::milp::program::{Program, Row};
@@ -85,8 +85,11 @@ impl<'a> Search<'a> {
             ticker.spend(TERM_STEPS)?;
             variables.push(solver.new_bounded_integer(0, 1));
         }
-        let score = solver.new_bounded_integer(0, program.highest_score() as i32);
-        let scoring = program.scoring_variables().map(|index| variables[index].scaled(-1));
+        // Pumpkin adds the score to the points of the variables, in 32 bits.
+        let twice_highest = i32::try_from(2 * program.highest_score()).or(Err(Halt::TooLarge))?;
+        let score = solver.new_bounded_integer(0, twice_highest / 2);
+        let earned = |(index, points): (usize, usize)| variables[index].scaled(-(points as i32));
+        let scoring = program.scoring_variables().map(earned);
         let score_is_reached: Vec<_> = scoring.chain([score.scaled(1)]).collect();
         let tag = solver.new_constraint_tag();
         solver.add_constraint(less_than_or_equals(score_is_reached, 0, tag)).post();
@@ -132,7 +135,7 @@ impl<'a> Search<'a> {
     /// After a halt the search can go on, with all that it has learnt.
     pub fn reach(
         &mut self,
-        least_score: u64,
+        least_score: usize,
         is_unwanted: impl Fn() -> bool,
         ticker: &mut Ticker,
     ) -> Flow<Step> {
@@ -169,18 +172,17 @@ impl<'a> Search<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solver::milp::incumbent::score;
     use crate::solver::tests::oracle::{draw_with_matches, optimum};
 
     /// With pauses that fall anywhere, the very start included, and get rarer.
-    fn best_score_with_pauses(program: &Program, strategy: Strategy, seed: u64) -> u64 {
+    fn best_score_with_pauses(program: &Program, strategy: Strategy, seed: u64) -> usize {
         let mut ticker = Ticker::unlimited();
         let mut search = Search::new(program, strategy, seed, &mut ticker).unwrap();
         let mut best = 0;
         let mut steps = 1;
         loop {
             match ticker.within(steps, |ticker| search.reach(best + 1, || false, ticker)).unwrap() {
-                Some(Step::Found(matches)) => best = best.max(score(&matches)),
+                Some(Step::Found(matches)) => best = best.max(program.score(&matches)),
                 Some(Step::Impossible) => return best,
                 Some(Step::Abandoned) => panic!("it was wanted"),
                 None => steps *= 2,
@@ -197,7 +199,7 @@ mod tests {
             {
                 let best = best_score_with_pauses(&program, strategy, seed);
 
-                assert_eq!(best, optimum(&instance), "seed {seed}");
+                assert_eq!(best as u64, optimum(&instance), "seed {seed}");
             }
         }
     }
