@@ -54,7 +54,7 @@ impl Account {
                 / estimate.steps
         });
         // The tiny rest keeps the shares even where no method promises anything.
-        if self.is_idle { 0.0 } else { gained + hoped + LEAST_WEIGHT.powi(2) }
+        gained + hoped + LEAST_WEIGHT.powi(2)
     }
 
     /// Its claim on the weight for proofs.
@@ -91,7 +91,13 @@ impl Account {
 
 /// Sets each account's weight and share.
 pub fn weigh(accounts: &mut [Account], board: &Board) {
-    let promise = |account: &Account| account.promise(board);
+    // Until there is a match only estimates tell the methods apart. So the more steps have gone past
+    // those, the more evenly they are shared.
+    let overdue =
+        |own: &Account| own.estimate.map_or(0.0, |it| (own.steps as f64 - it.steps).max(0.0));
+    let doubt = accounts.iter().map(overdue).sum::<f64>() / (board.steps + 1) as f64;
+    let even_hope = if board.score() == 0 { doubt * board.gap() as f64 } else { 0.0 };
+    let promise = |own: &Account| if own.is_idle { 0.0 } else { own.promise(board) + even_hope };
     let all_promises = accounts.iter().map(promise).sum::<f64>() + f64::MIN_POSITIVE;
     let all_claims = accounts.iter().map(Account::claim).sum::<f64>().max(1.0);
     let [most, least] = PROVING_WEIGHTS;
