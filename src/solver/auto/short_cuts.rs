@@ -6,13 +6,13 @@
 
 use std::ops::Range;
 
-use super::best_known::BestKnown;
 use super::board::Board;
 use super::method::{BYTES_PER_ELEMENT, Grant, Method, STEPS_PER_ELEMENT, Search, Work};
 use super::sweep;
 use crate::kernel::position::Position;
 use crate::model::limits::{Flow, Ticker, continue_if};
 use crate::model::random::Random;
+use crate::solver::best_known::BestKnown;
 use crate::solver::elements::{Elements, Group, take_copies};
 
 const SIZES: Range<usize> = 2..9;
@@ -35,8 +35,7 @@ pub struct ShortCuts([Record; SIZES.end]);
 /// The elements to cut from, and whether they are a match that must stay one.
 fn source(board: &mut Board, random: &mut Random) -> (Group, bool) {
     let long = board.incumbent.matches().next().cloned().unwrap_or_default();
-    let are_most_unmatched = 2 * board.incumbent.size < board.len && long.len() < FEWEST_ELEMENTS;
-    if are_most_unmatched {
+    if long.len() < FEWEST_ELEMENTS {
         (board.incumbent.unmatched(board.len, random), false)
     } else {
         (long, true)
