@@ -149,3 +149,12 @@ def test_no_other_package_is_imported():
     code = "import ssmp, sys; ssmp.reconcile([1], [1]).to_columns(); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "ssmp" in modules and not {"numpy", "pandas", "polars"} & set(modules)
+
+
+def test_the_weight_decides_between_more_amounts_and_more_matches():
+    lists = [100, 200], [97, 197, 7]
+    light, heavy = (ssmp.solve(*lists, epsilon=3, weight=weight) for weight in (0.25, 4))
+    assert (len(light.matches), light.score, light.upper_bound) == (1, Decimal("5.25"), 5.25)
+    assert (len(heavy.matches), heavy.score, type(heavy.score)) == (2, 12, int)
+    with pytest.raises(ssmp.InputError, match="weight"):
+        ssmp.solve(*lists, weight=-1)

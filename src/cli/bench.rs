@@ -14,9 +14,10 @@ use super::destination;
 use super::signals::{cancel_on_interrupt, interrupted};
 use crate::harness::analysis::summary::refutations;
 use crate::harness::measure::{Measurement, Measurer};
-use crate::harness::plan::{Case, Plan, Shard, Suite};
+use crate::harness::plan::{Case, Plan, Suite};
 use crate::harness::report::{self, Findings};
 use crate::harness::runs::{CaseStatus, Journal, Record, Rerun, Resume, Run, evidence};
+use crate::model::shard::Shard;
 
 #[derive(Args)]
 #[command(after_help = "Examples:

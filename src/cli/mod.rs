@@ -18,6 +18,8 @@ mod reading;
 mod reconcile;
 mod report;
 mod scale;
+mod shard;
+mod shard_file;
 mod signals;
 mod solve;
 mod verify;
@@ -71,7 +73,7 @@ enum Command {
     Report(report::Report),
     /// Record a flame graph with perf
     Profile(profile::Profile),
-    /// Join runs, or the shards of one
+    /// Join the shards of a solve or of a run, or whole runs
     Merge(merge::Merge),
     /// Verify the answers of a stored run again
     Audit(audit::Audit),

@@ -1,17 +1,20 @@
 //! `ssmp solve`
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::{ArgAction, Args, ValueEnum};
 use log::{LevelFilter, Log, Metadata, Record};
 
 use super::arguments::seconds;
 use super::console::{emit, note, show_progress};
+use super::destination::{self, Format as _};
 use super::instance_file::InstanceFile;
+use super::shard::ShardFlags;
 use super::signals::cancel_on_interrupt;
 use crate::model::json::Answer;
 use crate::model::size::parse_size;
@@ -25,13 +28,25 @@ enum Format {
     Json,
 }
 
+impl destination::Format for Format {
+    const DEFAULT: Self = Self::Text;
+
+    fn extension(self) -> &'static str {
+        match self {
+            Self::Text => "txt",
+            Self::Json => "json",
+        }
+    }
+}
+
 #[derive(Args)]
 #[command(after_help = "Examples:
   ssmp solve instance.json
   ssmp generate real-100x100-e1 --seed 1 | ssmp solve - --time-limit 1 --format json
   ssmp solve instance.json --solver search --first
   ssmp solve payments.txt invoices.txt
-  ssmp solve binpack5.txt.gz --instance t60_00")]
+  ssmp solve binpack5.txt.gz --instance t60_00
+  ssmp solve hard.json --solver search --shard 3/8 --time-limit inf --out 3.json --resume")]
 pub struct Solve {
     #[command(flatten)]
     instance: InstanceFile,
@@ -41,15 +56,20 @@ pub struct Solve {
     /// Threads [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
-    /// Seconds after which the best answer so far is returned [default: 10 for auto, else 90]
+    /// Seconds after which the best answer so far is returned, or inf [default: 10 for auto, else 90]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
     /// What the solver may allocate
     #[arg(long, value_name = "SIZE", value_parser = parse_size, default_value = "2GiB")]
     memory_limit: usize,
-    /// How to print the answer
-    #[arg(long, value_enum, default_value = "text")]
-    format: Format,
+    /// How to print the answer [default: text, or json for a shard or as --out is named]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// Write to this file rather than standard output
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    sharding: ShardFlags,
     /// The decision problem: one match, or proof that there is none
     #[arg(long)]
     first: bool,
@@ -115,6 +135,11 @@ impl Log for SolveLog {
 
 impl Solve {
     pub fn run(self) -> Result<ExitCode> {
+        let (out, shard) = (self.out.as_deref(), self.sharding.shard);
+        let format = destination::format_for(self.format.or(shard.map(|_| Format::Json)), out)?;
+        let is_saved_as_text = shard.and(out).is_some() && matches!(format, Format::Text);
+        ensure!(!is_saved_as_text, "a shard's --out is JSON, for `merge` and --resume to read");
+        destination::check(out, format.extension(), &self.instance.paths)?;
         let instance = self.instance.read()?;
         let mut options = Options {
             solver: self.solver,
@@ -132,20 +157,27 @@ impl Solve {
             ..Options::default()
         };
         match self.verbose {
-            0 => options.observer = Some(progress_line()),
+            0 => options.observer = shard.is_none().then(progress_line),
             1 => SolveLog::install(LevelFilter::Info),
             _ => SolveLog::install(LevelFilter::Debug),
         }
-        let solution = crate::solve(&instance, &options);
+        let solved = match shard {
+            Some(shard) => self
+                .sharding
+                .solve(shard, instance.clone(), options, out)
+                .map(|(own, json)| (own, Some(json))),
+            None => crate::solve(&instance, &options).map(|own| (own, None)).map_err(Into::into),
+        };
         show_progress("");
-        let solution = solution?;
-        emit(None, |out| match self.format {
+        let (solution, of_shard) = solved?;
+        emit(out, |out| match format {
             Format::Text => {
                 write_matches(out, &instance, &solution)?;
                 write_summary(out, &instance, &solution)
             }
             Format::Json => {
-                writeln!(out, "{}", serde_json::to_string(&Answer::new(&instance, &solution))?)
+                let of_whole = || serde_json::to_string(&Answer::new(&instance, &solution));
+                writeln!(out, "{}", of_shard.map_or_else(of_whole, Ok)?)
             }
         })?;
         Ok(ExitCode::SUCCESS)
@@ -180,6 +212,7 @@ fn write_summary(out: &mut dyn Write, instance: &Instance, solution: &Solution) 
         Status::Optimal => "no solution scores higher",
         Status::Maximal => "the unmatched elements hold no match",
         Status::Found => "here is one match",
+        Status::Partial => "this shard has finished its part; `ssmp merge` joins the JSON of all",
         Status::Limit => "time, memory or Ctrl-C ended the run, and more may be possible",
     };
     writeln!(out, "{}: {meaning}", solution.status)?;

@@ -133,8 +133,8 @@ impl Halves<'_, '_> {
         let table = Arc::new(Half::new(&self.right, memory, ticker)?);
         let meeting = Meeting::new(probes.clone(), table.clone(), self.window);
         let mut scratch = Scratch::default();
-        for shard in 0..meeting.shard_count() {
-            meeting.search(shard, simd, &mut scratch, ticker, &mut |probe, entries, ticker| {
+        for slice in 0..meeting.slices().len() {
+            meeting.search(slice, simd, &mut scratch, ticker, &mut |probe, entries, ticker| {
                 probes.decode(probe, &mut self.copies[..cut]);
                 for &entry in entries {
                     table.decode(entry, &mut self.copies[cut..]);

@@ -90,13 +90,13 @@ fn k_sum_visits_each_subset_once() {
             };
             let uneven = 1 + random.below(size.max(2) - 1);
             let lower_len = [size / 2, uneven][random.below(2)];
-            // Two shards together are the whole.
+            // Two slices together are the whole.
             let cut = unit * i128::from(random.between(-60, 20));
-            let shards = [(i128::MIN / 2, cut), (cut + 1, i128::MAX / 2)]
+            let slices = [(i128::MIN / 2, cut), (cut + 1, i128::MAX / 2)]
                 .map(|(low, high)| Some(Window { low, high }));
-            let is_sharded = size >= 2 && random.below(2) == 0;
+            let is_sliceed = size >= 2 && random.below(2) == 0;
             let ticker = &mut Ticker::unlimited();
-            for &lower_sums in if is_sharded { &shards[..] } else { &[None] } {
+            for &lower_sums in if is_sliceed { &slices[..] } else { &[None] } {
                 let split = Split { size, lower_len, lower_sums };
                 for_each_split_subset(&terms, split, window, memory, ticker, &mut collect).unwrap();
             }
@@ -132,9 +132,9 @@ fn check_windows<S: Sum>(seed: u64, unit: i128) -> usize {
         let mut scratch = Scratch::with_batch([3, 1000][random.below(2)]);
         let mut found = Vec::new();
         let mut copies = vec![0; left.len() + right.len()];
-        for shard in 0..meeting.shard_count() {
+        for slice in 0..meeting.slices().len() {
             let flow =
-                meeting.search(shard, simd, &mut scratch, ticker, &mut |probe, entries, _| {
+                meeting.search(slice, simd, &mut scratch, ticker, &mut |probe, entries, _| {
                     probes.decode(probe, &mut copies[..left.len()]);
                     for &entry in entries {
                         table.decode(entry, &mut copies[left.len()..]);

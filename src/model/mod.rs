@@ -8,6 +8,7 @@ pub mod json;
 pub mod limits;
 pub mod random;
 pub mod score;
+pub mod shard;
 pub mod side;
 pub mod size;
 pub mod solution;

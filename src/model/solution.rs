@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::amount::Amount;
 use super::instance::Instance;
 use super::score::Score;
+use super::shard::Progress;
 use super::side::Side;
 
 /// A non-empty subset of each list, as indices from 0.
@@ -48,6 +49,11 @@ impl Match {
         self.len() as u64 + 1
     }
 
+    /// That of disjoint `matches` of the `instance`.
+    pub(crate) fn weighted_score(matches: &[Self], instance: &Instance) -> Score {
+        instance.score(matches.iter().map(Self::len).sum(), matches.len())
+    }
+
     /// The sum of `a` less the sum of `b`.
     pub(crate) fn difference(&self, instance: &Instance) -> Amount {
         let sum = |side| self.side(side).iter().map(|&i| instance.units(side)[i]).sum::<i128>();
@@ -66,6 +72,8 @@ pub enum Status {
     Maximal,
     /// One match was asked for, and here it is.
     Found,
+    /// One shard of a solve has finished its part, and claims nothing of the other parts.
+    Partial,
     /// Time, memory or cancellation ended the run. The matches are valid; nothing is claimed of
     /// the rest.
     Limit,
@@ -77,6 +85,7 @@ impl fmt::Display for Status {
             Self::Optimal => "optimal",
             Self::Maximal => "maximal",
             Self::Found => "found",
+            Self::Partial => "partial",
             Self::Limit => "limit",
         })
     }
@@ -101,6 +110,8 @@ pub struct Solution {
     pub(crate) solver: &'static str,
     pub(crate) backend: Option<&'static str>,
     pub(crate) effort: Effort,
+    /// Of a shard.
+    pub(crate) progress: Option<Box<Progress>>,
 }
 
 impl Solution {

@@ -71,3 +71,14 @@ pub fn show_change(change: f64) -> String {
 pub fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
 }
+
+/// A wait, in the unit that people would name it in.
+pub fn show_duration(seconds: f64) -> String {
+    const UNITS: [(&str, f64); 4] =
+        [("years", 3.156e7), ("days", 86_400.0), ("h", 3600.0), ("min", 60.0)];
+    match UNITS.into_iter().find(|&(_, size)| seconds >= 2.0 * size) {
+        Some(("years", size)) if seconds >= 1e6 * size => "over a million years".into(),
+        Some((unit, size)) => format!("{:.1} {unit}", seconds / size),
+        None => format!("{seconds:.0} s"),
+    }
+}

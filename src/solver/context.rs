@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use crossbeam::utils::CachePadded;
 
 use super::options::{Options, available_cores};
+use super::part::Part;
 use crate::kernel::simd::Simd;
 use crate::model::limits::{Flow, Limits, Ticker};
 use crate::model::score::Score;
@@ -42,7 +43,7 @@ pub enum Counter {
     Steps,
     /// Calls of a finder by Algorithm 1, or rounds of `auto`.
     Rounds,
-    /// Shards, column blocks and turns.
+    /// Slices, column blocks and turns.
     Tasks,
     /// Nodes of a branch and bound.
     Nodes,
@@ -92,6 +93,7 @@ pub struct Context<'a> {
     pub options: &'a Options,
     pub limits: Limits,
     pub threads: usize,
+    pub part: Part<'a>,
     counters: CachePadded<[AtomicU64; COUNTER_NAMES.len()]>,
     phases: CachePadded<[Stopwatch; PHASE_NAMES.len()]>,
     /// Of the methods of `auto` that had a turn.
@@ -112,6 +114,7 @@ impl<'a> Context<'a> {
             options,
             limits: Limits::starting_now(time, options.memory_limit, options.cancel.clone()),
             threads: options.threads.unwrap_or_else(available_cores),
+            part: Part::new(options.sharding.as_ref()),
             counters: Default::default(),
             phases: Default::default(),
             methods: Mutex::default(),

@@ -26,11 +26,15 @@ pub fn solve(problem: &Problem, context: &Context) -> Outcome {
         if refutes(elements, context)? {
             return Ok(Vec::new());
         }
-        let found = match race(elements, context)? {
-            None => exhaustive::find(elements, context)?,
-            found => found,
-        };
-        Ok(Vec::from_iter(found))
+        // A shard that has saved a place in the exhaustive pass is past its reductions.
+        let Context { part, .. } = context;
+        let is_past =
+            part.is_divided() && part.earlier().is_some_and(|(_, own)| own.place.is_some());
+        if !is_past && let Some(found) = race(elements, context)? {
+            part.take_all();
+            return Ok(vec![found]);
+        }
+        exhaustive::find(elements, context).map(Vec::from_iter)
     })
 }
 
@@ -74,6 +78,7 @@ impl Dealer for Race<'_> {
 
     fn collect(&mut self, Turn { finder, found, .. }: Turn, steps: u64, time: Duration) -> bool {
         self.context.add_time(Phase::Lattice, time);
+        self.context.part.save_if_due(|| Outcome::UNFINISHED);
         self.spent += steps;
         self.paused.push(finder);
         self.found = self.found.take().or(found);
@@ -87,10 +92,11 @@ fn race(elements: &Elements, context: &Context) -> Flow<Option<Group>> {
     let mut race = Race {
         question,
         context,
-        random: Random::named("lattice", context.options.seed),
+        random: Random::named("lattice", context.part.seed(context.options.seed)),
         paused: Vec::new(),
         spent: 0,
-        most_steps: FEWEST_STEPS.max(exhaustive::steps(elements) as u64),
+        most_steps: FEWEST_STEPS
+            .max((exhaustive::steps(elements) / context.part.shard().of as f64) as u64),
         most_finders: (context.limits.memory / lattice::bytes(elements.len())).max(1),
         found: None,
     };

@@ -1,16 +1,21 @@
 //! The solvers. They know nothing of files, terminals or the harness.
 
 mod auto;
+mod best_known;
 pub mod context;
 mod dp;
 mod elements;
 pub mod general;
 pub mod greedy;
 mod lattice;
+#[cfg(feature = "cli")]
+pub mod merge;
 pub mod milp;
 pub mod options;
-mod outcome;
+pub mod outcome;
+mod packing;
 mod parallel;
+pub mod part;
 mod problem;
 mod reference;
 mod refutation;
@@ -60,7 +65,7 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Solution, Error> 
         options.solver,
         context.threads
     );
-    let outcome = match options.solver {
+    let mut outcome = match options.solver {
         Solver::Auto => auto::solve(&Problem::new(instance), &context),
         Solver::Search => search::solve(&Problem::new(instance), &context),
         Solver::Dp => dp::solve(&Problem::new(instance), &context)?,
@@ -73,6 +78,7 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Solution, Error> 
     let solution = Solution {
         backend: (options.solver == Solver::Milp).then(|| options.chosen_backend().name()),
         effort: context.effort(elapsed),
+        progress: context.part.conclude(&mut outcome).map(Box::new),
         ..outcome.verified(instance, options.solver, elapsed)?
     };
     log::info!("ended as {}, with the score {}", solution.status, solution.score);

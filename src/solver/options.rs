@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::milp::backend::Backend;
+use super::part::Sharding;
 use crate::kernel::simd::Simd;
 use crate::model::amount::Amount;
 use crate::model::error::{Error, quoted};
@@ -82,6 +83,10 @@ impl Solver {
         }
     }
 
+    pub(crate) fn takes_shards(self) -> bool {
+        matches!(self, Self::Auto | Self::Search | Self::Lattice)
+    }
+
     pub(crate) fn default_time_limit(self) -> Duration {
         if self == Self::Auto { AUTO_TIME_LIMIT } else { PAPERS_TIME_LIMIT }
     }
@@ -147,6 +152,7 @@ pub struct Options {
     pub backend: Option<Backend>,
     /// Set this flag from any thread to end the run as a time limit would.
     pub cancel: Option<Arc<AtomicBool>>,
+    pub(crate) sharding: Option<Sharding>,
     pub(crate) simd: Simd,
     pub(crate) observer: Option<Observer>,
     pub(crate) tracer: Option<Tracer>,
@@ -168,6 +174,7 @@ impl Default for Options {
             warm_start: false,
             backend: None,
             cancel: None,
+            sharding: None,
             simd: Simd::best(),
             observer: None,
             tracer: None,
@@ -225,6 +232,8 @@ impl Options {
             self.without.iter().find(|name| !METHODS.contains(&name.as_str()))
         {
             format!("auto has no method called {}; there are {}", quoted(name), METHODS.join(", "))
+        } else if self.sharding.is_some() && !solver.takes_shards() {
+            format!("auto, search and lattice can be divided into shards, but not {solver}")
         } else if self.warm_start && solver != Solver::Milp {
             format!("warm start is a setting of milp, not of {solver}")
         } else if self.backend.is_some() && solver != Solver::Milp {

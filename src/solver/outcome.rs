@@ -16,6 +16,10 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// Of a run that has nothing to show yet.
+    pub const UNFINISHED: Self =
+        Self { matches: Vec::new(), status: Status::Limit, upper_bound: None };
+
     /// The outcome in its canonical order, unless a match is false or the matches refute a claim.
     pub fn verified(
         mut self,
@@ -30,7 +34,7 @@ impl Outcome {
         self.matches.sort_unstable();
         let Self { matches, status, upper_bound: bound } = self;
         verify(instance, &matches)?;
-        let score = instance.score(matches.iter().map(Match::len).sum(), matches.len());
+        let score = Match::weighted_score(&matches, instance);
         verify_claims(score, Some(status), bound)?;
         Ok(Solution {
             matches,
@@ -42,6 +46,7 @@ impl Outcome {
             solver: solver.name(),
             backend: None,
             effort: Effort::default(),
+            progress: None,
         })
     }
 }

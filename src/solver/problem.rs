@@ -11,6 +11,7 @@ use super::context::{Context, Counter};
 use super::elements::{ClassId, Elements, Group, gcd};
 use super::greedy::{FindMatch, Finding, Free, run_greedy};
 use super::scoring::Scoring;
+use crate::kernel::position::Position;
 use crate::kernel::sum::{Sum, Term, Window};
 use crate::model::instance::Instance;
 use crate::model::limits::Flow;
@@ -98,24 +99,41 @@ impl<'a> Problem<'a> {
     }
 
     /// The disjoint `groups` as matches of the instance.
-    pub fn matches(&self, groups: &[Group]) -> Vec<Match> {
+    pub fn matches<'g>(&self, groups: impl IntoIterator<Item = &'g Group>) -> Vec<Match> {
         self.assign(groups, |_, _| true)
     }
 
-    /// The classes of a match of the instance.
-    #[cfg(test)]
-    pub fn group_of(&self, found: &Match) -> Group {
-        let holds = |class: ClassId, index: &u32| {
-            found.side(self.side_of(class)).contains(&(*index as usize))
+    /// The classes of matches of the instance, each given as its indices into `a` and `b`.
+    pub fn groups_of<'m>(&self, matches: impl IntoIterator<Item = [&'m [usize]; 2]>) -> Vec<Group> {
+        let mut classes =
+            Side::BOTH.map(|side| vec![ClassId::new(0); self.instance.units(side).len()]);
+        for &class in &self.elements.ids {
+            let of_side = &mut classes[self.side_of(class) as usize];
+            self.members(class).iter().for_each(|&index| of_side[index as usize] = class);
+        }
+        let group = |indices: [&[usize]; 2]| {
+            let of_side = |side: Side| indices[side].iter().map(move |&index| (side, index));
+            Side::BOTH.into_iter().flat_map(of_side).map(|(side, at)| classes[side][at]).collect()
         };
-        let copies = |&class: &ClassId| {
-            self.members(class).iter().filter(move |index| holds(class, index)).map(move |_| class)
-        };
-        self.elements.ids.iter().flat_map(copies).collect()
+        matches.into_iter().map(group).collect()
+    }
+
+    /// The `listed` matches of the instance, as subsets of those `elements` that can be matched.
+    pub fn subsets_of<'m>(
+        &self,
+        listed: impl IntoIterator<Item = &'m [Vec<usize>; 2]>,
+        elements: &Elements,
+    ) -> Vec<Vec<Position>> {
+        let groups = self.groups_of(listed.into_iter().map(|[a, b]| [&a[..], b]));
+        groups.iter().filter_map(|group| elements.subset_of(group)).collect()
     }
 
     /// Gives each of the disjoint `groups` elements of its own, the first that are free.
-    fn assign(&self, groups: &[Group], is_free: impl Fn(Side, usize) -> bool) -> Vec<Match> {
+    fn assign<'g>(
+        &self,
+        groups: impl IntoIterator<Item = &'g Group>,
+        is_free: impl Fn(Side, usize) -> bool,
+    ) -> Vec<Match> {
         let mut members_passed = vec![0; self.elements.class_count()];
         let assign_group = |group: &Group| {
             let of_a = group.iter().filter(|&&class| self.side_of(class) == Side::A).count();
@@ -132,7 +150,7 @@ impl<'a> Problem<'a> {
             }
             found
         };
-        groups.iter().map(assign_group).collect()
+        groups.into_iter().map(assign_group).collect()
     }
 
     /// Algorithm 1 over `find`, which returns disjoint matches: none only if there is none.

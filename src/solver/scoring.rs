@@ -74,6 +74,16 @@ impl Scoring {
         instance.score(matched, matches)
     }
 
+    /// The points of a `score` of the `instance`, or else of the next higher one.
+    pub fn points(self, score: Score, instance: &Instance) -> usize {
+        let (mut low, mut high) = (0, self.of(self.most_elements, self.most_matches));
+        while low < high {
+            let middle = low.midpoint(high);
+            if self.score(middle, instance) < score { low = middle + 1 } else { high = middle }
+        }
+        low
+    }
+
     /// The matched elements and the matches that come nearest to a `bound` from below.
     fn best_within(self, bound: usize) -> (usize, usize) {
         let most = self.most_matches.min(bound / self.of(2, 1));
@@ -106,6 +116,7 @@ mod tests {
                 assert_eq!(own.0.cmp(&other.0), own.1.cmp(&other.1), "{weight}");
             }
             assert!(scoring.largest_step() <= 24, "{weight}: {scoring:?}");
+            assert!(all.iter().all(|&(points, own)| scoring.points(own, &instance) == points));
             for bound in 0..scoring.of(13, 6) {
                 let best = all.iter().copied().filter(|&(points, _)| points <= bound).max();
                 let found = (scoring.at_most(bound), scoring.score(bound, &instance));

@@ -8,6 +8,7 @@ mod harness;
 #[cfg(unix)]
 mod manual;
 mod reconcile;
+mod shards;
 mod solve;
 mod writing;
 

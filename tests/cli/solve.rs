@@ -160,3 +160,39 @@ fn an_instance_may_be_two_files_or_one_of_many_in_a_file() {
         assert_eq!(answer["score"], score);
     }
 }
+
+#[test]
+fn the_weight_reaches_solve_verify_export_and_suites() {
+    let folder = Folder::new();
+    // Two pairs, or one match of all five.
+    let lists = r#""a": [100, 200], "b": [97, 197, 7], "epsilon": 3"#;
+    folder.write("plain.json", format!("{{{lists}}}"));
+    folder.write("light.json", format!(r#"{{{lists}, "weight": 0.25, "best_known": 5.25}}"#));
+    for (solve, score) in
+        [("light.json", 5.25), ("light.json --weight 4", 12.0), ("plain.json --weight 0", 5.0)]
+    {
+        for solver in ["auto", "milp"] {
+            let answer = folder.json(&format!("solve {solve} --solver {solver} --format json"));
+            assert!(answer["score"] == score && answer["upper_bound"] == score, "{answer}");
+        }
+    }
+    folder.run("solve light.json --out answer.json");
+    assert!(folder.run("verify plain.json answer.json --weight 0.250").contains("score 5.25"));
+    assert!(folder.expect(1, "verify plain.json answer.json").1.contains("for the weight 0.25"));
+    assert!(folder.run("export light.json").contains("+ 0.25 m_1"));
+    folder.refuses("solve plain.json --weight -1", "a weight cannot be negative");
+
+    let benchmark = "files = ['light.json']\nconfigs = ['int-4x4-g5']\nweight = [0.25, 4]";
+    let suite =
+        format!("instances = 1\nsample_time = 0\n[[benchmark]]\n{benchmark}\nsolvers = ['auto']");
+    folder.write("suite.toml", suite);
+    folder.run("bench suite.toml --out run.json");
+    folder.run("audit run.json suite.toml");
+    let rows = folder.run("report run.json --format csv");
+    for row in
+        ["light.json,auto", ",optimal,5.25,5.25,", "light.json-w4,", ",optimal,12,12,", "g5-w0.25,"]
+    {
+        assert!(rows.contains(row), "{row} in {rows}");
+    }
+    assert!(folder.run("report run.json --format markdown").contains("matched elements"));
+}

@@ -8,7 +8,6 @@ mod file_list;
 mod inputs;
 mod selection;
 mod settings;
-mod shard;
 mod source;
 mod suite;
 
@@ -18,11 +17,11 @@ pub use case::{Case, CaseId, ExternalSolver, OnInstance, RowKey, by_instance};
 pub use error::PlanError;
 pub use selection::Selection;
 pub use settings::{RECONCILE, Sampling, Settings, SettingsError};
-pub use shard::Shard;
 pub use source::Source;
 pub use suite::Suite;
 
 use crate::harness::files::hash;
+use crate::model::shard::Shard;
 use expansion::Expansion;
 use selection::NumberedBenchmark;
 

@@ -7,7 +7,8 @@ use super::machine::Build;
 use super::record::Record;
 use super::run_file::{NamedRun, Run};
 use crate::harness::files::file_name;
-use crate::harness::plan::{Shard, by_instance};
+use crate::harness::plan::by_instance;
+use crate::model::shard::Shard;
 use crate::model::text::counted;
 
 /// A damaged file may claim billions of shards.

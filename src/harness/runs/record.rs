@@ -287,6 +287,7 @@ impl From<Status> for CaseStatus {
             Status::Optimal => Self::Optimal,
             Status::Maximal => Self::Maximal,
             Status::Found => Self::Found,
+            Status::Partial => Self::Answered,
             Status::Limit => Self::Limit,
         }
     }

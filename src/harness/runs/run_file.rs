@@ -10,7 +10,8 @@ use super::machine::{Build, Machine};
 use super::record::Record;
 use super::version::{FORMAT, VERSION};
 use crate::harness::files::{json_line, read_text, write_atomically};
-use crate::harness::plan::{Plan, Shard};
+use crate::harness::plan::Plan;
+use crate::model::shard::Shard;
 
 pub(super) const MAX_BYTES: u64 = 1 << 30;
 /// Marks the journal of an unfinished run.

@@ -8,11 +8,11 @@ mod x86;
 
 use super::simd::Simd;
 
-/// The low 16 bits of a hash choose its word. The five from each of these places choose a bit.
+/// The low bits of a hash choose its word. The five from each of these places choose a bit.
 const BIT_FIELDS: [u32; 3] = [16, 21, 26];
 /// The fewest words are what two AVX-512 registers hold.
 const FEWEST_WORDS: usize = 32;
-const MOST_WORDS: usize = 1 << 16;
+const MOST_WORDS: usize = 1 << 19;
 
 /// Odd numbers with well-mixed bits. Each gives a hash another word and other bits.
 const REMIXERS: [u32; 2] = [0x85EB_CA6B, 0xC2B2_AE35];

@@ -1,8 +1,7 @@
 //! Marks and look-ups of a filter, in AVX2 and AVX-512.
 //!
-//! Slots and bits are computed and tested in vectors. The words are read and written in scalar
-//! loops between those: a gather was no faster, and a scatter would lose one of two marks in the
-//! same word.
+//! Slots and bits are computed and tested in vectors. The words are read and written one by one:
+//! a gather was no faster, and a scatter would lose one of two marks in the same word.
 //!
 //! Each function handles whole blocks, and returns how many hashes that was. The rest are left to
 //! the portable path.
@@ -20,7 +19,7 @@ const GROUP: usize = 8;
 /// The slots of some hashes: their indices into the words of a filter. Each is within it.
 struct Slots<Words> {
     words: Words,
-    blocks: [[u16; BLOCK]; GROUP],
+    blocks: [[u32; BLOCK]; GROUP],
 }
 
 impl<Words: AsRef<[u32]>> Slots<Words> {
@@ -34,10 +33,10 @@ impl<Words: AsRef<[u32]>> Slots<Words> {
     #[inline(always)]
     fn locate(&mut self, hashes: &[Block]) {
         // The number of words is a power of two. In any case, no slot exceeds this.
-        let last = (self.words.as_ref().len() - 1) as u16;
+        let last = (self.words.as_ref().len() - 1) as u32;
         for (slots, hashes) in self.blocks.iter_mut().zip(hashes) {
             for lane in 0..BLOCK {
-                slots[lane] = hashes[lane] as u16 & last;
+                slots[lane] = hashes[lane] & last;
             }
         }
     }
@@ -49,7 +48,7 @@ impl<Words: AsRef<[u32]>> Slots<Words> {
         for (slots, fetched) in self.blocks.iter().zip(fetched) {
             for lane in 0..BLOCK {
                 // SAFETY: a slot is 0 or comes from `locate`, and there is at least one word.
-                fetched[lane] = unsafe { *words.get_unchecked(usize::from(slots[lane])) };
+                fetched[lane] = unsafe { *words.get_unchecked(slots[lane] as usize) };
             }
         }
     }
@@ -64,7 +63,7 @@ impl Slots<&mut [u32]> {
         for (slots, bits) in slots.iter().zip(bits.as_flattened().as_chunks::<16>().0) {
             for lane in 0..16 {
                 // SAFETY: as in `fetch`. A test of each slot would add half to the work.
-                unsafe { *words.get_unchecked_mut(usize::from(slots[lane])) |= bits[lane] };
+                unsafe { *words.get_unchecked_mut(slots[lane] as usize) |= bits[lane] };
             }
         }
     }
@@ -101,7 +100,7 @@ pub(super) fn select(words: &[u32], hashes: &[u32], simd: Simd, passed: &mut Vec
     let (blocks, _) = hashes.as_chunks::<BLOCK>();
     match simd.level() {
         Level::Portable => return 0,
-        // SAFETY: a `Simd` has this level only if the CPU has AVX2.
+        // SAFETY: a `Simd` has this level only if the CPU has AVX2, BMI1 and BMI2.
         Level::Avx2 => unsafe { select_avx2(words, blocks, passed) },
         // SAFETY: a `Simd` has this level only if the CPU has AVX-512F and AVX-512BW.
         Level::Avx512 => unsafe { select_avx512(words, blocks, passed) },
@@ -168,17 +167,36 @@ fn select_directly<const LANES: usize>(
     }
 }
 
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi1,bmi2")]
 fn select_avx2(words: &[u32], blocks: &[Block], passed: &mut Vec<u32>) {
-    // SAFETY: the array has the 32 bytes that are read.
-    let load = |lanes: &[u32; 8]| unsafe { _mm256_loadu_si256(lanes.as_ptr().cast()) };
-    select_fetched(words, blocks, passed, |hashes, words| {
+    let Some(last) = words.len().checked_sub(1) else { return };
+    select_directly(blocks, passed, |hashes: &[u32; 8]| {
+        let word = |lane: usize| {
+            // SAFETY: the hash is read through a reference, and its slot is at most `last`. The
+            // read is volatile, or else the slots would be masked in a vector and taken out again.
+            unsafe {
+                *words.get_unchecked((&raw const hashes[lane]).read_volatile() as usize & last)
+                    as i32
+            }
+        };
+        let words = _mm256_setr_epi32(
+            word(0),
+            word(1),
+            word(2),
+            word(3),
+            word(4),
+            word(5),
+            word(6),
+            word(7),
+        );
+        // SAFETY: the array has the 32 bytes that are read.
+        let hashes = unsafe { _mm256_loadu_si256(hashes.as_ptr().cast()) };
         // Each of the three bits is moved to the sign, by 31 less its position.
         let mut signs = _mm256_set1_epi32(-1);
         for field in BIT_FIELDS {
-            let position = _mm256_srlv_epi32(load(hashes), _mm256_set1_epi32(field as i32));
+            let position = _mm256_srlv_epi32(hashes, _mm256_set1_epi32(field as i32));
             let to_sign = _mm256_andnot_si256(position, _mm256_set1_epi32(31));
-            signs = _mm256_and_si256(signs, _mm256_sllv_epi32(load(words), to_sign));
+            signs = _mm256_and_si256(signs, _mm256_sllv_epi32(words, to_sign));
         }
         _mm256_movemask_ps(_mm256_castsi256_ps(signs)) as u64
     });

@@ -4,32 +4,59 @@
 //! 2. The probes that pass it mark a second, tiny one.
 //! 3. Each table entry that passes that is looked up among those probes, by binary search.
 
-use std::ops::Range;
-
-use super::half::{Class, Half};
+use super::half::{Half, Stretch, Written};
 use super::plan::Plan;
+use super::winding::Point;
 use crate::kernel::filter::Filter;
 use crate::kernel::simd::Simd;
 use crate::model::limits::{Flow, Halt, Ticker};
 
 /// Beside a step for each sum.
 const STEPS_PER_CANDIDATE: usize = 64;
-/// With more pairs of equal hashes in one class, the amounts are too regular for classes.
-const MOST_CANDIDATES: usize = 512;
-/// Two classes, two filters, and the places and hashes of what passes those, at their fullest.
-const BYTES_PER_SUM: usize = 48;
+/// With more pairs of equal hashes than one for so many sums, and than these, the amounts are too
+/// regular for classes.
+const SUMS_PER_CANDIDATE: usize = 16;
+const ALLOWED_CANDIDATES: usize = 512;
 
-/// Receives the copies that a probe and a table entry with equal sums take of each of their terms.
-pub type Hits<'a> = dyn FnMut(&[u32], &[u32], &mut Ticker) -> Flow + 'a;
+/// A probe and a table entry, which may add up to what is wanted.
+pub struct Candidate<'a> {
+    /// Of each of their terms.
+    pub copies: [&'a [u32]; 2],
+    /// The probe less the entry.
+    pub difference: i128,
+    /// Whether it stands for the complements of both too.
+    pub has_mirror: bool,
+}
+
+/// One class of a search, whose probes all have something added.
+#[derive(Clone, Copy)]
+pub struct Class {
+    index: u32,
+    added: Point,
+}
+
+impl Plan {
+    /// The first class, for probes that all have a sum `added`.
+    pub fn first_class(&self, added: i128) -> Class {
+        Class { index: 0, added: self.coding.point(added) }
+    }
+}
+
+impl Class {
+    /// Of the same search.
+    pub fn at(self, index: u32) -> Self {
+        Self { index, ..self }
+    }
+}
 
 /// One thread's buffers, for one pair of halves.
 #[derive(Default)]
 pub struct Sieve {
-    probes: Class,
-    entries: Class,
+    probes: Written,
+    entries: Written,
     entry_filter: Filter,
     probe_filter: Filter,
-    /// Places in the two classes.
+    /// Places among those written.
     passed_probes: Vec<u32>,
     passed_entries: Vec<u32>,
     /// Those of `passed_probes`.
@@ -39,31 +66,56 @@ pub struct Sieve {
 }
 
 impl Sieve {
-    /// The memory to reckon with for one thread.
-    pub fn bytes(plan: Plan) -> usize {
-        plan.capacity() * BYTES_PER_SUM
-    }
-
-    /// Reports every pair of equal sums in the class at `index` and in its mirror image, each once.
+    /// Shows the candidates of a `class`, each once. Returns how crowded it is with them, from 0
+    /// to 1.
     ///
-    /// Halts with [`Halt::TooLarge`] if they are crowded, and has then reported only some.
+    /// Beyond that it halts with [`Halt::TooLarge`], and has then shown only some.
     pub fn search(
         &mut self,
         halves: &[Half; 2],
-        plan: Plan,
-        index: u32,
+        plan: &Plan,
+        class: Class,
         simd: Simd,
         ticker: &mut Ticker,
-        hits: &mut Hits,
-    ) -> Flow {
+        show: &mut dyn FnMut(Candidate, &mut Ticker) -> Flow,
+    ) -> Flow<f64> {
         let [probes, table] = halves;
-        let Range { start, end } = plan.residues_at(index);
-        table.write(start..end, plan.capacity(), simd, &mut self.entries)?;
+        let arc = Stretch { start: plan.start_of(class.index), len: 1 << plan.class_bits };
+        table.write(arc, plan.capacity(), simd, &mut self.entries)?;
         self.entry_filter.mark_only(self.entries.hashes(), simd);
-        probes.write(start..end + 1, plan.capacity(), simd, &mut self.probes)?;
+        let start = arc.start.wrapping_sub(class.added).wrapping_sub(plan.reach.into());
+        let around = Stretch { start, len: arc.len + 2 * plan.reach };
+        probes.write(around, plan.capacity(), simd, &mut self.probes)?;
         ticker.spend(1 + self.probes.hashes().len() + self.entries.hashes().len())?;
         self.filter(simd);
-        self.compare(halves, plan, ticker, hits)
+
+        let Self { probe_copies, entry_copies, .. } = self;
+        let most = ALLOWED_CANDIDATES.max(plan.load / SUMS_PER_CANDIDATE);
+        let mut candidates = 0;
+        for &entry in &self.passed_entries {
+            let hash = self.entries.hashes()[entry as usize];
+            let first = self.passed_hashes.partition_point(|&other| other < hash);
+            let equal = self.passed_hashes[first..].iter().take_while(|&&other| other == hash);
+            for &probe in &self.passed_probes[first..][..equal.count()] {
+                candidates += 1;
+                if candidates > most {
+                    return Err(Halt::TooLarge);
+                }
+                ticker.spend(STEPS_PER_CANDIDATE)?;
+                let (entry_sum, residue) = table.decode(&self.entries, entry, entry_copies);
+                // Runs pass the ends of the class, into those of its neighbours.
+                if plan.class_of(residue) == Some(class.index) {
+                    let (probe_sum, _) = probes.decode(&self.probes, probe, probe_copies);
+                    let candidate = Candidate {
+                        copies: [probe_copies, entry_copies],
+                        difference: probe_sum - entry_sum,
+                        has_mirror: plan.stands_for_complement(residue),
+                    };
+                    show(candidate, ticker)?;
+                }
+            }
+        }
+        Ok(candidates as f64 / most as f64)
     }
 
     /// Leaves the probes and entries that may have a partner, with the probes sorted by hash.
@@ -79,40 +131,5 @@ impl Sieve {
             passed_probes.sort_unstable_by_key(|place| (hash_at(place), *place));
             passed_hashes.sort_unstable();
         }
-    }
-
-    /// Decides the pairs with equal hashes on their exact sums.
-    fn compare(
-        &mut self,
-        [probes, table]: &[Half; 2],
-        plan: Plan,
-        ticker: &mut Ticker,
-        hits: &mut Hits,
-    ) -> Flow {
-        let Self { probe_copies, entry_copies, .. } = self;
-        let mut candidates = 0;
-        for &entry in &self.passed_entries {
-            let hash = self.entries.hashes()[entry as usize];
-            let first = self.passed_hashes.partition_point(|&other| other < hash);
-            let equal = self.passed_hashes[first..].iter().take_while(|&&other| other == hash);
-            for &probe in &self.passed_probes[first..][..equal.count()] {
-                candidates += 1;
-                if candidates > MOST_CANDIDATES {
-                    return Err(Halt::TooLarge);
-                }
-                ticker.spend(STEPS_PER_CANDIDATE)?;
-                let probe_sum = probes.decode(&self.probes, probe, probe_copies);
-                let entry_sum = table.decode(&self.entries, entry, entry_copies);
-                if probe_sum == entry_sum {
-                    hits(probe_copies, entry_copies, ticker)?;
-                }
-                if probe_sum - entry_sum == plan.coding.surplus && !plan.is_own_image(entry_sum) {
-                    probes.complement(probe_copies);
-                    table.complement(entry_copies);
-                    hits(probe_copies, entry_copies, ticker)?;
-                }
-            }
-        }
-        Ok(())
     }
 }

@@ -1,7 +1,7 @@
-//! The plan of a search: which sums can meet at all, and how they are cut into shards.
+//! The plan of a search: which sums can meet at all, and how they are cut into slices.
 //!
-//! Subset sums crowd in the middle of their range, so shards of equal width would have very unequal
-//! work. They are cut at the quantiles of a sample, as in sample sort. The shards cover all sums
+//! Subset sums crowd in the middle of their range, so slices of equal width would have very unequal
+//! work. They are cut at the quantiles of a sample, as in sample sort. The slices cover all sums
 //! that can meet wherever the cuts fall, so a poor sample costs only time.
 
 use std::sync::Arc;
@@ -11,12 +11,12 @@ use super::half::Half;
 use crate::kernel::sum::{Sum, Window};
 use crate::model::random::Random;
 
-/// A shard begins with a binary search for each outer entry, so a long search has longer shards.
-const FEWEST_WINDOWS_PER_SHARD: f64 = 2.0;
-const USUAL_WINDOWS_PER_SHARD: f64 = 16.0;
-const USUAL_FEWEST_SHARDS: f64 = 32.0;
-const MAX_SHARDS: usize = 1 << 12;
-const SAMPLES_PER_SHARD: usize = 16;
+/// A slice begins with a binary search for each outer entry, so a long search has longer slices.
+const FEWEST_WINDOWS_PER_SLICE: f64 = 2.0;
+const USUAL_WINDOWS_PER_SLICE: f64 = 16.0;
+const USUAL_FEWEST_SLICES: f64 = 32.0;
+const MAX_SLICES: usize = 1 << 16;
+const SAMPLES_PER_SLICE: usize = 16;
 /// Each window visits every outer entry, so it should hold this many sums for each of them.
 const MIN_SUMS_PER_RUN: f64 = 16.0;
 /// A small search is still cut into this many windows, if each then has [`MIN_WINDOW_LOAD`] sums.
@@ -30,22 +30,22 @@ pub struct Meeting<S> {
     pub(super) difference: Window,
     /// Ranges of table sums with about equal work. Those nearest to zero come first, since they
     /// hold the short subsets.
-    pub(super) shards: Vec<Window>,
-    pub(super) windows_per_shard: i128,
+    pub(super) slices: Vec<Window>,
+    pub(super) windows_per_slice: i128,
     /// Sums of both halves that a window is expected to hold.
     pub(super) window_load: usize,
 }
 
 impl<S: Sum> Meeting<S> {
-    /// Plans the search. It has no shards if the halves are too far apart to meet.
+    /// Plans the search. It has no slices if the halves are too far apart to meet.
     pub fn new(probes: Arc<Half<S>>, table: Arc<Half<S>>, difference: Window) -> Self {
         let [probe_reach, table_reach] = [probes.reach(), table.reach()];
         let mut meeting = Self {
             probes,
             table,
             difference,
-            shards: Vec::new(),
-            windows_per_shard: 1,
+            slices: Vec::new(),
+            windows_per_slice: 1,
             window_load: 1,
         };
         let possible = differences(probe_reach, table_reach);
@@ -56,17 +56,18 @@ impl<S: Sum> Meeting<S> {
 
         let load = meeting.preferred_window_load();
         let windows = (meeting.subset_count() / load).ceil();
-        let per_shard = (windows / USUAL_FEWEST_SHARDS)
-            .clamp(FEWEST_WINDOWS_PER_SHARD, USUAL_WINDOWS_PER_SHARD);
-        let shards = ((windows / per_shard).ceil() as usize).min(MAX_SHARDS);
-        meeting.shards = meeting.cut_into_shards(table_sums, shards);
-        meeting.windows_per_shard = (windows / shards as f64).ceil() as i128;
+        let per_slice = (windows / USUAL_FEWEST_SLICES)
+            .clamp(FEWEST_WINDOWS_PER_SLICE, USUAL_WINDOWS_PER_SLICE);
+        let slices = ((windows / per_slice).ceil() as usize).min(MAX_SLICES);
+        meeting.slices = meeting.cut_into_slices(table_sums, slices);
+        meeting.windows_per_slice = (windows / slices as f64).ceil() as i128;
         meeting.window_load = load as usize;
         meeting
     }
 
-    pub fn shard_count(&self) -> usize {
-        self.shards.len()
+    /// Ranges of table sums that together hold all which can meet.
+    pub fn slices(&self) -> &[Window] {
+        &self.slices
     }
 
     /// How far apart the entries that meet one probe can be.
@@ -85,23 +86,23 @@ impl<S: Sum> Meeting<S> {
         efficient.min(self.subset_count() / MIN_WINDOWS).max(MIN_WINDOW_LOAD)
     }
 
-    /// Cuts `table_sums` into at most `count` shards.
-    fn cut_into_shards(&self, table_sums: Window, count: usize) -> Vec<Window> {
-        let samples = self.sorted_samples(count * SAMPLES_PER_SHARD);
-        let mut shards = Vec::new();
+    /// Cuts `table_sums` into at most `count` slices.
+    fn cut_into_slices(&self, table_sums: Window, count: usize) -> Vec<Window> {
+        let samples = self.sorted_samples(count * SAMPLES_PER_SLICE);
+        let mut slices = Vec::new();
         let mut low = table_sums.low;
-        for &cut in samples.iter().step_by(SAMPLES_PER_SHARD).skip(1) {
-            // A shard narrower than the tolerance would only repeat its neighbour's probes.
+        for &cut in samples.iter().step_by(SAMPLES_PER_SLICE).skip(1) {
+            // A slice narrower than the tolerance would only repeat its neighbour's probes.
             let is_wide_enough = cut - low > self.tolerance();
             if is_wide_enough && cut <= table_sums.high {
-                shards.push(Window { low, high: cut - 1 });
+                slices.push(Window { low, high: cut - 1 });
                 low = cut;
             }
         }
-        shards.push(Window { low, high: table_sums.high });
-        let distance_from_zero = |shard: &Window| shard.low.max(-shard.high);
-        shards.sort_by_key(distance_from_zero);
-        shards
+        slices.push(Window { low, high: table_sums.high });
+        let distance_from_zero = |slice: &Window| slice.low.max(-slice.high);
+        slices.sort_by_key(distance_from_zero);
+        slices
     }
 
     /// Random subsets of both halves, each as the table sum at which it causes work.

@@ -5,8 +5,8 @@
 //! written out.
 //!
 //! - One [`Half`] is the *table*, whose subsets are *entries*. The other's subsets are *probes*.
-//! - A [`Meeting`] cuts the table's sums into *shards*, which threads search on their own.
-//! - A shard is sieved in *windows*, each small enough for the cache.
+//! - A [`Meeting`] cuts the table's sums into *slices*, which threads search on their own.
+//! - A slice is sieved in *windows*, each small enough for the cache.
 
 mod half;
 mod meeting;

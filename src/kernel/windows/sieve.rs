@@ -1,4 +1,4 @@
-//! One shard: sieve, sort, sweep.
+//! One slice: sieve, sort, sweep.
 //!
 //! Few sums have a partner, so sorting them all is waste. Each window is cut into cells, and sums
 //! are sieved by the hashes of their cells.
@@ -94,17 +94,17 @@ impl<S> Default for Scratch<S> {
 }
 
 impl<S: Sum> Meeting<S> {
-    /// Reports every meeting pair whose table sum lies in `shard`, each once.
+    /// Reports every meeting pair whose table sum lies in `slice`, each once.
     pub fn search(
         &self,
-        shard: usize,
+        slice: usize,
         simd: Simd,
         scratch: &mut Scratch<S>,
         ticker: &mut Ticker,
         hits: &mut Hits<S>,
     ) -> Flow {
-        let Window { mut low, high } = self.shards[shard];
-        let width = ((high - low) / self.windows_per_shard).max(self.tolerance()) + 1;
+        let Window { mut low, high } = self.slices[slice];
+        let width = ((high - low) / self.windows_per_slice).max(self.tolerance()) + 1;
         let first_probe = |low: i128| S::narrow(low + self.difference.low);
         scratch.table_stream.seek(&self.table, S::narrow(low));
         scratch.probe_stream.seek(&self.probes, first_probe(low));

@@ -7,10 +7,12 @@ use super::counting::CountBounds;
 use super::incumbent::Incumbent;
 use crate::kernel::position::Position;
 use crate::kernel::sum::{log_expected_matches, log_subsets};
-use crate::model::instance::Instance;
 use crate::model::score::Score;
+use crate::model::solution::{Match, Status};
 use crate::solver::context::{Context, Resources};
 use crate::solver::elements::Elements;
+use crate::solver::outcome::Outcome;
+use crate::solver::problem::Problem;
 use crate::solver::wide;
 
 /// The working memory of one step is this fraction of the limit, within these bounds. More would
@@ -19,7 +21,7 @@ const STEPS_IN_MEMORY: usize = 16;
 const WORKING_MEMORY: [usize; 2] = [256 << 10, 8 << 20];
 
 pub struct Board<'a> {
-    instance: &'a Instance,
+    pub problem: &'a Problem<'a>,
     pub elements: &'a Elements,
     /// The number of elements.
     pub len: usize,
@@ -36,8 +38,12 @@ pub struct Board<'a> {
     /// The steps of all methods so far.
     pub steps: u64,
     pub incumbent: Incumbent<'a>,
-    /// No solution scores higher.
+    /// No solution scores higher. With a plan, none in this shard's part of the exact search does.
     pub bound: usize,
+    pub bound_plan: Option<String>,
+    /// The matches of the exhaustive pass so far, and whether a shard is through its part of that.
+    pub listed: Vec<Vec<Position>>,
+    pub is_part_searched: bool,
     pub counts: CountBounds,
     /// Once it has enough matches, or will not have more for a while.
     pub catalog: Option<Arc<Catalog>>,
@@ -46,13 +52,13 @@ pub struct Board<'a> {
 }
 
 impl<'a> Board<'a> {
-    pub fn new(instance: &'a Instance, elements: &'a Elements, context: &'a Context<'a>) -> Self {
+    pub fn new(problem: &'a Problem, elements: &'a Elements, context: &'a Context<'a>) -> Self {
         let [least, most] = WORKING_MEMORY;
         let memory = (context.limits.memory / STEPS_IN_MEMORY).clamp(least, most);
         let log_matches = log_expected_matches(&elements.terms, elements.epsilon);
         let counts = CountBounds::new(elements);
         Self {
-            instance,
+            problem,
             elements,
             len: elements.len(),
             is_wide: wide::suits(elements),
@@ -64,9 +70,23 @@ impl<'a> Board<'a> {
             steps: 0,
             incumbent: Incumbent::new(elements),
             bound: counts.bound,
+            bound_plan: None,
+            listed: Vec::new(),
+            is_part_searched: false,
             counts,
             catalog: None,
             unmatched_sets: Vec::new(),
+        }
+    }
+
+    /// Takes up what an earlier solve of the same shard has found.
+    pub fn resume(&mut self) {
+        let Self { problem, elements, context, .. } = *self;
+        let Some((matches, earlier)) = context.part.earlier() else { return };
+        self.incumbent.offer(problem.groups_of(matches.iter().map(|own| [&own.a[..], &own.b])));
+        self.listed = problem.subsets_of(&earlier.listed, elements);
+        if let Some(bound) = earlier.bound.filter(|_| earlier.bound_plan == self.bound_plan) {
+            self.tighten(elements.scoring.points(bound, problem.instance));
         }
     }
 
@@ -91,7 +111,10 @@ impl<'a> Board<'a> {
 
     /// The score and the bound, as users see them.
     pub fn standing(&self) -> [Score; 2] {
-        [self.score(), self.bound].map(|points| self.elements.scoring.score(points, self.instance))
+        // A shard's solution may be of another part.
+        let bound = self.bound.max(if self.bound_plan.is_some() { self.score() } else { 0 });
+        [self.score(), bound]
+            .map(|points| self.elements.scoring.score(points, self.problem.instance))
     }
 
     /// Whether one match is all that is wanted.
@@ -113,6 +136,26 @@ impl<'a> Board<'a> {
 
     /// Whether the run has something left to find.
     pub fn is_open(&self) -> bool {
-        self.score() < self.bound && !(self.wants_first() && self.score() > 0)
+        let is_answered = self.is_part_searched || (self.wants_first() && self.score() > 0);
+        self.score() < self.bound && !is_answered
+    }
+
+    /// What the run would answer now. A shard records what else it has shown.
+    pub fn outcome(&self) -> Outcome {
+        let status = match (self.wants_first(), self.score()) {
+            (true, 1..) => Status::Found,
+            (true, 0) if self.bound == 0 => Status::Maximal,
+            (false, score) if score >= self.bound => Status::Optimal,
+            _ => Status::Limit,
+        };
+        self.context.part.record(|progress| {
+            let groups = self.listed.iter().map(|subset| self.elements.group_at(subset));
+            let matches = groups.flat_map(|group| self.problem.matches([&group]));
+            progress.listed = matches.map(|Match { a, b }| [a, b]).collect();
+            progress.bound_plan.clone_from(&self.bound_plan);
+        });
+        let wanted = if self.wants_first() { 1 } else { usize::MAX };
+        let matches = self.problem.matches(self.incumbent.matches().take(wanted));
+        Outcome { matches, status, upper_bound: Some(self.standing()[1]) }
     }
 }

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::best_known::BestKnown;
 use super::board::Board;
 use super::method::{BYTES_PER_ELEMENT, Estimate, Grant, Method, Search, Work, least_steps};
 use crate::model::limits::{Flow, Ticker};
+use crate::solver::best_known::BestKnown;
 use crate::solver::dp::Run;
 use crate::solver::elements::{Elements, Group};
 use crate::solver::parallel::Team;

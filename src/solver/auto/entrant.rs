@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::best_known::BestKnown;
 use super::board::Board;
 use super::method::{Estimate, Grant, Method, Search, Work};
 use crate::model::limits::{Flow, Ticker};
+use crate::solver::best_known::BestKnown;
 use crate::solver::parallel::lock;
 
 /// Some steps for one search.

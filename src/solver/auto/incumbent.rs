@@ -83,7 +83,8 @@ pub struct Incumbent<'a> {
     /// The unmatched copies of each class, once they were needed.
     unmatched: Option<BTreeMap<ClassId, u32>>,
     pub score: usize,
-    pub size: usize,
+    /// The [`size`] of its matches.
+    size: usize,
 }
 
 impl<'a> Incumbent<'a> {
@@ -95,11 +96,6 @@ impl<'a> Incumbent<'a> {
 
     pub fn matches(&self) -> impl Iterator<Item = &Group> {
         self.slots.iter().filter(|group| !group.is_empty())
-    }
-
-    pub fn into_matches(mut self) -> Vec<Group> {
-        self.slots.retain(|group| !group.is_empty());
-        self.slots
     }
 
     /// Each element of the shorter list could have had a match of its own.

@@ -2,13 +2,13 @@
 //!
 //! It finds a lone long match among wide amounts. It only offers solutions, and lowers no bound.
 
-use super::best_known::BestKnown;
 use super::board::Board;
 use super::method::{BYTES_PER_ELEMENT, Estimate, Grant, Method, STEPS_PER_ELEMENT, Search, Work};
 use crate::kernel::lattice;
 use crate::kernel::simd::Simd;
 use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
+use crate::solver::best_known::BestKnown;
 use crate::solver::elements::{Elements, Group};
 use crate::solver::search::exhaustive;
 use crate::solver::wide::{self, Finder, Goal, LatticeFinder, Question};

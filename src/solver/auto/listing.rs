@@ -6,7 +6,6 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::best_known::BestKnown;
 use super::board::Board;
 use super::catalog::Catalog;
 use super::method::{Grant, Method, Search, Work};
@@ -14,6 +13,7 @@ use super::sweep;
 use crate::kernel::overlaps::MAX_SET;
 use crate::kernel::position::Position;
 use crate::model::limits::{Flow, Ticker, continue_if};
+use crate::solver::best_known::BestKnown;
 use crate::solver::elements::Elements;
 
 /// The catalog has enough with so many matches for each class, and with so many in all.

@@ -6,7 +6,6 @@
 //! its cheapest match costs less than a point. That is a Lagrangian bound, so any prices will do.
 //! They are integers, and are improved along the subgradient.
 
-use super::best_known::BestKnown;
 use super::board::Board;
 use super::counting::CountBounds;
 use super::method::{BYTES_PER_ELEMENT, Grant, Method, Search, Work};
@@ -14,6 +13,7 @@ use crate::kernel::k_sum::for_each_subset;
 use crate::kernel::position::Position;
 use crate::kernel::sum::{Term, Window};
 use crate::model::limits::{Flow, Ticker, continue_if};
+use crate::solver::best_known::BestKnown;
 use crate::solver::elements::Elements;
 
 /// An element with more matches, or whose listing takes more steps, is taken to have a free one.

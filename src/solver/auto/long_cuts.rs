@@ -4,7 +4,6 @@
 //! after another off the whole. A tree of lists finds each, and lattice reduction the last cuts,
 //! which are rare. It only offers solutions, and lowers no bound.
 
-use super::best_known::BestKnown;
 use super::board::Board;
 use super::method::{Estimate, Grant, Search, Work};
 use super::neighbourhood::{Job, Repair};
@@ -12,6 +11,7 @@ use crate::kernel::lists::Budget;
 use crate::kernel::sum::log_expected_matches;
 use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
+use crate::solver::best_known::BestKnown;
 use crate::solver::context::Resources;
 use crate::solver::elements::{Elements, Group};
 use crate::solver::search::exhaustive;

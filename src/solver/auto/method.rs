@@ -1,9 +1,9 @@
 //! The one interface of all methods.
 
-use super::best_known::BestKnown;
 use super::board::Board;
 use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
+use crate::solver::best_known::BestKnown;
 
 /// The steps for looking at one element once more: copying it, sorting it or indexing it.
 pub const STEPS_PER_ELEMENT: usize = 16;

@@ -4,9 +4,7 @@
 //! Start at `portfolio`, the main loop, and `method`, the interface. docs/solvers.md describes each
 //! method and says why each bound holds, and docs/development.md has a map and a glossary.
 
-mod all_matches;
 mod anneal;
-mod best_known;
 mod board;
 mod candidates;
 mod catalog;
@@ -22,7 +20,6 @@ mod lattice;
 mod listing;
 mod lone_matches;
 mod long_cuts;
-mod masks;
 mod method;
 mod neighbourhood;
 mod portfolio;
@@ -42,7 +39,6 @@ use super::context::Context;
 use super::options::METHODS;
 use super::outcome::Outcome;
 use super::problem::Problem;
-use crate::model::solution::Status;
 use board::Board;
 use entrant::entrant;
 use neighbourhood::Neighbourhoods;
@@ -74,7 +70,9 @@ fn methods<'a>(board: &Board<'a>) -> Vec<Named<'a>> {
 
 pub fn solve(problem: &Problem, context: &Context) -> Outcome {
     let elements = problem.elements.matchable();
-    let mut board = Board::new(problem.instance, &elements, context);
+    let mut board = Board::new(problem, &elements, context);
+    board.bound_plan = exact::plan_of_shards(&board);
+    board.resume();
     log::info!("counting: {} elements can be matched, bound {}", board.len, board.standing()[1]);
     // Whenever a limit halts the methods, the board has a valid solution and a valid bound.
     if board.is_open()
@@ -82,16 +80,5 @@ pub fn solve(problem: &Problem, context: &Context) -> Outcome {
     {
         log::info!("stopped: {cause}");
     }
-    let status = match (context.options.first, board.score()) {
-        (true, 1..) => Status::Found,
-        (true, 0) if board.bound == 0 => Status::Maximal,
-        (false, score) if score == board.bound => Status::Optimal,
-        _ => Status::Limit,
-    };
-    let [_, bound] = board.standing();
-    let mut groups = board.incumbent.into_matches();
-    if context.options.first {
-        groups.truncate(1);
-    }
-    Outcome { matches: problem.matches(&groups), status, upper_bound: Some(bound) }
+    board.outcome()
 }

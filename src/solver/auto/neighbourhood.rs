@@ -6,7 +6,6 @@
 
 use std::marker::PhantomData;
 
-use super::best_known::BestKnown;
 use super::board::Board;
 use super::counting::CountBounds;
 use super::incumbent::{self, Change, Part};
@@ -15,6 +14,7 @@ use super::method::{
 };
 use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
+use crate::solver::best_known::BestKnown;
 use crate::solver::context::Resources;
 use crate::solver::elements::{Elements, Group};
 

@@ -46,7 +46,7 @@ pub fn run<'a>(methods: Vec<Named<'a>>, board: &mut Board<'a>) -> Flow {
         methods,
         memory: held + BYTES_PER_ELEMENT * board.len,
         board,
-        random: Random::named("auto", context.options.seed),
+        random: Random::named("auto", context.part.seed(context.options.seed)),
     };
     let flow = context.take_turns(&mut portfolio, threads, |(_, turn), ticker| turn.take(ticker));
     for ((name, _), effort) in portfolio.methods.iter().zip(portfolio.efforts) {
@@ -124,6 +124,7 @@ impl<'a> Dealer for Portfolio<'_, 'a> {
             log::info!("{name}: score {score}, bound {bound}");
         }
         board.context.report(score, bound);
+        board.context.part.save_if_due(|| board.outcome());
         board.is_open()
     }
 }

@@ -8,10 +8,10 @@
 
 use std::sync::Arc;
 
-use super::best_known::BestKnown;
 use super::board::Board;
 use super::method::{Grant, Search, Work};
 use crate::model::limits::{Flow, Ticker};
+use crate::solver::best_known::BestKnown;
 use crate::solver::context::Counter;
 
 /// The allowance for one visit of a node: at first, and the last before the node is dropped. It

@@ -1,9 +1,9 @@
 //! The quick proofs that there is no match, by counting and by common divisors.
 
-use super::best_known::BestKnown;
 use super::board::Board;
 use super::method::{Estimate, Grant, Method, Search, Work};
 use crate::model::limits::{Flow, Ticker};
+use crate::solver::best_known::BestKnown;
 use crate::solver::elements::Elements;
 use crate::solver::refutation::never_meet;
 

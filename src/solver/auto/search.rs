@@ -1,63 +1,53 @@
-//! The exhaustive pass of the `search` solver, a few shards at a time.
+//! The exhaustive pass of the `search` solver, a few slices at a time.
 //!
 //! It finds a first match or proves that there is none. Where matches are few it lists them all,
-//! and the best way to pack them is then the optimum. If it gives up, it lowers no bound.
+//! and the best way to pack them is then the optimum. If it gives up, it lowers no bound. A shard
+//! lists its part, and leaves the packing to the merge.
 
-use std::ops::Range;
-
-use super::all_matches::{self, pack_all};
-use super::best_known::BestKnown;
 use super::board::Board;
-use super::masks::Masks;
 use super::method::{Estimate, Grant, Method, Search, Work};
 use crate::kernel::position::Position;
 use crate::model::limits::{Flow, Ticker, continue_if};
-use crate::solver::context::Resources;
-use crate::solver::elements::Elements;
+use crate::solver::best_known::BestKnown;
+use crate::solver::context::Context;
+use crate::solver::packing;
 use crate::solver::parallel::Team;
-use crate::solver::search::by_residue::Classes;
-use crate::solver::search::pass::{Scratch, SharedPass};
-use crate::solver::search::{by_window, exhaustive};
+use crate::solver::part::Part;
+use crate::solver::search::cursor::{Batch, Cursor, Setup, steps};
+use crate::solver::search::pass::Scratch;
 
 /// With more steps than this, it could not even begin to cover the subsets.
 const MOST_STEPS: f64 = 1e15;
 /// Up to so many, one search does all of it.
 const QUICK_STEPS: f64 = 2e5;
-/// A search takes shards for about so many steps.
+/// A search takes slices for about so many steps.
 const TASK_STEPS: f64 = 5e5;
 
 pub struct Exhaustive<'a> {
-    /// Of one pass, and the most matches that it would list.
+    /// Of this shard's part, and the most matches that it would list.
     steps: f64,
     most_matches: usize,
-    state: State<'a>,
-    matches: Vec<Vec<Position>>,
+    cursor: Option<Cursor<'a>>,
     /// Whether residue classes have proved unsuited.
     needs_windows: bool,
-}
-
-enum State<'a> {
-    Unprepared,
-    /// With the next shard to start.
-    Searching(SharedPass<'a>, usize),
-    Ended,
+    has_ended: bool,
 }
 
 impl Exhaustive<'_> {
     pub fn new(board: &Board) -> Self {
-        let steps = exhaustive::steps(board.elements);
-        let state = if steps <= MOST_STEPS { State::Unprepared } else { State::Ended };
-        let most_matches =
-            if steps <= MOST_STEPS { all_matches::most_packed(board.elements) } else { 0 };
-        Self { steps, most_matches, state, matches: Vec::new(), needs_windows: false }
+        let steps = steps(board.elements) / board.context.part.shard().of as f64;
+        let has_ended = steps > MOST_STEPS;
+        let most_matches = if has_ended { 0 } else { packing::most_packed(board.elements) };
+        Self { steps, most_matches, cursor: None, needs_windows: false, has_ended }
     }
 
     fn has_use(&self, board: &Board) -> bool {
         // Where matches abound it can only find a first one, which others mostly do sooner.
         let is_outdone = self.most_matches == 0
             && (board.score() > 0 || !board.wants_first() && board.steps < 1 << 23);
-        let is_in_reach = self.steps <= 1024.0 * (board.steps as f64 + TASK_STEPS);
-        !matches!(self.state, State::Ended) && !is_outdone && is_in_reach
+        let is_in_reach = self.steps <= 1024.0 * (board.steps as f64 + TASK_STEPS)
+            || board.context.part.earlier().is_some_and(|(_, own)| own.place.is_some());
+        !self.has_ended && !is_outdone && is_in_reach
     }
 }
 
@@ -70,53 +60,51 @@ impl<'a> Method<'a> for Exhaustive<'a> {
 
     fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Task<'a>> {
         self.has_use(board).then_some(())?;
-        let mut resources = board.resources;
-        let duty = match &mut self.state {
-            State::Searching(pass, next) if *next < pass.shards().count => {
-                let count = pass.shards().count;
-                let first = *next;
-                *next = count.min(first + 1 + (TASK_STEPS * count as f64 / self.steps) as usize);
-                grant.unbroken_steps = (self.steps / count as f64) as u64;
-                Duty::Search(pass.clone(), first..*next)
+        let Board { elements, context: Context { part, .. }, mut resources, .. } = *board;
+        let needs_windows = self.needs_windows;
+        let is_quick = steps(elements) <= QUICK_STEPS && self.most_matches > 0 && !needs_windows;
+        let duty = match self.cursor.as_mut().map(|cursor| (cursor.take(TASK_STEPS, 1), cursor)) {
+            Some((Some(batch), _)) => {
+                grant.unbroken_steps = batch.slice_steps as u64;
+                Duty::Search(batch)
             }
             _ if grant.alive > 0 => return None,
-            State::Searching(pass, _) => {
-                Duty::GoOn(pass.clone(), std::mem::take(&mut self.matches))
+            Some((None, cursor)) if part.is_divided() => {
+                part.reach(|| cursor.place());
+                board.is_part_searched = true;
+                return None;
             }
-            State::Unprepared
-                if self.steps <= QUICK_STEPS && self.most_matches > 0 && !self.needs_windows =>
-            {
-                Duty::Settle
-            }
-            _ => {
+            Some((None, _)) => Duty::Pack(board.listed.clone()),
+            None if is_quick => Duty::Settle,
+            None => {
                 resources.memory = board.table_memory();
-                Duty::Prepare { needs_windows: self.needs_windows }
+                Duty::Prepare(part, None)
             }
         };
         let most_matches = if board.wants_first() { 0 } else { self.most_matches };
-        let elements = board.elements;
-        Some(Task { elements, duty, most_matches, resources, pass: None, matches: Vec::new() })
+        let setup = Setup { elements, split: None, resources, needs_windows };
+        Some(Task { setup, duty, most_matches, matches: Vec::new() })
     }
 
-    fn review(&mut self, task: &mut Task<'a>, work: Work, _: &mut Board<'a>) -> bool {
-        let is_current = match (&task.duty, &self.state) {
-            (Duty::Search(own, _), State::Searching(pass, _)) => SharedPass::ptr_eq(own, pass),
-            (Duty::Search(..), _) => false,
-            _ => true,
-        };
-        if !is_current {
-            return false;
+    fn review(&mut self, task: &mut Task<'a>, work: Work, board: &mut Board<'a>) -> bool {
+        board.listed.append(&mut task.matches);
+        self.has_ended |= board.listed.len() > self.most_matches;
+        match (&mut task.duty, &mut self.cursor) {
+            // Another slice of its pass has failed.
+            (Duty::Search(_), None) => {}
+            _ if work == Work::Failed => {
+                self.has_ended |= std::mem::replace(&mut self.needs_windows, true);
+                self.cursor = None;
+                board.context.part.take_all();
+            }
+            (Duty::Search(batch), Some(cursor)) => {
+                cursor.finish(batch);
+                board.context.part.reach(|| cursor.place());
+            }
+            (Duty::Prepare(_, cursor), _) => self.cursor = cursor.take(),
+            (Duty::Settle | Duty::Pack(_), _) => self.has_ended = true,
         }
-        self.matches.append(&mut task.matches);
-        if self.matches.len() > self.most_matches {
-            self.state = State::Ended;
-        } else if work == Work::Failed {
-            let may_retry = !std::mem::replace(&mut self.needs_windows, true);
-            self.state = if may_retry { State::Unprepared } else { State::Ended };
-            self.matches.clear();
-        } else if !matches!(task.duty, Duty::Search(..)) {
-            self.state = task.pass.take().map_or(State::Ended, |pass| State::Searching(pass, 0));
-        }
+        self.cursor.take_if(|_| self.has_ended);
         false
     }
 }
@@ -124,64 +112,40 @@ impl<'a> Method<'a> for Exhaustive<'a> {
 enum Duty<'a> {
     /// List and pack all matches at once.
     Settle,
-    Prepare {
-        needs_windows: bool,
-    },
-    Search(SharedPass<'a>, Range<usize>),
-    /// Go on to the sequel of this pass, or else pack the matches of all passes.
-    GoOn(SharedPass<'a>, Vec<Vec<Position>>),
+    /// With its result.
+    Prepare(&'a Part<'a>, Option<Cursor<'a>>),
+    Search(Batch<'a>),
+    /// These are all matches.
+    Pack(Vec<Vec<Position>>),
 }
 
 pub struct Task<'a> {
-    elements: &'a Elements,
+    setup: Setup<'a>,
     duty: Duty<'a>,
     most_matches: usize,
-    resources: Resources,
-    /// Its results: the pass to search next, and the matches that it has listed or been given.
-    pass: Option<SharedPass<'a>>,
+    /// Those that it has listed.
     matches: Vec<Vec<Position>>,
 }
 
 impl Search for Task<'_> {
     fn step(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
-        let Self { elements, most_matches, resources, .. } = *self;
+        let Self { setup: setup @ Setup { elements, resources, .. }, most_matches, .. } = *self;
         match &mut self.duty {
-            Duty::Settle => all_matches::settle(elements, resources, best, ticker)?,
-            Duty::Prepare { needs_windows } => {
-                let classes = Classes::new(elements, None, resources).filter(|_| !*needs_windows);
-                self.pass = Some(match classes {
-                    Some(classes) => classes.pass(Team::ALONE, ticker)?,
-                    None => by_window::pass(elements, None, resources, Team::ALONE, ticker)?,
-                });
+            Duty::Settle => packing::settle(elements, resources, best, ticker)?,
+            Duty::Prepare(part, cursor) => {
+                *cursor = Some(setup.cursor(part, Team::ALONE, ticker)?)
             }
-            Duty::Search(pass, shards) => {
+            Duty::Search(Batch { pass, slices, .. }) => {
                 let scratch = &mut Scratch::default();
                 let mut keep = |found: &[Position], _: &mut Ticker| {
-                    if best.scoring.of(found.len(), 1) > best.score {
-                        best.offer(vec![elements.group_at(found)]);
-                    }
+                    best.offer(vec![elements.group_at(found)]);
                     self.matches.push(found.to_vec());
                     continue_if(self.matches.len() <= most_matches)
                 };
-                shards.try_for_each(|shard| pass.search(shard, scratch, ticker, &mut keep))?;
-            }
-            Duty::GoOn(pass, matches) => {
                 ticker.spend(elements.class_count())?;
-                self.pass = pass.sequel();
-                if self.pass.is_some() {
-                    self.matches = std::mem::take(matches);
-                } else if matches.is_empty() {
-                    best.tighten(0);
-                } else if let Some(masks) = Masks::new(elements) {
-                    let terms = masks.terms(masks.all);
-                    matches.iter_mut().for_each(|subset| subset.sort_unstable());
-                    let sets = matches.iter().map(|subset| terms.mask_at(subset)).collect();
-                    let steps = 100.0 * exhaustive::steps(elements).max(QUICK_STEPS);
-                    ticker.within(steps.min(3e8) as u64, |ticker| {
-                        pack_all(&masks, sets, best, ticker)
-                    })?;
-                }
+                slices.try_for_each(|slice| pass.search(slice, scratch, ticker, &mut keep))?;
             }
+            Duty::Pack(matches) => packing::pack_subsets(elements, matches, best, ticker)?,
         }
         Ok(Work::Done)
     }

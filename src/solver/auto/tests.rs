@@ -13,6 +13,7 @@ use crate::kernel::position::Position;
 use crate::kernel::simd::Simd;
 use crate::model::limits::Ticker;
 use crate::model::random::Random;
+use crate::model::score::Score;
 use crate::solver::context::Context;
 use crate::solver::options::{METHODS, cancel_after_steps};
 use crate::solver::problem::Problem;
@@ -28,9 +29,9 @@ static ALL_DRAWS: LazyLock<Vec<(Instance, usize)>> = LazyLock::new(|| {
     let solved = |seed: usize| {
         let weight = if seed.is_multiple_of(2) { "1" } else { WEIGHTS[seed / 2 % WEIGHTS.len()] };
         let instance = draw_with_matches(seed as u64).with_weight(weight.parse().unwrap()).unwrap();
-        let (scoring, best) = (Scoring::new(&instance), weighted_optimum(&instance));
-        let points = (0..).find(|&points| scoring.score(points, &instance).amount() == best);
-        (instance, points.unwrap())
+        let best = Score::new(weighted_optimum(&instance)).unwrap();
+        let points = Scoring::new(&instance).points(best, &instance);
+        (instance, points)
     };
     (0..DRAWS).map(solved).collect()
 });
@@ -70,8 +71,8 @@ fn try_on_draws(names: &[&str], steps: u64, prepare: impl Fn(&mut Board, usize))
         let context = Context::new(&options);
         let problem = Problem::new(instance);
         let elements = problem.elements.matchable();
-        let mut board = Board::new(instance, &elements, &context);
-        board.incumbent.offer(vec![problem.group_of(found)]);
+        let mut board = Board::new(&problem, &elements, &context);
+        board.incumbent.offer(problem.groups_of([[&found.a[..], &found.b]]));
         prepare(&mut board, *optimum);
         if board.is_open() {
             let _halt = portfolio::run(methods(&board), &mut board);
@@ -81,7 +82,7 @@ fn try_on_draws(names: &[&str], steps: u64, prepare: impl Fn(&mut Board, usize))
         assert!(board.bound >= *optimum, "{case}: the bound {} < {optimum}", board.bound);
         record.solved += usize::from(score == *optimum);
         record.bounded += usize::from(board.bound == *optimum);
-        let matches = problem.matches(&board.incumbent.into_matches());
+        let matches = problem.matches(board.incumbent.matches());
         let matched = verify(instance, &matches).expect(&case) as usize - matches.len();
         assert_eq!(elements.scoring.of(matched, matches.len()), score, "{case}");
     }
@@ -176,11 +177,11 @@ fn reaches(names: &[&str], config: &str, seed: u64, wanted: usize) -> bool {
     let problem = Problem::new(&instance);
     let options = only(names, 400_000_000);
     let context = Context::new(&options);
-    let mut board = Board::new(&instance, &problem.elements, &context);
+    let mut board = Board::new(&problem, &problem.elements, &context);
     board.bound = wanted;
     let _halt = portfolio::run(methods(&board), &mut board);
     let score = board.score();
-    let matches = problem.matches(&board.incumbent.into_matches());
+    let matches = problem.matches(board.incumbent.matches());
     assert_eq!(verify(&instance, &matches), Ok(score as u64));
     score >= wanted
 }
@@ -280,7 +281,7 @@ fn changes_to_parts_add_up_unless_they_clash() {
             outcomes[usize::from(is_made)] += 1;
         }
         let score = incumbent.score as u64;
-        assert_eq!(verify(&instance, &problem.matches(&incumbent.into_matches())), Ok(score));
+        assert_eq!(verify(&instance, &problem.matches(incumbent.matches())), Ok(score));
     }
     assert!(outcomes.iter().all(|&count| count > 100), "{outcomes:?}");
 }
@@ -331,7 +332,7 @@ fn shares_follow_the_gains_of_late() {
     let context = Context::new(&options);
     let instance = generate("int-20x20-g1e4", 0).unwrap();
     let problem = Problem::new(&instance);
-    let mut board = Board::new(&instance, &problem.elements, &context);
+    let mut board = Board::new(&problem, &problem.elements, &context);
     let mut accounts = vec![Account::default(); 2];
     for gainer in [0, 1] {
         for turn in 0..200 {

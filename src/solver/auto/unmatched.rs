@@ -5,7 +5,6 @@
 //! The table also finds the lightest set, in which an element of the shorter list counts twice,
 //! since it costs a match too.
 
-use super::best_known::BestKnown;
 use super::board::Board;
 use super::counting::{CountBounds, unmatched_sums};
 use super::method::{Grant, Method, STEPS_PER_ELEMENT, Search, Work};
@@ -15,6 +14,7 @@ use crate::kernel::k_sum::for_each_subset;
 use crate::kernel::position::{Position, subset_with};
 use crate::kernel::sum::Window;
 use crate::model::limits::{Flow, Ticker, continue_if};
+use crate::solver::best_known::BestKnown;
 use crate::solver::context::Resources;
 use crate::solver::elements::{Elements, take_copies};
 

@@ -1,7 +1,4 @@
 //! The exhaustive pass in windows of sums, which suits any amounts and any tolerance.
-//!
-//! It has a sequel for each further subset of the excess, so it is complete at any size, given
-//! time.
 
 use std::sync::Arc;
 
@@ -11,7 +8,7 @@ use crate::kernel::k_sum::Visitor;
 use crate::kernel::position::Position;
 use crate::kernel::simd::Simd;
 use crate::kernel::sum::{Sum, Window, log_subsets};
-use crate::kernel::windows::{self, Half, Meeting, Pick};
+use crate::kernel::windows::{self, Half, Meeting, Pick, log_half_capacity};
 use crate::model::limits::{Flow, Ticker};
 use crate::model::side::Side;
 use crate::solver::context::Resources;
@@ -31,7 +28,7 @@ pub fn pass<'a>(
     team: Team,
     ticker: &mut Ticker,
 ) -> Flow<SharedPass<'a>> {
-    let division = Division::new(elements, split, resources.memory);
+    let division = Division::new(elements, None, split, log_half_capacity(resources.memory));
     let odometer = Odometer::centred(&division.excess, elements);
     Ok(if Window::reach(&elements.terms).is_narrow() {
         let buffers: Buffers<i64> = |scratch| &mut scratch.narrow;
@@ -45,7 +42,7 @@ pub fn pass<'a>(
 /// Picks the buffers for sums of the type `S`.
 type Buffers<S> = fn(&mut Scratch) -> &mut windows::Scratch<S>;
 
-/// What a pass shares with its sequels.
+/// What the passes for all subsets of the excess share.
 struct Halves<'a, S> {
     elements: &'a Elements,
     division: Division,
@@ -103,9 +100,9 @@ struct WindowPass<'a, S> {
 }
 
 impl<'a, S: Sum> Pass<'a> for WindowPass<'a, S> {
-    fn shards(&self) -> Tasks {
+    fn slices(&self) -> Tasks {
         Tasks {
-            count: self.meeting.shard_count(),
+            count: self.meeting.slices().len(),
             bytes_per_thread: windows::Scratch::<S>::BYTES,
             heavy: self.halves.heavy,
         }
@@ -113,7 +110,7 @@ impl<'a, S: Sum> Pass<'a> for WindowPass<'a, S> {
 
     fn search(
         &self,
-        shard: usize,
+        slice: usize,
         scratch: &mut Scratch,
         ticker: &mut Ticker,
         visit: &mut Visitor,
@@ -144,12 +141,18 @@ impl<'a, S: Sum> Pass<'a> for WindowPass<'a, S> {
             }
             Ok(())
         };
-        self.meeting.search(shard, *simd, buffers(scratch), ticker, &mut show_matches)
+        self.meeting.search(slice, *simd, buffers(scratch), ticker, &mut show_matches)
     }
 
-    fn sequel(&self) -> Option<SharedPass<'a>> {
-        let mut odometer = self.odometer.clone();
-        odometer.advance();
-        (!odometer.is_at_start()).then(|| self.halves.clone().pass(odometer))
+    fn excess(&self) -> &Odometer {
+        &self.odometer
+    }
+
+    fn with_excess(&self, odometer: Odometer) -> SharedPass<'a> {
+        self.halves.clone().pass(odometer)
+    }
+
+    fn layout(&self) -> String {
+        format!("{:?} {:?}", self.halves.division, self.meeting.slices())
     }
 }

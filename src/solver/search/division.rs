@@ -6,7 +6,6 @@
 
 use crate::kernel::position::Position;
 use crate::kernel::sum::{Term, log_subsets};
-use crate::kernel::windows::log_half_capacity;
 use crate::model::side::Side;
 use crate::solver::elements::Elements;
 
@@ -17,7 +16,7 @@ const MAX_DIGIT: u32 = 15;
 const LOG_PROBE_MARGIN: f64 = 2.0;
 
 /// Up to `count` bundles, each of `copies` elements of the class at `position`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Bundles {
     position: Position,
     copies: u32,
@@ -31,7 +30,7 @@ impl Bundles {
 }
 
 /// The probes, the table or the excess.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Part {
     digits: Vec<Bundles>,
     /// The base-2 logarithm of the number of its subsets.
@@ -69,7 +68,7 @@ impl Part {
     }
 }
 
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Division {
     pub probes: Part,
     pub table: Part,
@@ -77,12 +76,19 @@ pub struct Division {
 }
 
 impl Division {
-    /// `split` is the paper's r. Without it, both halves get about equally many subsets.
-    pub fn new(elements: &Elements, split: Option<usize>, memory: usize) -> Self {
+    /// Of all `elements` but a `spare` class, into halves of up to 2^`capacity` subsets. `split` is
+    /// the paper's r. Without it, both get about equally many.
+    pub fn new(
+        elements: &Elements,
+        spare: Option<Position>,
+        split: Option<usize>,
+        capacity: f64,
+    ) -> Self {
         let shorter = elements.shorter_side();
-        let capacity = log_half_capacity(memory);
-        let balanced = (log_subsets(&elements.terms) / 2.0).min(capacity - LOG_PROBE_MARGIN);
         let mut order: Vec<Position> = Position::all(elements.class_count()).collect();
+        order.retain(|&position| Some(position) != spare);
+        let log_all = log_subsets(order.iter().map(|&position| &elements.terms[position]));
+        let balanced = (log_all / 2.0).min(capacity - LOG_PROBE_MARGIN);
         // Small amounts go into the halves first: they make sums dense, and the excess can centre
         // them.
         order.sort_by_key(|&position| {
@@ -126,6 +132,8 @@ impl Division {
 pub struct Odometer {
     digits: Vec<Term>,
     start: Vec<u32>,
+    /// How many subsets come before the present one.
+    pub number: u64,
     /// The bundles that the present subset takes of each digit.
     pub taken: Vec<u32>,
 }
@@ -150,19 +158,24 @@ impl Odometer {
                 }
             }
         }
-        Self { digits, start: taken.clone(), taken }
+        Self { digits, start: taken.clone(), number: 0, taken }
     }
 
-    pub fn advance(&mut self) {
-        for (digit, taken) in self.taken.iter_mut().enumerate() {
-            *taken = (*taken + 1) % (self.digits[digit].count + 1);
-            if *taken != self.start[digit] {
-                return;
-            }
-        }
+    /// Roughly how many subsets there are.
+    pub fn count(&self) -> f64 {
+        log_subsets(&self.digits).exp2()
     }
 
-    pub fn is_at_start(&self) -> bool {
-        self.taken == self.start
+    /// At the subset with this `number`, if there are so many.
+    pub fn at(&self, number: u64) -> Option<Self> {
+        let mut rest = number;
+        let turned = |(digit, &start): (&Term, &u32)| {
+            let radix = u64::from(digit.count) + 1;
+            let taken = (u64::from(start) + rest % radix) % radix;
+            rest /= radix;
+            taken as u32
+        };
+        let taken = self.digits.iter().zip(&self.start).map(turned).collect();
+        (rest == 0).then(|| Self { number, taken, ..self.clone() })
     }
 }

@@ -1,11 +1,15 @@
-//! Algorithm 2, tuned: short matches first, then all subsets in parallel shards.
+//! Algorithm 2, tuned: short matches first, then all subsets in parallel slices.
 
-pub mod by_residue;
-pub mod by_window;
+mod by_residue;
+mod by_window;
+pub mod cursor;
 mod division;
 pub mod exhaustive;
 pub mod pass;
 pub mod short;
+
+#[cfg(test)]
+mod tests;
 
 use super::Outcome;
 use super::context::{Context, Phase};
@@ -31,20 +35,19 @@ pub fn solve(problem: &Problem, context: &Context) -> Outcome {
 /// the work of the exhaustive pass.
 fn find(elements: &Elements, short: &mut ShortMatches, context: &Context) -> Flow<Vec<Group>> {
     let memory = context.limits.memory;
-    if short::is_tiny_and_sparse(elements) {
-        let list = |ticker: &mut Ticker| {
-            short::all_at_once(elements, memory, context.options.simd, ticker)
-        };
-        if let Some(groups) = context.serial(Phase::Short, list)? {
-            log::info!("all matches: {} taken among {} elements", groups.len(), elements.len());
-            return Ok(groups);
-        }
+    let list =
+        |ticker: &mut Ticker| short::among_few(elements, memory, context.options.simd, ticker);
+    if let Some(groups) = context.serial(Phase::Short, list)? {
+        log::info!("all sizes: {} matches taken among {} elements", groups.len(), elements.len());
+        return Ok(groups);
     }
     let steps = exhaustive::steps(elements) * SHORT_SHARE;
     if steps > FEWEST_SHORT_STEPS && refutes(elements, context)? {
         return Ok(Vec::new());
     }
-    let steps = steps.clamp(FEWEST_SHORT_STEPS, MOST_SHORT_STEPS);
+    // Each shard does this part alike.
+    let steps =
+        (steps / context.part.shard().of as f64).clamp(FEWEST_SHORT_STEPS, MOST_SHORT_STEPS);
     let listed = context
         .serial(Phase::Short, |ticker| short.next(elements, steps as u64, memory, ticker))?;
     if let Some(groups) = listed {

@@ -1,9 +1,10 @@
-//! The exhaustive pass of Algorithm 2 as shards that share nothing, so that any thread may search
-//! any of them.
+//! The exhaustive pass of Algorithm 2 as slices that share nothing, so that any thread or machine
+//! may search any of them.
 
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::division::Odometer;
 use crate::kernel::k_sum::Visitor;
 use crate::kernel::{residues, windows};
 use crate::model::limits::{Flow, Ticker};
@@ -30,23 +31,28 @@ impl Scratch {
 
 pub type SharedPass<'a> = Arc<dyn Pass<'a> + 'a>;
 
-/// Each match is in exactly one shard of a pass or of its sequels.
+/// Where not all elements fit the memory, there is a pass for each subset of the excess. Each match
+/// is in exactly one slice of one of them.
 pub trait Pass<'a>: Send + Sync {
-    fn shards(&self) -> Tasks;
+    fn slices(&self) -> Tasks;
 
-    /// Visits the matches of one `shard`, each with its elements in no order.
+    /// Visits the matches of one `slice`, each with its elements in no order.
     ///
     /// Halts with `Halt::TooLarge` if the amounts do not suit this kind of pass.
     fn search(
         &self,
-        shard: usize,
+        slice: usize,
         scratch: &mut Scratch,
         ticker: &mut Ticker,
         visit: &mut Visitor,
     ) -> Flow;
 
-    /// The next pass, where not all elements fit the memory of one.
-    fn sequel(&self) -> Option<SharedPass<'a>> {
-        None
-    }
+    /// Its subset of the excess.
+    fn excess(&self) -> &Odometer;
+
+    /// The pass for another one.
+    fn with_excess(&self, odometer: Odometer) -> SharedPass<'a>;
+
+    /// All that decides which slice a match is in.
+    fn layout(&self) -> String;
 }

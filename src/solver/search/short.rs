@@ -15,6 +15,8 @@ const CANDIDATES_PER_CLASS: usize = 4;
 /// Up to this many subsets, as a power of two, and expected matches, all are listed at once.
 const LOG_TINY: f64 = 22.0;
 const MOST_EXPECTED_AT_ONCE: f64 = 100.0;
+/// So many are enough to choose from.
+const ENOUGH_EXPECTED: f64 = 3.0;
 
 #[derive(Default)]
 pub struct ShortMatches {
@@ -66,15 +68,48 @@ impl ShortMatches {
     }
 }
 
-/// Whether there are so few subsets and matches that [`all_at_once`] beats listing by size.
-pub fn is_tiny_and_sparse(elements: &Elements) -> bool {
-    log_subsets(&elements.terms) <= LOG_TINY
-        && expected_matches(&elements.terms, elements.epsilon) <= MOST_EXPECTED_AT_ONCE
+/// Disjoint matches, where there are so few subsets and matches that listing all sizes at once beats
+/// listing by size. `None` if there are more.
+///
+/// Each element that is left out halves the matches, and two halve the work. So the largest amounts
+/// are left out at first, while the others are expected to hold enough.
+pub fn among_few(
+    elements: &Elements,
+    memory: usize,
+    simd: Simd,
+    ticker: &mut Ticker,
+) -> Flow<Option<Vec<Group>>> {
+    let is_tiny = log_subsets(&elements.terms) <= LOG_TINY;
+    let expected = is_tiny.then(|| expected_matches(&elements.terms, elements.epsilon));
+    let Some(expected) = expected.filter(|&own| own <= MOST_EXPECTED_AT_ONCE) else {
+        return Ok(None);
+    };
+    let mut kept = 0..elements.class_count();
+    for _ in 0..(expected / ENOUGH_EXPECTED).log2() as usize {
+        let is_lowest_larger =
+            -elements.terms[kept.start].value > elements.terms[kept.end - 1].value;
+        if is_lowest_larger {
+            kept.start += 1
+        } else {
+            kept.end -= 1
+        }
+        if kept.is_empty() {
+            break;
+        }
+    }
+    if kept.len() < elements.class_count() {
+        let count = |at: Position| u32::from(kept.contains(&at.index())) * elements.terms[at].count;
+        let found = all_at_once(&elements.with_counts(count), memory, simd, ticker)?;
+        if found.as_ref().is_some_and(|groups| !groups.is_empty()) {
+            return Ok(found);
+        }
+    }
+    all_at_once(elements, memory, simd, ticker)
 }
 
 /// Disjoint matches, chosen shortest first among all that one meet in the middle lists. `None` if
 /// there were too many to list.
-pub fn all_at_once(
+fn all_at_once(
     elements: &Elements,
     memory: usize,
     simd: Simd,

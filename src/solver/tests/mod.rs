@@ -1,6 +1,8 @@
 //! Every solver against brute force, and on each place where the paper's text misleads.
 
 pub mod oracle;
+#[cfg(feature = "cli")]
+mod shards;
 mod stopping;
 
 use std::sync::Arc;

@@ -13,7 +13,6 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::best_known::BestKnown;
 use super::board::Board;
 use super::candidates::COPIES_OF_A_MATCH;
 use super::catalog::Catalog;
@@ -25,6 +24,7 @@ use crate::kernel::position::Position;
 use crate::kernel::sum::Term;
 use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
+use crate::solver::best_known::BestKnown;
 use crate::solver::context::Resources;
 use crate::solver::elements::Elements;
 use cooling::{Cooling, Rest};

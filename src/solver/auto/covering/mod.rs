@@ -9,7 +9,6 @@ mod beliefs;
 
 use std::sync::Arc;
 
-use super::best_known::BestKnown;
 use super::board::Board;
 use super::candidates::Candidates;
 use super::chains::Chains;
@@ -17,6 +16,7 @@ use super::method::{Grant, Method, Work};
 use super::proof::{Proof, Tree, Visit, Walk};
 use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
+use crate::solver::best_known::BestKnown;
 use crate::solver::context::Resources;
 use crate::solver::elements::Elements;
 use beliefs::{Beliefs, Favourite};

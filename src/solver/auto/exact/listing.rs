@@ -9,8 +9,8 @@ use crate::kernel::k_sum::for_each_subset;
 use crate::kernel::position::Position;
 use crate::kernel::sum::{Window, binomial, expected_matches};
 use crate::model::limits::{Flow, Halt, Ticker, continue_if};
-use crate::solver::auto::masks::{Mask, Masks, len};
 use crate::solver::context::Resources;
+use crate::solver::packing::masks::{Mask, Masks, len};
 
 /// A node may fill this fraction of its memory with the matches of one size.
 const NODES_IN_MEMORY: usize = 16;

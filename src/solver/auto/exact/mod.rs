@@ -9,4 +9,4 @@ mod tree;
 mod whole;
 
 pub use part::improve;
-pub use whole::Exact;
+pub use whole::{Exact, plan_of_shards};

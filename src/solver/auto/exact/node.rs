@@ -5,7 +5,7 @@
 use crate::kernel::disjoint_sets::{Goal, MAX_SETS, can_reach};
 use crate::model::limits::{Flow, Ticker};
 use crate::solver::auto::counting::{Tier, most_matches};
-use crate::solver::auto::masks::{Mask, Masks, len};
+use crate::solver::packing::masks::{Mask, Masks, len};
 
 /// Short matches are searched for disjoint ones within these steps, if they must save at least so
 /// many elements.

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use super::tree::ExactTree;
 use crate::model::limits::{Flow, Ticker};
-use crate::solver::auto::all_matches;
-use crate::solver::auto::best_known::BestKnown;
+use crate::model::shard::Shard;
 use crate::solver::auto::counting::CountBounds;
 use crate::solver::auto::method::{STEPS_PER_ELEMENT, Search, Work};
 use crate::solver::auto::proof::Walk;
+use crate::solver::best_known::BestKnown;
 use crate::solver::context::Resources;
 use crate::solver::elements::Elements;
+use crate::solver::packing;
 
 /// The best of `elements` above the score `floor`, as far as `steps` can tell. It is still open if
 /// they were too few.
@@ -27,11 +28,11 @@ pub fn improve(
     ticker.within(steps, |ticker| {
         if best.is_open() {
             ticker.within(steps / 2, |ticker| {
-                all_matches::settle(elements, resources, &mut best, ticker)
+                packing::settle(elements, resources, &mut best, ticker)
             })?;
         }
         if best.is_open()
-            && let Some(tree) = ExactTree::new(elements, counts, resources, ticker)?
+            && let Some(tree) = ExactTree::new(elements, counts, Shard::WHOLE, resources, ticker)?
         {
             let mut walk = Walk::new(Arc::new(tree), best.bound);
             while walk.step(&mut best, ticker)? == Work::Remains {}

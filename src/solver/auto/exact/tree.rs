@@ -3,7 +3,8 @@
 //! A score fixes L for each K, so each K is one root. Below it, matches are chosen
 //! shortest first while the list of possible unmatched sets shrinks, and the last match is whatever
 //! remains. Every solution can be ordered that way, and a branch only ends by a count that holds
-//! for all of its solutions, so the tree misses none.
+//! for all of its solutions, so the tree misses none. Its first two matches are the same however the
+//! tree is searched, so they decide which shard a solution belongs to.
 //!
 //! Listing matches or unmatched sets at a node is dear, and saves listing them at each node below.
 //! Whether that pays is not known beforehand, so the search follows the ski-rental rule: it lets
@@ -12,12 +13,13 @@
 use super::listing::{Lister, Listing, steps_for_size, steps_for_sizes};
 use super::node::{Node, Taken, UnmatchedSet};
 use crate::model::limits::{Flow, Ticker};
-use crate::solver::auto::best_known::BestKnown;
+use crate::model::shard::Shard;
 use crate::solver::auto::counting::CountBounds;
-use crate::solver::auto::masks::{Mask, Masks, len};
 use crate::solver::auto::proof::{Tree, Visit};
+use crate::solver::best_known::BestKnown;
 use crate::solver::context::Resources;
 use crate::solver::elements::Elements;
+use crate::solver::packing::masks::{Mask, Masks, len};
 use crate::solver::scoring::Scoring;
 
 const NODE_STEPS: usize = 48;
@@ -36,6 +38,7 @@ pub struct ExactTree {
     lister: Lister,
     counts: CountBounds,
     scoring: Scoring,
+    shard: Shard,
     /// The matches that are cheap enough to list once for all roots, and their greatest size.
     shared_matches: Vec<Mask>,
     shared_size: usize,
@@ -55,6 +58,7 @@ impl ExactTree {
     pub fn new(
         elements: &Elements,
         counts: CountBounds,
+        shard: Shard,
         resources: Resources,
         ticker: &mut Ticker,
     ) -> Flow<Option<Self>> {
@@ -63,6 +67,7 @@ impl ExactTree {
             lister: Lister { masks, epsilon: elements.epsilon, resources },
             counts,
             scoring: elements.scoring,
+            shard,
             shared_matches: Vec::new(),
             shared_size: 1,
         };
@@ -141,7 +146,12 @@ impl ExactTree {
         };
         let child = node.child(taken, &self.lister.masks, self.lister.epsilon);
         node.next += usize::from(matches!(taken, Taken::Match(_)));
-        Ok(child.map_or(Move::Stay, Move::Open))
+        let is_own = |child: &Node| {
+            let is_undecided =
+                child.chosen.len() != 2.min(child.chosen.len() + child.matches_left - 1);
+            self.shard.of == 1 || is_undecided || self.shard.holds(&child.chosen)
+        };
+        Ok(child.filter(is_own).map_or(Move::Stay, Move::Open))
     }
 
     fn try_listing_unmatched_sets(&self, node: &mut Node, steps: u64, ticker: &mut Ticker) -> Flow {

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use super::tree::ExactTree;
 use crate::model::limits::Ticker;
-use crate::solver::auto::all_matches;
+use crate::model::shard::Shard;
 use crate::solver::auto::board::Board;
-use crate::solver::auto::masks::MAX_ELEMENTS;
 use crate::solver::auto::method::{Estimate, Grant, Method, Work};
 use crate::solver::auto::proof::{Proof, Walk};
+use crate::solver::packing;
+use crate::solver::packing::masks::MAX_ELEMENTS;
+use crate::solver::part::plan_name;
 use crate::solver::search::exhaustive;
 
 /// Where matches abound, it takes about this many times the square root of an exhaustive pass.
@@ -21,11 +23,20 @@ pub struct Exact {
     proof: Option<Proof<ExactTree>>,
 }
 
+/// How shards divide the tree, if they do. Where matches are few, they divide their listing instead.
+pub fn plan_of_shards(board: &Board) -> Option<String> {
+    let is_divided = board.context.part.shard().of > 1
+        && board.len <= MAX_ELEMENTS
+        && !board.wants_first()
+        && packing::most_packed(board.elements) == 0;
+    is_divided.then(|| plan_name("by the first two matches"))
+}
+
 impl Exact {
     pub fn new(board: &Board) -> Self {
         let steps = (board.len <= MAX_ELEMENTS && !board.wants_first()).then(|| {
             let pass = exhaustive::steps(board.elements);
-            COST * if all_matches::most_packed(board.elements) > 0 { pass } else { pass.sqrt() }
+            COST * if packing::most_packed(board.elements) > 0 { pass } else { pass.sqrt() }
         });
         Self { steps, proof: None }
     }
@@ -46,7 +57,9 @@ impl<'a> Method<'a> for Exact {
         self.steps?;
         if self.proof.is_none() {
             let Board { elements, counts, resources, .. } = *board;
-            let tree = ExactTree::new(elements, counts, resources, &mut Ticker::unlimited());
+            let sharding = board.bound_plan.as_ref().and(board.context.options.sharding.as_ref());
+            let shard = sharding.map_or(Shard::WHOLE, |own| own.shard);
+            let tree = ExactTree::new(elements, counts, shard, resources, &mut Ticker::unlimited());
             self.proof = Some(Proof::new(Walk::new(Arc::new(tree.ok()??), board.bound)));
         }
         self.proof.as_mut()?.start(board.resources.memory, grant)

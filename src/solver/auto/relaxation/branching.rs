@@ -6,11 +6,11 @@
 use super::model::{Model, Role};
 use crate::kernel::simplex::{COEFFICIENT_BITS, Certificate, Progress, Simplex, Usage};
 use crate::model::limits::{Flow, Ticker};
-use crate::solver::auto::best_known::BestKnown;
 use crate::solver::auto::board::Board;
 use crate::solver::auto::exact;
 use crate::solver::auto::method::STEPS_PER_ELEMENT;
 use crate::solver::auto::proof::{Tree, Visit};
+use crate::solver::best_known::BestKnown;
 use crate::solver::context::Resources;
 use crate::solver::elements::{Elements, take_copies};
 

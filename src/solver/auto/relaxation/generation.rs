@@ -16,10 +16,10 @@ use super::prices::{LISTING_STEPS, Prices, cell_shift};
 use crate::kernel::position::Position;
 use crate::kernel::simplex::{Progress, Simplex};
 use crate::model::limits::{Flow, Ticker};
-use crate::solver::auto::best_known::BestKnown;
 use crate::solver::auto::board::Board;
 use crate::solver::auto::method::{Grant, Method, Search, Work};
 use crate::solver::auto::proof::Walk;
+use crate::solver::best_known::BestKnown;
 use crate::solver::context::Resources;
 use crate::solver::elements::Elements;
 

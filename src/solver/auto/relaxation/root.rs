@@ -9,10 +9,10 @@ use super::branching::{PIVOTS_PER_ROW, PIVOTS_PER_VISIT, Relaxation, fits};
 use super::model::Model;
 use crate::kernel::simplex::{Certificate, Progress, Simplex};
 use crate::model::limits::{Flow, Ticker};
-use crate::solver::auto::best_known::BestKnown;
 use crate::solver::auto::board::Board;
 use crate::solver::auto::method::{Estimate, Grant, Method, Search, Work};
 use crate::solver::auto::proof::{Proof, Walk};
+use crate::solver::best_known::BestKnown;
 
 /// Each match is a column, which every pivot prices. So a size with more is only counted.
 const MOST_COLUMNS: usize = 12_000;

@@ -2,19 +2,27 @@
 //!
 //! The listing is an exhaustive meet in the middle, and the packing a branch and bound for set
 //! packing, so the best packing is the optimum. If either gives up, no bound is lowered.
+//!
+//! `auto` does both. Its shards only list, and `merge` packs what they have found.
+
+pub mod masks;
 
 use super::best_known::BestKnown;
-use super::masks::{MAX_ELEMENTS, Mask, Masks, len};
-use super::method::STEPS_PER_ELEMENT;
 use crate::kernel::any_sum::for_each_sum;
+use crate::kernel::position::Position;
 use crate::kernel::sum::{expected_matches, log_subsets};
 use crate::model::limits::{Flow, Halt, Ticker, continue_if};
 use crate::solver::context::Resources;
 use crate::solver::elements::Elements;
+use crate::solver::search::cursor::steps;
+use masks::{MAX_ELEMENTS, Mask, Masks, len};
 
+const STEPS_PER_NODE: usize = 16;
 const MOST_EXPECTED: f64 = 20_000.0;
 /// The listing gives up at this many times the matches that could be afforded.
 const SURPLUS: f64 = 4.0;
+/// The least and the most for packing what an exhaustive pass has listed.
+const PACKING_STEPS: [f64; 2] = [2e7, 3e8];
 
 /// The most matches that are worth listing; 0 if more are expected than could be packed.
 ///
@@ -48,8 +56,28 @@ pub fn settle(
     pack_all(&masks, matches, best, ticker)
 }
 
+/// Packs `subsets` that are all matches of the `elements`, unless that takes far longer than listing
+/// them did.
+pub fn pack_subsets(
+    elements: &Elements,
+    subsets: &mut [Vec<Position>],
+    best: &mut BestKnown,
+    ticker: &mut Ticker,
+) -> Flow {
+    if subsets.is_empty() {
+        best.tighten(0);
+    } else if let Some(masks) = Masks::new(elements) {
+        let terms = masks.terms(masks.all);
+        subsets.iter_mut().for_each(|subset| subset.sort_unstable());
+        let sets = subsets.iter().map(|subset| terms.mask_at(subset)).collect();
+        let steps = (100.0 * steps(elements)).clamp(PACKING_STEPS[0], PACKING_STEPS[1]);
+        ticker.within(steps as u64, |ticker| pack_all(&masks, sets, best, ticker))?;
+    }
+    Ok(())
+}
+
 /// `matches` must be all that there are.
-pub fn pack_all(
+fn pack_all(
     masks: &Masks,
     mut matches: Vec<Mask>,
     best: &mut BestKnown,
@@ -87,7 +115,7 @@ fn pack(
         // With equal amounts, the same match may fit again.
         let later = &candidates[index..];
         let later = &later[..later.partition_point(|&other| len(other) <= len(rest))];
-        ticker.spend(later.len() / 2 + STEPS_PER_ELEMENT)?;
+        ticker.spend(later.len() / 2 + STEPS_PER_NODE)?;
         let fitting: Vec<Mask> = later.iter().copied().filter(|other| other & !rest == 0).collect();
         chosen.push(mask);
         pack(masks, rest, &fitting, chosen, best, ticker)?;
