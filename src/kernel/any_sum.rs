@@ -5,17 +5,20 @@
 
 use std::sync::Arc;
 
+use super::filter::Filter;
 use super::k_sum::Visitor;
 use super::position::Position;
 use super::simd::Simd;
-use super::sum::{Sum, Term, Window, log_subsets};
+use super::sum::{Sum, Term, Window, bit_length, log_subsets};
 use super::sum_index::SumIndex;
 use super::sum_list::decode;
-use super::windows::{Half, Meeting, Scratch, log_half_capacity};
+use super::windows::{Cells, Half, Meeting, Scratch, log_half_capacity};
 use crate::model::limits::{Flow, Halt, Ticker};
 
 /// Up to this many subsets, as a power of two, writing both halves out beats sieving them.
 const LOG_WRITTEN_OUT: f64 = 22.0;
+/// Fewer sums than these are indexed sooner than they are filtered.
+const FEWEST_FILTERED: usize = 256;
 const SET_UP_STEPS: usize = 64;
 const STEPS_PER_WRITTEN_SUM: usize = 2;
 
@@ -44,8 +47,8 @@ pub fn for_each_sum(
         visit,
     };
     match (log_all <= LOG_WRITTEN_OUT, reach.is_narrow()) {
-        (true, true) => halves.meet_written_out::<i64>(ticker),
-        (true, false) => halves.meet_written_out::<i128>(ticker),
+        (true, true) => halves.meet_written_out::<i64>(simd, ticker),
+        (true, false) => halves.meet_written_out::<i128>(simd, ticker),
         (false, true) => halves.sieve::<i64>(memory, simd, ticker),
         (false, false) => halves.sieve::<i128>(memory, simd, ticker),
     }
@@ -78,6 +81,38 @@ pub fn all_sums<S: Sum>(terms: &[Term]) -> Vec<S> {
     sums
 }
 
+/// The places of those `lefts` and `rights` that may have a partner, by the two filters of a window's
+/// sieve. A left sum less `high` meets the right ones from there on, up to `width` further.
+fn hopeful<S: Sum>(lefts: &[S], rights: &[S], high: S, width: S, simd: Simd) -> [Vec<u32>; 2] {
+    if rights.len() < FEWEST_FILTERED {
+        return [lefts, rights].map(|sums| (0..sums.len() as u32).collect());
+    }
+    // Cells count from below all sums, since they are unsigned.
+    let cells = Cells { origin: -(S::MAX >> 1), shift: bit_length(width.into()) };
+    let hashes = |sums: &[S], cells: Cells<S>| {
+        let mut hashes = vec![0; sums.len()];
+        simd.run(
+            #[inline(always)]
+            || hashes.iter_mut().zip(sums).for_each(|(hash, &sum)| *hash = cells.hash(sum)),
+        );
+        hashes
+    };
+    let of_rights = hashes(rights, cells);
+    let [mut passed_lefts, mut passed_rights] = [Vec::new(), Vec::new()];
+    let mut filter = Filter::default();
+    if width == S::ZERO {
+        filter.mark_only(&of_rights, simd);
+    } else {
+        filter.mark_only(&[&of_rights[..], &hashes(rights, cells.moved(width))].concat(), simd);
+    }
+    filter.select(&hashes(lefts, cells.moved(high)), simd, &mut passed_lefts);
+    let leasts = passed_lefts.iter().map(|&place| lefts[place as usize] - high);
+    let wanted: Vec<u32> =
+        leasts.flat_map(|sum| [cells.hash(sum), cells.hash(sum + width)]).collect();
+    filter.select_among(&wanted, &of_rights, simd, &mut passed_rights);
+    [passed_lefts, passed_rights]
+}
+
 struct Halves<'a, 'v> {
     left: &'a [Term],
     /// Negated, so that a left sum less a right one is the sum of both.
@@ -100,19 +135,22 @@ impl Halves<'_, '_> {
     }
 
     /// Writes out all sums of both halves, and looks each left one up among the right ones.
-    fn meet_written_out<S: Sum>(&mut self, ticker: &mut Ticker) -> Flow {
+    fn meet_written_out<S: Sum>(&mut self, simd: Simd, ticker: &mut Ticker) -> Flow {
         let cut = self.left.len();
         let lefts = all_sums::<S>(self.left);
         let rights = all_sums::<S>(&self.right);
         ticker.spend(STEPS_PER_WRITTEN_SUM * (lefts.len() + rights.len()))?;
         let high = S::narrow(self.window.high);
-        let mut index = SumIndex::new(high - S::narrow(self.window.low), rights.len());
-        for (&sum, number) in rights.iter().zip(0..) {
-            index.insert(sum, number);
+        let width = high - S::narrow(self.window.low);
+        let [of_lefts, of_rights] = hopeful(&lefts, &rights, high, width, simd);
+        let mut index = SumIndex::new(width, of_rights.len());
+        for number in of_rights {
+            index.insert(rights[number as usize], number.into());
         }
-        for (&sum, number) in lefts.iter().zip(0..) {
-            if index.may_hold(sum - high) {
-                let read = index.for_each(sum - high, |partner| {
+        for number in of_lefts {
+            let least = lefts[number as usize] - high;
+            if index.may_hold(least) {
+                let read = index.for_each(least, |partner| {
                     decode(self.left, number, &mut self.copies[..cut]);
                     decode(&self.right, partner as u32, &mut self.copies[cut..]);
                     self.report(ticker)

@@ -16,6 +16,7 @@ mod stream;
 pub use half::{Half, Pick, log_half_capacity};
 pub use meeting::Meeting;
 pub use sieve::Scratch;
+pub(super) use stream::Cells;
 
 /// A window holds about 2^16 sums of both halves together, so that its sieve stays in the L2 cache.
 const LOG_WINDOW: f64 = 16.0;
