@@ -62,6 +62,11 @@ impl<S: Sum> Half<S> {
         Ok(Self { outer: SumList::new(outer, ticker)?, inner: SumList::new(inner, ticker)? })
     }
 
+    /// How many of its terms are in the outer list. A meeting's samples depend on that.
+    pub fn outer_terms(&self) -> usize {
+        self.outer.term_count()
+    }
+
     /// Writes how many copies of each term `pick` takes.
     pub fn decode(&self, pick: Pick<S>, copies: &mut [u32]) {
         let (outer, inner) = copies.split_at_mut(self.outer.term_count());

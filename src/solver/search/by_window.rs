@@ -153,6 +153,9 @@ impl<'a, S: Sum> Pass<'a> for WindowPass<'a, S> {
     }
 
     fn layout(&self) -> String {
-        format!("{:?} {:?}", self.halves.division, self.meeting.slices())
+        // The first pass may have no slices, so its own say nothing of those of the others.
+        let Halves { division, probes, table, .. } = &*self.halves;
+        let outer_terms = [probes.outer_terms(), table.outer_terms()];
+        format!("{division:?} {outer_terms:?} {:?}", self.meeting.slices())
     }
 }

@@ -53,6 +53,6 @@ pub trait Pass<'a>: Send + Sync {
     /// The pass for another one.
     fn with_excess(&self, odometer: Odometer) -> SharedPass<'a>;
 
-    /// All that decides which slice a match is in.
+    /// All that decides which slice a match is in, in this pass and in all others.
     fn layout(&self) -> String;
 }

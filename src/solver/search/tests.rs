@@ -177,3 +177,30 @@ fn a_match_that_the_first_windows_miss_is_found() {
 
     assert_eq!(crate::solve(&instance, &options).unwrap().matches[0].a.len(), 15);
 }
+
+#[test]
+fn passes_of_one_layout_have_the_same_slices_at_any_memory() {
+    let mut behind_an_empty_pass = 0;
+    for seed in 0..6 {
+        // Repeated amounts make the lists of a half grow in uneven steps. Huge ones are the excess,
+        // and leave no slices to most passes.
+        let mut instance = generate("payments-15x15-g1e13", seed).unwrap();
+        instance.b.extend_from_within(..1 + seed as usize % 2);
+        instance.b.extend([-29, 35, 37, -44, 18].map(|amount| amount * 10i128.pow(15)));
+        let elements = &Problem::new(&instance).elements;
+        let mut seen: Vec<(String, Vec<String>)> = Vec::new();
+        for memory in (128..260).step_by(9).map(|kibibytes| kibibytes << 10) {
+            let resources = Resources { memory, simd: Simd::PORTABLE };
+            let ticker = &mut Ticker::unlimited();
+            let pass = by_window::pass(elements, None, resources, Team::ALONE, ticker).unwrap();
+            let odometers = (1..).map_while(|number| pass.excess().at(number));
+            let later: Vec<String> = odometers.map(|own| pass.with_excess(own).layout()).collect();
+            for (_, earlier) in seen.iter().filter(|(layout, _)| *layout == pass.layout()) {
+                assert!(*earlier == later, "seed {seed}, {memory} bytes");
+                behind_an_empty_pass += usize::from(pass.slices().count == 0);
+            }
+            seen.push((pass.layout(), later));
+        }
+    }
+    assert!(behind_an_empty_pass > 10, "{behind_an_empty_pass}");
+}
