@@ -109,7 +109,7 @@ fn merge_answers(paths: &[PathBuf], out: Option<&Path>) -> Result<()> {
         (&gaps.cut_short, "cut short; solve --resume goes on"),
         (
             &gaps.of_another_plan,
-            "divided in another way, by another release, --split or memory limit",
+            "divided in another way, by another release, --split or memory limit than the rest",
         ),
     ];
     for (numbers, fault) in kinds.into_iter().filter(|(numbers, _)| !numbers.is_empty()) {

@@ -23,7 +23,8 @@ const LOG_INTERVAL: Duration = Duration::from_secs(600);
 
 #[derive(Args)]
 pub struct ShardFlags {
-    /// Do the Kth of N parts of this solve, for `ssmp merge` to join; auto, search or lattice
+    /// Do the Kth of N parts of this solve, for `ssmp merge` to join; auto, search or lattice.
+    /// All shards need the same release, --memory-limit and --split
     #[arg(long, value_name = "K/N")]
     pub shard: Option<Shard>,
     /// Go on from the place that this shard has saved in --out, if it has
@@ -49,6 +50,8 @@ impl ShardFlags {
         let earlier = saved.map(|path| read_own(path, &job, shard)).transpose()?;
         if let Some(Piece { solution, progress, .. }) = &earlier
             && solution.status != Status::Limit
+            // A part that is searched is soon seen to be so again, unless the plan is now another.
+            && progress.place.iter().all(|place| !place.is_complete)
         {
             note(&format!("shard {shard} has finished already"));
             return Ok((solution.clone(), job.answer(shard.index, solution, progress.clone())?));
@@ -62,9 +65,12 @@ impl ShardFlags {
             saver: Some((save, self.save_every)),
         });
         let mut solution = crate::solve(&watch.job.instance, &options)?;
-        solution.elapsed = solution.elapsed.saturating_add(watch.earlier_time);
         let progress = *solution.progress.take().unwrap_or_default();
+        let solution = watch.with_earlier(solution);
         watch.note_another_plan(&progress);
+        if solution.status == Status::Limit && out.is_some() {
+            note(&format!("shard {shard} is cut short; --resume goes on from here"));
+        }
         let answer = watch.job.answer(shard.index, &solution, progress)?;
         Ok((solution, answer))
     }
@@ -87,7 +93,7 @@ struct Watch {
     out: Option<PathBuf>,
     started: Instant,
     time_limit: Duration,
-    earlier_time: Duration,
+    earlier: Option<Solution>,
     seen: Mutex<Seen>,
 }
 
@@ -121,18 +127,31 @@ impl Watch {
             out: out.map(Into::into),
             started: Instant::now(),
             time_limit: options.time_limit.unwrap_or(options.solver.default_time_limit()),
-            earlier_time: earlier.map_or(Duration::ZERO, |piece| piece.solution.elapsed),
+            earlier: earlier.map(|piece| piece.solution.clone()),
             seen: Mutex::new(Seen { earlier_place, ..Seen::default() }),
         }
+    }
+
+    /// Adds the time of earlier solves. One that is cut short keeps their matches if they are better.
+    fn with_earlier(&self, own: Solution) -> Solution {
+        let Some(earlier) = &self.earlier else { return own };
+        let (status, elapsed) = (own.status, own.elapsed.saturating_add(earlier.elapsed));
+        let best = if status == Status::Limit && earlier.score > own.score {
+            earlier.clone()
+        } else {
+            own
+        };
+        Solution { status, elapsed, ..best }
     }
 
     /// A save that fails is no reason to give up the work.
     fn save(&self, outcome: Outcome, progress: Progress) {
         self.note_another_plan(&progress);
         let Job { instance, solver, .. } = &self.job;
-        let elapsed = self.started.elapsed().saturating_add(self.earlier_time);
+        let elapsed = self.started.elapsed();
         let saved =
             outcome.verified(instance, *solver, elapsed).map_err(Into::into).and_then(|own| {
+                let own = self.with_earlier(own);
                 self.show(&own, &progress);
                 let Some(out) = &self.out else { return Ok(()) };
                 let answer = self.job.answer(self.shard.index, &own, progress)?;
@@ -148,7 +167,7 @@ impl Watch {
         let is_other = |old: &mut Place| progress.place.iter().any(|new| new.plan != old.plan);
         if seen.earlier_place.take_if(is_other).is_some() {
             note(
-                "note: the search starts again, since another release or memory limit divides it anew",
+                "note: the search starts again, since another release, --split or memory limit divides it",
             );
         }
     }

@@ -60,6 +60,9 @@ impl Job {
     pub fn difference(&self, other: &Self) -> Option<String> {
         let first = |job: &Self| if job.first { "with" } else { "without" };
         Some(match other {
+            _ if other.instance.weight != self.instance.weight => {
+                format!("it has the weight {}, not {}", other.instance.weight, self.instance.weight)
+            }
             _ if other.instance != self.instance => "it is of another instance".into(),
             _ if other.shards != self.shards => {
                 format!("it is one of {} shards, not of {}", other.shards, self.shards)
@@ -98,6 +101,10 @@ fn parse(text: &str) -> Result<(Job, Piece)> {
     let Details { index, of, first, progress, instance, .. } = details;
     let shard = Shard { index, of };
     ensure!(shard.is_in_range() && of <= MOST_SHARDS, "there is no shard {shard}");
+    ensure!(
+        progress.place.iter().all(|own| (0.0..=1.0).contains(&own.done)),
+        "its place is damaged"
+    );
     let instance = Instance::from_json(instance.get()).context("its instance")?;
     let solver: Solver = answer.solver.as_deref().unwrap_or_default().parse()?;
     let Some(status @ (Status::Partial | Status::Found | Status::Limit)) = answer.status else {

@@ -31,6 +31,9 @@ impl Verify {
         let name = input_name(&self.answer);
         let answer: Answer = serde_json::from_str(&read_input(&self.answer)?)
             .with_context(|| format!("{name}: not an answer"))?;
+        if let Some(weight) = answer.weight.filter(|&weight| weight != instance.weight) {
+            note(&format!("note: to verify it at its own weight, add --weight {weight}"));
+        }
         let score = verify_answer(&instance, &answer).map_err(|error| error.at(name))?;
         let matches = counted(answer.matches.len(), "match", "matches");
         print(&format!("valid: {matches}, score {score}\n"))?;

@@ -96,6 +96,11 @@ impl Instance {
         Ok(Self { weight, ..self })
     }
 
+    /// A weight that some instance takes, in its shortest form.
+    pub(crate) fn parse_weight(text: &str) -> Result<Amount, Error> {
+        Ok(Self::new(&[], &[], Amount::ZERO)?.with_weight(text.parse()?)?.weight())
+    }
+
     /// What a match adds to the score, beside its elements; 1 by default.
     pub fn weight(&self) -> Amount {
         self.weight.amount()

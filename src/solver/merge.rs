@@ -39,14 +39,25 @@ pub struct Gaps {
     pub missing: Vec<usize>,
     pub doubled: Vec<usize>,
     pub cut_short: Vec<usize>,
-    /// These have divided a search in another way than the first that has divided it.
+    /// These have divided a search in another way than most.
     pub of_another_plan: Vec<usize>,
 }
 
 impl Gaps {
-    /// Leaves one of the `pieces` for each shard, in their order: a finished one if there is one.
+    /// Leaves one of the `pieces` for each shard, in their order: if it can, a finished one of the
+    /// usual plans.
     fn sort_out(pieces: &mut Vec<Piece>) -> Self {
-        pieces.sort_by_key(|piece| (piece.shard.index, !piece.is_finished()));
+        let usual = [0, 1].map(|kind| {
+            let mut plans: Vec<_> = pieces.iter().filter_map(|piece| piece.plans()[kind]).collect();
+            plans.sort_unstable();
+            plans.chunk_by(PartialEq::eq).max_by_key(|same| same.len()).map(|same| same[0].clone())
+        });
+        let is_odd = |piece: &Piece| {
+            (0..2).any(|kind| {
+                piece.plans()[kind].is_some_and(|own| Some(own) != usual[kind].as_ref())
+            })
+        };
+        pieces.sort_by_key(|piece| (piece.shard.index, is_odd(piece), !piece.is_finished()));
         let repeats = pieces.chunk_by(|x, y| x.shard == y.shard).filter(|same| same.len() > 1);
         let doubled = repeats.map(|same| same[0].shard.index).collect();
         pieces.dedup_by_key(|piece| piece.shard);
@@ -54,13 +65,11 @@ impl Gaps {
             pieces.iter().filter(|piece| holds(piece)).map(|piece| piece.shard.index).collect()
         };
         let present = BTreeSet::from_iter(numbers(&|_| true));
-        let firsts = [0, 1].map(|kind| pieces.iter().find_map(|piece| piece.plans()[kind]));
-        let differs = |(own, first): (Option<&String>, _)| own.is_some() && own != first;
         Self {
             missing: (1..=pieces[0].shard.of).filter(|index| !present.contains(index)).collect(),
             doubled,
             cut_short: numbers(&|piece| !piece.is_finished()),
-            of_another_plan: numbers(&|piece| piece.plans().into_iter().zip(firsts).any(differs)),
+            of_another_plan: numbers(&is_odd),
         }
     }
 }

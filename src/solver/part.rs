@@ -45,7 +45,9 @@ impl<'a> Part<'a> {
         Self(sharding.map(|sharding| {
             let mut progress = Progress::default();
             if let Some((_, earlier)) = &sharding.earlier {
-                progress.place.clone_from(&earlier.place);
+                // It is complete again once this solve has come as far, by the same plan.
+                let open = |place: Place| Place { is_complete: false, ..place };
+                progress.place = earlier.place.clone().map(open);
                 progress.resumes = earlier.resumes.saturating_add(1);
             }
             let state = State { progress, has_taken_all: false, last_save: Instant::now() };

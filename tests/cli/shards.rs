@@ -51,7 +51,7 @@ fn what_does_not_belong_to_the_solve_is_refused_by_name() {
     folder.write("other.json", folder.run("generate nomatch-16x16 --seed 1"));
     for (solve, cause) in [
         ("solve other.json --solver search --shard 2/3", "it is of another instance"),
-        (&format!("{SEARCH} --weight 2 --shard 2/3"), "it is of another instance"),
+        (&format!("{SEARCH} --weight 2 --shard 2/3"), "it has the weight 2, not 1"),
         (&format!("{SEARCH} --shard 2/4"), "it is one of 4 shards, not of 3"),
         (&format!("{SEARCH} --first --shard 2/3"), "it was solved with --first"),
         ("solve hard.json --shard 2/3", "it is of the solver auto"),
@@ -83,7 +83,7 @@ fn a_shard_shows_its_progress_and_goes_on_from_its_place() {
     let solve = format!("{SEARCH} --memory-limit 64KiB --shard 1/1 --out 1.json --resume");
     let (_, notes) = folder.expect(0, &format!("{solve} --save-every 0"));
     assert!(notes.contains("50.0% searched, about") && notes.contains(" s left"), "{notes}");
-    assert!(folder.expect(0, &solve).1.contains("has finished already"));
+    assert!(folder.expect(0, &solve).1.contains("goes on from 100.0%"));
 
     // As if it had been killed half way.
     let mut answer = stored(&folder, "1.json");
@@ -100,6 +100,23 @@ fn a_shard_shows_its_progress_and_goes_on_from_its_place() {
     folder.write("1.json", answer.to_string());
     let (_, notes) = folder.expect(0, &solve.replace("64KiB", "1GiB"));
     assert!(notes.contains("the search starts again"), "{notes}");
+}
+
+#[test]
+fn resuming_loses_no_match_and_mends_a_shard_of_another_plan() {
+    let folder = with_shards();
+    folder.run(&format!("{SEARCH} --shard 2/3 --split 3 --out 2.json"));
+    folder.run(&format!("{SEARCH} --shard 2/3 --out 2.json --resume"));
+    assert_eq!(folder.json("merge 1.json 2.json 3.json")["status"], "maximal");
+
+    folder.write("easy.json", folder.run("generate int-30x30-g1e4"));
+    let solve = "solve easy.json --solver search --shard 1/2 --out easy-1.json --resume";
+    folder.run(solve);
+    assert!(folder.expect(0, solve).1.contains("has finished already"));
+    let score = stored(&folder, "easy-1.json")["score"].clone();
+    folder.write("easy-1.json", folder.read("easy-1.json").replace("partial", "limit"));
+    assert!(folder.expect(0, &format!("{solve} --time-limit 0")).1.contains("is cut short"));
+    assert!(score != 0 && stored(&folder, "easy-1.json")["score"] == score);
 }
 
 #[test]

@@ -87,9 +87,7 @@ pub(super) fn inputs(
 fn weights(benchmark: &Benchmark) -> Result<Option<Vec<Amount>>, BenchmarkError> {
     let Some(stated) = &benchmark.weight else { return Ok(None) };
     let values = stated.as_array().map_or(std::slice::from_ref(stated), Vec::as_slice);
-    // Any instance refuses what is no weight, and writes it in its shortest form.
-    let empty = || Instance::new(&[], &[], Amount::ZERO);
-    let weight = |value| Ok(empty()?.with_weight(as_text(value).parse()?)?.weight());
+    let weight = |value| Instance::parse_weight(&as_text(value));
     values.iter().map(weight).collect::<Result<_, _>>().map(Some).map_err(BenchmarkError::Weight)
 }
 

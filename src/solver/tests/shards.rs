@@ -151,9 +151,14 @@ fn nothing_is_proven_with_a_shard_missing_cut_short_or_of_another_plan() {
                 Gaps { doubled: vec![2], ..Gaps::default() },
             ),
             (
-                vec![second(cramped)],
+                vec![second(cramped.clone())],
                 Status::Limit,
                 Gaps { of_another_plan: vec![2], ..Gaps::default() },
+            ),
+            (
+                vec![second(cramped), own(2)],
+                Status::Maximal,
+                Gaps { doubled: vec![2], ..Gaps::default() },
             ),
         ] {
             let pieces = [own(3), own(1)].into_iter().chain(middle).collect();
