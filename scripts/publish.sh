@@ -3,8 +3,8 @@
 #
 #   scripts/publish.sh [PART...]
 #
-# The parts are paper wide everyday ablation kernels scaling ledger milp peers fplll python ingredients profiles gate
-# overhead, and pages, which writes the reports and the README's table from the stored runs.
+# The parts are paper wide everyday weights ablation kernels sieve shards scaling ledger milp peers fplll python ingredients
+# profiles gate overhead, and pages, which writes the reports and the README's table from the stored runs.
 #
 # It needs perf, python3 with venv, and cmake and libclang for HiGHS. $SSMP_HIGHS names a binary that has HiGHS already.
 set -euo pipefail
@@ -17,7 +17,7 @@ mkdir -p results/runs profiles
 declare -A plots=(
   [paper]="scores,cactus,latency,progress" [wide]="cactus" [everyday]="anytime,gaps"
   [kernels]="profile" [ledger]="latency" [scaling]="threads,growth" [milp]="scores"
-  [peers]="anytime,profile" [peers-everyday]="anytime,gaps" [fplll]="cactus"
+  [peers]="anytime,profile" [peers-everyday]="anytime,gaps" [fplll]="cactus" [weights]="weights"
 )
 
 write_pages() {
@@ -37,14 +37,14 @@ with_highs() {
   fi
 }
 
-(($#)) || set -- paper wide everyday ablation kernels scaling ledger milp peers fplll python ingredients profiles gate overhead pages
+(($#)) || set -- paper wide everyday weights ablation kernels sieve shards scaling ledger milp peers fplll python ingredients profiles gate overhead pages
 for part; do
   cargo build --release
   case $part in
-  paper | wide | everyday | kernels | ledger) "$ssmp" bench "$part" --out "results/runs/$part.json" ;;
-  ablation)
-    table=$(scripts/measure_ablation.py)
-    echo "$table" >results/ablation.md
+  paper | wide | everyday | weights | kernels | ledger) "$ssmp" bench "$part" --out "results/runs/$part.json" ;;
+  ablation | sieve | shards | overhead | ingredients)
+    table=$("scripts/measure_$part.py")
+    echo "$table" >"results/$part.md"
     ;;
   scaling) "$ssmp" scale --threads 1,2,4 --out results/runs/scaling.json ;;
   milp)
@@ -57,20 +57,12 @@ for part; do
     scripts/peers/race.sh everyday --out results/runs/peers-everyday.json
     ;;
   fplll) scripts/peers/race.sh wide --out results/runs/fplll.json ;;
-  overhead)
-    table=$(scripts/measure_overhead.py)
-    echo "$table" >results/overhead.md
-    ;;
   pages) write_pages ;;
   python)
     python3 -m venv --clear "$target/python"
     "$target/python/bin/pip" install --quiet ./python
     table=$("$target/python/bin/python" scripts/measure_python.py)
     printf '# Calls from Python\n\nBy scripts/measure_python.py.\n\n%s\n' "$table" >results/python.md
-    ;;
-  ingredients)
-    table=$(scripts/measure_ingredients.py)
-    echo "$table" >results/ingredients.md
     ;;
   gate)
     python3 -m venv "$target/otava"

@@ -1,4 +1,4 @@
-"""What the scripts that measure the harness itself have in common."""
+"""What the scripts that measure have in common."""
 
 import os
 import subprocess
