@@ -59,9 +59,11 @@ pub struct Pass<'a> {
 
 impl Search for Pass<'_> {
     fn step(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
+        let steps_before = ticker.steps();
         let goes_on = ticker.within(self.longest_step, |ticker| self.run.advance(ticker));
-        self.has_ended = goes_on == Ok(Some(false));
         let is_over = goes_on != Ok(Some(true));
+        // More steps are no help to a pass that has ended by itself, or for lack of memory.
+        self.has_ended = is_over && ticker.steps() - steps_before < self.longest_step;
         // An offer takes a pass over the elements, so it must be worth that.
         let matches = self.run.matches();
         self.score += best.scoring.of_groups(&matches[self.counted..]);
