@@ -3,7 +3,7 @@
 
 use super::board::Board;
 use super::chains::{Balancing, Chains};
-use super::method::{BYTES_PER_ELEMENT, Estimate, Grant, Method, least_steps};
+use super::method::{BYTES_PER_ELEMENT, Estimate, Grant, Method, STEPS_PER_ELEMENT, least_steps};
 use super::neighbourhood::{Job, Repair};
 
 /// Builds once in each order, and then with ever more steps while the score is below the gap.
@@ -24,6 +24,7 @@ impl<'a> Method<'a> for Construction {
         let has_use = grant.started < orders.len() as u64 || board.score() < board.gap();
         grant.plan(steps).filter(|()| has_use)?;
         grant.reserve(BYTES_PER_ELEMENT * board.len)?;
+        grant.unbroken_steps = (8 * STEPS_PER_ELEMENT * board.len) as u64;
         let job = Job::new(board.elements.clone(), steps, board.resources, &mut grant.random);
         let order = grant.started as usize % orders.len();
         orders.into_iter().nth(order).map(|balancing| Chains::new(job, balancing))

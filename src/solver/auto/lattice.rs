@@ -23,7 +23,9 @@ impl<'a> Method<'a> for Lattice {
     type Search = Reduction<'a>;
 
     fn estimate(&self, board: &Board) -> Option<Estimate> {
-        (board.score() == 0 && board.is_wide).then_some(board.lattice_steps).map(Estimate::closing)
+        // Its match would take most of what is unmatched.
+        let has_hope = board.is_wide && board.score() < board.gap();
+        has_hope.then_some(board.lattice_steps).map(Estimate::closing)
     }
 
     fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Reduction<'a>> {
@@ -33,35 +35,31 @@ impl<'a> Method<'a> for Lattice {
             return None;
         }
         grant.reserve(lattice::bytes(board.len) + BYTES_PER_ELEMENT * board.len)?;
-        let unmatched =
-            (board.score() > 0).then(|| board.incumbent.unmatched(board.len, &mut grant.random));
+        grant.unbroken_steps = (8 * STEPS_PER_ELEMENT * board.len) as u64;
         Some(Reduction {
             all: board.elements,
-            unmatched,
+            matches: board.incumbent.matches().cloned().collect(),
             score: board.score(),
             simd: board.resources.simd,
             random: Random::new(grant.random.bits()),
             finder: None,
             steps_left: 0.0,
-            found: None,
+            has_found: false,
         })
     }
 
     fn review(&mut self, search: &mut Reduction<'a>, work: Work, board: &mut Board<'a>) -> bool {
-        if let Some(found) = search.found.take() {
-            board.incumbent.add_each(vec![found]);
-        } else if work == Work::Done {
+        if work == Work::Done && !search.has_found {
             self.hopeless_at = Some(search.score);
         }
-        work == Work::Remains && search.score == board.score()
+        work == Work::Remains && (search.score == board.score() || board.score() < board.gap())
     }
 }
 
 pub struct Reduction<'a> {
     all: &'a Elements,
-    /// `None` for all elements.
-    unmatched: Option<Group>,
-    /// Of the solution that it is to add to.
+    /// The solution that it is to add to, and its score.
+    matches: Vec<Group>,
     score: usize,
     simd: Simd,
     random: Random,
@@ -69,15 +67,14 @@ pub struct Reduction<'a> {
     finder: Option<(LatticeFinder, Elements)>,
     /// It gives up when an exhaustive pass would have ended.
     steps_left: f64,
-    found: Option<Group>,
+    has_found: bool,
 }
 
 impl Search for Reduction<'_> {
-    fn step(&mut self, _: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
+    fn step(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
         if self.finder.is_none() {
-            let rest = self.unmatched.take().map(|group| self.all.only([&group]).matchable());
-            let rest = rest.unwrap_or_else(|| self.all.clone());
-            ticker.spend(STEPS_PER_ELEMENT * rest.len())?;
+            let rest = self.all.without(&self.matches).matchable();
+            ticker.spend(STEPS_PER_ELEMENT * self.all.len())?;
             self.steps_left = exhaustive::steps(&rest);
             let start = |question| LatticeFinder::new(question, self.simd, self.random.clone());
             self.finder =
@@ -85,8 +82,11 @@ impl Search for Reduction<'_> {
         }
         let Some((finder, rest)) = &mut self.finder else { return Ok(Work::Done) };
         let steps_before = ticker.steps();
-        self.found = finder.step(ticker)?.map(|left_out| rest.without([&left_out]).group());
+        if let Some(left_out) = finder.step(ticker)? {
+            best.offer([&self.matches[..], &[rest.without([&left_out]).group()]].concat());
+            self.has_found = true;
+        }
         self.steps_left -= (ticker.steps() - steps_before) as f64;
-        Ok(if self.found.is_some() || self.steps_left < 0.0 { Work::Done } else { Work::Remains })
+        Ok(if self.has_found || self.steps_left < 0.0 { Work::Done } else { Work::Remains })
     }
 }
