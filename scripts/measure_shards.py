@@ -32,7 +32,9 @@ def main() -> None:
         "the whole solve, and their times include all that each must set up. The status is that "
         "of the merged answer.\n"
     )
-    print_header("instance", "solver", "shards", "status", "whole", "slowest", "ratio", "all shards")
+    print_header(
+        "instance", "solver", "shards", "status", "whole", "slowest", "ratio", "all shards"
+    )
     for config, seed, solver, shards in PROOFS:
         with tempfile.TemporaryDirectory() as temporary:
             instance = Path(temporary) / "instance.json"

@@ -11,14 +11,14 @@ from trials import ROOT, print_cells, print_header, release_binary
 # Each is matchless: a name, its configuration and tolerance, and its settings.
 PATHS = [
     ("classes", "real-23x23-e0", 0, ""),
-    ("classes, with a tolerance", "int-23x23-g1e16", 5, ""),
+    ("classes, with a tolerance", "real-23x23-e1e-13", 1e-13, ""),
     ("classes, 128-bit sums", "int-23x23-g1e25", 0, ""),
     ("classes, 128-bit sums with a tolerance", "int-23x23-g1e25", 5, ""),
     ("classes, without vectors", "real-23x23-e0", 0, 'simd = "portable"'),
     ("classes, lists beyond the caches", "int-32x32-g1e25", 0, ""),
     # Halves of very different sizes are left to windows.
-    ("windows", "int-22x22-g1e16", 0, "split = 3"),
-    ("windows, with a tolerance", "int-22x22-g1e16", 5, "split = 3"),
+    ("windows", "real-22x22-e0", 0, "split = 3"),
+    ("windows, with a tolerance", "real-22x22-e1e-13", 1e-13, "split = 3"),
     ("windows, 128-bit sums", "int-22x22-g1e25", 0, "split = 3"),
 ]
 

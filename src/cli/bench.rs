@@ -26,7 +26,8 @@ use crate::model::shard::Shard;
   ssmp bench my-suite.toml --shard 2/3 --out shard2.json --resume
   ssmp bench my-suite.toml --out run.json --rerun failed")]
 pub struct Bench {
-    /// paper, quick, kernels, wide, everyday, weights, ci, scaling, paper-milp, ledger, or a TOML file
+    /// paper, quick, kernels, wide, everyday, weights, ci, scaling, paper-milp, ledger, or a TOML
+    /// file
     #[arg(default_value = "paper")]
     suite: String,
     #[command(flatten)]

@@ -35,7 +35,8 @@ pub struct InstanceFile {
     #[arg(long, value_name = "E", allow_hyphen_values = true)]
     epsilon: Option<Amount>,
     /// The score is the matched elements plus W times the matches [default: the file's, or 1]
-    #[arg(long, value_name = "W", allow_hyphen_values = true, value_parser = Instance::parse_weight)]
+    #[arg(long, value_name = "W", allow_hyphen_values = true)]
+    #[arg(value_parser = Instance::parse_weight)]
     weight: Option<Amount>,
     /// Round the amounts to this many decimal places first
     #[arg(long, value_name = "N")]

@@ -31,7 +31,8 @@ pub struct ShardFlags {
     #[arg(long, requires_all = ["shard", "out"])]
     resume: bool,
     /// How often a shard saves its place in --out, and shows its progress
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "5", requires = "shard")]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "5")]
+    #[arg(requires = "shard")]
     save_every: Duration,
 }
 
@@ -132,10 +133,12 @@ impl Watch {
         }
     }
 
-    /// Adds the time of earlier solves. One that is cut short keeps their matches if they are better.
+    /// Adds the time of earlier solves. One that is cut short keeps their matches if they are
+    /// better.
     fn with_earlier(&self, own: Solution) -> Solution {
         let Some(earlier) = &self.earlier else { return own };
-        let (status, elapsed) = (own.status, own.elapsed.saturating_add(earlier.elapsed));
+        let status = own.status;
+        let elapsed = own.elapsed.saturating_add(earlier.elapsed);
         let best = if status == Status::Limit && earlier.score > own.score {
             earlier.clone()
         } else {
@@ -166,9 +169,7 @@ impl Watch {
         let mut seen = self.seen.lock().unwrap_or_else(PoisonError::into_inner);
         let is_other = |old: &mut Place| progress.place.iter().any(|new| new.plan != old.plan);
         if seen.earlier_place.take_if(is_other).is_some() {
-            note(
-                "note: the search starts again, since another release, --split or memory limit divides it",
-            );
+            note("note: the search starts again, as the release, --split or memory limit differs");
         }
     }
 

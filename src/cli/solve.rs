@@ -56,7 +56,8 @@ pub struct Solve {
     /// Threads [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
-    /// Seconds after which the best answer so far is returned, or inf [default: 10 for auto, else 90]
+    /// Seconds after which the best answer so far is returned, or inf [default: 10 for auto, else
+    /// 90]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
     /// What the solver may allocate
@@ -135,7 +136,8 @@ impl Log for SolveLog {
 
 impl Solve {
     pub fn run(self) -> Result<ExitCode> {
-        let (out, shard) = (self.out.as_deref(), self.sharding.shard);
+        let out = self.out.as_deref();
+        let shard = self.sharding.shard;
         let format = destination::format_for(self.format.or(shard.map(|_| Format::Json)), out)?;
         let is_saved_as_text = shard.and(out).is_some() && matches!(format, Format::Text);
         ensure!(!is_saved_as_text, "a shard's --out is JSON, for `merge` and --resume to read");

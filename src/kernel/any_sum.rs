@@ -81,8 +81,9 @@ pub fn all_sums<S: Sum>(terms: &[Term]) -> Vec<S> {
     sums
 }
 
-/// The places of those `lefts` and `rights` that may have a partner, by the two filters of a window's
-/// sieve. A left sum less `high` meets the right ones from there on, up to `width` further.
+/// The places of those `lefts` and `rights` that may have a partner, by the two filters of a
+/// window's sieve. A left sum less `high` meets the right ones from there on, up to `width`
+/// further.
 fn hopeful<S: Sum>(lefts: &[S], rights: &[S], high: S, width: S, simd: Simd) -> [Vec<u32>; 2] {
     if rights.len() < FEWEST_FILTERED {
         return [lefts, rights].map(|sums| (0..sums.len() as u32).collect());

@@ -90,7 +90,8 @@ impl Instance {
         if weight.units() < 0 {
             return Err(InstanceError::NegativeWeight(weight));
         }
-        let (a, b) = (self.a.len(), self.b.len());
+        let a = self.a.len();
+        let b = self.b.len();
         let fits = |&weight: &Score| Score::weighted(a + b, a.min(b), weight).is_some();
         let weight = Score::new(weight).filter(fits).ok_or(InstanceError::WideWeight)?;
         Ok(Self { weight, ..self })

@@ -21,7 +21,8 @@ impl Score {
 
     /// `None` if the `amount` is negative, or has too many digits.
     pub fn new(amount: Amount) -> Option<Self> {
-        let (mut units, mut scale) = (amount.units(), amount.scale());
+        let mut units = amount.units();
+        let mut scale = amount.scale();
         while scale > 0 && units % 10 == 0 {
             units /= 10;
             scale -= 1;
@@ -58,7 +59,8 @@ impl Score {
         Self::new(Amount::new(self.0.units_at(scale)? - other.0.units_at(scale)?, scale))
     }
 
-    /// Raised by the step from `low` to `high`. All three are of one instance, and so is the result.
+    /// Raised by the step from `low` to `high`. All three are of one instance, and so is the
+    /// result.
     pub fn plus_rise(self, low: Self, high: Self) -> Self {
         let scale = [self, low, high].iter().fold(0, |scale, own| own.0.scale().max(scale));
         let [own, low, high] = [self, low, high].map(|own| own.0.units_at(scale).unwrap_or(0));

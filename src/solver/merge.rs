@@ -106,7 +106,8 @@ pub fn merge(
         // Shards of one plan have searched what the same matches leave.
         let maximal = pieces.iter().filter(|piece| are_all_searched || piece.progress.is_maximal);
         if let Some(matches) = best_of(maximal) {
-            (best, is_maximal) = (matches, true);
+            best = matches;
+            is_maximal = true;
         }
     }
     let upper_bound = bounds.into_iter().min();

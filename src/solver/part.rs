@@ -1,7 +1,7 @@
 //! The part of a solve that is one shard's, and what it has shown there.
 //!
-//! Shards share nothing while they run. Each divides a search in the same way, and names that way by
-//! a *plan*, so that `merge` can tell whether their parts fit together.
+//! Shards share nothing while they run. Each divides a search in the same way, and names that way
+//! by a *plan*, so that `merge` can tell whether their parts fit together.
 
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};

@@ -22,8 +22,10 @@ pub struct Scoring {
 
 impl Scoring {
     pub fn new(instance: &Instance) -> Self {
-        let (a, b) = (instance.a.len(), instance.b.len());
-        let (most_elements, most_matches) = (a + b, a.min(b));
+        let a = instance.a.len();
+        let b = instance.b.len();
+        let most_elements = a + b;
+        let most_matches = a.min(b);
         let weight = instance.weight();
         let one = 10i128.pow(weight.scale());
         // Down the Stern-Brocot tree: each fraction between two neighbours has at least the sum of
@@ -76,7 +78,8 @@ impl Scoring {
 
     /// The points of a `score` of the `instance`, or else of the next higher one.
     pub fn points(self, score: Score, instance: &Instance) -> usize {
-        let (mut low, mut high) = (0, self.of(self.most_elements, self.most_matches));
+        let mut low = 0;
+        let mut high = self.of(self.most_elements, self.most_matches);
         while low < high {
             let middle = low.midpoint(high);
             if self.score(middle, instance) < score { low = middle + 1 } else { high = middle }

@@ -4,8 +4,8 @@
 //! *key* the number of turns. Close sums have the same key and neighbouring residues, so a *class*,
 //! which is a short arc of the circle, can be searched on its own. Unlike ranges of sums, classes
 //! have equal loads and need no comparing to be found. Within a class, a sum is known only by its
-//! key of 32 bits, however wide it is, so that a vector holds 8 or 16 of them. Pairs with equal keys
-//! are candidates, which the caller decides on exact sums.
+//! key of 32 bits, however wide it is, so that a vector holds 8 or 16 of them. Pairs with equal
+//! keys are candidates, which the caller decides on exact sums.
 //!
 //! The winding is free to choose, and each amount that it takes close to zero saves work.
 //!

@@ -107,7 +107,9 @@ impl<'a> Dealer for Portfolio<'_, 'a> {
     fn collect(&mut self, (index, turn): Self::Turn, steps: u64, time: Duration) -> bool {
         let board = &mut *self.board;
         let (name, method) = &mut self.methods[index];
-        let (old_score, old_bound, old_standing) = (board.score(), board.bound, board.standing());
+        let old_score = board.score();
+        let old_bound = board.bound;
+        let old_standing = board.standing();
         board.steps += steps;
         self.accounts[index].charge(steps as f64 - turn.expected_steps as f64);
         method.review(turn, board);

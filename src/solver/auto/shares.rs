@@ -91,8 +91,8 @@ impl Account {
 
 /// Sets each account's weight and share.
 pub fn weigh(accounts: &mut [Account], board: &Board) {
-    // Until there is a match only estimates tell the methods apart. So the more steps have gone past
-    // those, the more evenly they are shared.
+    // Until there is a match only estimates tell the methods apart. So the more steps have gone
+    // past those, the more evenly they are shared.
     let overdue =
         |own: &Account| own.estimate.map_or(0.0, |it| (own.steps as f64 - it.steps).max(0.0));
     let doubt = accounts.iter().map(overdue).sum::<f64>() / (board.steps + 1) as f64;

@@ -1,8 +1,8 @@
 //! The paper's integer program: a slot for each possible match, and binaries that fill the slots.
 //!
 //! In the paper's letters, `w_i_k` says that `a[i]` is in slot `k`, `v_j_k` that `b[j]` is, and
-//! `m_k` that the slot is used. The score is the sum of them all, with the weight on each `m_k`. Here the *elements* of both lists
-//! are numbered together, `a` first.
+//! `m_k` that the slot is used. The score is the sum of them all, with the weight on each `m_k`.
+//! Here the *elements* of both lists are numbered together, `a` first.
 
 use std::ops::Range;
 

@@ -56,8 +56,8 @@ pub fn settle(
     pack_all(&masks, matches, best, ticker)
 }
 
-/// Packs `subsets` that are all matches of the `elements`, unless that takes far longer than listing
-/// them did.
+/// Packs `subsets` that are all matches of the `elements`, unless that takes far longer than
+/// listing them did.
 pub fn pack_subsets(
     elements: &Elements,
     subsets: &mut [Vec<Position>],

@@ -19,8 +19,8 @@ const COMPARED: usize = 64;
 /// many were to be expected. That all but surely finds one, and a shorter one than classes would.
 const MOST_EXPECTED_MATCHES: f64 = 300.0;
 const LARGEST_TRIED_SHARE: f64 = 1.0 / 32.0;
-/// The threads meet after about a quarter of a second's steps for each, and after no fewer slices for each. Only
-/// then does a shard know its place.
+/// The threads meet after about a quarter of a second's steps for each, and after no fewer slices
+/// for each. Only then does a shard know its place.
 const BATCH_STEPS: f64 = 5e8;
 const FEWEST_SLICES: usize = 8;
 

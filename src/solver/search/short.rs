@@ -68,8 +68,8 @@ impl ShortMatches {
     }
 }
 
-/// Disjoint matches, where there are so few subsets and matches that listing all sizes at once beats
-/// listing by size. `None` if there are more.
+/// Disjoint matches, where there are so few subsets and matches that listing all sizes at once
+/// beats listing by size. `None` if there are more.
 ///
 /// Each element that is left out halves the matches, and two halve the work. So the largest amounts
 /// are left out at first, while the others are expected to hold enough.

@@ -64,7 +64,8 @@ fn naive_matches(elements: &Elements) -> Matches {
 /// What so many `shards` list together.
 fn listed(pass: &SharedPass, shards: usize) -> Flow<Matches> {
     let mut matches = Matches::new();
-    let (scratch, ticker) = (&mut Scratch::default(), &mut Ticker::unlimited());
+    let scratch = &mut Scratch::default();
+    let ticker = &mut Ticker::unlimited();
     for index in 1..=shards {
         let mut cursor = Cursor::new(pass.clone(), Shard { index, of: shards }, 1e3);
         while let Some(batch) = cursor.take(300.0, 1) {
@@ -85,13 +86,15 @@ fn listed(pass: &SharedPass, shards: usize) -> Flow<Matches> {
 
 #[test]
 fn the_shards_together_list_each_match_once_in_classes_and_in_windows() {
-    let (mut in_classes, mut with_excess) = (0, 0);
+    let mut in_classes = 0;
+    let mut with_excess = 0;
     let paths = Simd::available();
     for seed in 0..600 {
         let instance = draw(seed);
         let elements = &Problem::new(&instance).elements;
         let expected = naive_matches(elements);
-        let (shards, simd) = (1 + seed as usize % 5, paths[seed as usize % paths.len()]);
+        let shards = 1 + seed as usize % 5;
+        let simd = paths[seed as usize % paths.len()];
         let resources = Resources { memory: [1 << 20, 1 << 20, 0][seed as usize / 7 % 3], simd };
         let ticker = &mut Ticker::unlimited();
 

@@ -117,7 +117,8 @@ fn shards_of_auto_divide_the_listing_and_the_exact_search() {
 #[test]
 fn shards_share_the_steps_of_a_proof_evenly() {
     for config in ["nomatch-24x24", "real-23x23-e1e-13"] {
-        let (instance, options) = (generate(config, 0).unwrap(), options(Solver::Search));
+        let instance = generate(config, 0).unwrap();
+        let options = options(Solver::Search);
         let whole = steps(&piece(&instance, &options, sharding(1, 1)));
         let most = pieces(&instance, &options, 4).iter().map(steps).max().unwrap();
         assert!(most < whole / 3, "{config}: {most} of {whole}");
@@ -178,7 +179,8 @@ fn in_killed_runs(
 ) -> (Piece, u32) {
     let saved: Arc<Mutex<Option<(Vec<_>, Progress)>>> = Arc::default();
     for runs in 1..1000 {
-        let (mut options, shelf) = (options.clone(), saved.clone());
+        let mut options = options.clone();
+        let shelf = saved.clone();
         cancel_after_steps(&mut options, steps);
         let save = move |outcome: Outcome, progress| {
             *shelf.lock().unwrap() = Some((outcome.matches, progress));

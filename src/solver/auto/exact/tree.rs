@@ -3,8 +3,8 @@
 //! A score fixes L for each K, so each K is one root. Below it, matches are chosen
 //! shortest first while the list of possible unmatched sets shrinks, and the last match is whatever
 //! remains. Every solution can be ordered that way, and a branch only ends by a count that holds
-//! for all of its solutions, so the tree misses none. Its first two matches are the same however the
-//! tree is searched, so they decide which shard a solution belongs to.
+//! for all of its solutions, so the tree misses none. Its first two matches are the same however
+//! the tree is searched, so they decide which shard a solution belongs to.
 //!
 //! Listing matches or unmatched sets at a node is dear, and saves listing them at each node below.
 //! Whether that pays is not known beforehand, so the search follows the ski-rental rule: it lets
@@ -147,9 +147,9 @@ impl ExactTree {
         let child = node.child(taken, &self.lister.masks, self.lister.epsilon);
         node.next += usize::from(matches!(taken, Taken::Match(_)));
         let is_own = |child: &Node| {
-            let is_undecided =
-                child.chosen.len() != 2.min(child.chosen.len() + child.matches_left - 1);
-            self.shard.of == 1 || is_undecided || self.shard.holds(&child.chosen)
+            // The last match is never chosen, so of two matches the first decides.
+            let deciding = 2.min(child.chosen.len() + child.matches_left - 1);
+            child.chosen.len() != deciding || self.shard.holds(&child.chosen)
         };
         Ok(child.filter(is_own).map_or(Move::Stay, Move::Open))
     }

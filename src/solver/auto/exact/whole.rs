@@ -23,7 +23,8 @@ pub struct Exact {
     proof: Option<Proof<ExactTree>>,
 }
 
-/// How shards divide the tree, if they do. Where matches are few, they divide their listing instead.
+/// How shards divide the tree, if they do. Where matches are few, they divide their listing
+/// instead.
 pub fn plan_of_shards(board: &Board) -> Option<String> {
     let is_divided = board.context.part.shard().of > 1
         && board.len <= MAX_ELEMENTS
