@@ -87,6 +87,11 @@ fn reconciling_a_month_works_as_shown() {
 }
 
 #[test]
+fn solving_in_shards_works_as_shown() {
+    follow(include_str!("../../docs/cluster.md"), 4);
+}
+
+#[test]
 fn guarding_performance_works_as_shown() {
     follow(include_str!("../../docs/tutorials/guard-performance.md"), 7);
 }
