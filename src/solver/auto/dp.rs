@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 
 use super::board::Board;
-use super::method::{BYTES_PER_ELEMENT, Estimate, Grant, Method, Search, Work, least_steps};
+use super::method::{
+    BYTES_PER_ELEMENT, Estimate, Grant, Method, STEPS_PER_ELEMENT, Search, Work, least_steps,
+};
 use crate::model::limits::{Flow, Ticker};
 use crate::solver::best_known::BestKnown;
 use crate::solver::dp::Run;
@@ -33,9 +35,11 @@ impl<'a> Method<'a> for Dp {
         Some(Pass {
             run: Run::new(Cow::Borrowed(elements), false, None, resources, Team::ALONE),
             elements,
+            len,
             longest_step: least_steps(len).max(grant.method_steps),
             score: 0,
             counted: 0,
+            steps_since_offer: 0,
             has_ended: false,
         })
     }
@@ -49,11 +53,13 @@ impl<'a> Method<'a> for Dp {
 pub struct Pass<'a> {
     run: Run<'a>,
     elements: &'a Elements,
+    len: usize,
     /// It cannot pause within a window of sums, so it gives up on one that takes more steps.
     longest_step: u64,
     /// The score of so many of the run's first matches.
     score: usize,
     counted: usize,
+    steps_since_offer: usize,
     has_ended: bool,
 }
 
@@ -64,11 +70,14 @@ impl Search for Pass<'_> {
         let is_over = goes_on != Ok(Some(true));
         // More steps are no help to a pass that has ended by itself, or for lack of memory.
         self.has_ended = is_over && ticker.steps() - steps_before < self.longest_step;
-        // An offer takes a pass over the elements, so it must be worth that.
+        // An offer takes a pass over the elements, so it waits for a large gain or for more work.
+        self.steps_since_offer += (ticker.steps() - steps_before) as usize;
+        let has_waited = self.steps_since_offer > PASSES * STEPS_PER_ELEMENT * self.len;
         let matches = self.run.matches();
         self.score += best.scoring.of_groups(&matches[self.counted..]);
         self.counted = matches.len();
-        if is_over || self.score > best.score + best.score / PASSES {
+        if is_over || self.score > best.score + if has_waited { 0 } else { best.score / PASSES } {
+            self.steps_since_offer = 0;
             let mut groups: Vec<Group> = matches.to_vec();
             let rest = self.elements.without(&groups);
             groups.extend(rest.is_match().then(|| rest.group()));
