@@ -14,6 +14,9 @@ const LEAST_WEIGHT: f64 = 1.0 / 64.0;
 const PROVING_WEIGHTS: [f64; 2] = [2.0, 0.25];
 /// An estimate is weighed as if the run had had this many more steps, so that it counts at once.
 const HEAD_START: f64 = 1e6;
+/// An estimate is overdue so many steps late. Small ones are often far too low, and still right
+/// about which method is quickest.
+const GRACE: f64 = 5e7;
 
 /// What one method has cost and brought.
 #[derive(Clone, Default)]
@@ -93,8 +96,9 @@ impl Account {
 pub fn weigh(accounts: &mut [Account], board: &Board) {
     // Until there is a match only estimates tell the methods apart. So the more steps have gone
     // past those, the more evenly they are shared.
-    let overdue =
-        |own: &Account| own.estimate.map_or(0.0, |it| (own.steps as f64 - it.steps).max(0.0));
+    let overdue = |own: &Account| {
+        own.estimate.map_or(0.0, |it| (own.steps as f64 - it.steps - GRACE).max(0.0))
+    };
     let doubt = accounts.iter().map(overdue).sum::<f64>() / (board.steps + 1) as f64;
     let even_hope = if board.score() == 0 { doubt * board.gap() as f64 } else { 0.0 };
     let promise = |own: &Account| if own.is_idle { 0.0 } else { own.promise(board) + even_hope };
