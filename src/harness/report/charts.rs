@@ -69,7 +69,7 @@ fn weights(Findings { run, legend, .. }: &Findings) -> Plot {
     };
     Plot {
         name: "weights",
-        title: "Matched elements against matches, by the weight of a match".into(),
+        title: "Elements against matches, by weight".into(),
         x_axis: Axis::linear("mean matches"),
         y_axis: Axis::linear("mean matched elements"),
         series: trades(&run.records).into_iter().map(dot).collect(),
