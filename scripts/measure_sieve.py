@@ -21,18 +21,27 @@ PATHS = [
     ("windows, with a tolerance", "real-22x22-e1e-13", 1e-13, "split = 3"),
     ("windows, 128-bit sums", "int-22x22-g1e25", 0, "split = 3"),
 ]
+# The bare loops are compiled in each of these ways, and the quickest counts.
+FLAGS = ["", "-Ctarget-cpu=native", "-Ctarget-cpu=native -Cno-vectorize-loops -Cno-vectorize-slp"]
 
 
 def output(*command: str | Path) -> str:
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
+def floor_with(flags: str, folder: Path) -> list[float]:
+    """The nanoseconds of a cycle, and of a sum that is written and probed."""
+    source = ROOT / "benches/floor.rs"
+    output("rustc", "--edition=2024", "-O", *flags.split(), source, "--out-dir", folder)
+    return list(map(float, output(folder / "floor").split()))
+
+
 def main() -> None:
     binary = release_binary()
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        output("rustc", "--edition=2024", "-O", ROOT / "benches/floor.rs", "--out-dir", folder)
-        cycle, written, probed = map(float, output(folder / "floor").split())
+        floors = [floor_with(flags, folder) for flags in FLAGS]
+        cycle, written, probed = map(min, zip(*floors, strict=True))
         suite = "sample_time = 0.5\ntime_limit = 60\n"
         for number, (_, config, epsilon, settings) in enumerate(PATHS):
             (folder / f"{number}.json").write_text(output(binary, "generate", config))
