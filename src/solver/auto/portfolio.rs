@@ -73,15 +73,16 @@ impl<'a> Dealer for Portfolio<'_, 'a> {
     fn deal(&mut self, under_way: usize) -> Option<(Self::Turn, u64)> {
         let [shortest, longest] = TURN_STEPS;
         let [narrowest, widest] = WIDTHS;
-        let past = self.board.steps + (STEPS_PER_ELEMENT * self.board.len) as u64;
+        let pass = (STEPS_PER_ELEMENT * self.board.len) as u64;
+        let past = self.board.steps + pass;
         let width = (narrowest + (past / STEPS_PER_WIDTH) as usize).min(widest);
         // The shortest solves are over before another thread could wake.
         if under_way >= if past < 2 * shortest { 1 } else { width } {
             return None;
         }
         let steps = (past / TURNS_IN_THE_PAST).clamp(shortest, longest);
-        // Once the turns grow, a thread rather runs any method than none.
-        let may_wait = under_way >= narrowest || steps == shortest;
+        // After the first turns, a thread rather runs any method than none.
+        let may_wait = under_way >= narrowest || past / TURNS_IN_THE_PAST <= shortest.max(pass);
         let queue = self.queue(steps);
         let mut waited_for = 0.0;
         for (place, &method) in queue.iter().enumerate() {
