@@ -8,12 +8,14 @@ use super::method::{
 };
 use crate::model::limits::{Flow, Ticker};
 use crate::solver::best_known::BestKnown;
-use crate::solver::dp::Run;
+use crate::solver::dp::{LOG_FEW_MATCHES, Run};
 use crate::solver::elements::{Elements, Group};
 use crate::solver::parallel::Team;
 
 /// It is expected to take as long as so many passes of other methods over the elements.
 const PASSES: usize = 8;
+/// Its tables have a row for each amount, and turn coarse and slow with less than this for each.
+const TABLE_BYTES_PER_ELEMENT: usize = 512;
 
 #[derive(Default)]
 pub struct Dp {
@@ -25,15 +27,30 @@ impl<'a> Method<'a> for Dp {
     type Search = Pass<'a>;
 
     fn estimate(&self, board: &Board) -> Option<Estimate> {
+        // Where matches abound, it comes to a first one with less to prepare than any other method.
+        // Among wide amounts that holds only if the match can be short.
+        if board.wants_first() && board.log_matches > LOG_FEW_MATCHES {
+            let mean_length = board.len / board.counts.most_matches.max(1);
+            let passes = if board.is_wide { mean_length as f64 } else { 1.0 };
+            return Some(Estimate::closing(passes * (STEPS_PER_ELEMENT * board.len) as f64));
+        }
         (!board.is_wide && board.score() > 0).then(|| Estimate::of_gap(1.0, PASSES as f64, board))
     }
 
     fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Pass<'a>> {
-        let Board { elements, resources, len, .. } = *board;
+        let Board { elements, mut resources, len, .. } = *board;
         (grant.alive == 0 && !self.has_ended).then_some(())?;
+        let affordable = board.table_memory().min(grant.free / 2);
+        resources.memory = resources.memory.max(affordable.min(TABLE_BYTES_PER_ELEMENT * len));
         grant.reserve(resources.memory + BYTES_PER_ELEMENT * len)?;
         Some(Pass {
-            run: Run::new(Cow::Borrowed(elements), false, None, resources, Team::ALONE),
+            run: Run::new(
+                Cow::Borrowed(elements),
+                board.wants_first(),
+                None,
+                resources,
+                Team::ALONE,
+            ),
             elements,
             len,
             longest_step: least_steps(len).max(grant.method_steps),

@@ -29,6 +29,7 @@ use crate::model::error::Error;
 use crate::model::solution::Status;
 pub use run::Run;
 use scale::Scale;
+pub use stock::LOG_FEW_MATCHES;
 
 pub fn solve(problem: &Problem, context: &Context) -> Result<Outcome, Error> {
     let from_rho = |rho| Scale::from_rho(rho, problem.instance, problem.unit);

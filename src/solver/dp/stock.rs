@@ -9,7 +9,7 @@ use crate::kernel::sum::{Term, Window, log_expected_matches};
 use crate::solver::elements::{Elements, Group};
 
 /// With fewer than about 300 expected matches, the next is likely to be the last.
-const LOG_FEW_MATCHES: f64 = 8.2;
+pub const LOG_FEW_MATCHES: f64 = 8.2;
 /// Taking an element halves the subsets, and may make the rest more lopsided.
 const MOST_HALVINGS_PER_ELEMENT: f64 = 1.5;
 
