@@ -9,13 +9,15 @@ use super::error::{Cause, ReadError};
 use super::hints::{ColumnHint, Hints};
 use super::money::{DecimalMark, negated};
 use crate::model::amount::Amount;
-use crate::reconcile::Transaction;
+use crate::reconcile::{Date, Transaction};
 
 /// Equal amounts agree if their dates are this close. Another order moves a date by four weeks or
 /// more.
 const NEAR_DAYS: i32 = 10;
 /// The best reading must agree in over this many times as many rows as any other.
 const FAR_BETTER: usize = 2;
+/// Another column than the plainly named one must agree in one of so many rows, too.
+const ROWS_PER_AGREEING: usize = 3;
 
 /// What a file has left open.
 #[derive(Clone, Copy, PartialEq)]
@@ -105,6 +107,41 @@ pub fn clearly_best(
         (0..counts.len()).all(|rival| rival == best || counts[best] > FAR_BETTER * counts[rival])
     };
     (0..counts.len()).find(is_far_better).map(|best| readings.swap_remove(best))
+}
+
+/// Whether the amounts of the `rival` reading are far more often in the `other` file than those of
+/// the `usual` one, alone or as the total of a day or of a label such as a batch id.
+pub fn has_likelier_amounts(rival: &Statement, usual: &Statement, other: &[Transaction]) -> bool {
+    let [own, usual] = [rival, usual].map(|reading| &reading.transactions[..]);
+    let scale = [own, usual, other].into_iter().flatten().map(|it| it.amount().scale()).max();
+    let units = |it: &Transaction| it.amount().units_at(scale.unwrap_or(0)).unwrap_or(0);
+    let magnitudes: FxHashSet<u128> = other.iter().map(|it| units(it).unsigned_abs()).collect();
+    let differs = |&index: &usize| units(&own[index]) != units(&usual[index]);
+    let open = (0..own.len().min(usual.len())).filter(differs);
+    let [met, usually_met] = [own, usual].map(|list| {
+        let mut totals = FxHashMap::<_, i128>::default();
+        for (group, it) in list.iter().flat_map(|it| groups_of(it).zip(std::iter::repeat(it))) {
+            let total = totals.entry(group).or_default();
+            *total = total.saturating_add(units(it));
+        }
+        let sum_met = |index: usize| {
+            let alone = Some(units(&list[index])).filter(|&units| units != 0)?;
+            let mut sums =
+                [alone].into_iter().chain(groups_of(&list[index]).map(|group| totals[&group]));
+            sums.find(|sum| magnitudes.contains(&sum.unsigned_abs()))
+        };
+        open.clone().filter_map(sum_met).collect::<Vec<i128>>()
+    });
+    let different = |sums: &[i128]| sums.iter().collect::<FxHashSet<_>>().len();
+    let filled = open.filter(|&index| units(&own[index]) != 0).count();
+    let are_many = met.len() > 1 && ROWS_PER_AGREEING * met.len() >= filled;
+    own.len() == usual.len() && are_many && different(&met) > FAR_BETTER * different(&usually_met)
+}
+
+/// Its day, and each of its texts with their place.
+fn groups_of(transaction: &Transaction) -> impl Iterator<Item = (Option<Date>, usize, &str)> {
+    let texts = [transaction.text()].into_iter().chain(transaction.details());
+    texts.zip(1..).map(|(text, place)| (None, place, text)).chain([(transaction.date(), 0, "")])
 }
 
 fn magnitude(transaction: &Transaction) -> Amount {

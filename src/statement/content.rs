@@ -21,6 +21,15 @@ pub struct Statement {
     pub skipped: Vec<SkippedRow>,
     /// That of a table's amounts, if one of them shows it.
     pub(crate) decimal_mark: Option<DecimalMark>,
+    /// The columns from 0 that may hold what is left of each amount.
+    pub(super) remainders: Vec<usize>,
+}
+
+impl Statement {
+    /// Whether [`Self::read_beside`] might take another column for the amounts, such as `Net`.
+    pub fn has_other_amounts(&self) -> bool {
+        !self.remainders.is_empty()
+    }
 }
 
 /// A row that holds something, but no transaction.

@@ -1,9 +1,9 @@
 //! From bytes to a statement, whatever the format.
 
-use super::agreement::{alternatives, clearly_best};
+use super::agreement::{alternatives, clearly_best, has_likelier_amounts};
 use super::content::Statement;
 use super::error::{Cause, ReadError, Result};
-use super::hints::Hints;
+use super::hints::{ColumnHint, Hints};
 use super::{feeds, table};
 use crate::model::amount::Amount;
 use crate::model::side::Side;
@@ -33,7 +33,8 @@ impl Statement {
 
     /// As [`Self::read`], for a file that is to be reconciled with the `other` transactions. Where
     /// its dates, numbers or signs could be read in several ways, and one of those agrees far
-    /// better with the other transactions, it takes that one.
+    /// better with the other transactions, it takes that one. So it does with a column such as `Net`
+    /// beside `Amount`.
     ///
     /// # Errors
     /// As for [`Self::read`].
@@ -67,7 +68,9 @@ fn settle(
     other: &[Transaction],
     questions: usize,
 ) -> Result<Statement> {
-    let Err(error) = &first else { return first };
+    let Err(error) = &first else {
+        return first.map(|usual| with_likeliest_amounts(usual, bytes, hints, other));
+    };
     let Some((question, answers)) =
         alternatives(error, hints).filter(|_| questions > 0 && !other.is_empty())
     else {
@@ -83,6 +86,26 @@ fn settle(
     };
     best.reading.push(format!("the other file settles {question}"));
     Ok(best)
+}
+
+/// The `usual` reading, unless one of its remainders agrees far better with the `other` file.
+fn with_likeliest_amounts(
+    usual: Statement,
+    bytes: &[u8],
+    hints: &Hints,
+    other: &[Transaction],
+) -> Statement {
+    let remainders = if other.is_empty() { Vec::new() } else { usual.remainders.clone() };
+    remainders.into_iter().fold(usual, |best, column| {
+        let amount = Some(ColumnHint::Named((column + 1).to_string()));
+        match Statement::read(bytes, &Hints { amount, ..hints.clone() }) {
+            Ok(mut rival) if has_likelier_amounts(&rival, &best, other) => {
+                rival.reading.push("the other file settles the column of amounts".into());
+                rival
+            }
+            _ => best,
+        }
+    })
 }
 
 /// Reads both files, side by side unless `threads` is 1. Each may settle what the other leaves
@@ -102,8 +125,11 @@ pub(crate) fn read_both(
             .map_err(|error| (side, error))
     };
     match readings {
-        [Ok(a), b] => beside(Side::B, b, &a).map(|b| [a, b]),
-        [a, Ok(b)] => beside(Side::A, a, &b).map(|a| [a, b]),
+        [Ok(a), b] => beside(Side::B, b, &a).and_then(|b| Ok([beside(Side::A, Ok(a), &b)?, b])),
+        [a, Ok(b)] => beside(Side::A, a, &b).and_then(|a| {
+            let b = beside(Side::B, Ok(b), &a)?;
+            Ok([a, b])
+        }),
         [Err(error), Err(_)] => Err((Side::A, error)),
     }
 }

@@ -10,6 +10,7 @@ use super::{amount_column, sign_column};
 use crate::statement::date::Readings;
 use crate::statement::error::{Cause, ReadError, Result};
 use crate::statement::hints::{ColumnHint, Field, Hints};
+use crate::statement::words::plain_words;
 
 /// Each is an index from 0.
 pub struct Columns {
@@ -110,10 +111,24 @@ impl Columns {
         let text = detect_text(layout, |column| is_left(column) && Some(column.index) != id);
         // A sample holds no bare signs such as €.
         let fits = |column: &Column| may_give_currency(layout, money, column);
-        let currency = first_named(layout, Role::Currency, |own| is_left(own) && fits(own))
+        let is_its_own = |own: &Column| {
+            is_unused(own)
+                && money.columns().any(|amount| share_a_word(own, &layout.columns[amount]))
+        };
+        let currency = first_named(layout, Role::Currency, is_its_own)
+            .or_else(|| first_named(layout, Role::Currency, |own| is_left(own) && fits(own)))
             .or_else(|| first_named(layout, Role::Currency, |own| is_unused(own) && fits(own)));
         Ok(Self { money, sign, unclear_sign, balance, date, id, keys, text, currency })
     }
+}
+
+/// As "Document amount" and "Document currency" do.
+fn share_a_word(one: &Column, other: &Column) -> bool {
+    let [own, others] = [one, other].map(|column| plain_words(column.name));
+    let mut telling = own
+        .split_whitespace()
+        .filter(|word| names::meaning(word).is_none_or(|it| it.role == Role::Id));
+    telling.any(|word| others.split_whitespace().any(|other| other == word))
 }
 
 /// Beside an original and a booked amount, a column of `currencies` belongs to only one of them.

@@ -1,5 +1,6 @@
 //! The other columns of text, which may name a party, a reference or a batch.
 
+use super::names::Role;
 use super::phrases::Phrases;
 use super::view::Table;
 use crate::statement::table::grid::Row;
@@ -12,10 +13,13 @@ const SAMPLE: usize = 1000;
 /// Headers of the rows' own numbers, which two files share by chance. pandas writes the last.
 const ROW_NUMBERS: Phrases = Phrases("row|line|index|position|pos|zeile|ligne|序号|unnamed 0");
 
-/// The columns that have no other role, and hold more than amounts, dates or one fixed text.
-pub fn columns(table: &Table) -> Vec<usize> {
+/// The columns that have no other role, and hold more than amounts, dates or one fixed text. A
+/// quantity counts however it is written.
+pub fn columns(table: &Table, has_debits: bool) -> Vec<usize> {
     let known = table.columns;
-    let roles = [known.sign, known.balance, known.date, known.id, known.text, known.currency];
+    // A column such as buy and sell that has made no amount negative says something else.
+    let sign = known.sign.filter(|_| has_debits);
+    let roles = [sign, known.balance, known.date, known.id, known.text, known.currency];
     let has_role = |column: usize| {
         let mut taken = roles.iter().chain(&known.keys).flatten().copied();
         taken.any(|other| other == column) || known.money.columns().any(|other| other == column)
@@ -25,7 +29,8 @@ pub fn columns(table: &Table) -> Vec<usize> {
     let tells_rows_apart = |column: usize| {
         let mut cells = sample.clone().map(|row: &Row| row.cell(column));
         let first = cells.clone().next();
-        cells.clone().any(|cell| Some(cell) != first) && cells.any(is_label)
+        let is_no_money = table.layout.columns[column].role() == Some(Role::NoMoney);
+        cells.clone().any(|cell| Some(cell) != first) && (is_no_money || cells.any(is_label))
     };
     let numbers_rows = |column: usize| {
         let name = table.layout.columns[column].name;

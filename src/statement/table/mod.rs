@@ -17,6 +17,7 @@ mod layout;
 mod money;
 mod names;
 mod phrases;
+mod remainders;
 mod rows;
 mod selection;
 mod shared_dates;
@@ -96,6 +97,7 @@ fn read_grid(grid: &Grid, hints: &Hints) -> Result<Statement> {
         warnings: notes.warnings,
         skipped,
         decimal_mark: amounts.is_mark_known.then_some(amounts.mark),
+        remainders: remainders::columns(&table, amounts.mark),
     })
 }
 
@@ -106,7 +108,7 @@ fn transactions(
     continuations: &[(usize, Row)],
 ) -> Vec<Transaction> {
     let columns = table.columns;
-    let details = details::columns(table);
+    let details = details::columns(table, amounts.values.iter().any(|own| own.units() < 0));
     let transaction = |index: usize| {
         let row = table.rows[index];
         let cell = |column: Option<usize>| column.map_or("", |column| row.cell(column));

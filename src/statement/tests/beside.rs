@@ -1,7 +1,7 @@
 //! The other file settles what one leaves unclear, but only by a clear margin.
 
 use super::{amounts, dates, parsed};
-use crate::statement::{Hints, ReadErrorKind, Statement, read_both};
+use crate::statement::{ColumnHint, Hints, ReadErrorKind, Statement, read_both};
 
 /// The `unclear` file beside the `other`, on either side.
 fn beside(unclear: &str, other: &str) -> Result<Statement, ReadErrorKind> {
@@ -49,4 +49,36 @@ fn marks_and_signs_follow_the_other_file() {
         );
     }
     assert_eq!(beside(with_transfer, "5\n7\n-7\n").unwrap_err(), ReadErrorKind::Unclear);
+}
+
+#[test]
+fn what_is_left_of_an_amount_is_read_only_if_the_other_file_has_that_instead() {
+    let sales = "Date,Amount,Fee,Net\n2026-03-02,20.00,0.60,19.40\n2026-03-02,31.00,0.93,30.07\n";
+    let invoices = "Amount,Paid,Outstanding\n80.10,9.00,71.10\n95.30,50.00,45.30\n";
+    let taxed = "Amount,VAT\n119.00,19.00\n238.00,38.00\n";
+    let unsigned = "Amount,Net\n20.00,19.40\n-31.00,30.07\n";
+    for (own, other, expected) in [
+        (sales, "49.47\n", "19.40 30.07"),
+        (sales, "51.00\n", "20.00 31.00"),
+        (sales, "51.00\n49.47\n", "20.00 31.00"),
+        (sales, "7.77\n", "20.00 31.00"),
+        (invoices, "71.10\n45.30\n", "71.10 45.30"),
+        (invoices, "45.30\n", "80.10 95.30"),
+        (taxed, "57.00\n", "119.00 238.00"),
+        (unsigned, "19.40\n30.07\n", "20.00 -31.00"),
+        (invoices, "80.10\n95.30\n", "80.10 95.30"),
+    ] {
+        assert_eq!(amounts(&beside(own, other).unwrap()), parsed(expected), "{other}");
+    }
+}
+
+#[test]
+fn an_amount_has_the_currency_whose_header_is_like_its_own() {
+    let file =
+        "Order currency,Order amount,Local currency,Amount in local currency\nUSD,5.10,EUR,4.70\n";
+    for (column, currency) in [("Order amount", "USD"), ("4", "EUR")] {
+        let hints = Hints { amount: Some(ColumnHint::Named(column.into())), ..Hints::default() };
+        let statement = Statement::read(file.as_bytes(), &hints).unwrap();
+        assert_eq!(statement.transactions[0].currency(), currency);
+    }
 }
