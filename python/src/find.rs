@@ -11,6 +11,8 @@ use crate::interrupt::{interruptible, options};
 #[pyo3(from_item_all)]
 pub struct Settings<'py> {
     epsilon: Bound<'py, PyAny>,
+    up_to: Option<Bound<'py, PyAny>>,
+    repeat: bool,
     min_size: usize,
     max_size: Option<usize>,
     limit: usize,
@@ -35,6 +37,8 @@ pub fn find(
 ) -> PyResult<Answer> {
     let mut query = Query::new(amount(&target, "target")?);
     query.epsilon = amount(&settings.epsilon, "epsilon")?;
+    query.up_to = settings.up_to.map(|end| amount(&end, "up_to")).transpose()?;
+    query.repeats = settings.repeat;
     query.min_size = settings.min_size;
     query.max_size = settings.max_size;
     query.limit = settings.limit;

@@ -28,7 +28,7 @@ class Answers(Tabular):
     Attributes:
         status: `complete` if all subsets are listed, and otherwise `limit`.
         count: the number of all subsets, listed or not; `None` if it is not known.
-        subsets: fewest items first.
+        subsets: different combinations of amounts first, and among those the fewest items.
         in_every_subset: the items that all of them hold; `None` if that is not known, or there is
             no subset.
         nearest: if there is no subset, those with the nearest sums below and above, as far as time
@@ -56,6 +56,8 @@ def find(
     target: Amount,
     amounts: Data,
     *,
+    up_to: Amount | None = None,
+    repeat: bool = False,
     epsilon: Amount = 0,
     min_size: SupportsIndex = 1,
     max_size: SupportsIndex | None = None,
@@ -67,6 +69,8 @@ def find(
 
     Args:
         amounts: as for `solve`. Equal ones at different places count as different.
+        up_to: with this, any sum from the target up to it will do.
+        repeat: an amount may be used any number of times, and equal ones count as one.
         epsilon: how far a sum may be from the target.
         min_size, max_size: the fewest and the most items in a subset.
         limit: the most subsets that are listed.
@@ -81,6 +85,8 @@ def find(
     [[0, 3], [1, 2]]
     """
     settings = {
+        "up_to": up_to,
+        "repeat": bool(repeat),
         "epsilon": epsilon,
         "min_size": whole("min_size", min_size),
         "max_size": whole_or_none("max_size", max_size),

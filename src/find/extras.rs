@@ -6,7 +6,8 @@ use crate::kernel::sum::{Term, Window, total};
 use crate::model::limits::{Flow, Ticker};
 use crate::solver::options::Options;
 
-/// The terms of which each answer takes all copies. There is at least one of the `known` answers.
+/// The terms of which each answer takes all copies, or with repeats any. There is at least one of the
+/// `known` answers.
 pub fn in_every_answer(
     question: &Question,
     known: &[Recipe],
@@ -15,7 +16,7 @@ pub fn in_every_answer(
 ) -> Flow<Vec<Term>> {
     let takes_all = |recipe: &Recipe, term: &Term| {
         let place = recipe.terms.binary_search_by_key(&term.value, |own| own.value);
-        place.is_ok_and(|place| recipe.terms[place] == *term)
+        place.is_ok_and(|place| question.repeats || recipe.terms[place] == *term)
     };
     let mut candidates = question.terms.clone();
     candidates.retain(|term| known.iter().all(|recipe| takes_all(recipe, term)));
@@ -23,11 +24,14 @@ pub fn in_every_answer(
     while let Some(candidate) = candidates.pop() {
         let mut with_one_less = question.clone();
         with_one_less.terms.retain_mut(|term| {
-            term.count -= u32::from(term.value == candidate.value);
+            if term.value == candidate.value {
+                term.count = if question.repeats { 0 } else { term.count - 1 };
+            }
             term.count > 0
         });
         match first_answer(&with_one_less, options, ticker)? {
             Some(other) => candidates.retain(|term| takes_all(&other, term)),
+            None if question.repeats => needed.push(Term { count: 1, ..candidate }),
             None => needed.push(candidate),
         }
     }

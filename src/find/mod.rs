@@ -13,13 +13,14 @@
 //! # Ok::<(), ssmp::Error>(())
 //! ```
 
-// `search` lists the answers and `extras` tells more about them. Both see equal amounts as one
-// value with a count; this file turns their recipes back into items.
+// `search` lists the shortest answers, `any_answers` has the solver find some where that is slow,
+// and `extras` tells more about them. `items` turns their recipes back into items.
+mod any_answers;
 mod clusters;
-mod ending_table;
-mod endings;
 mod extras;
 mod fixing;
+mod items;
+mod query;
 mod question;
 mod search;
 mod sizes;
@@ -27,116 +28,33 @@ mod sizes;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
+#[cfg(feature = "cli")]
+pub(crate) use query::MOST_LISTED;
+pub use query::{Answers, Ending, Query, Subset};
+
 use std::time::Duration;
 
-use crate::kernel::sum::{Term, Window};
 use crate::model::amount::Amount;
 use crate::model::error::Error;
-use crate::model::instance::{Instance, InstanceError, explain_too_wide};
 use crate::model::limits::{Limits, Ticker};
 use crate::solver::options::Options;
+use any_answers::any_answers;
 use extras::Direction;
-use question::{Question, Recipe};
+use items::Items;
 use search::Search;
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
+/// Where the search by size is slow, each stage gets a moment: that search, the solver's further
+/// answers, the search for shorter ones, and the count.
+const MOMENT: Duration = Duration::from_millis(300);
 /// Once the list stands, nobody should wait long for more, unless they have named a time limit.
 const STEPS_FOR_COUNT: u64 = 350_000_000;
 const STEPS_FOR_NEAREST: u64 = 4_000_000_000;
 const STEPS_FOR_EVERY_ANSWER: u64 = 100_000_000;
-const DEFAULT_LIMIT: usize = 10;
-/// More would not fit the memory, let alone be read.
-pub(crate) const MOST_LISTED: usize = 10_000_000;
-
-/// What is sought. Start from [`Query::new`] and set what differs.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Query {
-    /// What a subset must add up to.
-    pub target: Amount,
-    /// How far its sum may be from that; by default not at all.
-    pub epsilon: Amount,
-    /// The fewest items in a subset. The empty one is never an answer.
-    pub min_size: usize,
-    /// The most items in a subset; by default any number.
-    pub max_size: Option<usize>,
-    /// The most subsets that are listed: 10 by default, and at most 10 million.
-    pub limit: usize,
-}
-
-/// Some of the amounts. Equal amounts at different places count as different.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Subset {
-    /// Ascending indices into the amounts.
-    pub items: Vec<usize>,
-    /// Its sum less the target.
-    pub difference: Amount,
-}
-
-/// The subsets that answer a [`Query`], and what is known about them.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Answers {
-    /// Fewest items first. No answer that is missing has fewer than the last.
-    pub subsets: Vec<Subset>,
-    /// Why the list ends.
-    pub ending: Ending,
-    /// The number of all answers, if it is known. It is in decimal digits, since it can be huge.
-    pub count: Option<String>,
-    /// The items that each answer holds, ascending. `None` if that is not known, or there is none.
-    pub in_every_subset: Option<Vec<usize>>,
-    /// If there is no answer: the subset with the nearest sum below, and then that above.
-    pub nearest: Vec<Subset>,
-    /// Whether one of those may be missing because a limit ended the search for it.
-    pub may_lack_nearest: bool,
-}
-
-/// Why a list of subsets ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Ending {
-    /// There are no more.
-    Complete,
-    /// There are more than [`Query::limit`].
-    Truncated,
-    /// Time, memory or cancellation ended the search.
-    Stopped,
-}
-
-impl Query {
-    /// For any subsets that add up to exactly the `target`.
-    pub fn new(target: Amount) -> Self {
-        Self { target, epsilon: Amount::ZERO, min_size: 1, max_size: None, limit: DEFAULT_LIMIT }
-    }
-
-    fn sizes(&self) -> RangeInclusive<usize> {
-        self.min_size.max(1)..=self.max_size.unwrap_or(usize::MAX)
-    }
-
-    fn check(&self) -> Result<(), Error> {
-        if self.sizes().is_empty() {
-            Err(Error::Input("the largest size is below the smallest".into()))
-        } else if self.limit > MOST_LISTED {
-            Err(Error::Input(format!("the limit is above {MOST_LISTED} subsets")))
-        } else {
-            Ok(())
-        }
-    }
-}
-
-/// The amounts, and the items that have each value.
-struct Items {
-    /// Its list `b` is the target.
-    instance: Instance,
-    by_value: BTreeMap<i128, Vec<usize>>,
-}
 
 /// Lists and counts the subsets of `amounts` that answer the `query`. Each has been verified.
 ///
-/// Of the `options`, the limits and the flag that cancels apply. Without a time limit there, the
+/// Of the `options`, the threads, the limits and the flag that cancels apply. Without a time limit there, the
 /// search gets 10 s and the count a moment; with one, the count may take all of it.
 ///
 /// # Errors
@@ -145,11 +63,9 @@ struct Items {
 pub fn find(amounts: &[Amount], query: &Query, options: &Options) -> Result<Answers, Error> {
     query.check()?;
     let items = Items::new(amounts, query)?;
-    let question = items.question(query);
+    let question = &items.question;
     let time = options.time_limit.unwrap_or(DEFAULT_TIME_LIMIT);
     let limits = Limits::starting_now(time, options.memory_limit, options.cancel.clone());
-    let poll = |_| limits.check();
-    let ticker = &mut Ticker::new(&poll);
     // A step takes about a nanosecond.
     let all_time = options.time_limit.map(|time| time.as_nanos().try_into().unwrap_or(u64::MAX));
     let patience = |steps| all_time.unwrap_or(steps);
@@ -158,11 +74,32 @@ pub fn find(amounts: &[Amount], query: &Query, options: &Options) -> Result<Answ
     let wanted = query.limit + 1;
     let trimmed = question.trimmed();
     let mut search = Search::new(&trimmed, wanted, options);
-    let was_stopped = search.run(ticker).is_err();
+    let within = |time: Duration| {
+        Limits::starting_now(time.min(limits.time_left()), limits.memory, options.cancel.clone())
+    };
+    let mut run_for = |time| {
+        let limits = within(time);
+        search.run(&mut Ticker::new(&|_| limits.check())).is_ok()
+    };
+    let mut are_shortest = run_for(MOMENT);
+    if !are_shortest {
+        let found = any_answers(&trimmed, wanted, [limits.time_left() / 2, MOMENT], options);
+        // Where there is one answer at most, what matters is whether there is another.
+        let is_enough =
+            options.time_limit.is_none() && found.as_ref().is_some_and(|own| own.len() > 1);
+        are_shortest = found.is_none() || run_for(if is_enough { MOMENT } else { time });
+        let mut others = found.filter(|_| !are_shortest).unwrap_or_default();
+        others.retain(|other| search.found.iter().all(|own| own.terms != other.terms));
+        search.found.append(&mut others);
+        search.found.sort_by_key(|recipe| recipe.size);
+    }
+    let limits = within(if are_shortest || options.time_limit.is_some() { time } else { MOMENT });
+    let poll = |_| limits.check();
+    let ticker = &mut Ticker::new(&poll);
     let mut subsets = items.subsets(&search.found, wanted);
-    subsets.iter().try_for_each(|subset| items.verify(subset, &question))?;
+    subsets.iter().try_for_each(|subset| items.verify(subset))?;
     let ending = match subsets.len() {
-        _ if was_stopped => Ending::Stopped,
+        _ if !are_shortest => Ending::Stopped,
         len if len < wanted => Ending::Complete,
         _ => Ending::Truncated,
     };
@@ -187,7 +124,7 @@ pub fn find(amounts: &[Amount], query: &Query, options: &Options) -> Result<Answ
     let mut may_lack_nearest = false;
     if is_complete && subsets.is_empty() {
         for direction in [Direction::Below, Direction::Above] {
-            let seek = |ticker: &mut Ticker| extras::nearest(&question, direction, options, ticker);
+            let seek = |ticker: &mut Ticker| extras::nearest(question, direction, options, ticker);
             // The first must leave time for the second.
             match ticker.within(patience(STEPS_FOR_NEAREST) / 2, seek) {
                 Ok(Some(found)) => nearest.extend(items.subsets(found.as_slice(), 1)),
@@ -203,87 +140,7 @@ pub fn find(amounts: &[Amount], query: &Query, options: &Options) -> Result<Answ
 fn common_items(subsets: &[Subset]) -> Vec<usize> {
     let is_in_all =
         |item: &usize| subsets.iter().all(|subset| subset.items.binary_search(item).is_ok());
-    subsets[0].items.iter().copied().filter(is_in_all).collect()
-}
-
-impl Items {
-    fn new(amounts: &[Amount], query: &Query) -> Result<Self, Error> {
-        let instance = Instance::at_common_scale([amounts, &[query.target]], query.epsilon)
-            .map_err(|error| match error {
-                InstanceError::TooWide { scale, .. } => Error::Input(explain_too_wide(scale)),
-                other => other.into(),
-            })?;
-        let mut by_value = BTreeMap::<i128, Vec<usize>>::new();
-        for (item, &value) in instance.a.iter().enumerate() {
-            by_value.entry(value).or_default().push(item);
-        }
-        Ok(Self { instance, by_value })
-    }
-
-    fn question(&self, query: &Query) -> Question {
-        let term = |(&value, items): (_, &Vec<usize>)| Term { value, count: items.len() as u32 };
-        Question {
-            terms: self.by_value.iter().map(term).collect(),
-            window: Window::around(self.instance.b[0], self.instance.epsilon),
-            sizes: query.sizes(),
-        }
-    }
-
-    fn sum(&self, items: &[usize]) -> i128 {
-        items.iter().map(|&item| self.instance.a[item]).sum()
-    }
-
-    /// The first so many that the `recipes` stand for, in order.
-    fn subsets(&self, recipes: &[Recipe], most: usize) -> Vec<Subset> {
-        let mut all = Vec::new();
-        for recipe in recipes {
-            all.extend(self.choices(&recipe.terms, most - all.len()));
-        }
-        all.sort_by(|x, y| (x.len(), x).cmp(&(y.len(), y)));
-        let subset = |items: Vec<usize>| {
-            let difference = self.instance.amount(self.sum(&items) - self.instance.b[0]);
-            Subset { items, difference }
-        };
-        all.into_iter().map(subset).collect()
-    }
-
-    /// The first so many ways to take the copies of these `terms`, each with its items ascending.
-    fn choices(&self, terms: &[Term], most: usize) -> Vec<Vec<usize>> {
-        let first_places = |term: &Term| Vec::from_iter(0..term.count as usize);
-        let equals: Vec<&[usize]> =
-            terms.iter().map(|term| &self.by_value[&term.value][..]).collect();
-        let mut places: Vec<Vec<usize>> = terms.iter().map(first_places).collect();
-        let mut choices = Vec::new();
-        let mut has_next = true;
-        while has_next && choices.len() < most {
-            let taken = places.iter().zip(&equals);
-            let mut items: Vec<usize> = taken
-                .flat_map(|(places, equal)| places.iter().map(|&place| equal[place]))
-                .collect();
-            items.sort_unstable();
-            choices.push(items);
-            // As in an odometer, a term that starts over moves the next one on.
-            has_next = places.iter_mut().zip(&equals).any(|(own, equal)| advance(own, equal.len()));
-        }
-        choices
-    }
-
-    fn verify(&self, subset: &Subset, question: &Question) -> Result<(), Error> {
-        let items = &subset.items;
-        let is_answer = question.window.contains(self.sum(items))
-            && question.sizes.contains(&items.len())
-            && items.is_sorted_by(|x, y| x < y);
-        if is_answer { Ok(()) } else { Err(Error::Verification(format!("{items:?} is no answer"))) }
-    }
-}
-
-/// Moves the ascending `places` below `len` to their next combination. `false` if it starts over.
-fn advance(places: &mut [usize], len: usize) -> bool {
-    let spare = len - places.len();
-    let movable = (0..places.len()).rfind(|&index| places[index] < index + spare);
-    let (first, start) = movable.map_or((0, 0), |index| (index, places[index] + 1));
-    for (place, value) in places[first..].iter_mut().zip(start..) {
-        *place = value;
-    }
-    movable.is_some()
+    let mut items: Vec<usize> = subsets[0].items.iter().copied().filter(is_in_all).collect();
+    items.dedup();
+    items
 }

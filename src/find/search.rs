@@ -2,13 +2,11 @@
 //!
 //! No one method suits all lists. A search by clusters suits plentiful answers, a search in two
 //! parts short answers, and a meet in the middle a short list. A count can show that no more are to
-//! come. Amounts that end alike need a search by their endings. So these take turns, with ever more
-//! steps, until one has settled the question.
+//! come. So these take turns, with ever more steps, until one has settled the question.
 
 use num_bigint::BigUint;
 
 use super::clusters::ClusterSearch;
-use super::endings::{EndingSearch, MODULI, end_alike};
 use super::fixing::for_each_with_fixed_items;
 use super::question::{Question, Recipe};
 use super::sizes::possible_sizes;
@@ -28,21 +26,18 @@ const CLUSTER_TURN_DIVISOR: u64 = 4;
 const LOG_MOST_MET: f64 = 66.0;
 /// Long answers are first looked for with all items fixed but so many, each from a size on.
 const FREE_ITEMS_FROM_SIZE: [(usize, usize); 2] = [(4, 6), (6, 12)];
-/// Fewer would not repay the table.
-const FEWEST_STEPS_BY_ENDING: u64 = 1 << 26;
 
 /// How the answers of one size are found.
+#[derive(Clone, Copy)]
 enum Method<'a> {
     Clusters(&'a ClusterSearch),
     Parts,
-    /// Halts at the first size that it does not cover.
-    Endings(&'a mut EndingSearch),
 }
 
 pub struct Search<'a> {
     question: &'a Question,
     options: &'a Options,
-    /// So many subsets are enough.
+    /// So many recipes are enough.
     wanted: usize,
     /// The sizes that are still to be searched, largest first.
     sizes: Vec<usize>,
@@ -76,7 +71,7 @@ impl<'a> Search<'a> {
         Self { question, options, wanted, sizes, parts, found: Vec::new(), count: None }
     }
 
-    /// Until enough subsets are found, or all. What it has found when it halts stays valid.
+    /// Until enough recipes are found, or all. What it has found when it halts stays valid.
     pub fn run(&mut self, ticker: &mut Ticker) -> Flow {
         self.take_turns(FIRST_ALLOWANCE, ticker)
     }
@@ -94,9 +89,6 @@ impl<'a> Search<'a> {
         )? && !self.settles(Method::Parts, allowance, ticker)?
         {
             self.parts.splitting = Splitting::ByCounting;
-            if !may_meet && self.search_by_ending(allowance, ticker)? {
-                break;
-            }
             if self.count.is_none() {
                 self.count = ticker.within(allowance, |ticker| question.count(options, ticker))?;
             }
@@ -112,47 +104,21 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Whether it has settled the question. Filling its tables comes on top of the `allowance`.
-    fn search_by_ending(&mut self, allowance: u64, ticker: &mut Ticker) -> Flow<bool> {
-        let question = self.question;
-        let options = self.options;
-        for modulus in MODULI.into_iter().filter(|&modulus| end_alike(question, modulus)) {
-            while let Some(&size) = self.sizes.last()
-                && let Some(mut guide) =
-                    EndingSearch::new(question, modulus, size, options, ticker)?
-            {
-                let steps = allowance.max(FEWEST_STEPS_BY_ENDING);
-                if self.settles(Method::Endings(&mut guide), steps, ticker)? {
-                    return Ok(true);
-                }
-                let is_stuck = self.sizes.last().is_some_and(|&size| guide.covers(size));
-                if is_stuck {
-                    break;
-                }
-            }
-        }
-        Ok(false)
-    }
-
     /// Whether the `method` gets through the remaining sizes in so many `steps`.
     fn settles(&mut self, method: Method, steps: u64, ticker: &mut Ticker) -> Flow<bool> {
         Ok(ticker.within(steps, |ticker| self.go_through_sizes(method, ticker))?.is_some())
     }
 
-    fn go_through_sizes(&mut self, mut method: Method, ticker: &mut Ticker) -> Flow {
+    fn go_through_sizes(&mut self, method: Method, ticker: &mut Ticker) -> Flow {
         while let Some(&size) = self.sizes.last() {
-            if self.missing_from(size) <= 0.0 {
+            if self.missing_from(size) == 0 {
                 break;
             }
-            match &mut method {
+            match method {
                 Method::Clusters(clusters) => {
                     self.collect(size, |visit| clusters.for_each(size, ticker, visit))?;
                 }
                 Method::Parts => self.collect_by_parts(size, ticker)?,
-                Method::Endings(guide) if guide.covers(size) => {
-                    self.collect(size, |visit| guide.for_each(size, ticker, visit))?;
-                }
-                Method::Endings(_) => return Err(Halt::TooLarge),
             }
             self.sizes.pop();
         }
@@ -182,9 +148,9 @@ impl<'a> Search<'a> {
         self.found.partition_point(|recipe| recipe.size < size)
     }
 
-    /// How many subsets are wanted beyond those that are shorter than `size`.
-    fn missing_from(&self, size: usize) -> f64 {
-        self.wanted as f64 - subsets_in(&self.found[..self.shorter_than(size)])
+    /// How many recipes are wanted beyond those that are shorter than `size`.
+    fn missing_from(&self, size: usize) -> usize {
+        self.wanted.saturating_sub(self.shorter_than(size))
     }
 
     /// Keeps the answers of one `size` that `search` visits, unless an earlier one found more.
@@ -192,13 +158,11 @@ impl<'a> Search<'a> {
     fn collect(&mut self, size: usize, search: impl FnOnce(&mut Visitor) -> Flow) -> Flow<bool> {
         let question = self.question;
         let shorter = self.shorter_than(size);
-        let mut missing = self.missing_from(size);
+        let missing = self.missing_from(size);
         let mut of_size = Vec::new();
         let ended = search(&mut |subset, ticker| {
-            let recipe = question.recipe(subset);
-            missing -= recipe.choices;
-            of_size.push(recipe);
-            continue_if(missing > 0.0)?;
+            of_size.push(question.recipe(subset));
+            continue_if(of_size.len() < missing)?;
             ticker.spend(question.terms.len())
         });
         let has_enough = ended == Err(Halt::Enough);

@@ -3,12 +3,13 @@
 use num_bigint::BigUint;
 
 use super::clusters::ClusterSearch;
+use super::query::MOST_LISTED;
+use super::question::Question;
 use super::*;
 use crate::kernel::counted_split::{PartSearch, Splitting};
 use crate::kernel::counting::count_subsets;
 use crate::kernel::k_sum::Visitor;
-use crate::kernel::simd::Simd;
-use crate::kernel::sum::total;
+use crate::kernel::sum::{Term, Window, total};
 use crate::model::limits::Flow;
 use crate::model::random::Random;
 
@@ -21,7 +22,7 @@ fn amounts(values: &[i128]) -> Vec<Amount> {
 }
 
 fn question_of(values: &[i128], query: &Query) -> Question {
-    Items::new(&amounts(values), query).unwrap().question(query)
+    Items::new(&amounts(values), query).unwrap().question
 }
 
 fn find_in(values: &[i128], query: &Query) -> Answers {
@@ -37,6 +38,17 @@ fn brute_force(values: &[i128], query: &Query) -> Vec<(Vec<usize>, i128)> {
     subsets.sort_by(|x, y| (x.len(), x).cmp(&(y.len(), y)));
     let sum = |items: &[usize]| items.iter().map(|&item| values[item]).sum::<i128>();
     subsets.into_iter().map(|items| (items.clone(), sum(&items) - query.target.units())).collect()
+}
+
+/// In their order, but each combination of values once before any comes again.
+fn combinations_first<'a>(values: &[i128], answers: &[&'a Vec<usize>]) -> Vec<&'a Vec<usize>> {
+    let mut seen = std::collections::HashSet::new();
+    let (firsts, others): (Vec<_>, Vec<_>) = answers.iter().copied().partition(|items| {
+        let mut combination: Vec<i128> = items.iter().map(|&item| values[item]).collect();
+        combination.sort_unstable();
+        seen.insert(combination)
+    });
+    [firsts, others].concat()
 }
 
 /// The ascending values of each answer of a `size`, with equal ones merged, in order.
@@ -103,7 +115,10 @@ fn lists_counts_needed_items_and_nearest_sums_equal_brute_force() {
         assert_eq!(found.ending, ending, "{context}");
         let listed: Vec<&Vec<usize>> = found.subsets.iter().map(|subset| &subset.items).collect();
         let sizes = |lists: &[&Vec<usize>]| lists.iter().map(|own| own.len()).collect::<Vec<_>>();
-        assert_eq!(sizes(&listed), sizes(&answers[..answers.len().min(query.limit)]), "{context}");
+        let mut different = combinations_first(&values, &answers);
+        different.truncate(query.limit);
+        assert_eq!(sizes(&listed), sizes(&different), "{context}");
+        assert_eq!(combinations_first(&values, &listed), listed, "{context}");
         assert!(listed.iter().all(|items| answers.contains(items)), "{context}");
         assert!(listed.windows(2).all(|pair| pair[0] != pair[1]), "{context}");
 
@@ -162,65 +177,65 @@ fn the_searches_by_clusters_and_in_parts_alone_equal_brute_force() {
 }
 
 #[test]
-fn the_search_by_ending_alone_equals_brute_force() {
-    let mut random = Random::new(3);
-    let paths = Simd::available();
-    let mut answers = 0;
-    for _ in 0..2000 {
-        let unit = [1, 1, 7][random.below(3)];
-        let len = 1 + random.below(10);
-        let price = |_| 100 * random.between_wide(-2, 4) + [99, 95, 50, 0][random.below(4)];
-        let values: Vec<i128> = (0..len).map(price).map(|price| unit * price).collect();
-        let planted = values.iter().filter(|_| random.below(2) == 0).sum();
-        let epsilon = Amount::new([0, 0, 9][random.below(3)], 0);
-        let query = Query { epsilon, ..query(planted, 0) };
-        let question = question_of(&values, &query);
-        let smallest = 1 + random.below(len);
-        let modulus = endings::MODULI[random.below(2)];
-        let options = Options {
-            // The smaller one makes it cover fewer sizes, and rebuild what it has dropped.
-            memory_limit: [usize::MAX, 240 * modulus][random.below(2)],
-            simd: paths[random.below(paths.len())],
-            ..Options::default()
-        };
-        let ticker = &mut Ticker::unlimited();
-        let search = endings::EndingSearch::new(&question, modulus, smallest, &options, ticker);
-        let mut search = search.unwrap().expect("one size fits");
-        let sizes: Vec<usize> = (1..=len).filter(|&size| search.covers(size)).collect();
-        for size in sizes {
-            let found = visited(&question, |ticker, visit| search.for_each(size, ticker, visit));
-            assert_eq!(found, distinct_answers(&values, &query, size), "{values:?}, {planted}");
-            answers += found.len();
+fn the_solver_finds_different_answers_among_prices_and_wide_amounts() {
+    let mut random = Random::new(0);
+    let prices: Vec<i128> = (0..150).map(|_| 100 * random.between_wide(1, 500) + 99).collect();
+    let wide: Vec<i128> = (0..150).map(|_| random.between_wide(1, 1 << 40)).collect();
+    for values in [prices, wide] {
+        let target = values[..37].iter().sum();
+        for up_to in [None, Some(Amount::new(target + 1, 0))] {
+            let question = question_of(&values, &Query { up_to, ..query(target, 3) });
+            let found = any_answers(&question, 3, [Duration::MAX; 2], &Options::default()).unwrap();
+            assert!(found.len() == 3 && found.windows(2).all(|two| two[0].terms != two[1].terms));
+            assert!(found.iter().all(|recipe| question.window.contains(total(&recipe.terms))));
         }
     }
-    assert!(answers > 1000, "{answers}");
+    let even = question_of(&[2, 4, 6], &query(5, 1));
+    assert!(any_answers(&even, 1, [Duration::MAX; 2], &Options::default()).is_none());
 }
 
 #[test]
-fn prices_get_the_one_size_that_their_ending_allows() {
-    let mut random = Random::new(0);
-    let values: Vec<i128> = (0..150).map(|_| 100 * random.between_wide(1, 500) + 99).collect();
-    // Each item takes a cent off, so only 37 or 137 of them end like the target.
-    let found = find_in(&values, &query(values[..37].iter().sum(), 10)).subsets;
-    assert_eq!(found.iter().map(|subset| subset.items.len()).collect::<Vec<_>>(), [37; 10]);
+fn the_nearest_sum_above_may_repeat_an_amount_as_often_as_the_least_size_needs() {
+    let found = find_in(&[6, 7, 100], &Query { repeats: true, min_size: 5, ..query(10, 1) });
+    assert_eq!(found.nearest[0].items, [0; 5]);
 }
 
 #[test]
-fn long_answers_are_found_among_prices_that_end_alike_in_three_digits() {
-    let mut random = Random::new(0);
-    let values: Vec<i128> = (0..500).map(|_| 1000 * random.between_wide(1, 500) + 999).collect();
-    // Only 260 of them end like the target. All ranges for that would take 500 MB.
-    let target = values[..260].iter().sum();
-    let query = query(target, 3);
-    let items = Items::new(&amounts(&values), &query).unwrap();
-    let question = items.question(&query);
-    // `find` would go on to count the answers, for a minute.
-    let options = Options::default();
-    let mut search = Search::new(&question, 3, &options);
-    search.run(&mut Ticker::unlimited()).unwrap();
-    let found = items.subsets(&search.found, 3);
-    assert_eq!(found.iter().map(|subset| subset.items.len()).collect::<Vec<_>>(), [260; 3]);
-    assert!(found.iter().all(|subset| items.sum(&subset.items) == target));
+fn ranges_and_repeats_equal_brute_force() {
+    let mut random = Random::new(5);
+    for _ in 0..1000 {
+        let max_size = [None, Some(3)][random.below(2)];
+        let least = if max_size.is_some() { -4 } else { 3 };
+        let values: Vec<i128> =
+            (0..1 + random.below(4)).map(|_| random.between_wide(least, 12)).collect();
+        let low = random.between_wide(1, 15);
+        let high = low + random.between_wide(0, 2);
+        let up_to = Some(Amount::new(high, 0));
+        let query =
+            Query { up_to, max_size, repeats: true, ..query(low, [0, 1000][random.below(2)]) };
+
+        let firsts = || (0..values.len()).filter(|&item| !values[..item].contains(&values[item]));
+        let mut all: Vec<Vec<usize>> = vec![Vec::new()];
+        for item in firsts() {
+            let with_copies = |own: Vec<usize>| {
+                (0..=max_size.unwrap_or(5) - own.len())
+                    .map(move |n| [&own[..], &vec![item; n]].concat())
+            };
+            all = all.into_iter().flat_map(with_copies).collect();
+        }
+        all.retain(|items| (low..=high).contains(&items.iter().map(|&item| values[item]).sum()));
+        all.sort_by(|x, y| (x.len(), x).cmp(&(y.len(), y)));
+        let found = find_in(&values, &query);
+        let context = format!("{values:?}, {query:?}");
+        if query.limit > 0 {
+            assert!(found.subsets.iter().map(|subset| &subset.items).eq(&all), "{context}");
+        }
+        if query.limit > 0 || max_size.is_none() {
+            assert_eq!(found.count, Some(all.len().to_string()), "{context}");
+        }
+        let needed = firsts().filter(|item| all.iter().all(|items| items.contains(item)));
+        assert_eq!(found.in_every_subset, (!all.is_empty()).then(|| needed.collect()), "{context}");
+    }
 }
 
 /// The sum of the first answer, which must take few steps.
@@ -291,13 +306,14 @@ fn methods_that_take_short_turns_equal_brute_force() {
         let answers: Vec<&Vec<usize>> =
             all.iter().filter(|own| own.1 == 0).map(|own| &own.0).collect();
         let items = Items::new(&amounts(&values), &query).unwrap();
-        let question = items.question(&query);
+        let question = &items.question;
         let options = Options::default();
-        let mut search = Search::new(&question, query.limit, &options);
+        let mut search = Search::new(question, query.limit, &options);
         // Short turns are cut off, so that each method gets to go on from what another has left.
         search.take_turns(1 + random.below(4000) as u64, &mut Ticker::unlimited()).unwrap();
         let found = items.subsets(&search.found, query.limit);
-        let expected = answers.iter().take(query.limit).map(|items| items.len());
+        let expected = combinations_first(&values, &answers);
+        let expected = expected.iter().take(query.limit).map(|items| items.len());
         assert!(found.iter().map(|subset| subset.items.len()).eq(expected), "{values:?}");
         assert!(found.iter().all(|subset| answers.contains(&&subset.items)), "{values:?}");
         assert!(found.windows(2).all(|pair| pair[0] != pair[1]), "{values:?}");

@@ -27,7 +27,7 @@ fn subsets_come_with_their_rows_their_count_and_what_all_share() {
     let folder = folder_with_invoices();
     let found = folder.json("find 30 open.csv --format json");
     assert_eq!([&found["status"], &found["count"]], ["complete", "2"]);
-    let first = json!({"items": [1, 2], "rows": [3, 4], "difference": "0.00"});
+    let first = json!({"items": [1, 2], "rows": [3, 4], "sum": "30.00", "difference": "0.00"});
     assert_eq!(found["subsets"][0], first);
     assert_eq!(found["in_every_subset"], json!({"items": [1], "rows": [3]}));
     assert_eq!(found["input"]["skipped"][1], json!({"row": 7, "reason": "total_or_balance"}));

@@ -25,7 +25,7 @@ use crate::statement::{
 };
 use crate::{Amount, Options};
 use output::Output;
-use pasted::Typed;
+use pasted::{Target, Typed};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {
@@ -38,16 +38,20 @@ enum Format {
 #[command(after_help = "Examples:
   ssmp find 4556.92 invoices.csv
   ssmp find -120.50 bank.ofx --epsilon 0.02 --max-size 4
+  ssmp find 49.50..50 prices.txt --repeat
   ssmp find 100 -        then paste one amount a line, and end with Ctrl-D")]
 pub struct Find {
-    /// What the rows must add up to
+    /// What the rows must add up to, or a range such as 95..100
     #[arg(allow_hyphen_values = true)]
-    target: Typed,
+    target: Target,
     /// Any file that reconcile reads, or - for standard input
     file: PathBuf,
     /// How far a sum may be from the target
     #[arg(long, value_name = "E", default_value = "0", allow_hyphen_values = true)]
     epsilon: Typed,
+    /// Let an amount be used any number of times
+    #[arg(long)]
+    repeat: bool,
     /// The fewest rows in a subset
     #[arg(long, value_name = "K", default_value_t = 1)]
     min_size: usize,
@@ -80,7 +84,7 @@ impl Find {
         let as_list = may_be_list.then(|| pasted::one_a_line(&input)).flatten();
         let mut statement = read(as_list.as_ref().map_or(&input, String::as_bytes), hints)
             .map_err(|error| anyhow!("{name}: {}", read_error(&error, None, hints)))?;
-        keep_one_currency(&mut statement, &self.target.currency).with_context(|| name.clone())?;
+        keep_one_currency(&mut statement, self.target.currency()).with_context(|| name.clone())?;
         let query = self.query(&statement, hints.decimal_mark)?;
         let amounts: Vec<Amount> = statement.transactions.iter().map(Transaction::amount).collect();
         let options = Options {
@@ -99,7 +103,7 @@ impl Find {
         if let ([amount], []) = (&amounts[..], &warnings[..]) {
             warnings.push(format!("it holds only the amount {amount}; a list has one a line"));
         }
-        warnings.extend(zeros(&amounts));
+        warnings.extend(zeros(&amounts).filter(|_| !self.repeat));
         let output =
             Output { name: &name, statement: &statement, query: &query, answers, warnings };
         emit(None, |out| match self.format {
@@ -127,8 +131,11 @@ impl Find {
     }
 
     fn query(&self, statement: &Statement, given: Option<DecimalMark>) -> Result<Query> {
+        let up_to = self.target.up_to.as_ref().map(|end| end.beside(statement, given));
         Ok(Query {
-            target: self.target.beside(statement, given).context("the target")?,
+            target: self.target.from.beside(statement, given).context("the target")?,
+            up_to: up_to.transpose().context("the end of the range")?,
+            repeats: self.repeat,
             epsilon: self.epsilon.beside(statement, given).context("--epsilon")?,
             min_size: self.min_size,
             max_size: self.max_size.map(usize::from),

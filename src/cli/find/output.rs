@@ -44,7 +44,7 @@ impl Output<'_> {
 
     /// Such as `of 2 to 4 rows adds up to 30, within 0.5`, with this form of the `verb`.
     fn question(&self, verb: &str) -> String {
-        let Query { target, epsilon, min_size, max_size, .. } = *self.query;
+        let Query { target, up_to, epsilon, min_size, max_size, .. } = *self.query;
         let sizes = match (min_size, max_size) {
             (..=1, None) => String::new(),
             (..=1, Some(most)) => format!("of at most {} ", counted(most, "row", "rows")),
@@ -53,7 +53,8 @@ impl Output<'_> {
         };
         let within =
             if epsilon == Amount::ZERO { "".into() } else { format!(", within {epsilon}") };
-        format!("{sizes}{verb} up to {target}{within}")
+        let sum = up_to.map_or(target.to_string(), |end| format!("between {target} and {end}"));
+        format!("{sizes}{verb} up to {sum}{within}")
     }
 
     pub fn verdict(&self) -> String {
@@ -71,7 +72,11 @@ impl Output<'_> {
                 format!("A nearest sum may be missing: {cause}.")
             }
             Ending::Complete => return how_many,
-            Ending::Stopped => format!("After {listed}, {cause}."),
+            Ending::Stopped if subsets.is_empty() => format!("Before any was found, {cause}."),
+            Ending::Stopped => format!(
+                "The search ended with {listed}, and shorter ones may exist. \
+                 A --time-limit gives it more time."
+            ),
             Ending::Truncated if count.is_some() => {
                 format!("The list stops at {listed}; see --limit.")
             }
@@ -105,6 +110,9 @@ impl Output<'_> {
 
     fn write_subset(&self, title: &str, subset: &Subset, out: &mut dyn Write) -> io::Result<()> {
         write!(out, "\n{title}: {}", counted(subset.items.len(), "row", "rows"))?;
+        if self.query.up_to.is_some() {
+            write!(out, ", sum {}", subset.sum)?;
+        }
         if subset.difference != Amount::ZERO {
             write!(out, ", off by {}", subset.difference)?;
         }
@@ -125,7 +133,7 @@ impl Output<'_> {
         let as_json = |subset: &Subset| {
             let difference = subset.difference.to_string();
             let rows = self.rows(&subset.items);
-            json!({"items": subset.items, "rows": rows, "difference": difference})
+            json!({"items": subset.items, "rows": rows, "sum": subset.sum.to_string(), "difference": difference})
         };
         let with_rows = |items: &Vec<usize>| json!({"items": items, "rows": self.rows(items)});
         let head = json!({

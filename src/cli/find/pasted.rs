@@ -14,7 +14,7 @@ pub struct Typed {
     with_point: Amount,
     with_comma: Amount,
     /// Empty if none is written.
-    pub currency: String,
+    currency: String,
 }
 
 impl FromStr for Typed {
@@ -35,6 +35,34 @@ impl FromStr for Typed {
                 Ok(Self { with_point: amount, with_comma: amount, currency })
             }
         }
+    }
+}
+
+/// One amount, or a range such as `95..100`, `95 to 100` or `95-100`.
+#[derive(Clone, Debug)]
+pub struct Target {
+    pub from: Typed,
+    pub up_to: Option<Typed>,
+}
+
+impl FromStr for Target {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let range = |separator| {
+            let (from, up_to) = text.split_once(separator)?;
+            Some(Self { from: from.trim().parse().ok()?, up_to: Some(up_to.trim().parse().ok()?) })
+        };
+        let one = text.parse().map(|from| Self { from, up_to: None });
+        one.or_else(|error| ["..", " to ", "-", "–"].into_iter().find_map(range).ok_or(error))
+    }
+}
+
+impl Target {
+    /// Empty if none is written.
+    pub fn currency(&self) -> &str {
+        let ends = [&self.from].into_iter().chain(&self.up_to);
+        ends.map(|end| &end.currency[..]).find(|name| !name.is_empty()).unwrap_or_default()
     }
 }
 
