@@ -1,4 +1,4 @@
-"""Runs check_reconcile.py with its cases on reading: check_reading.py FOLDER BINARY.
+"""Runs check_reconcile.py with all its cases: check_reading.py FOLDER BINARY.
 
 That checker takes a refusal for a fault unless the case has `may_stop`, and an answer for one if it
 has `must_stop`. So a case with `must_stop` alone could never hold. Here it means what it says.
@@ -20,7 +20,7 @@ def main() -> None:
         return judge(case | {"may_stop": True} if case.get("must_stop") else case, answer)
 
     checker.case_fault = case_fault
-    sys.argv[1:] = [binary, "--also", "reading"]
+    sys.argv[1:] = [binary, "--also", "reading", "evidence"]
     checker.main()
 
 

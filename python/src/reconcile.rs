@@ -69,6 +69,8 @@ pub struct Answer {
     score: u64,
     seconds: f64,
     matches: Vec<MatchFields>,
+    cancelled: Vec<MatchFields>,
+    days: Option<u32>,
     unmatched: [Vec<usize>; 2],
     /// The index of each side, the difference and why.
     near_misses: Vec<(usize, usize, String, String)>,
@@ -76,11 +78,12 @@ pub struct Answer {
     warnings: Vec<String>,
 }
 
+/// Without `b`, it clears `a`.
 #[pyfunction]
 pub fn reconcile(
     py: Python,
     a: Vec<Fields>,
-    b: Vec<Fields>,
+    b: Option<Vec<Fields>>,
     settings: Settings,
 ) -> PyResult<Answer> {
     let rules = settings.rules()?;
@@ -89,8 +92,11 @@ pub fn reconcile(
         list.into_iter().map(Fields::into_transaction).collect()
     };
     let a = convert(a)?;
-    let b = convert(b)?;
-    let work = |options: &_| ssmp::reconcile::reconcile(&a, &b, &rules, options).map(answer);
+    let b = b.map(convert).transpose()?;
+    let work = |options: &_| match &b {
+        Some(b) => ssmp::reconcile::reconcile(&a, b, &rules, options).map(answer),
+        None => ssmp::reconcile::clear(&a, &rules, options).map(answer),
+    };
     interruptible(py, options, work)?.map_err(|error| match error {
         ReconcileError::Solver(error) => exception(error),
         ReconcileError::Mismatch(mismatch) => InputError::new_err(format!(
@@ -112,6 +118,8 @@ fn answer(report: Report) -> Answer {
         near_misses: report.near_misses.iter().map(near_miss).collect(),
         not_covered: report.not_covered.iter().map(ToString::to_string).collect(),
         warnings: report.warnings.iter().map(ToString::to_string).collect(),
+        days: report.days,
+        cancelled: report.cancelled.into_iter().map(match_fields).collect(),
         matches: report.matches.into_iter().map(match_fields).collect(),
     }
 }

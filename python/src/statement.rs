@@ -158,6 +158,7 @@ pub struct Answer {
     reading: Vec<String>,
     warnings: Vec<String>,
     skipped: Vec<(u32, &'static str)>,
+    has_other_amounts: bool,
 }
 
 /// Errors start with the file's `name`. The `other` transactions may settle what is unclear.
@@ -182,6 +183,7 @@ pub fn read_statement(
         })?;
     let with_reason = |skipped: &SkippedRow| (skipped.row, skipped.reason.name());
     Ok(Answer {
+        has_other_amounts: statement.has_other_amounts(),
         transactions: statement.transactions.iter().map(Fields::of).collect(),
         reading: statement.reading,
         warnings: statement.warnings.iter().map(ToString::to_string).collect(),

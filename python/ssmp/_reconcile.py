@@ -13,7 +13,7 @@ from ._transaction import Statement
 
 def reconcile(
     a: Data,
-    b: Data,
+    b: Data | None = None,
     *,
     days: SupportsIndex | None = None,
     epsilon: Amount = 0,
@@ -31,9 +31,9 @@ def reconcile(
 
     Args:
         a, b: each a file or a frame, which `read_statement` then reads; a `Statement`; or a list of
-            amounts or of `Transaction` objects.
-        days: the most days between a match's first and last transaction. Give this or a key for
-            all but short lists, or chance will match much.
+            amounts or of `Transaction` objects. Without `b`, it finds what nets to zero within `a`.
+        days: the most days between a match's first and last transaction. By default the usual
+            window is learnt from the lists.
         epsilon: how far the sums may differ: an amount, or a share of the larger, such as `"1%"`.
         max_size: the most transactions in a match, from 2 to 32. By default 6, and any for a batch.
         negate: the side whose signs are flipped.
@@ -65,8 +65,9 @@ def reconcile(
         "time_limit": seconds(time_limit),
     }
     hints = given_hints(amount=amount, date=date, key=key)
-    in_a, in_b = read_both(a, b, hints, needs_dates=days is not None)
-    answer = _native.reconcile(list(map(fields, in_a)), list(map(fields, in_b)), settings)
+    in_a, in_b = read_both(a, [] if b is None else b, hints, needs_dates=days is not None)
+    of_b = None if b is None else list(map(fields, in_b))
+    answer = _native.reconcile(list(map(fields, in_a)), of_b, settings)
     doubts = in_a.warnings + in_b.warnings + answer["warnings"]
     if in_a and in_b and keys_in(in_a).isdisjoint(keys_in(in_b)):
         doubts.append(f"no key is on both sides; the first are {in_a[0].keys} and {in_b[0].keys}")
@@ -76,6 +77,8 @@ def reconcile(
         score=answer["score"],
         seconds=answer["seconds"],
         matches=[judged_match(match) for match in answer["matches"]],
+        cancelled=[judged_match(match) for match in answer["cancelled"]],
+        days=answer["days"],
         unmatched_a=answer["unmatched"][0],
         unmatched_b=answer["unmatched"][1],
         near_misses=[

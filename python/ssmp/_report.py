@@ -26,8 +26,8 @@ class JudgedMatch:
     Attributes:
         difference: the sum of `a` less that of `b`, with the signs that were compared.
         trust: `ambiguous` if a rival would do about as well, `coincidence` if chance could well
-            explain it, and `unjudged` for the objective `paper`.
-        probability, why: an estimate that it is true, and a phrase; for the objective `likeliest`.
+            explain it or something speaks against it, and `unjudged` for the objective `paper`.
+        probability, why: an estimate that it is true, and a phrase; not for the objective `paper`.
     """
 
     a: list[int]
@@ -53,13 +53,15 @@ class NearMiss:
 class Report(Tabular):
     """Disjoint matches, verified, and what is left.
 
-    Its table has a row for each transaction, match by match, and then the unmatched ones: its
-    `side` and `position`, its own fields, and the number and the verdict of its `match`.
+    Its table has a row for each transaction, match by match, then the cancelled and the unmatched
+    ones: its `side` and `position`, its own fields, and its `match` with the verdict.
 
     Attributes:
         status: `maximal` if the unmatched transactions hold no short match, `optimal` if no
             matches score higher, and `limit` if something was `not_covered`.
         matches: the confident ones first.
+        cancelled: transactions of one side that cancel each other, such as a cheque and its void.
+        days: the window that was given or learnt, if any.
         warnings: what to check. Each was also raised as an `InputWarning`.
         statement_a, statement_b: the transactions, and how they were read.
     """
@@ -68,6 +70,8 @@ class Report(Tabular):
     score: int
     seconds: float
     matches: list[JudgedMatch]
+    cancelled: list[JudgedMatch]
+    days: int | None
     unmatched_a: list[int]
     unmatched_b: list[int]
     near_misses: list[NearMiss]
@@ -82,7 +86,7 @@ class Report(Tabular):
     def _rows(self) -> Iterator[dict[str, Any]]:
         statements = {"a": self.statement_a, "b": self.statement_b}
         return rows_by_match(
-            self.matches,
+            self.matches + self.cancelled,
             (self.unmatched_a, self.unmatched_b),
             lambda side, position: vars(statements[side][position]),
         )

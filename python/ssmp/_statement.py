@@ -147,9 +147,12 @@ def read_bytes(
     settings |= {"keys": settings["key"], "needs_dates": needs_dates}
     try:
         answer = _native.read_statement(content, name, settings, [])
+        is_open = answer["has_other_amounts"]
     except ReadError as error:
         if error.kind != "unclear" or other is None:
             raise
+        is_open = True
+    if is_open and other is not None:
         answer = _native.read_statement(content, name, settings, list(map(fields, other())))
     return Statement(
         list(map(transaction_of, answer["transactions"])),

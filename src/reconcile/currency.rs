@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Lists;
+use super::transaction::Lists;
 
 /// A transaction without a currency may match one in any.
 pub const UNKNOWN: u16 = 0;

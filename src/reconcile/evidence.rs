@@ -23,12 +23,70 @@ pub(crate) enum Shape {
     Netted,
     /// Any that nothing else explains.
     Leftover,
+    /// Two of one list with opposite amounts.
+    Cancelling,
+    /// Two that would be a pair but for one thing. It competes with matches, but is never one.
+    Near(Obstacle),
+}
+
+/// What keeps two transactions apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Obstacle {
+    Days,
+    Sign,
+    Currency,
+    Rounding,
+    Digits,
+    /// In thousandths of the larger amount.
+    Discount(u8),
+    Fee,
+    Part,
+    /// The later one is far larger.
+    Excess,
+}
+
+impl Obstacle {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Days => "days",
+            Self::Sign => "sign",
+            Self::Currency => "currency",
+            Self::Rounding => "rounding",
+            Self::Digits => "digits",
+            Self::Discount(_) => "discount",
+            Self::Fee => "fee",
+            Self::Part => "part_payment",
+            Self::Excess => "overpayment",
+        }
+    }
+}
+
+/// What speaks against a match, although nearly all others agree in it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Objection {
+    /// These texts of two columns that correspond.
+    Differ([Box<str>; 2]),
+    /// This text, where other matches have another one.
+    Unusual(Box<str>),
+    NamesAnother,
+    Lag,
+}
+
+impl fmt::Display for Objection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Differ([a, b]) => write!(f, "{} differs from {}", quoted(a), quoted(b)),
+            Self::Unusual(text) => write!(f, "hardly any other match has {}", quoted(text)),
+            Self::NamesAnother => write!(f, "a number in its text names another row"),
+            Self::Lag => write!(f, "hardly any other match has such dates"),
+        }
+    }
 }
 
 impl Shape {
     pub(crate) fn name(self) -> &'static str {
         match self {
-            Self::Pair => "pair",
+            Self::Pair | Self::Cancelling | Self::Near(_) => "pair",
             Self::Whole => "whole_group",
             Self::Days => "whole_days",
             Self::Run => "run",
@@ -56,8 +114,9 @@ pub struct Evidence {
     pub(crate) lag: Option<i32>,
     /// Rare words and numbers that both sides have.
     pub(crate) shared: Box<[Box<str>]>,
-    /// Whether the texts name another row, or share nothing although sure pairs always do.
-    pub(crate) texts_differ: bool,
+    pub(crate) objection: Option<Objection>,
+    /// Whether all its transactions are of one list.
+    pub(crate) is_within_a_list: bool,
 }
 
 impl Evidence {
@@ -70,7 +129,7 @@ impl Evidence {
             None => String::new(),
         };
         match self.shape {
-            Shape::Pair => write!(f, "one to one"),
+            Shape::Pair | Shape::Cancelling | Shape::Near(_) => write!(f, "one to one"),
             Shape::Whole => write!(f, "the sum of all {parts} open rows{of}"),
             Shape::Days => write!(f, "the sum of the {parts} open rows{of} over whole days"),
             Shape::Run => write!(f, "the sum of {parts} consecutive open rows{of}"),
@@ -84,11 +143,13 @@ impl Evidence {
 impl fmt::Display for Evidence {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write_shape(f)?;
-        if let Some(lag) = self.lag {
-            write!(f, "; {}", lag_phrase(lag))?;
+        match self.lag {
+            Some(lag) if self.is_within_a_list && lag != 0 => write!(f, "; {} apart", days(lag))?,
+            Some(lag) => write!(f, "; {}", lag_phrase(lag))?,
+            None => {}
         }
-        if self.texts_differ {
-            write!(f, "; the texts speak against it")?;
+        if let Some(objection) = &self.objection {
+            write!(f, "; but {objection}")?;
         } else if !self.shared.is_empty() {
             let shared: Vec<String> = self.shared.iter().map(|text| quoted(text)).collect();
             write!(f, "; both say {}", shared.join(" and "))?;
@@ -97,12 +158,15 @@ impl fmt::Display for Evidence {
     }
 }
 
+fn days(lag: i32) -> String {
+    counted(lag.unsigned_abs() as usize, "day", "days")
+}
+
 /// `lag` is the days from `b` to `a`.
 pub(super) fn lag_phrase(lag: i32) -> String {
-    let days = counted(lag.unsigned_abs() as usize, "day", "days");
     match lag {
         0 => "on the same day".into(),
-        1.. => format!("a is {days} after b"),
-        _ => format!("a is {days} before b"),
+        1.. => format!("a is {} after b", days(lag)),
+        _ => format!("a is {} before b", days(lag)),
     }
 }

@@ -86,29 +86,3 @@ impl Amounts {
         None
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::model::amount::Amount;
-
-    #[test]
-    fn only_clear_evidence_is_a_mismatch() {
-        for (a, b, expected) in [
-            (&[5, -6, 7, 8][..], &[-5, 6, -7, 9][..], Some(Mismatch::Mirrored)),
-            (&[5, 6], &[-11], Some(Mismatch::Mirrored)),
-            (&[5, 6, 7, 8, 9], &[5, 6, -7, -8, -9], Some(Mismatch::Unsigned(Side::A))),
-            (&[5, -6, 7], &[500, -600, 700], Some(Mismatch::Scaled(Side::B, 100))),
-            (&[-5000, 6000, -7000], &[5, -6, 7], Some(Mismatch::Scaled(Side::A, 1000))),
-            // Refunds, and a payment of several invoices.
-            (&[5, -5, 6, -6, 7, -7], &[5, 6, 7], None),
-            (&[11, -5], &[5, 6], None),
-            (&[1, 2, 3, 100], &[1, 2, 300, 100], None),
-        ] {
-            let [a, b] =
-                [a, b].map(|list| Vec::from_iter(list.iter().map(|&own| Amount::from(own))));
-            let instance = Instance::new(&a, &b, Amount::ZERO).unwrap();
-            assert_eq!(Amounts::new(&instance).mismatch(), expected, "{a:?} {b:?}");
-        }
-    }
-}

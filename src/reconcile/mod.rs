@@ -1,7 +1,8 @@
 //! Which transactions of one list explain which of another, and how far to trust each match.
 //!
 //! [`reconcile`] takes two lists of [`Transaction`]s, such as a bank's and a ledger's, and
-//! [`Rules`]. It returns a [`Report`]. It knows nothing of files.
+//! [`Rules`]. It returns a [`Report`]. [`clear`] does the same within one list. Neither knows of
+//! files.
 //!
 //! ```
 //! use ssmp::reconcile::{Date, Rules, Transaction, Trust, reconcile};
@@ -23,32 +24,27 @@
 //! # Ok::<(), ssmp::reconcile::ReconcileError>(())
 //! ```
 
+mod checks;
 pub(crate) mod currency;
 mod date;
+mod engine;
 mod error;
-mod evidence;
-mod likeliest;
-mod matching;
+pub(crate) mod evidence;
 mod mismatch;
 mod near_miss;
 mod report;
 pub(crate) mod rules;
 mod transaction;
-mod trust;
 mod verify;
-
-#[cfg(test)]
-mod tests;
 
 pub use date::Date;
 pub use error::ReconcileError;
 pub use evidence::Evidence;
 pub use mismatch::Mismatch;
 pub use near_miss::NearMiss;
-pub use report::{Gap, JudgedMatch, Report, Warning};
+pub use report::{Gap, JudgedMatch, Report, Trust, Warning};
 pub use rules::{Objective, Rules, Tolerance};
 pub use transaction::Transaction;
-pub use trust::Trust;
 
 use std::time::Instant;
 
@@ -56,24 +52,10 @@ use crate::model::amount::Amount;
 use crate::model::instance::Instance;
 use crate::model::side::Side;
 use crate::model::solution::{Match, Status};
-use crate::solver::context::{Context, Phase};
+use crate::solver::context::Context;
 use crate::solver::options::Options;
 use currency::Currencies;
-use likeliest::texts::Texts;
-use matching::timeline::{Slack, Timeline};
-use rules::DEFAULT_MAX_SIZE;
-
-/// The transactions of each side.
-type Lists<'a> = [&'a [Transaction]; 2];
-
-/// What the search for an objective hands back, before verification.
-struct Outcome {
-    matches: Vec<JudgedMatch>,
-    near_misses: Vec<NearMiss>,
-    status: Status,
-    upper_bound: Option<u64>,
-    gaps: Vec<Gap>,
-}
+use transaction::{Lists, oldest_first};
 
 /// Matches the transactions `a` with those of `b`. Every report has been verified.
 ///
@@ -112,35 +94,63 @@ pub fn reconcile(
     if has_several_currencies {
         warnings.push(Warning::MixedCurrencies { names: currencies.names.clone() });
     }
-    let slack = Slack { absolute: instance.epsilon, millionths: rules.tolerance.millionths()? };
-    let timeline = || Timeline::new(lists, &instance, &currencies, rules.days, slack);
-    let Outcome { mut matches, near_misses, status, upper_bound, gaps } = match rules.objective {
-        Objective::Likeliest => {
-            let timeline = timeline().oldest_first(lists);
-            likeliest_explanation(lists, &timeline, &instance, rules, &context)
-        }
-        Objective::Simplest => simplest_explanation(&timeline(), &instance, rules, &context),
+    let mut report = Report::empty(instance, warnings);
+    match rules.objective {
         Objective::HighestScore if has_several_currencies => {
             return Err(ReconcileError::ScoreWithCurrencies);
         }
-        Objective::HighestScore => highest_score(&instance, rules, &options)?,
-    };
-    matches.sort_by_cached_key(|found| (found.trust, found.transactions.a[0]));
-    let elapsed = started.elapsed();
+        Objective::HighestScore => add_highest_score(&mut report, rules, &options)?,
+        _ => engine::explain(lists, &currencies, rules, &context, &mut report),
+    }
+    report.sort();
+    report.elapsed = started.elapsed();
+    verify::verify(lists, &currencies, rules, &report)?;
+    report.effort = context.effort(report.elapsed);
+    Ok(report)
+}
 
-    verify::verify(lists, &instance, &currencies, rules, &matches)?;
-    let effort = context.effort(elapsed);
-    Ok(Report {
-        matches,
-        near_misses,
-        status,
-        upper_bound,
-        not_covered: gaps,
-        warnings,
-        elapsed,
-        instance,
-        effort,
-    })
+/// Finds what nets to zero within one `list`, such as a suspense account.
+///
+/// It reconciles the positive transactions with the negative ones. In the report they are all of
+/// side `a`, so each match has an empty `b`, and what stays open is `unmatched(Side::A)`. The
+/// rules' `negate` and `as_written` play no part.
+///
+/// # Errors
+/// As for [`reconcile`].
+pub fn clear(
+    list: &[Transaction],
+    rules: &Rules,
+    options: &Options,
+) -> Result<Report, ReconcileError> {
+    let rules = Rules { negate: Some(Side::B), as_written: true, ..rules.clone() };
+    rules.check_transactions([list, &[]])?;
+    let instance = amounts_as_compared([list, &[]], &rules)?;
+    let mut places = [Vec::new(), Vec::new()];
+    let mut lists = [Vec::new(), Vec::new()];
+    for (at, date) in oldest_first(list).into_iter().filter(|&(at, _)| instance.a[at] != 0) {
+        let side = if instance.a[at] > 0 { Side::A } else { Side::B };
+        places[side].push(at);
+        lists[side].push(list[at].clone().with_date(date));
+    }
+    let mut report = reconcile(&lists[Side::A], &lists[Side::B], &rules, options)?;
+
+    let join = |found: &mut Match| {
+        let of_side = |side: Side| found.side(side).iter().map(|&at| places[side][at]).collect();
+        let all: [Vec<usize>; 2] = Side::BOTH.map(of_side);
+        *found = Match::new(all.concat(), Vec::new());
+        found.a.sort_unstable();
+    };
+    for JudgedMatch { transactions, rivals, evidence, .. } in &mut report.matches {
+        rivals.iter_mut().chain([transactions]).for_each(join);
+        evidence.iter_mut().for_each(|evidence| evidence.is_within_a_list = true);
+    }
+    for hint in &mut report.near_misses {
+        hint.a = places[Side::A][hint.a];
+        hint.b = places[Side::B][hint.b];
+    }
+    report.instance = instance;
+    report.sort();
+    Ok(report)
 }
 
 /// What applies of the `given` options.
@@ -177,52 +187,17 @@ fn amounts_as_compared(lists: Lists, rules: &Rules) -> Result<Instance, Reconcil
     Ok(instance)
 }
 
-fn likeliest_explanation(
-    lists: Lists,
-    timeline: &Timeline,
-    instance: &Instance,
-    rules: &Rules,
-    context: &Context,
-) -> Outcome {
-    let mut texts = context.timed(Phase::Tables, || Texts::new(timeline, lists, context));
-    let (matches, gaps) =
-        likeliest::explain(timeline, &mut texts, instance, rules.max_size, context);
-    let near_misses = near_miss::find(timeline, &texts, instance, &matches, context);
-    Outcome { matches, near_misses, status: status_with(&gaps), upper_bound: None, gaps }
-}
-
-fn simplest_explanation(
-    timeline: &Timeline,
-    instance: &Instance,
-    rules: &Rules,
-    context: &Context,
-) -> Outcome {
-    let max_size = rules.max_size.unwrap_or(DEFAULT_MAX_SIZE);
-    let matching = matching::find(timeline, max_size, matching::Budget::THOROUGH, context);
-    Outcome {
-        matches: trust::judge(matching.found, timeline, instance),
-        near_misses: Vec::new(),
-        status: status_with(&matching.gaps),
-        upper_bound: None,
-        gaps: matching.gaps,
-    }
-}
-
-fn status_with(gaps: &[Gap]) -> Status {
-    if gaps.is_empty() { Status::Maximal } else { Status::Limit }
-}
-
-fn highest_score(
-    instance: &Instance,
+fn add_highest_score(
+    report: &mut Report,
     rules: &Rules,
     options: &Options,
-) -> Result<Outcome, ReconcileError> {
+) -> Result<(), ReconcileError> {
     if let Tolerance::Percent(_) = rules.tolerance {
         return Err(ReconcileError::ScoreWithPercent);
     }
-    let solution = crate::solver::solve(instance, options)?;
+    let solution = crate::solver::solve(&report.instance, options)?;
     let unjudged = |transactions: Match| JudgedMatch {
-        difference: transactions.difference(instance),
+        difference: transactions.difference(&report.instance),
         transactions,
         trust: Trust::Unjudged,
         ambiguous: false,
@@ -230,11 +205,9 @@ fn highest_score(
         evidence: None,
         rivals: Vec::new(),
     };
-    Ok(Outcome {
-        matches: solution.matches.into_iter().map(unjudged).collect(),
-        near_misses: Vec::new(),
-        status: solution.status,
-        upper_bound: solution.upper_bound,
-        gaps: if solution.status == Status::Limit { vec![Gap::NoProof] } else { Vec::new() },
-    })
+    report.matches = solution.matches.into_iter().map(unjudged).collect();
+    report.status = solution.status;
+    report.upper_bound = solution.upper_bound;
+    report.not_covered.extend((solution.status == Status::Limit).then_some(Gap::NoProof));
+    Ok(())
 }

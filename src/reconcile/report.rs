@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use super::evidence::Evidence;
 use super::near_miss::NearMiss;
-use super::trust::Trust;
 use crate::model::amount::Amount;
 use crate::model::error::quoted;
 use crate::model::instance::Instance;
@@ -21,6 +20,12 @@ const MOST_NAMED: usize = 12;
 pub struct Report {
     /// Ordered by their trust, and then by their first transaction of `a`.
     pub matches: Vec<JudgedMatch>,
+    /// Transactions that cancel each other within one list, such as a cheque and its void. Each of
+    /// these has one empty side.
+    pub cancelled: Vec<JudgedMatch>,
+    /// The window within which matches of over two transactions were sought: that of the rules, or
+    /// one that was learnt from the lists. `None` if there was none.
+    pub days: Option<u32>,
     /// Hints for what is left, where the objective gives any.
     pub near_misses: Vec<NearMiss>,
     /// What was proved. [`Status::Limit`] if something was not covered.
@@ -39,15 +44,40 @@ pub struct Report {
 }
 
 impl Report {
+    pub(super) fn empty(instance: Instance, warnings: Vec<Warning>) -> Self {
+        Self {
+            matches: Vec::new(),
+            cancelled: Vec::new(),
+            days: None,
+            near_misses: Vec::new(),
+            status: Status::Limit,
+            upper_bound: None,
+            not_covered: Vec::new(),
+            warnings,
+            elapsed: Duration::ZERO,
+            instance,
+            effort: Effort::default(),
+        }
+    }
+
+    pub(super) fn sort(&mut self) {
+        self.matches.sort_by_cached_key(|found| (found.trust, found.transactions.a[0]));
+        let place =
+            |found: &Match| (found.a.is_empty(), found.a.iter().chain(&found.b).min().copied());
+        self.cancelled.sort_by_key(|found| place(&found.transactions));
+        self.near_misses.sort_by_key(|hint| hint.a);
+    }
+
     /// Matched transactions plus matches.
     pub fn score(&self) -> u64 {
         self.matches.iter().map(|found| found.transactions.score()).sum()
     }
 
-    /// The indices of one side's transactions that are in no match, ascending.
+    /// The indices of one side's transactions that are neither matched nor cancelled, ascending.
     pub fn unmatched(&self, side: Side) -> Vec<usize> {
         let mut is_free = vec![true; self.instance.units(side).len()];
-        for &index in self.matches.iter().flat_map(|found| found.transactions.side(side)) {
+        let explained = self.matches.iter().chain(&self.cancelled);
+        for &index in explained.flat_map(|found| found.transactions.side(side)) {
             // The caller may have put other matches here.
             if let Some(is_free) = is_free.get_mut(index) {
                 *is_free = false;
@@ -55,6 +85,20 @@ impl Report {
         }
         (0..is_free.len()).filter(|&index| is_free[index]).collect()
     }
+}
+
+/// How far a match can be trusted. Among judged matches, the surer ones sort first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Trust {
+    /// It has no likely alternative, chance is no good explanation, and nothing speaks against it.
+    Confident,
+    /// One of its transactions is also in another match that would do about as well.
+    Ambiguous,
+    /// Chance could well explain it, or something that other matches agree in differs.
+    Coincidence,
+    /// The objective does not judge its matches.
+    Unjudged,
 }
 
 /// A match, and how far it can be trusted.
@@ -71,7 +115,7 @@ pub struct JudgedMatch {
     pub ambiguous: bool,
     /// How many matches like it chance alone would give. `None` if that was not estimated.
     pub chance: Option<f64>,
-    /// Why it was chosen, where the objective weighs evidence.
+    /// Why it was chosen, where the objective judges its matches.
     pub evidence: Option<Evidence>,
     /// The likeliest other matches of its transactions, if it is not confident and has evidence.
     pub rivals: Vec<Match>,
@@ -104,10 +148,6 @@ pub enum Gap {
         /// The size of the shortest matches that may be missing.
         size: usize,
     },
-
-    /// The time limit or cancellation came before every match had its chance estimated.
-    #[error("no time was left to judge the longer matches, which all count as likely coincidences")]
-    NotJudged,
 
     /// The time limit or cancellation came before the score was proven to be the highest.
     #[error("the time limit or cancellation came before a proof; a higher score may exist")]

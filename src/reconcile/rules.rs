@@ -4,14 +4,12 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 use std::time::Duration;
 
-use super::Lists;
-use super::error::ReconcileError;
 use crate::model::amount::Amount;
 use crate::model::error::{Error, quoted};
 use crate::model::side::Side;
 use crate::solver::options::Solver;
 
-/// What [`Rules::max_size`] may be. The matcher keeps a bit for each size in one word.
+/// What [`Rules::max_size`] may be.
 pub(crate) const SIZES: RangeInclusive<usize> = 2..=32;
 /// One payment of five invoices.
 pub(super) const DEFAULT_MAX_SIZE: usize = 6;
@@ -37,7 +35,7 @@ pub struct Rules {
     pub max_size: Option<usize>,
     /// The most days between the first and the last transaction of a match. With it, each list
     /// needs dates. A transaction without one counts as dated like the one before it, or else like
-    /// the first that has one.
+    /// the first that has one. `None` has the default objective [learn](super::Report::days) one.
     pub days: Option<u32>,
     /// The side whose signs are flipped before amounts are compared.
     pub negate: Option<Side>,
@@ -88,13 +86,10 @@ impl Default for Tolerance {
 }
 
 impl Tolerance {
-    /// The share of the larger sum that it allows; 0 if it is absolute.
-    pub(super) fn millionths(self) -> Result<i128, ReconcileError> {
-        let Self::Percent(percent) = self else { return Ok(0) };
-        percent
-            .units_at(PERCENT_DECIMALS)
-            .filter(|millionths| (0..=MILLION / 2).contains(millionths))
-            .ok_or(ReconcileError::PercentOutOfRange(percent))
+    /// The share of the larger sum that it allows; 0 if it is absolute. `None` if out of range.
+    pub(super) fn millionths(self) -> Option<i128> {
+        let Self::Percent(percent) = self else { return Some(0) };
+        percent.units_at(PERCENT_DECIMALS).filter(|share| (0..=MILLION / 2).contains(share))
     }
 }
 
@@ -111,58 +106,8 @@ impl FromStr for Tolerance {
         };
         let tolerance = Self::Percent(percent.parse()?);
         match tolerance.millionths() {
-            Ok(_) => Ok(tolerance),
-            Err(_) => Err(Error::Input(format!("{} {PERCENT_RANGE}", quoted(&text)))),
+            Some(_) => Ok(tolerance),
+            None => Err(Error::Input(format!("{} {PERCENT_RANGE}", quoted(&text)))),
         }
-    }
-}
-
-impl Rules {
-    /// Refuses values out of range, and rules that the objective would ignore.
-    pub(crate) fn check(&self) -> Result<(), ReconcileError> {
-        if let Some(size) = self.max_size.filter(|size| !SIZES.contains(size)) {
-            return Err(ReconcileError::MaxSizeOutOfRange(size));
-        }
-        self.tolerance.millionths()?;
-        let restricts_matches = self.days.is_some() || self.max_size.is_some();
-        if self.objective == Objective::HighestScore && restricts_matches {
-            return Err(ReconcileError::ScoreWithRestriction);
-        }
-        Ok(())
-    }
-
-    /// Refuses keys that cannot be compared, given how many the transactions of each side have.
-    pub(crate) fn check_keys(&self, counts: [usize; 2]) -> Result<(), ReconcileError> {
-        if counts[Side::A] != counts[Side::B] {
-            return Err(ReconcileError::UnequalKeys {
-                side: Side::B,
-                index: 0,
-                keys: counts[Side::B],
-                expected: counts[Side::A],
-            });
-        }
-        if self.objective == Objective::HighestScore && counts[Side::A] > 0 {
-            return Err(ReconcileError::ScoreWithRestriction);
-        }
-        Ok(())
-    }
-
-    /// Refuses transactions that lack a key or a date by which they would be compared.
-    pub(super) fn check_transactions(&self, lists: Lists) -> Result<(), ReconcileError> {
-        let Some(first) = lists.into_iter().flatten().next() else { return Ok(()) };
-        let expected = first.keys().len();
-        for side in Side::BOTH {
-            for (index, transaction) in lists[side].iter().enumerate() {
-                let keys = transaction.keys().len();
-                if keys != expected {
-                    return Err(ReconcileError::UnequalKeys { side, index, keys, expected });
-                }
-            }
-            let has_dates = lists[side].iter().any(|transaction| transaction.date().is_some());
-            if self.days.is_some() && !has_dates && !lists[side].is_empty() {
-                return Err(ReconcileError::NoDates { side });
-            }
-        }
-        self.check_keys([expected; 2])
     }
 }

@@ -3,6 +3,9 @@
 use super::date::Date;
 use crate::model::amount::Amount;
 
+/// The transactions of each side.
+pub(crate) type Lists<'a> = [&'a [Transaction]; 2];
+
 /// One movement of money. Only its amount is required.
 ///
 /// ```
@@ -99,6 +102,11 @@ impl Transaction {
         self.amount = amount;
     }
 
+    /// What transactions are ordered by, where their places must not matter.
+    pub(super) fn content(&self) -> impl Ord {
+        (self.date, self.amount.units().unsigned_abs(), self.amount.units(), self.text(), self.id())
+    }
+
     /// The amount, with its sign.
     pub fn amount(&self) -> Amount {
         self.amount
@@ -140,4 +148,18 @@ impl Transaction {
     pub fn row(&self) -> Option<u32> {
         self.row
     }
+}
+
+/// The indices of a `list` from its older end, each with its date, or else that of its neighbour.
+pub(super) fn oldest_first(list: &[Transaction]) -> Vec<(usize, Option<Date>)> {
+    let dates = list.iter().filter_map(Transaction::date);
+    let contents = list.iter().map(Transaction::content);
+    let order = dates.clone().cmp(dates.rev()).then_with(|| contents.clone().cmp(contents.rev()));
+    let indices = (0..list.len()).map(|at| if order.is_gt() { list.len() - 1 - at } else { at });
+    let mut date = indices.clone().find_map(|at| list[at].date);
+    let dated = |at: usize| {
+        date = list[at].date.or(date);
+        (at, date)
+    };
+    indices.map(dated).collect()
 }

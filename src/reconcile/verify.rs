@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use super::currency::{Currencies, UNKNOWN};
-use super::report::JudgedMatch;
+use super::report::Report;
 use super::rules::{Rules, Tolerance};
-use super::{Lists, Transaction};
+use super::transaction::{Lists, Transaction};
 use crate::model::amount::Amount;
 use crate::model::error::Error;
 use crate::model::instance::Instance;
@@ -15,11 +15,11 @@ use crate::model::verify::verify_each;
 
 pub fn verify(
     lists: Lists,
-    instance: &Instance,
     currencies: &Currencies,
     rules: &Rules,
-    matches: &[JudgedMatch],
+    report: &Report,
 ) -> Result<(), Error> {
+    let Report { instance, matches, cancelled, .. } = report;
     // An instance knows only an absolute tolerance, so a percentage is left to the checks below.
     let for_indices_and_sums = match rules.tolerance {
         Tolerance::Absolute(_) => Cow::Borrowed(instance),
@@ -27,10 +27,19 @@ pub fn verify(
     };
     verify_each(&for_indices_and_sums, matches.iter().map(|found| &found.transactions))?;
 
-    for (number, JudgedMatch { transactions: found, .. }) in matches.iter().enumerate() {
+    let mut is_used = lists.map(|list| vec![false; list.len()]);
+    for (number, found) in matches.iter().chain(cancelled).map(|own| &own.transactions).enumerate()
+    {
+        let is_new = Side::BOTH.into_iter().all(|side| {
+            found
+                .side(side)
+                .iter()
+                .all(|&index| !std::mem::replace(&mut is_used[side][index], true))
+        });
         let of_side = |side: Side| found.side(side).iter().map(move |&index| &lists[side][index]);
         let members = of_side(Side::A).chain(of_side(Side::B));
         let is_close = match rules.tolerance {
+            _ if number >= matches.len() => found.difference(instance).units() == 0,
             Tolerance::Absolute(_) => true,
             Tolerance::Percent(percent) => is_within_percent(found, instance, percent),
         };
@@ -38,7 +47,7 @@ pub fn verify(
         let numbers = members.clone().map(|member| currencies.number_of(member.currency()));
         let known = numbers.filter(|&number| number != UNKNOWN);
         let is_one_currency = known.clone().min() == known.max();
-        if !(is_close && is_timely && is_one_currency && share_keys(members)) {
+        if !(is_new && is_close && is_timely && is_one_currency && share_keys(members)) {
             let rules = "the tolerance, the window of days, the currency or the key";
             return Err(Error::Verification(format!("match {number} breaks {rules}")));
         }

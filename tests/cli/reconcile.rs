@@ -180,7 +180,7 @@ fn the_page_puts_doubts_first_and_keeps_the_files_text_as_text() {
     let folder = books_to_review("</td><script>alert(1)</script>&amp;");
     let page = folder.run("reconcile a.csv b.csv --days 3 --format html");
     let headings =
-        ["Totals", "Ambiguous matches", "Or instead", "Left in a.csv", "Confident matches"];
+        ["Control totals", "Ambiguous matches", "Or instead", "Left in a.csv", "Confident matches"];
     assert!(headings.map(|heading| page.find(heading).unwrap()).is_sorted());
     assert!(page.contains("&lt;/td&gt;&lt;script&gt;alert(1)&lt;/script&gt;&amp;amp;"));
     assert_eq!(page.matches("<script").count(), 1);
@@ -223,4 +223,26 @@ fn totals_keep_currencies_apart() {
         let page = folder.run(&format!("reconcile a.csv b.csv --format {format}"));
         assert!(page.contains("all JPY") && !page.contains("706.50"), "{page}");
     }
+}
+
+#[test]
+fn one_file_is_cleared_and_two_list_what_cancels_apart() {
+    let folder = Folder::new();
+    folder.write("a.csv", "Text,Amount\nRent,812.47\nFee,19.31\nRent void,-812.47\nTax,-19.13\n");
+    let cleared = folder.json("reconcile a.csv --format json");
+    assert_eq!(groups(&cleared), json!([[[0, 2], []]]));
+    assert_eq!(cleared["unmatched"]["a_rows"], json!([3, 5]));
+    let hint = &cleared["near_misses"][0];
+    assert_eq!(json!([hint["a_row"], hint["b_row"], hint["obstacle"]]), json!([3, 5, "digits"]));
+    for format in ["text", "csv", "html"] {
+        assert!(folder.run(&format!("reconcile a.csv --format {format}")).contains("are swapped"));
+    }
+
+    folder.write("b.csv", "Amount\n19.31\n");
+    let both = folder.json("reconcile a.csv b.csv --format json");
+    assert_eq!(
+        [&both["cancelled"][0]["a"], &both["unmatched"]["a"]],
+        [&json!([0, 2]), &json!([3])]
+    );
+    assert_eq!(both["totals"]["cancelled"]["a"]["rows"], 2);
 }

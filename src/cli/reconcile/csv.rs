@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::output::{Output, UNMATCHED, class_name, members};
+use super::output::{Output, UNMATCHED, members};
 use crate::Side;
 use crate::cli::console::as_io_error;
 use crate::cli::reading::{date_text, row_number};
@@ -36,21 +36,27 @@ struct MatchCells {
 pub fn write(output: &Output, out: &mut dyn Write) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(out);
     writer.write_record(HEADER)?;
-    for (found, number) in output.report.matches.iter().zip(1usize..) {
-        let cells = MatchCells {
-            number: number.to_string(),
-            trust: class_name(found.trust),
-            difference: found.difference.to_string(),
-            chance: found.chance.map(significant).unwrap_or_default(),
-            why: found.evidence.as_ref().map(ToString::to_string).unwrap_or_default(),
-        };
-        for (side, index) in members(&found.transactions) {
-            write_line(output, &cells, side, index, &mut writer)?;
+    for class in output.classes() {
+        for (found, number) in class.matches.iter().zip(class.first_number..) {
+            let cells = MatchCells {
+                number: number.to_string(),
+                trust: class.name,
+                difference: found.difference.to_string(),
+                chance: found.chance.map(significant).unwrap_or_default(),
+                why: found.evidence.as_ref().map(ToString::to_string).unwrap_or_default(),
+            };
+            for (side, index) in members(&found.transactions) {
+                write_line(output, &cells, side, index, &mut writer)?;
+            }
         }
     }
-    let cells = MatchCells { trust: UNMATCHED, ..MatchCells::default() };
     for side in Side::BOTH {
         for index in output.report.unmatched(side) {
+            let why = output.hint((side, index)).map_or(String::new(), |((other, at), hint)| {
+                let row = row_number(&output.transactions(other)[at]);
+                format!("nearly matches {other} row {row}: {hint}")
+            });
+            let cells = MatchCells { trust: UNMATCHED, why, ..MatchCells::default() };
             write_line(output, &cells, side, index, &mut writer)?;
         }
     }

@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use super::output::{Line, Output, heading, members, remarks};
+use super::output::{Class, Output, Place, members, remarks};
 use super::text::account_of_reading;
 use crate::cli::reading::{date_text, row_number};
 use crate::model::text::markup;
-use crate::reconcile::{JudgedMatch, Trust};
+use crate::reconcile::Trust;
 use crate::{Match, Side};
 
 const STYLE: &str = include_str!("page.css");
@@ -16,14 +16,14 @@ const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 
 const COLUMNS: [&str; 6] = ["File", "Row", "Date", "Amount", "Id", "Text"];
 
 pub fn write(output: &Output, out: &mut dyn Write) -> io::Result<()> {
-    let [a, b] = output.names.each_ref().map(|name| markup(name));
+    let files = markup(&output.names.join(" and "));
     writeln!(
         out,
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
-         <title>Reconciliation of {a} and {b}</title>\n<style>\n{STYLE}</style>\n\
-         <h1>Reconciliation of {a} and {b}</h1>"
+         <title>Reconciliation of {files}</title>\n<style>\n{STYLE}</style>\n\
+         <h1>Reconciliation of {files}</h1>"
     )?;
     write_totals(output, out)?;
     writeln!(
@@ -31,39 +31,27 @@ pub fn write(output: &Output, out: &mut dyn Write) -> io::Result<()> {
         "<p id=\"search\" hidden><label>Filter <input type=\"search\" id=\"filter\" \
          placeholder=\"a name, an amount, a date\"></label> <output id=\"shown\"></output></p>"
     )?;
-    // Numbers are those of the text and the CSV, where confident matches come first.
-    let confident = output.report.matches.partition_point(|found| found.trust == Trust::Confident);
-    let mut number = confident;
-    for class in output.classes().filter(|class| class[0].trust != Trust::Confident) {
-        write_class(output, class, number, out)?;
-        number += class.len();
-    }
+    let (sure, doubtful): (Vec<_>, Vec<_>) = output.classes().into_iter().partition(is_sure);
+    doubtful.iter().try_for_each(|class| write_class(output, class, out))?;
     write_unmatched(output, out)?;
-    if confident > 0 {
-        write_class(output, &output.report.matches[..confident], 0, out)?;
-    }
+    sure.iter().try_for_each(|class| write_class(output, class, out))?;
     writeln!(out, "<script>\n{SCRIPT}</script>\n</html>")
 }
 
 fn write_totals(output: &Output, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(
-        out,
-        "<table id=\"totals\"><thead><tr><th>Totals<th>a rows<th>a total<th>b rows<th>b total\
-         <th>a - b</thead>"
-    )?;
-    for Line { name, tallies: [a, b], difference } in output.control_totals() {
-        let name = markup(&name);
-        writeln!(
-            out,
-            "<tr><th>{name}<td>{}<td>{}<td>{}<td>{}<td>{difference}",
-            a.rows, a.total, b.rows, b.total
-        )?;
+    let lines = output.control_totals();
+    writeln!(out, "<table id=\"totals\"><thead><tr><th>{}</thead>", lines[0].join("<th>"))?;
+    for cells in &lines[1..] {
+        writeln!(out, "<tr><th>{}<td>{}", markup(&cells[0]), cells[1..].join("<td>"))?;
     }
     writeln!(out, "</table>")?;
     for warning in output.warnings() {
         writeln!(out, "<p class=\"warning\">Warning: {}</p>", markup(&warning))?;
     }
-    for side in Side::BOTH {
+    if let Some(window) = output.learnt_window() {
+        writeln!(out, "<p>{window}</p>")?;
+    }
+    for side in output.sides() {
         let lines: Vec<String> = account_of_reading(output, side).lines().map(markup).collect();
         writeln!(out, "<pre>{}</pre>", lines.join("\n"))?;
     }
@@ -76,16 +64,13 @@ fn open_section(title: &str, count: usize, is_open: bool, out: &mut dyn Write) -
     writeln!(out, "<thead><tr><th>{}</thead>", COLUMNS.join("<th>"))
 }
 
-/// `before` matches have lower numbers.
-fn write_class(
-    output: &Output,
-    class: &[JudgedMatch],
-    before: usize,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let trust = class[0].trust;
-    open_section(heading(trust), class.len(), trust != Trust::Confident, out)?;
-    for (found, number) in class.iter().zip(before + 1..) {
+fn is_sure(class: &Class) -> bool {
+    class.matches.iter().all(|found| found.trust == Trust::Confident)
+}
+
+fn write_class(output: &Output, class: &Class, out: &mut dyn Write) -> io::Result<()> {
+    open_section(class.heading, class.matches.len(), !is_sure(class), out)?;
+    for (found, number) in class.matches.iter().zip(class.first_number..) {
         writeln!(out, "<tbody>")?;
         write_note("why", &format!("Match {number}. {}", remarks(found).join("; ")), out)?;
         write_rows(output, &found.transactions, "", out)?;
@@ -93,6 +78,7 @@ fn write_class(
             write_note("rival", "Or instead:", out)?;
             write_rows(output, rival, "rival", out)?;
         }
+        members(&found.transactions).try_for_each(|place| write_hint(output, place, out))?;
     }
     writeln!(out, "</table></details>")
 }
@@ -103,20 +89,22 @@ fn write_unmatched(output: &Output, out: &mut dyn Write) -> io::Result<()> {
         if unmatched.is_empty() {
             continue;
         }
-        let hints = output.hints(side);
-        let title = format!("Left in {}", markup(&output.names[side]));
+        let title = format!("Left in {}", markup(output.name(side)));
         open_section(&title, unmatched.len(), true, out)?;
         for index in unmatched {
             writeln!(out, "<tbody>")?;
             write_row(output, side, index, "", out)?;
-            if let Some(hint) = hints.get(&index) {
-                write_note("rival", &format!("Nearly matches ({hint}):"), out)?;
-                write_row(output, side.other(), [hint.a, hint.b][side.other()], "rival", out)?;
-            }
+            write_hint(output, (side, index), out)?;
         }
         writeln!(out, "</table></details>")?;
     }
     Ok(())
+}
+
+fn write_hint(output: &Output, place: Place, out: &mut dyn Write) -> io::Result<()> {
+    let Some(((side, index), hint)) = output.hint(place) else { return Ok(()) };
+    write_note("rival", &format!("Nearly matches ({hint}):"), out)?;
+    write_row(output, side, index, "rival", out)
 }
 
 fn write_note(class: &str, note: &str, out: &mut dyn Write) -> io::Result<()> {

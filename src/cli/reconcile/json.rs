@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::output::{Output, Subtotal, Tallies};
 use crate::cli::reading::{row_number, skipped_as_json};
+use crate::reconcile::evidence::Objection;
 use crate::reconcile::{Evidence, JudgedMatch, NearMiss, Transaction, Trust};
 use crate::{Match, Side};
 
@@ -68,6 +69,7 @@ struct EvidenceFields<'a> {
     lag_days: Option<i32>,
     shared: &'a [Box<str>],
     texts_differ: bool,
+    objection: Option<String>,
 }
 
 impl<'a> Explanation<'a> {
@@ -81,7 +83,8 @@ impl<'a> Explanation<'a> {
                 group: evidence.group.as_deref(),
                 lag_days: evidence.lag,
                 shared: &evidence.shared,
-                texts_differ: evidence.texts_differ,
+                texts_differ: evidence.objection.as_ref().is_some_and(|own| *own != Objection::Lag),
+                objection: evidence.objection.as_ref().map(ToString::to_string),
             },
             rivals: rivals.iter().map(rival).collect(),
         }
@@ -107,17 +110,9 @@ pub fn write(output: &Output, out: &mut dyn Write) -> io::Result<()> {
     let head = head(output).to_string();
     let open_head = head.strip_suffix('}').unwrap_or_default();
     write!(out, "{open_head},\"matches\":[")?;
-    let line = |found| serde_json::to_string(&MatchLine::new(output, found));
-    let mut separator = "\n";
-    for batch in output.report.matches.chunks(MATCHES_PER_BATCH) {
-        let lines: serde_json::Result<Vec<String>> = if output.threads == Some(1) {
-            batch.iter().map(line).collect()
-        } else {
-            batch.par_iter().map(line).collect()
-        };
-        write!(out, "{separator}{}", lines?.join(",\n"))?;
-        separator = ",\n";
-    }
+    write_matches(output, &output.report.matches, out)?;
+    write!(out, "],\n\"cancelled\":[")?;
+    write_matches(output, &output.report.cancelled, out)?;
     let [a, b] = Side::BOTH.map(|side| output.report.unmatched(side));
     let unmatched = serde_json::to_string(&Transactions::new(output, &a, &b))?;
     write!(out, "],\n\"unmatched\":{unmatched},\"near_misses\":[")?;
@@ -128,12 +123,28 @@ pub fn write(output: &Output, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "]}}")
 }
 
+fn write_matches(output: &Output, matches: &[JudgedMatch], out: &mut dyn Write) -> io::Result<()> {
+    let line = |found| serde_json::to_string(&MatchLine::new(output, found));
+    let mut separator = "\n";
+    for batch in matches.chunks(MATCHES_PER_BATCH) {
+        let lines: serde_json::Result<Vec<String>> = if output.threads == Some(1) {
+            batch.iter().map(line).collect()
+        } else {
+            batch.par_iter().map(line).collect()
+        };
+        write!(out, "{separator}{}", lines?.join(",\n"))?;
+        separator = ",\n";
+    }
+    Ok(())
+}
+
 fn near_miss(output: &Output, hint: &NearMiss) -> Value {
+    let last_side = output.sides().last().unwrap_or(Side::A);
     json!({
         "a": hint.a,
         "b": hint.b,
         "a_row": row_number(&output.transactions(Side::A)[hint.a]),
-        "b_row": row_number(&output.transactions(Side::B)[hint.b]),
+        "b_row": row_number(&output.transactions(last_side)[hint.b]),
         "difference": hint.difference.to_string(),
         "obstacle": hint.obstacle.name(),
         "why": hint.to_string(),
@@ -148,7 +159,8 @@ fn head(output: &Output) -> Value {
         "score": report.score(),
         "upper_bound": report.upper_bound,
         "seconds": report.elapsed.as_secs_f64(),
-        "inputs": {"a": input(output, Side::A), "b": input(output, Side::B)},
+        "inputs": output.sides().map(|side| (side.to_string(), input(output, side))).collect::<Value>(),
+        "days": report.days,
         "totals": totals(output),
         "not_covered": output.gaps(),
         "warnings": output.warnings(),
@@ -159,7 +171,7 @@ fn input(output: &Output, side: Side) -> Value {
     let statement = &output.statements[side];
     let tallies = output.tally_as_read(side);
     json!({
-        "file": output.names[side],
+        "file": output.name(side),
         "rows": statement.transactions.len(),
         "total": tallies.total().map(|total| total.to_string()),
         "totals": by_currency(&tallies),

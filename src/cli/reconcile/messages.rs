@@ -25,7 +25,7 @@ pub fn refusal(error: ReconcileError) -> anyhow::Error {
 }
 
 /// `paths` are those of the two files.
-pub fn mismatch(mismatch: Mismatch, paths: [&PathBuf; 2], negated: Option<Side>) -> anyhow::Error {
+pub fn mismatch(mismatch: Mismatch, paths: &[&PathBuf], negated: Option<Side>) -> anyhow::Error {
     let cause = match mismatch {
         Mismatch::Mirrored if negated.is_some() => {
             "--negate makes the signs of the two files mirrored: leave it out".into()
@@ -36,12 +36,12 @@ pub fn mismatch(mismatch: Mismatch, paths: [&PathBuf; 2], negated: Option<Side>)
         Mismatch::Unsigned(side) => format!(
             "{} has no signs, but many of its amounts are negative in the other file: \
              name its column of signs with --{side}-sign",
-            paths[side].display()
+            paths[side as usize].display()
         ),
         Mismatch::Scaled(side, factor) => format!(
             "the amounts of {} are {factor} times those of the other file: \
              convert them with --{side}-scale {}",
-            paths[side].display(),
+            paths[side as usize].display(),
             Amount::new(1, factor.ilog10())
         ),
     };
@@ -68,7 +68,6 @@ pub fn gap(gap: &Gap) -> String {
         Gap::NoProof => {
             "the time limit or Ctrl-C came before a proof; a higher score may exist".into()
         }
-        Gap::NotJudged => gap.to_string(),
     }
 }
 

@@ -24,9 +24,8 @@ use super::signals::cancel_on_interrupt;
 use super::solve::progress_line;
 use crate::harness::files::{file_name, read_bytes};
 use crate::model::text::printable;
-use crate::reconcile::currency::Currencies;
 use crate::reconcile::rules::SIZES;
-use crate::reconcile::{Objective, ReconcileError, Report, Rules, Tolerance, reconcile};
+use crate::reconcile::{Objective, ReconcileError, Report, Rules, Tolerance, clear, reconcile};
 use crate::statement::{Hints, MAX_FILE_BYTES, Statement, read_both};
 use crate::{Options, Side};
 use output::Output;
@@ -60,7 +59,8 @@ enum ObjectiveName {
 }
 
 const EXAMPLES: &str = "Examples:
-  ssmp reconcile bank.csv ledger.xlsx --days 5
+  ssmp reconcile bank.csv ledger.xlsx
+  ssmp reconcile suspense.csv
   ssmp reconcile bank.ofx ledger.csv --days 60 --format html --out review.html
   ssmp reconcile bank.csv ledger.csv --epsilon 0.5% --key Customer --format csv --out matches.csv
   ssmp reconcile bank.csv ledger.csv --a-debit 4 --a-credit 5 --b-amount Gross --negate b";
@@ -74,19 +74,19 @@ const BYTE_ORDER_MARK: &str = "\u{feff}";
 pub struct Reconcile {
     /// The first file: CSV, a workbook, OFX, CAMT, MT940, BAI2, QIF or a list of numbers
     a: PathBuf,
-    /// The second file
-    b: PathBuf,
+    /// The second file; without it, what nets to zero within the first is found
+    b: Option<PathBuf>,
     /// How far a match's sums may differ, or by what share
     #[arg(long, value_name = "E|P%", default_value = "0", allow_hyphen_values = true)]
     epsilon: Tolerance,
     /// The most rows in a match [default: 6, and any for a batch]
     #[arg(long, value_name = "K", value_parser = size_parser())]
     max_size: Option<u8>,
-    /// The most days between a match's first and last row
+    /// The most days between a match's first and last row [default: learnt]
     #[arg(long, value_name = "D")]
     days: Option<u32>,
     /// Flip the signs of this file
-    #[arg(long, value_parser = side_parser())]
+    #[arg(long, value_parser = side_parser(), requires = "b")]
     negate: Option<Side>,
     /// Go on even if the files seem to differ in their signs or unit
     #[arg(long)]
@@ -126,7 +126,7 @@ impl Reconcile {
         let rules = self.rules();
         let hints = self.hints.for_each_file(rules.days.is_some());
         // Large files take a while to read, so whatever can be refused without them is refused now.
-        let key_counts = hints.each_ref().map(|hints| hints.keys.len());
+        let key_counts = [0, self.paths().len() - 1].map(|file| hints[file].keys.len());
         rules.check_keys(key_counts).map_err(messages::refusal)?;
         rules.check().map_err(messages::refusal)?;
         let format = destination::format_for(self.format, self.out.as_deref())?;
@@ -134,18 +134,12 @@ impl Reconcile {
 
         let statements = self.read(&hints)?;
         let report = self.find_matches(&statements, &rules)?;
-        let output = Output {
-            names: self.paths().map(|path| file_name(path)),
-            currencies: Currencies::new([&statements[0].transactions, &statements[1].transactions]),
-            statements: &statements,
-            negated: rules.negate,
-            report: &report,
-            threads: self.threads,
-        };
+        let names = self.paths().into_iter().map(|path| file_name(path)).collect();
+        let output = Output::new(names, &statements, &report, &rules, self.threads);
         emit(self.out.as_deref(), |out| self.write(format, &output, out))?;
         // The other formats hold this account themselves.
         if format == Format::Csv {
-            for side in Side::BOTH {
+            for side in output.sides() {
                 note(&text::account_of_reading(&output, side));
             }
         }
@@ -158,8 +152,8 @@ impl Reconcile {
         Ok(ExitCode::SUCCESS)
     }
 
-    fn paths(&self) -> [&PathBuf; 2] {
-        [&self.a, &self.b]
+    fn paths(&self) -> Vec<&PathBuf> {
+        [&self.a].into_iter().chain(&self.b).collect()
     }
 
     fn rules(&self) -> Rules {
@@ -179,10 +173,15 @@ impl Reconcile {
 
     fn read(&self, hints: &[Hints; 2]) -> Result<[Statement; 2]> {
         let a = read_bytes(&self.a, MAX_FILE_BYTES)?;
-        let b = read_bytes(&self.b, MAX_FILE_BYTES)?;
-        read_both([&a, &b], hints, self.threads).map_err(|(side, error)| {
+        let statements = match &self.b {
+            Some(b) => read_both([&a, &read_bytes(b, MAX_FILE_BYTES)?], hints, self.threads),
+            None => Statement::read(&a, &hints[Side::A])
+                .map(|only| [only, Statement::default()])
+                .map_err(|error| (Side::A, error)),
+        };
+        statements.map_err(|(side, error)| {
             let message = read_error(&error, Some(side), &hints[side]);
-            anyhow!("{}: {message}", self.paths()[side].display())
+            anyhow!("{}: {message}", self.paths()[side as usize].display())
         })
     }
 
@@ -195,11 +194,14 @@ impl Reconcile {
             ..Options::default()
         };
         let [a, b] = statements;
-        let report = reconcile(&a.transactions, &b.transactions, rules, &options);
+        let report = match self.b {
+            Some(_) => reconcile(&a.transactions, &b.transactions, rules, &options),
+            None => clear(&a.transactions, rules, &options),
+        };
         show_progress("");
         report.map_err(|error| match error {
             ReconcileError::Mismatch(mismatch) => {
-                messages::mismatch(mismatch, self.paths(), self.negate)
+                messages::mismatch(mismatch, &self.paths(), self.negate)
             }
             error => messages::refusal(error),
         })

@@ -7,7 +7,7 @@ use super::messages;
 use crate::model::side::Side;
 use crate::model::text::significant;
 use crate::reconcile::currency::Currencies;
-use crate::reconcile::{Evidence, JudgedMatch, NearMiss, Report, Transaction, Trust};
+use crate::reconcile::{Evidence, JudgedMatch, NearMiss, Report, Rules, Transaction, Trust};
 use crate::statement::Statement;
 use crate::{Amount, Match};
 
@@ -15,14 +15,31 @@ use crate::{Amount, Match};
 pub const UNMATCHED: &str = "unmatched";
 
 pub struct Output<'a> {
-    /// Of the two files.
-    pub names: [String; 2],
+    /// Of the one or two files. With one, the second statement is empty.
+    pub names: Vec<String>,
     pub statements: &'a [Statement; 2],
     pub currencies: Currencies<'a>,
     pub negated: Option<Side>,
     pub report: &'a Report,
     /// As the user has limited them.
     pub threads: Option<usize>,
+    /// Whether the report's window was learnt rather than given.
+    has_learnt_days: bool,
+    /// For each transaction with a near miss, the other one.
+    hints: HashMap<Place, (Place, &'a NearMiss)>,
+}
+
+/// The side and the index of a transaction.
+pub type Place = (Side, usize);
+
+/// Matches that are listed together.
+pub struct Class<'a> {
+    /// In the totals and the CSV.
+    pub name: &'static str,
+    pub heading: &'static str,
+    pub matches: &'a [JudgedMatch],
+    /// That of its first match.
+    pub first_number: usize,
 }
 
 /// Some transactions of one file and one currency, counted and summed.
@@ -61,30 +78,15 @@ pub struct Subtotal<'a> {
     pub tallies: [Tallies<'a>; 2],
 }
 
-/// A line of the control totals.
-pub struct Line {
-    /// With the currency, if there are several.
-    pub name: String,
-    pub tallies: [Tally; 2],
-    pub difference: Amount,
-}
-
-/// What the matches of one trust are called in the totals and the CSV.
-pub fn class_name(trust: Trust) -> &'static str {
+/// The name and the heading of the matches with this `trust`.
+fn titles(trust: Trust) -> [&'static str; 2] {
     match trust {
-        Trust::Confident => "confident",
-        Trust::Ambiguous => "ambiguous",
-        Trust::Coincidence => "coincidence",
-        Trust::Unjudged => "matched",
-    }
-}
-
-pub fn heading(trust: Trust) -> &'static str {
-    match trust {
-        Trust::Confident => "Confident matches",
-        Trust::Ambiguous => "Ambiguous matches: other rows fit too",
-        Trust::Coincidence => "Likely coincidences: chance could well explain these",
-        Trust::Unjudged => "Matches for the paper's score, not judged",
+        Trust::Confident => ["confident", "Confident matches"],
+        Trust::Ambiguous => ["ambiguous", "Ambiguous matches: other rows fit too"],
+        Trust::Coincidence => {
+            ["coincidence", "Doubtful matches: chance could explain them, or something differs"]
+        }
+        Trust::Unjudged => ["matched", "Matches for the paper's score, not judged"],
     }
 }
 
@@ -98,19 +100,59 @@ pub fn remarks(found: &JudgedMatch) -> Vec<String> {
         if found.ambiguous {
             remarks.push("ambiguous".into());
         }
-        if let Some(chance) = found.chance {
+        let is_contradicted = found.evidence.as_ref().is_some_and(|own| own.objection.is_some());
+        if let Some(chance) = found.chance.filter(|_| !is_contradicted) {
             remarks.push(format!("chance alone gives about {} like it", significant(chance)));
         }
     }
     remarks
 }
 
-/// The side and the index of each transaction of a match, those of `a` first.
-pub fn members(found: &Match) -> impl Iterator<Item = (Side, usize)> {
+/// Each transaction of a match, those of `a` first.
+pub fn members(found: &Match) -> impl Iterator<Item = Place> {
     Side::BOTH.into_iter().flat_map(|side| found.side(side).iter().map(move |&index| (side, index)))
 }
 
-impl Output<'_> {
+impl<'a> Output<'a> {
+    pub fn new(
+        names: Vec<String>,
+        statements: &'a [Statement; 2],
+        report: &'a Report,
+        rules: &Rules,
+        threads: Option<usize>,
+    ) -> Self {
+        let last_side = Side::BOTH[names.len() - 1];
+        let both_ways = |hint: &'a NearMiss| {
+            let [a, b] = [(Side::A, hint.a), (last_side, hint.b)];
+            [(a, (b, hint)), (b, (a, hint))]
+        };
+        Self {
+            names,
+            statements,
+            currencies: Currencies::new([&statements[0].transactions, &statements[1].transactions]),
+            negated: rules.negate,
+            report,
+            threads,
+            has_learnt_days: rules.days.is_none(),
+            hints: report.near_misses.iter().flat_map(both_ways).collect(),
+        }
+    }
+
+    /// Those that have a file.
+    pub fn sides(&self) -> impl Iterator<Item = Side> + use<> {
+        Side::BOTH.into_iter().take(self.names.len())
+    }
+
+    pub fn name(&self, side: Side) -> &str {
+        &self.names[side as usize]
+    }
+
+    /// A sentence on the window, if that was learnt.
+    pub fn learnt_window(&self) -> Option<String> {
+        let days = self.report.days.filter(|_| self.has_learnt_days)?;
+        Some(format!("The dates show a usual window of {days} days; --days sets a strict one."))
+    }
+
     pub fn transactions(&self, side: Side) -> &[Transaction] {
         &self.statements[side].transactions
     }
@@ -157,20 +199,28 @@ impl Output<'_> {
         tallies
     }
 
-    /// The matches, in one run for each trust that any has.
-    pub fn classes(&self) -> impl Iterator<Item = &[JudgedMatch]> {
-        self.report.matches.chunk_by(|x, y| x.trust == y.trust)
+    /// One for each trust that any match has, and then the rows that cancel.
+    pub fn classes(&self) -> Vec<Class<'a>> {
+        let Report { matches, cancelled, .. } = self.report;
+        let runs =
+            matches.chunk_by(|x, y| x.trust == y.trust).map(|run| (titles(run[0].trust), run));
+        let last = (["cancelled", "Rows that cancel within one file"], &cancelled[..]);
+        let mut next_number = 1;
+        let class = |([name, heading], matches): ([&'static str; 2], &'a [JudgedMatch])| {
+            next_number += matches.len();
+            Class { name, heading, matches, first_number: next_number - matches.len() }
+        };
+        runs.chain((!cancelled.is_empty()).then_some(last)).map(class).collect()
     }
 
     /// One for each class of matches, and one for what is left.
     pub fn subtotals(&self) -> Vec<Subtotal<'_>> {
         let mut subtotals = Vec::new();
-        for class in self.classes() {
+        for Class { name, matches, .. } in self.classes() {
             let tally = |side| {
-                let indices = class.iter().flat_map(|found| found.transactions.side(side));
+                let indices = matches.iter().flat_map(|found| found.transactions.side(side));
                 self.tally(side, indices.copied())
             };
-            let name = class_name(class[0].trust);
             subtotals.push(Subtotal { name, tallies: Side::BOTH.map(tally) });
         }
         let tallies = Side::BOTH.map(|side| self.tally(side, self.report.unmatched(side)));
@@ -178,28 +228,35 @@ impl Output<'_> {
         subtotals
     }
 
-    /// For each currency the subtotals, and then a line for everything.
-    pub fn control_totals(&self) -> Vec<Line> {
+    /// The cells of a table: its header, and for each currency the subtotals and then everything.
+    pub fn control_totals(&self) -> Vec<Vec<String>> {
         let all = Subtotal { name: "all", tallies: Side::BOTH.map(|side| self.tally_all(side)) };
         let mut currencies: BTreeSet<&str> =
             all.tallies.iter().flat_map(|own| own.by_currency.keys().copied()).collect();
         currencies.extend(currencies.is_empty().then_some(""));
         let subtotals = self.subtotals();
         let line = |currency: &str, subtotal: &Subtotal| {
-            let tallies @ [a, b] = subtotal.tallies.each_ref().map(|own| own.of(currency));
+            let [a, b] = subtotal.tallies.each_ref().map(|own| own.of(currency));
             let shown = if currencies.len() > 1 { currency } else { "" };
             let name = format!("{} {shown}", subtotal.name).trim_end().to_owned();
             let difference = self.report.instance.amount(a.total.units() - b.total.units());
-            Line { name, tallies, difference }
+            let [a, b] = [a, b].map(|own| [own.rows.to_string(), own.total.to_string()]);
+            [&[name][..], &a, &b, &[difference.to_string()]].concat()
         };
         let lines_of =
             |currency| subtotals.iter().chain([&all]).map(move |own| line(currency, own));
-        currencies.iter().copied().flat_map(lines_of).collect()
+        let header = ["Control totals", "a rows", "a total", "b rows", "b total", "a - b"];
+        let mut lines = vec![header.map(String::from).into()];
+        lines.extend(currencies.iter().copied().flat_map(lines_of));
+        if self.names.len() == 1 {
+            lines.iter_mut().for_each(|cells: &mut Vec<String>| cells.truncate(3));
+        }
+        lines
     }
 
-    /// The near misses, by their transaction of one side.
-    pub fn hints(&self, side: Side) -> HashMap<usize, &NearMiss> {
-        self.report.near_misses.iter().map(|hint| ([hint.a, hint.b][side], hint)).collect()
+    /// The transaction that the one at this `place` nearly matches, and what is in the way.
+    pub fn hint(&self, place: Place) -> Option<(Place, &NearMiss)> {
+        self.hints.get(&place).copied()
     }
 
     pub fn gaps(&self) -> Vec<String> {
@@ -209,9 +266,9 @@ impl Output<'_> {
     /// What the user should know before relying on the result.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
-        for side in Side::BOTH {
+        for side in self.sides() {
             for warning in &self.statements[side].warnings {
-                warnings.push(format!("{}: {warning}", self.names[side]));
+                warnings.push(format!("{}: {warning}", self.name(side)));
             }
         }
         for warning in &self.report.warnings {

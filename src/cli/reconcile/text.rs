@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::output::{Line, Output, heading, members, remarks};
+use super::output::{Output, Place, members, remarks};
 use crate::cli::reading::{self, date_text, row_number};
 use crate::model::text::{counted, printable};
 use crate::reconcile::JudgedMatch;
@@ -13,8 +13,11 @@ const SHOWN_LETTERS: usize = 40;
 const DATE_WIDTH: usize = "2024-03-05".len();
 
 pub fn write(output: &Output, out: &mut dyn Write) -> io::Result<()> {
-    for side in Side::BOTH {
+    for side in output.sides() {
         writeln!(out, "{}", account_of_reading(output, side))?;
+    }
+    if let Some(window) = output.learnt_window() {
+        writeln!(out, "{window}")?;
     }
     let listing = Listing::new(output);
     listing.write_matches(out)?;
@@ -35,7 +38,7 @@ pub fn account_of_reading(output: &Output, side: Side) -> String {
         let totals = tallies.by_currency.iter().map(|(name, own)| format!("{} {name}", own.total));
         totals.map(|text| text.trim_end().to_owned()).collect::<Vec<_>>().join(" and ")
     });
-    let mut summary = format!("{side}: {}: {transactions}, total {total}", output.names[side]);
+    let mut summary = format!("{side}: {}: {transactions}, total {total}", output.name(side));
     if output.negated == Some(side) {
         summary += ", compared with its signs flipped";
     }
@@ -62,11 +65,9 @@ impl<'a> Listing<'a> {
     }
 
     fn write_matches(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut number = 0;
         for class in self.output.classes() {
-            writeln!(out, "\n{} ({})", heading(class[0].trust), class.len())?;
-            for found in class {
-                number += 1;
+            writeln!(out, "\n{} ({})", class.heading, class.matches.len())?;
+            for (found, number) in class.matches.iter().zip(class.first_number..) {
                 self.write_match(number, found, out)?;
             }
         }
@@ -91,19 +92,30 @@ impl<'a> Listing<'a> {
         for rival in &found.rivals {
             writeln!(out, "      (or {})", self.list_rows(rival))?;
         }
+        for place @ (side, _) in members(&found.transactions) {
+            self.write_hint(place, &format!("{side} row {} ", self.row(place)), out)?;
+        }
         Ok(())
+    }
+
+    fn row(&self, (side, index): Place) -> u32 {
+        row_number(&self.output.transactions(side)[index])
+    }
+
+    fn write_hint(&self, place: Place, subject: &str, out: &mut dyn Write) -> io::Result<()> {
+        let Some((other @ (side, _), hint)) = self.output.hint(place) else { return Ok(()) };
+        writeln!(out, "      ({subject}nearly matches {side} row {}: {hint})", self.row(other))
     }
 
     /// Such as `a row 3 with b rows 4, 7`.
     fn list_rows(&self, found: &Match) -> String {
         let of_side = |side: Side| {
-            let number = |&index: &usize| row_number(&self.output.transactions(side)[index]);
-            let rows: Vec<String> =
-                found.side(side).iter().map(|i| number(i).to_string()).collect();
+            let number = |&index: &usize| self.row((side, index)).to_string();
+            let rows: Vec<String> = found.side(side).iter().map(number).collect();
             let noun = if rows.len() == 1 { "row" } else { "rows" };
             format!("{side} {noun} {}", rows.join(", "))
         };
-        Side::BOTH.map(of_side).join(" with ")
+        self.output.sides().map(of_side).collect::<Vec<_>>().join(" with ")
     }
 
     fn write_unmatched(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -112,16 +124,11 @@ impl<'a> Listing<'a> {
             if unmatched.is_empty() {
                 continue;
             }
-            let name = printable(&self.output.names[side]);
+            let name = printable(self.output.name(side));
             writeln!(out, "\nLeft in {name} ({})", unmatched.len())?;
-            let hints = self.output.hints(side);
             for index in unmatched {
                 self.write_line("", side, index, out)?;
-                if let Some(hint) = hints.get(&index) {
-                    let other = side.other();
-                    let row = row_number(&self.output.transactions(other)[[hint.a, hint.b][other]]);
-                    writeln!(out, "      (nearly matches {other} row {row}: {hint})")?;
-                }
+                self.write_hint((side, index), "", out)?;
             }
         }
         Ok(())
@@ -150,18 +157,11 @@ impl<'a> Listing<'a> {
 }
 
 fn write_control_totals(output: &Output, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(
-        out,
-        "\n{:14} {:>7} {:>15} {:>7} {:>15} {:>15}",
-        "Control totals", "a rows", "a total", "b rows", "b total", "a - b"
-    )?;
-    for Line { name, tallies: [a, b], difference } in output.control_totals() {
-        let name = printable(&name);
-        writeln!(
-            out,
-            "{name:14} {:>7} {:>15} {:>7} {:>15} {difference:>15}",
-            a.rows, a.total, b.rows, b.total
-        )?;
+    writeln!(out)?;
+    for cells in output.control_totals() {
+        let widths = [7, 15, 7, 15, 15];
+        let figures = cells[1..].iter().zip(widths).map(|(cell, width)| format!(" {cell:>width$}"));
+        writeln!(out, "{:14}{}", printable(&cells[0]), figures.collect::<String>())?;
     }
     Ok(())
 }

@@ -1,0 +1,295 @@
+//! What the words that two rows share say for their being a match.
+//!
+//! Some share of true matches is linked by a word, and some by a number; the others share only what
+//! any two rows do. Both shares are learnt from sure pairs, as in record linkage (Fellegi and
+//! Sunter). A link through a term is as strong as the term is rare.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
+use super::words::{Kind, Token, Tokenizer};
+use crate::model::side::Side;
+use crate::reconcile::engine::by_entry::ByEntry;
+use crate::reconcile::engine::parallel::for_both_sides;
+use crate::reconcile::engine::timeline::{EntryId, Timeline};
+use crate::reconcile::transaction::Transaction;
+use crate::solver::context::Context;
+
+/// Of a longer text, only the start counts.
+const MOST_TOKENS: usize = 96;
+/// A file is taken as a sample, so that a term can be rare in a small one: of so many more rows for
+/// a term's first holder, and of so many for the others.
+const UNSEEN_ROWS: f32 = 200.0;
+const UNSEEN_NEIGHBOURS: f32 = 8.0;
+/// Until there are sure pairs, so many imagined ones are linked half of the time.
+const IMAGINED_PAIRS: f32 = 2.0;
+const FIRST_LINKED_SHARE: f32 = 0.5;
+/// What a missing link says against a match is left to the fields, which know where to expect one.
+const MOST_LINKED_SHARE: f32 = 0.75;
+const LEARNING_PASSES: usize = 8;
+/// Texts agree if a match is so many times as likely to share their terms as two random rows.
+pub const AGREEING_RATIO: f32 = 3.0;
+const SHORTEST_NAME: usize = 3;
+
+type TermId = u32;
+
+/// A token that several entries have under one key.
+pub struct Term {
+    pub hash: u64,
+    /// Where its holders of `a` start, where those of `b` do, and where they end.
+    bounds: [u32; 3],
+    /// For each side, the inverse of the chance that some other row holds it.
+    pub rarity: [f32; 2],
+    /// Whether it can link two rows, which it cannot if most of both sides have it.
+    is_a_link: bool,
+}
+
+impl Term {
+    pub fn kind(&self) -> Kind {
+        Kind::BOTH[(self.hash & 1) as usize]
+    }
+
+    pub fn holder_count(&self, side: Side) -> u32 {
+        self.bounds[side as usize + 1] - self.bounds[side as usize]
+    }
+}
+
+pub struct Texts<'a> {
+    timeline: &'a Timeline<'a>,
+    pub is_blank: bool,
+    terms: Vec<Term>,
+    holders: Vec<EntryId>,
+    /// Each entry's terms, ascending.
+    held: ByEntry,
+    /// By side and kind: the share of matches that are linked, among rows that could be.
+    linked_shares: [[f32; 2]; 2],
+}
+
+/// By side and kind: how much likelier the shared terms are with a link than without. `None` where
+/// that side's row has no term to be linked by.
+type Strengths = [[Option<f32>; 2]; 2];
+
+/// All that a transaction says in words.
+pub fn columns(transaction: &Transaction) -> impl Iterator<Item = &str> {
+    [transaction.text(), transaction.id()].into_iter().chain(transaction.details())
+}
+
+/// Its lowest bit is the kind, and the next says whether it may name a row, which the day of a month
+/// does not. Two tokens with one hash would only mislead the evidence.
+pub fn hash_of(token: &Token, key: u32) -> u64 {
+    let may_name = token.kind == Kind::Number && token.plain.len() >= SHORTEST_NAME;
+    FxBuildHasher.hash_one((key, token.plain)) << 2 | u64::from(may_name) << 1 | token.kind as u64
+}
+
+impl<'a> Texts<'a> {
+    /// As if no row had any.
+    pub fn blank(timeline: &'a Timeline) -> Self {
+        Self {
+            timeline,
+            is_blank: true,
+            terms: Vec::new(),
+            holders: Vec::new(),
+            held: ByEntry::new(timeline.entries.len(), std::iter::empty()),
+            linked_shares: [[FIRST_LINKED_SHARE; 2]; 2],
+        }
+    }
+
+    pub fn new(timeline: &'a Timeline, context: &Context) -> Self {
+        let mut texts = Self { is_blank: false, ..Self::blank(timeline) };
+        texts.gather_terms(context);
+        let terms = texts.terms.iter().enumerate().rev().map(|(number, term)| {
+            (&texts.holders[term.bounds[0] as usize..term.bounds[2] as usize], number as TermId)
+        });
+        texts.held = ByEntry::new(timeline.entries.len(), terms);
+        texts
+    }
+
+    /// The hash of each token of a side with its entry, sorted.
+    fn occurrences(&self, side: Side) -> Vec<(u64, EntryId)> {
+        let mut occurrences = Vec::new();
+        let mut tokenizer = Tokenizer::default();
+        for id in self.timeline.ids_of(side) {
+            let key = self.timeline.entry(id).key;
+            let start = occurrences.len();
+            for text in columns(self.timeline.transaction(id)) {
+                tokenizer.visit(text, |token| occurrences.push((hash_of(&token, key), id)));
+            }
+            occurrences.truncate(start + MOST_TOKENS);
+        }
+        // Half of each hash tells nearly all apart, in half of the passes.
+        let high_half = |&(hash, _): &(u64, EntryId)| (hash >> u32::BITS) as u32;
+        radsort::sort_by_key(&mut occurrences, high_half);
+        for alike in occurrences.chunk_by_mut(|x, y| high_half(x) == high_half(y)) {
+            alike.sort_unstable();
+        }
+        occurrences.dedup();
+        occurrences
+    }
+
+    fn gather_terms(&mut self, context: &Context) {
+        let rows_by_key = self.timeline.rows_by_key();
+        let [of_a, of_b] = for_both_sides(context, self.timeline, |side| self.occurrences(side));
+        let mut rests = [&of_a[..], &of_b[..]];
+        while let Some(&(hash, first)) = rests.iter().filter_map(|rest| rest.first()).min() {
+            let runs @ [in_a, in_b] = rests.each_mut().map(|rest| {
+                let len = rest.iter().take_while(|own| own.0 == hash).count();
+                rest.split_off(..len).unwrap_or_default()
+            });
+            if in_a.len() + in_b.len() < 2 {
+                continue;
+            }
+            let rows = rows_by_key[self.timeline.entry(first).key as usize];
+            let rarity = Side::BOTH.map(|side| {
+                let others = runs[side].len().saturating_sub(1) as f32;
+                let rows = rows[side] as f32;
+                1.0 / (others / (rows + UNSEEN_NEIGHBOURS) + 1.0 / (rows + UNSEEN_ROWS))
+            });
+            let start = self.holders.len();
+            self.holders.extend(in_a.iter().chain(in_b).map(|&(_, id)| id));
+            let bounds = [start, start + in_a.len(), self.holders.len()].map(|at| at as u32);
+            let is_usual = |side: Side| 2 * runs[side].len() > rows[side] + 1;
+            let is_a_link = !Side::BOTH.into_iter().all(is_usual);
+            self.terms.push(Term { hash, bounds, rarity, is_a_link });
+        }
+    }
+
+    pub fn all_terms(&self, id: EntryId) -> impl Iterator<Item = &Term> {
+        self.held.of(id).iter().map(|&term| &self.terms[term as usize])
+    }
+
+    /// The terms of an entry that the other side has too.
+    pub fn terms(&self, id: EntryId) -> impl Iterator<Item = &Term> {
+        let other = self.timeline.entry(id).side.other();
+        self.all_terms(id).filter(move |term| term.holder_count(other) > 0)
+    }
+
+    /// Ascending.
+    pub fn holders(&self, term: &Term, side: Side) -> &[EntryId] {
+        let first = side as usize;
+        &self.holders[term.bounds[first] as usize..term.bounds[first + 1] as usize]
+    }
+
+    fn shared(&self, x: EntryId, y: EntryId) -> impl Iterator<Item = &Term> {
+        let others = self.held.of(y);
+        let shared = self.held.of(x).iter().filter(move |term| others.contains(term));
+        shared.map(|&term| &self.terms[term as usize])
+    }
+
+    /// `x` and `y` are of different sides.
+    fn strengths(&self, x: EntryId, y: EntryId) -> Strengths {
+        let mut sums = [[0.0; 2]; 2];
+        for term in self.shared(x, y).filter(|term| term.is_a_link) {
+            for side in Side::BOTH {
+                sums[side][term.kind() as usize] += term.rarity[side.other()];
+            }
+        }
+        let mut counts = [[0u32; 2]; 2];
+        for id in [x, y] {
+            let own = &mut counts[self.timeline.entry(id).side];
+            self.terms(id).for_each(|term| own[term.kind() as usize] += u32::from(term.is_a_link));
+        }
+        Side::BOTH.map(|side| {
+            [0, 1].map(|kind| {
+                let count = counts[side][kind];
+                (count > 0).then(|| sums[side][kind] / count as f32)
+            })
+        })
+    }
+
+    /// How many times as likely the texts of `x` and `y` are in a match as in two random rows.
+    pub fn ratio(&self, x: EntryId, y: EntryId) -> f32 {
+        let strengths = self.strengths(x, y).into_iter().flatten();
+        let shares = self.linked_shares.into_iter().flatten();
+        let ratio = |(strength, share): (Option<f32>, f32)| {
+            strength.map_or(1.0, |strength| 1.0 - share + share * strength)
+        };
+        // Each side's view counts half.
+        strengths.zip(shares).map(ratio).product::<f32>().sqrt()
+    }
+
+    /// The same for two entries of one side, where the rarest term that they share counts. `None` if
+    /// both have a text, and neither that nor a key links them.
+    pub fn ratio_within_a_side(&self, pair @ [x, y]: [EntryId; 2]) -> Option<f32> {
+        let side = self.timeline.entry(x).side;
+        let rows = self.timeline.rows[side] as f32 + UNSEEN_ROWS;
+        // One of the other holders is the entry that it is compared with.
+        let rarity = |term: &Term| rows / (term.holder_count(side) - 1).pow(2) as f32;
+        let is_rare =
+            |term: &&Term| 2 * term.holder_count(side) as usize <= self.timeline.rows[side] + 2;
+        let strength = self.shared(x, y).filter(is_rare).map(rarity).reduce(f32::max);
+        let is_silent = |own: &Transaction| own.text().is_empty() || own.keys().len() > 0;
+        let neutral =
+            pair.iter().any(|&id| is_silent(self.timeline.transaction(id))).then_some(1.0);
+        strength.map(|strength| (FIRST_LINKED_SHARE * strength).max(1.0)).or(neutral)
+    }
+
+    pub fn agree(&self, x: EntryId, y: EntryId) -> bool {
+        self.ratio(x, y) >= AGREEING_RATIO
+    }
+
+    /// The entries of the other side that `x` names by a number which nothing else has, with that.
+    pub fn named_by(&self, x: EntryId) -> impl Iterator<Item = (&Term, EntryId)> {
+        let other = self.timeline.entry(x).side.other();
+        let is_unique = |term: &&Term| term.bounds[2] - term.bounds[0] == 2;
+        let numbers = self.terms(x).filter(|term| term.hash & 2 != 0).filter(is_unique);
+        numbers.map(move |term| (term, self.holders(term, other)[0]))
+    }
+
+    /// Fits the linked shares to the `sure` pairs, by expectation and maximisation.
+    pub fn learn(&mut self, sure: &[[EntryId; 2]]) {
+        let strengths: Vec<Strengths> = sure.iter().map(|&[a, b]| self.strengths(a, b)).collect();
+        for side in Side::BOTH {
+            for (kind, share) in self.linked_shares[side].iter_mut().enumerate() {
+                let seen = || strengths.iter().filter_map(|pair| pair[side][kind]);
+                *share = FIRST_LINKED_SHARE;
+                let pairs = seen().count() as f32 + IMAGINED_PAIRS;
+                for _ in 0..LEARNING_PASSES {
+                    let is_linked =
+                        |strength| *share * strength / (1.0 - *share + *share * strength);
+                    let linked = seen().map(is_linked).sum::<f32>();
+                    let imagined = IMAGINED_PAIRS * FIRST_LINKED_SHARE;
+                    *share = ((linked + imagined) / pairs).min(MOST_LINKED_SHARE);
+                }
+            }
+        }
+    }
+
+    /// The rarest word and the rarest number that `x` shares with `y`, as `x` writes them.
+    pub fn telling_terms(&self, x: EntryId, y: EntryId) -> Vec<Box<str>> {
+        let rarity = |term: &Term| term.rarity[Side::A].min(term.rarity[Side::B]);
+        let mut wanted = Kind::BOTH.map(|kind| {
+            let is_telling = |term: &&Term| term.kind() == kind && rarity(term) >= AGREEING_RATIO;
+            let telling = self.shared(x, y).filter(is_telling);
+            telling.max_by(|p, q| rarity(p).total_cmp(&rarity(q))).map(|term| term.hash)
+        });
+        let key = self.timeline.entry(x).key;
+        let mut written = Vec::new();
+        let mut tokenizer = Tokenizer::default();
+        for text in columns(self.timeline.transaction(x)) {
+            tokenizer.visit(text, |token| {
+                let is_wanted = |hash: &mut u64| *hash == hash_of(&token, key);
+                if wanted[token.kind as usize].take_if(is_wanted).is_some() {
+                    written.push(self.as_far_as_shared(&token, y));
+                }
+            });
+        }
+        written
+    }
+
+    /// Words that agree in their first letters may still end differently.
+    fn as_far_as_shared(&self, token: &Token, other: EntryId) -> Box<str> {
+        let word = token.written;
+        let holds_word = |text: &str| {
+            text.as_bytes()
+                .windows(word.len())
+                .any(|part| part.eq_ignore_ascii_case(word.as_bytes()))
+        };
+        match word.char_indices().nth(token.plain.chars().count()) {
+            Some((end, _)) if !columns(self.timeline.transaction(other)).any(holds_word) => {
+                format!("{}…", &word[..end]).into()
+            }
+            _ => word.into(),
+        }
+    }
+}
