@@ -6,6 +6,8 @@
 # The parts are paper wide everyday weights ablation kernels sieve shards scaling ledger milp peers fplll python ingredients
 # profiles gate overhead, and pages, which writes the reports and the README's table from the stored runs.
 #
+# The part books runs only if it is named. $SSMP_BOOKS is its folder of labelled accounts.
+#
 # It needs perf, python3 with venv, and cmake and libclang for HiGHS. $SSMP_HIGHS names a binary that has HiGHS already.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -45,6 +47,10 @@ for part; do
   ablation | sieve | shards | overhead | ingredients)
     table=$("scripts/measure_$part.py")
     echo "$table" >"results/$part.md"
+    ;;
+  books)
+    table=$(scripts/measure_books.py "$SSMP_BOOKS")
+    echo "$table" >results/books.md
     ;;
   scaling) "$ssmp" scale --threads 1,2,4 --out results/runs/scaling.json ;;
   milp)

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use super::{BANK, LEDGER, Ledger};
+use crate::harness::runs::{BANDS, band_key};
 use crate::model::error::Error;
 use crate::model::solution::Effort;
 use crate::reconcile::{JudgedMatch, ReconcileError, Report, Rules, Tolerance, Trust, reconcile};
@@ -61,7 +62,20 @@ impl Ledger {
             ("confident_true", confident().filter(is_true).count()),
             ("rows_in_confident_groups", sizes.filter(|&size| size > 2).sum()),
         ];
-        counts.into_iter().map(|(name, count)| (name.into(), count as u64)).collect()
+        let mut counts: BTreeMap<String, u64> =
+            counts.into_iter().map(|(name, count)| (name.into(), count as u64)).collect();
+        for found in &report.matches {
+            let probability = found.evidence.as_ref().map_or(0.0, |own| own.probability);
+            let band =
+                BANDS[BANDS.partition_point(|&least| f64::from(least) <= 1000.0 * probability) - 1];
+            let stated = (1000.0 * probability).round() as u64;
+            for (name, count) in
+                [("found", 1), ("true", is_true(&found).into()), ("stated", stated)]
+            {
+                *counts.entry(band_key(band, name)).or_default() += count;
+            }
+        }
+        counts
     }
 
     /// Whether it holds all rows of one event, and no others.

@@ -2,6 +2,7 @@
 //! unfinished one, the [`evidence`] beside both, and joining runs.
 
 mod aspect;
+mod bands;
 mod cpu;
 mod error;
 pub mod evidence;
@@ -15,6 +16,7 @@ mod run_file;
 mod version;
 
 pub use aspect::Aspect;
+pub use bands::{BANDS, band_key};
 pub use error::{EarlierSetup, RunError};
 pub use evidence::Evidence;
 pub use journal::Journal;

@@ -3,7 +3,7 @@
 use super::cells::{is_ledger, out_of};
 use crate::harness::analysis::summary::Summary;
 use crate::harness::report::table::{Table, TableRow};
-use crate::harness::runs::CaseStatus;
+use crate::harness::runs::{BANDS, CaseStatus, band_key};
 use crate::model::size::show_size;
 use crate::model::text::show_seconds;
 
@@ -14,6 +14,26 @@ pub fn ledgers(summaries: &[Summary]) -> Option<Table> {
                 unrelated files. Times include reading both files' text.";
     let rows = summaries.iter().filter(|summary| is_ledger(summary)).map(row);
     Table::new("Reconciliation", note, rows)
+}
+
+/// Each band of stated probability beside the share of its matches that are true.
+pub fn probabilities(summaries: &[Summary]) -> Option<Table> {
+    let note = "The matches of all ledgers together, by the probability that they state.";
+    let row = |(least, below): (u16, u16)| {
+        let total = move |count| -> f64 {
+            summaries.iter().map(|summary| summary.quality(&band_key(least, count))).sum()
+        };
+        let [least, below] = [least, below].map(|end| f64::from(end) / 10.0);
+        (total("found") > 0.0).then(|| {
+            TableRow::default()
+                .cell("probability", format!("{least}% to {below}%"))
+                .cell("matches", format!("{:.0}", total("found")))
+                .cell("stated", format!("{:.2}%", total("stated") / total("found") / 10.0))
+                .cell("true", format!("{:.2}%", 100.0 * total("true") / total("found")))
+        })
+    };
+    let ends = BANDS.into_iter().skip(1).chain([1000]);
+    Table::new("Probabilities", note, BANDS.into_iter().zip(ends).filter_map(row))
 }
 
 fn row(summary: &Summary) -> TableRow {

@@ -64,6 +64,7 @@ pub fn details(findings: &Findings, detail: Detail) -> Vec<Table> {
         results::results(summaries),
         known::known_scores(summaries),
         ledgers::ledgers(summaries),
+        ledgers::probabilities(summaries),
         baselines::by_configuration(&matchups),
         baselines::over_all_configurations(&matchups),
         scaling::threads(summaries, run.machine.cores),
