@@ -5,8 +5,8 @@ use std::fmt;
 use super::evidence::{Obstacle, lag_phrase};
 use crate::model::amount::Amount;
 
-/// Two transactions that would match but for one thing, which it prints as a phrase. Neither is in a
-/// confident match.
+/// Two transactions that would match but for one thing, which it prints as a phrase. Neither is in
+/// a confident match.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NearMiss {

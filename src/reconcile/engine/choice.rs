@@ -36,7 +36,8 @@ pub struct Chosen {
 
 pub struct Choice<'a> {
     candidates: &'a [Candidate],
-    /// The candidates of positive weight.
+    /// Those that take part, and by their entries those of positive weight.
+    ids: Vec<CandidateId>,
     by_entry: ByEntry,
     /// For each entry.
     owners: Vec<CandidateId>,
@@ -63,14 +64,16 @@ struct Challenge {
 }
 
 impl<'a> Choice<'a> {
-    /// Nothing is chosen yet.
-    pub fn new(candidates: &'a [Candidate], entries: usize) -> Self {
-        let worthy = candidates.iter().zip(0..).filter(|(candidate, _)| candidate.weight > 0.0);
-        Self {
-            candidates,
-            by_entry: ByEntry::new(entries, worthy.map(|(candidate, id)| (&candidate.ids[..], id))),
-            owners: vec![NONE; entries],
-        }
+    /// Among the `candidates` whose entries are all open. Nothing is chosen yet.
+    pub fn new(candidates: &'a [Candidate], is_open: &[bool]) -> Self {
+        let takes_part =
+            |&id: &CandidateId| candidates[id as usize].ids.iter().all(|&at| is_open[at as usize]);
+        let ids: Vec<CandidateId> =
+            (0..candidates.len() as CandidateId).filter(takes_part).collect();
+        let worthy = ids.iter().filter(|&&id| candidates[id as usize].weight > 0.0);
+        let by_entry =
+            ByEntry::new(is_open.len(), worthy.map(|&id| (&candidates[id as usize].ids[..], id)));
+        Self { candidates, ids, by_entry, owners: vec![NONE; is_open.len()] }
     }
 
     fn get(&self, id: CandidateId) -> &'a Candidate {
@@ -94,8 +97,7 @@ impl<'a> Choice<'a> {
     }
 
     pub fn maximise(&mut self) {
-        let all = 0..self.candidates.len() as CandidateId;
-        let worthy = all.filter(|&id| self.get(id).weight > 0.0);
+        let worthy = self.ids.iter().copied().filter(|&id| self.get(id).weight > 0.0);
         // Most have no rival, and need no order.
         let is_shared = |&entry: &EntryId| self.by_entry.of(entry).len() > 1;
         let (contested, unrivalled): (Vec<CandidateId>, Vec<_>) =
@@ -106,7 +108,8 @@ impl<'a> Choice<'a> {
         radsort::sort_by_key(&mut heaviest_first, |&(weight, _)| -weight);
         heaviest_first.into_iter().for_each(|(_, id)| self.take_if_free(id));
         let mut exchange = Exchange::new(self);
-        let mut second_tries = MOST_SECOND_TRIES;
+        // In large files so few would mend next to nothing.
+        let mut second_tries = MOST_SECOND_TRIES.saturating_sub(3 * contested.len());
         for _ in 0..MOST_PASSES {
             let mut has_gained = false;
             for &id in &contested {
@@ -155,8 +158,8 @@ impl<'a> Choice<'a> {
 
     /// The chosen candidates, ascending.
     pub fn judge(self, context: &Context) -> Vec<Chosen> {
-        let all = 0..self.candidates.len() as CandidateId;
-        let (chosen, others): (Vec<CandidateId>, Vec<_>) = all.partition(|&id| self.is_chosen(id));
+        let (chosen, others): (Vec<CandidateId>, Vec<_>) =
+            self.ids.iter().partition(|&&id| self.is_chosen(id));
         let mut places = vec![0u32; self.candidates.len()];
         chosen.iter().zip(0..).for_each(|(&id, place)| places[id as usize] = place);
         let unrivalled = |id| Chosen { id, rivalry: 0.0, rivals: Vec::new() };

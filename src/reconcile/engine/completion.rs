@@ -44,52 +44,51 @@ pub struct Completion<'e, 'a> {
 }
 
 impl<'e, 'a> Completion<'e, 'a> {
-    /// It keeps the chosen matches, and the entries that cancel beyond chance.
-    pub fn new(explanation: &'e mut Explanation<'a>, days: i32, is_thorough: bool) -> Self {
-        let is_kept = |id: &CandidateId| match explanation.candidate(*id) {
+    /// Keeps the chosen matches and the entries that cancel beyond chance, and adds matches of up
+    /// to `max_size` entries within so many `days`. Returns what the search did not cover.
+    pub fn run(
+        explanation: &'e mut Explanation<'a>,
+        pairs: &Pairs,
+        max_size: usize,
+        days: i32,
+        is_thorough: bool,
+    ) -> Vec<Gap> {
+        let Explanation { candidates, chosen, is_settled, .. } = &mut *explanation;
+        let has_chosen = !chosen.is_empty();
+        chosen.retain(|own| match &candidates[own.id as usize] {
             own if own.shape == Shape::Cancelling => (-own.weight).exp() <= MOST_DOUBT,
             own => own.is_match(),
-        };
-        let kept: Vec<_> = explanation.chosen.iter().map(|own| own.id).filter(is_kept).collect();
-        let is_free = vec![true; explanation.is_settled.len()];
+        });
+        let mut is_open = vec![true; is_settled.len()];
+        for &id in chosen.iter().flat_map(|own| &candidates[own.id as usize].ids) {
+            is_open[id as usize] = false;
+        }
+        let is_unused =
+            |own: &Candidate| own.is_match() && own.ids.iter().all(|&id| is_open[id as usize]);
+        let unused = candidates.iter().zip(0..).filter(|(own, _)| is_unused(own));
+        let known = unused.clone().map(|(own, id)| (own.ids.clone(), id)).collect();
+        // These lost only to something that is no match.
+        let worthy =
+            unused.filter(|(own, _)| has_chosen && own.weight > 0.0).map(|(_, id)| id).collect();
         let mut this = Self {
             explanation,
             days,
             is_thorough,
-            is_free,
+            is_free: is_open.clone(),
             taken: Vec::new(),
-            known: FxHashMap::default(),
+            known,
         };
-        kept.into_iter().for_each(|id| this.take_if_free(id));
-        let all = (0..).zip(&this.explanation.candidates);
-        let unused = all.filter(|(_, own)| own.is_match() && this.are_free(&own.ids));
-        this.known = unused.map(|(id, own)| (own.ids.clone(), id)).collect();
-        // These lost only to something that is no match.
-        let has_chosen = !this.explanation.chosen.is_empty();
-        let is_worthy =
-            |id: &CandidateId| has_chosen && this.explanation.candidate(*id).weight > 0.0;
-        let worthy = this.known.values().copied().filter(is_worthy).collect();
         this.take_best(worthy);
-        this
-    }
 
-    /// Returns what the search did not cover.
-    pub fn run(mut self, pairs: &Pairs, max_size: usize) -> Vec<Gap> {
         let mut gaps = Vec::new();
-        let steps = if self.is_thorough { THOROUGH_STEPS } else { BRIEF_STEPS };
-        let paired = self.add_pairs(pairs).map_err(|_| PAIR);
-        if let Err(size) = paired.and_then(|()| self.add_longer(max_size, steps, &mut gaps)) {
+        let paired = this.add_pairs(pairs).map_err(|_| PAIR);
+        if let Err(size) = paired.and_then(|()| this.add_longer(max_size, &mut gaps)) {
             gaps.push(Gap::Stopped { size });
         }
-        let Self { explanation, taken, .. } = self;
-        let earlier = std::mem::take(&mut explanation.chosen);
-        explanation.choose(|choice| taken.into_iter().for_each(|id| choice.take_if_free(id)));
-        // What was chosen freely keeps the rivals that it had then.
-        for own in earlier {
-            if let Ok(place) = explanation.chosen.binary_search_by_key(&own.id, |it| it.id) {
-                explanation.chosen[place] = own;
-            }
-        }
+        let Self { explanation, taken, .. } = this;
+        let added = explanation
+            .choose(&is_open, |choice| taken.into_iter().for_each(|id| choice.take_if_free(id)));
+        explanation.chosen.extend(added);
         gaps
     }
 
@@ -154,23 +153,38 @@ impl<'e, 'a> Completion<'e, 'a> {
     }
 
     /// The error is the size at which a limit has ended it.
-    fn add_longer(
-        &mut self,
-        max_size: usize,
-        steps: u64,
-        gaps: &mut Vec<Gap>,
-    ) -> Result<(), usize> {
+    fn add_longer(&mut self, max_size: usize, gaps: &mut Vec<Gap>) -> Result<(), usize> {
+        let Explanation { model, context, .. } = *self.explanation;
+        let Self { days, is_thorough, .. } = *self;
+        let free = &[];
+        let steps = if is_thorough { THOROUGH_STEPS } else { BRIEF_STEPS };
+        let share = |steps: u64, anchors: &[EntryId]| {
+            (steps / anchors.len().max(1) as u64).max(LEAST_STEPS_PER_ANCHOR)
+        };
+        let first = Leftovers {
+            model,
+            free,
+            days,
+            size: 0,
+            steps_per_anchor: 0,
+            is_last: false,
+            is_thorough,
+        };
         let mut put_off = Vec::new();
         for size in PAIR + 1..=max_size {
-            put_off.push((size, self.sweep(self.free(), size, steps, false).map_err(|_| size)?));
+            let anchors = Leftovers { size, free: &self.free(), ..first }
+                .anchors(context)
+                .map_err(|_| size)?;
+            let search = Leftovers { size, steps_per_anchor: share(steps, &anchors), ..first };
+            put_off.push((search, self.sweep(anchors, search)?));
         }
-        for (size, mut anchors) in put_off {
-            anchors.retain(|&id| self.are_free(&[id]));
-            let steps_per_anchor =
-                (steps / anchors.len().max(1) as u64).max(LEAST_STEPS_PER_ANCHOR);
-            anchors = self.sweep(anchors, size, steps, true).map_err(|_| size)?;
-            if THOROUGH_STEPS >= SECOND_TRY_FACTOR * steps_per_anchor * anchors.len() as u64 {
-                anchors = self.sweep(anchors, size, THOROUGH_STEPS, true).map_err(|_| size)?;
+        for (mut search @ Leftovers { size, .. }, mut anchors) in put_off {
+            search =
+                Leftovers { is_last: true, steps_per_anchor: share(steps, &anchors), ..search };
+            anchors = self.sweep(anchors, search)?;
+            let steps_per_anchor = share(THOROUGH_STEPS, &anchors);
+            if steps_per_anchor >= SECOND_TRY_FACTOR * search.steps_per_anchor {
+                anchors = self.sweep(anchors, Leftovers { steps_per_anchor, ..search })?;
             }
             let transactions = anchors.len();
             gaps.extend(
@@ -180,29 +194,18 @@ impl<'e, 'a> Completion<'e, 'a> {
         Ok(())
     }
 
-    /// Takes matches of the ascending, free `anchors`, within about so many `steps` for all. Returns
-    /// those that are still free and may have one.
+    /// Takes matches of the ascending `anchors`. Returns those that are still free and may have
+    /// one.
     fn sweep(
         &mut self,
         mut anchors: Vec<EntryId>,
-        size: usize,
-        steps: u64,
-        is_last: bool,
-    ) -> Flow<Vec<EntryId>> {
+        search: Leftovers,
+    ) -> Result<Vec<EntryId>, usize> {
         let Explanation { model, context, .. } = *self.explanation;
-        let steps_per_anchor = (steps / anchors.len().max(1) as u64).max(LEAST_STEPS_PER_ANCHOR);
         let mut open = Vec::new();
+        anchors.retain(|&id| self.are_free(&[id]));
         while !anchors.is_empty() {
-            let free = &self.free();
-            let search = Leftovers {
-                model,
-                free,
-                days: self.days,
-                size,
-                steps_per_anchor,
-                is_last,
-                is_thorough: self.is_thorough,
-            };
+            let search = Leftovers { free: &self.free(), ..search };
             let batches: Vec<_> = model.timeline.batches(&anchors, ANCHORS_PER_BATCH).collect();
             let (listings, flow) = gather(context, &batches, |batch, found, ticker| {
                 search.propose(batch, found, ticker)
@@ -216,7 +219,7 @@ impl<'e, 'a> Completion<'e, 'a> {
                 listed.append(&mut self.add_rivals(candidates));
             }
             self.take_best(listed);
-            flow?;
+            flow.map_err(|_| search.size)?;
             anchors.retain(|&id| self.are_free(&[id]));
         }
         open.retain(|&id| self.are_free(&[id]));

@@ -5,6 +5,7 @@ use super::choice::{CandidateId, Choice, Chosen};
 use super::evidence::Model;
 use super::evidence::lags::Lags;
 use super::evidence::priors::{Observation, Priors};
+use super::parallel::{change_quickly, gather_quickly};
 use crate::reconcile::evidence::{Obstacle, Shape};
 use crate::solver::context::{Context, Phase};
 
@@ -69,7 +70,7 @@ impl<'a> Explanation<'a> {
         others.sort_by(|x, y| x.ids.cmp(&y.ids).then_with(|| odds(y).total_cmp(&odds(x))));
         others.dedup_by(|x, y| x.ids == y.ids);
         self.candidates.append(&mut others);
-        self.choose(|choice| choice.maximise());
+        self.chosen = self.choose(&vec![true; self.is_settled.len()], |choice| choice.maximise());
 
         self.is_settled.fill(false);
         let mut lags = Vec::new();
@@ -90,20 +91,22 @@ impl<'a> Explanation<'a> {
         self.group_lags = self.model.lags.blend(&self.expected_lags).learn(lags.into_iter());
     }
 
-    /// Weighs all candidates afresh, and judges those that are `picked`.
-    pub fn choose(&mut self, pick: impl FnOnce(&mut Choice)) {
-        let timeline = self.model.timeline;
+    /// Weighs all candidates afresh, and judges those that are picked among the open entries.
+    pub fn choose(&mut self, is_open: &[bool], pick: impl FnOnce(&mut Choice)) -> Vec<Chosen> {
+        let Self { model: Model { timeline, .. }, context, .. } = *self;
         let mut candidates = std::mem::take(&mut self.candidates);
         let choice = self.context.timed(Phase::Sweep, || {
-            let observations = candidates.iter().map(|own| self.observe(own)).collect();
+            let observations =
+                gather_quickly(context, &candidates, |own, seen| seen.push(self.observe(own)));
             self.priors = Priors::fit(observations, timeline.rows, self.unexplained);
-            candidates.iter_mut().for_each(|candidate| self.weigh(candidate));
-            let mut choice = Choice::new(&candidates, timeline.entries.len());
+            change_quickly(context, &mut candidates, |candidate| self.weigh(candidate));
+            let mut choice = Choice::new(&candidates, is_open);
             pick(&mut choice);
             choice
         });
-        self.chosen = choice.judge(self.context);
+        let chosen = choice.judge(self.context);
         self.candidates = candidates;
+        chosen
     }
 
     fn observe(&self, candidate: &Candidate) -> Observation {
@@ -118,8 +121,8 @@ impl<'a> Explanation<'a> {
     /// By the priors as they were last fitted.
     pub fn weigh(&self, candidate: &mut Candidate) {
         let mut log_odds = self.priors.odds(self.observe(candidate)).ln();
-        // Where few entries stay unmatched, each one that is explained counts for more. The parts of
-        // a group often stay unmatched together, so that does not make it surer.
+        // Where few entries stay unmatched, each one that is explained counts for more. The parts
+        // of a group often stay unmatched together, so that does not make it surer.
         let of_parts = if candidate.shape == Shape::Cancelling {
             candidate.side
         } else {
@@ -152,9 +155,5 @@ impl<'a> Explanation<'a> {
             suspicion,
             rivalry: chosen.rivalry.max(unlisted_rivalry),
         }
-    }
-
-    pub fn chosen_candidates(&self) -> impl Iterator<Item = &Candidate> {
-        self.chosen.iter().map(|chosen| self.candidate(chosen.id))
     }
 }

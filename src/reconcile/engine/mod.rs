@@ -1,9 +1,9 @@
 //! The one engine, whatever the objective.
 //!
 //! [`sources`] propose entries whose amounts fit. [`evidence`] weighs them, [`choice`] picks the
-//! disjoint ones with the most weight, and [`completion`] matches what is left. [`verdict`] then says
-//! how far to trust each match. The simplest explanation is the same without texts, and with the
-//! completion alone. Floats only weigh: every sum is exact.
+//! disjoint ones with the most weight, and [`completion`] matches what is left. [`verdict`] then
+//! says how far to trust each match. The simplest explanation is the same without texts, and with
+//! the completion alone. Floats only weigh: every sum is exact.
 
 mod by_entry;
 mod candidate;
@@ -31,14 +31,13 @@ use evidence::Model;
 use explanation::Explanation;
 use parallel::gather_quickly;
 use rounds::Rounds;
-use sources::near_misses::NearMisses;
 use sources::pairs::Pairs;
 use timeline::{EntryId, PAIR, Timeline};
 
 /// More pairs would teach nothing new.
 const MOST_LEARNT_FROM: usize = 3000;
-/// If fewer than this share of the entries are in sure pairs, the evidence is learnt once more, from
-/// the chosen pairs with at most this doubt.
+/// If fewer than this share of the entries are in sure pairs, the evidence is learnt once more,
+/// from the chosen pairs with at most this doubt.
 const ENOUGH_SURE: f64 = 0.25;
 const MOST_DOUBT_OF_A_LESSON: f32 = 0.25;
 
@@ -61,16 +60,17 @@ pub fn explain(
     if is_likeliest {
         explanation.choose_with(cancelling(&model, &pairs, context));
         let most_parts = rules.max_size.map_or(usize::MAX, |size| size - 1);
-        let mut rounds = Rounds { explanation: &mut explanation, pairs: &pairs, most_parts };
-        is_cut_short = most_parts >= PAIR && rounds.run().is_err();
-        explanation.choose_with(near_misses(&explanation, &pairs));
+        is_cut_short =
+            Rounds { explanation: &mut explanation, pairs: &pairs, most_parts, flow: Ok(()) }
+                .run()
+                .is_err();
     }
 
     let learns_window = is_likeliest && rules.days.is_none() && model.usual_days < timeline.reach();
     let days = if learns_window { model.usual_days } else { timeline.max_days };
     let is_thorough = !is_likeliest || rules.max_size.is_some();
     let max_size = rules.max_size.unwrap_or(DEFAULT_MAX_SIZE);
-    let mut gaps = Completion::new(&mut explanation, days, is_thorough).run(&pairs, max_size);
+    let mut gaps = Completion::run(&mut explanation, &pairs, max_size, days, is_thorough);
     if is_cut_short && !gaps.iter().any(|gap| matches!(gap, Gap::Stopped { .. })) {
         gaps.push(Gap::Stopped { size: PAIR + 1 });
     }
@@ -127,24 +127,4 @@ fn cancelling(model: &Model, pairs: &Pairs, context: &Context) -> Vec<Candidate>
     gather_quickly(context, &rarer.concat(), |&id, found| {
         pairs.propose_cancelling(id, model, found)
     })
-}
-
-/// Those of the entries that are free, or the anchor of a short group, which chance may have given.
-fn near_misses(explanation: &Explanation, pairs: &Pairs) -> Vec<Candidate> {
-    let Explanation { model, context, .. } = *explanation;
-    let mut is_unpaired = vec![true; model.timeline.entries.len()];
-    for own in explanation.chosen_candidates() {
-        let is_open = own.is_group() && own.ids.len() <= DEFAULT_MAX_SIZE;
-        own.ids.iter().for_each(|&id| is_unpaired[id as usize] = is_open);
-    }
-    let unpaired = Side::BOTH.map(|side| {
-        model.timeline.ids_of(side).filter(|&id| is_unpaired[id as usize]).collect::<Vec<_>>()
-    });
-    for own in explanation.chosen_candidates() {
-        own.ids.iter().for_each(|&id| is_unpaired[id as usize] &= id == own.anchor);
-    }
-    let mut seekers = unpaired.concat();
-    seekers.retain(|&id| is_unpaired[id as usize] && !pairs.is_crowded(id, model.usual_days));
-    let search = NearMisses { model, pairs, unpaired };
-    gather_quickly(context, &seekers, |&id, found| search.propose(id, found))
 }

@@ -41,6 +41,16 @@ pub fn gather_quickly<I: Sync, T: Send>(
     results
 }
 
+/// The same for `work` that changes each item.
+pub fn change_quickly<I: Send>(context: &Context, items: &mut [I], work: impl Fn(&mut I) + Sync) {
+    let mut chunks: Vec<&mut [I]> = items.chunks_mut(ITEMS_PER_TASK * QUICK_PER_ITEM).collect();
+    let ended = context.for_each(&mut chunks, false, |chunk, _| {
+        chunk.iter_mut().for_each(&work);
+        Ok(())
+    });
+    ended.expect("work that spends no steps cannot be halted");
+}
+
 /// What `work` adds for each item, and whether a limit has cut that short.
 pub fn gather<I: Sync, T: Send>(
     context: &Context,

@@ -1,16 +1,19 @@
 //! Which anchors look for groups when. Each round's confident matches shrink the pools of the next.
 
 use super::candidate::Candidate;
+use super::evidence::Model;
 use super::explanation::Explanation;
-use super::parallel::gather;
+use super::parallel::{gather, gather_quickly};
 use super::sources::groups::{Breadth, GroupSearch};
+use super::sources::near_misses::NearMisses;
 use super::sources::pairs::Pairs;
 use super::sources::pools::OpenEntries;
 use super::sources::value::are_narrow;
-use super::timeline::EntryId;
+use super::timeline::{EntryId, PAIR};
 use crate::model::limits::Flow;
 use crate::model::side::Side;
 use crate::reconcile::evidence::Shape;
+use crate::reconcile::rules::DEFAULT_MAX_SIZE;
 
 /// Up to so many open entries, rounds that gain little are still cheap enough.
 const FEW_OPEN: usize = 10_000;
@@ -28,44 +31,82 @@ pub struct Rounds<'e, 'a> {
     pub explanation: &'e mut Explanation<'a>,
     pub pairs: &'e Pairs<'a>,
     pub most_parts: usize,
+    /// Whether a limit has ended a round.
+    pub flow: Flow,
 }
 
 impl Rounds<'_, '_> {
+    /// What was found before a limit is kept.
     pub fn run(&mut self) -> Flow {
-        let model = self.explanation.model;
-        let days = model.usual_days;
-        // The shorter list, `a`, has the anchors of most batches. Their parts then need no search of
-        // their own.
-        let [_, open] = self.round(Breadth::AmongPaired, &[Side::A], days)?;
-        if open <= FEW_OPEN {
-            self.round(Breadth::AmongPaired, &[Side::B], days)?;
+        let Model { timeline, usual_days: days, .. } = *self.explanation.model;
+        // The shorter list, `a`, has the anchors of most batches. Their parts then need no search
+        // of their own.
+        self.round(Breadth::AmongPaired, &[Side::A], days, Vec::new());
+        if self.open_count() <= FEW_OPEN {
+            self.round(Breadth::AmongPaired, &[Side::B], days, Vec::new());
         }
-        let [mut searched, _] = self.round(Breadth::AmongOpen, &Side::BOTH, days)?;
-        let [_, mut open] = self.round(Breadth::EveryParty, &Side::BOTH, days)?;
+        let mut searched = self.open_count();
+        self.round(Breadth::AmongOpen, &Side::BOTH, days, Vec::new());
+        self.round(Breadth::EveryParty, &Side::BOTH, days, self.near_misses());
         // A batch may gather over far more days than any pair takes.
-        if open <= FEW_OPEN && days < model.timeline.reach() {
-            [_, open] = self.round(Breadth::AmongOpen, &Side::BOTH, model.timeline.max_days)?;
+        if self.open_count() <= FEW_OPEN && days < timeline.reach() {
+            self.round(Breadth::AmongOpen, &Side::BOTH, timeline.max_days, Vec::new());
         }
         for _ in 0..MOST_REPEATS {
+            let open = self.open_count();
             let least_share = if open <= FEW_OPEN { 0.0 } else { WORTHWHILE_SHARE };
             if searched.saturating_sub(open) as f64 <= least_share * searched as f64 {
                 break;
             }
-            [searched, open] = self.round(Breadth::AmongOpen, &Side::BOTH, days)?;
+            searched = open;
+            self.round(Breadth::AmongOpen, &Side::BOTH, days, Vec::new());
         }
-        Ok(())
+        self.flow
+    }
+
+    /// Those of the entries that are free, or the anchor of a short group, which chance may have
+    /// given.
+    fn near_misses(&self) -> Vec<Candidate> {
+        let Explanation { model, context, .. } = *self.explanation;
+        let mut is_unpaired = vec![true; model.timeline.entries.len()];
+        let mut is_seeking = is_unpaired.clone();
+        for own in self.explanation.chosen.iter().map(|own| self.explanation.candidate(own.id)) {
+            let is_short_group = own.is_group() && own.ids.len() <= DEFAULT_MAX_SIZE;
+            for &id in &own.ids {
+                is_unpaired[id as usize] = is_short_group;
+                is_seeking[id as usize] = is_short_group && id == own.anchor;
+            }
+        }
+        let of_side =
+            |side| model.timeline.ids_of(side).filter(|&id| is_unpaired[id as usize]).collect();
+        let search = NearMisses { model, pairs: self.pairs, unpaired: Side::BOTH.map(of_side) };
+        gather_quickly(context, &search.unpaired.concat(), |&id, found| {
+            if is_seeking[id as usize] && !self.pairs.is_crowded(id, model.usual_days) {
+                search.propose(id, found);
+            }
+        })
     }
 
     fn open_count(&self) -> usize {
         self.explanation.is_settled.iter().filter(|&&is_settled| !is_settled).count()
     }
 
-    /// Searches for the open anchors of these `sides`, within so many `days`. Returns the numbers of
-    /// entries that were open before, and after. What was found before a limit is kept.
-    fn round(&mut self, breadth: Breadth, sides: &[Side], days: i32) -> Flow<[usize; 2]> {
+    /// Chooses again, with the `others` and the groups that the open anchors of these `sides` have
+    /// within so many `days`.
+    fn round(&mut self, breadth: Breadth, sides: &[Side], days: i32, mut others: Vec<Candidate>) {
+        if self.flow.is_ok() && self.most_parts >= PAIR {
+            let (groups, flow) = self.groups(breadth, sides, days);
+            others.extend(groups);
+            self.flow = flow;
+        }
+        if !others.is_empty() {
+            self.explanation.choose_with(others);
+        }
+    }
+
+    fn groups(&self, breadth: Breadth, sides: &[Side], days: i32) -> (Vec<Candidate>, Flow) {
         let Explanation { model, context, ref is_settled, .. } = *self.explanation;
         let timeline = model.timeline;
-        let before = self.open_count();
         let mut is_anchor: Vec<bool> = is_settled.iter().map(|settled| !settled).collect();
         let mut is_open = is_anchor.clone();
         for chosen in self.explanation.chosen.iter().filter(|_| breadth == Breadth::AmongPaired) {
@@ -99,12 +140,6 @@ impl Rounds<'_, '_> {
         } else {
             GroupSearch::propose::<i128>
         };
-        let (found, flow) = gather(context, &batches, |batch, found, ticker| {
-            propose(&search, batch, found, ticker)
-        });
-        if !found.is_empty() {
-            self.explanation.choose_with(found);
-        }
-        flow.map(|()| [before, self.open_count()])
+        gather(context, &batches, |batch, found, ticker| propose(&search, batch, found, ticker))
     }
 }

@@ -9,7 +9,8 @@ use crate::reconcile::evidence::{Evidence, Shape};
 use crate::reconcile::near_miss::NearMiss;
 use crate::reconcile::report::{JudgedMatch, Trust};
 
-/// A near miss is worth a hint with such odds, and such a share of the odds of its entries' matches.
+/// A near miss is worth a hint with such odds, and such a share of the odds of its entries'
+/// matches.
 const LEAST_ODDS_OF_A_HINT: f32 = 0.25;
 const LEAST_SHARE_OF_A_HINT: f32 = 0.05;
 

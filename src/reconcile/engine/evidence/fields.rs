@@ -19,8 +19,8 @@ use crate::model::side::Side;
 use crate::reconcile::engine::timeline::{Entry, EntryId, PAIR, Timeline};
 use crate::reconcile::evidence::Objection;
 
-/// The look-alikes that are expected in any books, or else as a share of their pairs; and the odds that a
-/// field has no other reason to differ.
+/// The look-alikes that are expected in any books, or else as a share of their pairs; and the odds
+/// that a field has no other reason to differ.
 const LOOK_ALIKES: f64 = 1.0;
 const LOOK_ALIKE_SHARE: f64 = 0.005;
 const ODDS_OF_A_STRICT_FIELD: f64 = 2.0;
@@ -39,7 +39,8 @@ const AGREEING_SHARE: f32 = 0.6;
 const MOST_RARITY: f32 = 100.0;
 /// A payout seldom names its sales, so only matches up to this size are held to their texts.
 const MOST_ENTRIES: usize = 6;
-/// A lag is odd beyond so many times the usual, and a month; against the usual direction, two weeks.
+/// A lag is odd beyond so many times the usual, and a month; against the usual direction, two
+/// weeks.
 const ODD_LAG_FACTOR: i32 = 6;
 const MONTH: i32 = 31;
 const HALF_A_YEAR: i32 = 183;
@@ -201,8 +202,8 @@ impl<'a> Fields<'a> {
     }
 
     fn row(&self, id: EntryId, texts: Option<&Texts>) -> Row {
-        let mut words = Vec::new();
-        let Some(texts) = texts else { return Row { id, words } };
+        let Some(texts) = texts else { return Row { id, words: Vec::new() } };
+        let mut words = Vec::with_capacity(MOST_COLUMNS);
         let mut tokenizer = Tokenizer::default();
         let Entry { key, side, .. } = *self.timeline.entry(id);
         for (column, text) in columns(self.timeline.transaction(id)).take(MOST_COLUMNS).enumerate()
@@ -226,7 +227,8 @@ impl<'a> Fields<'a> {
     /// `None` if one of the `rows` says nothing about the `field`.
     fn differs(&self, field: &Field, rows: [&Row; 2], texts: &Texts) -> Option<bool> {
         let ids = rows.map(|row| row.id);
-        // A number that only these two have leaves no room for a look-alike of another time or party.
+        // A number that only these two have leaves no room for a look-alike of another time or
+        // party.
         let are_named = || texts.named_by(ids[0]).any(|(_, named)| named == ids[1]);
         match *field {
             Field::Columns(columns, kind) => {
@@ -280,8 +282,9 @@ impl<'a> Fields<'a> {
         texts.named_by(id).filter(is_named).map(|(_, other)| other)
     }
 
-    /// The fields in which the match `ids` of `anchor` with its `parts` differs, the most suspicious first.
-    /// Several parts differ in two columns only if each does, and the anchor names something else.
+    /// The fields in which the match `ids` of `anchor` with its `parts` differs, the most
+    /// suspicious first. Several parts differ in two columns only if each does, and the anchor
+    /// names something else.
     pub fn dissents(
         &self,
         anchor: EntryId,

@@ -21,8 +21,8 @@ use texts::{AGREEING_RATIO, Texts};
 
 /// Keeps products of ratios finite, however many digits amounts have.
 const MOST_RATIO: f64 = 1e20;
-/// Where texts or keys agree, the equal amounts of other parties are no reason for doubt, and those of
-/// the same party are rivals. So they count as no more than these in each usual window.
+/// Where texts or keys agree, the equal amounts of other parties are no reason for doubt, and those
+/// of the same party are rivals. So they count as no more than these in each usual window.
 const MOST_NAMED_RECURRENCES: f64 = 1.0;
 /// So many parts stand for all when texts are compared.
 const MOST_COMPARED_TEXTS: usize = 8;

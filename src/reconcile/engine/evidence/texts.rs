@@ -75,8 +75,8 @@ pub fn columns(transaction: &Transaction) -> impl Iterator<Item = &str> {
     [transaction.text(), transaction.id()].into_iter().chain(transaction.details())
 }
 
-/// Its lowest bit is the kind, and the next says whether it may name a row, which the day of a month
-/// does not. Two tokens with one hash would only mislead the evidence.
+/// Its lowest bit is the kind, and the next says whether it may name a row, which the day of a
+/// month does not. Two tokens with one hash would only mislead the evidence.
 pub fn hash_of(token: &Token, key: u32) -> u64 {
     let may_name = token.kind == Kind::Number && token.plain.len() >= SHORTEST_NAME;
     FxBuildHasher.hash_one((key, token.plain)) << 2 | u64::from(may_name) << 1 | token.kind as u64
@@ -208,8 +208,8 @@ impl<'a> Texts<'a> {
         strengths.zip(shares).map(ratio).product::<f32>().sqrt()
     }
 
-    /// The same for two entries of one side, where the rarest term that they share counts. `None` if
-    /// both have a text, and neither that nor a key links them.
+    /// The same for two entries of one side, where the rarest term that they share counts. `None`
+    /// if both have a text, and neither that nor a key links them.
     pub fn ratio_within_a_side(&self, pair @ [x, y]: [EntryId; 2]) -> Option<f32> {
         let side = self.timeline.entry(x).side;
         let rows = self.timeline.rows[side] as f32 + UNSEEN_ROWS;

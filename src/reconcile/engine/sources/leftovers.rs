@@ -20,6 +20,7 @@ const MOST_LISTED: usize = 8;
 const MOST_CHANCE: f64 = 0.1;
 const STEPS_PER_ENTRY: usize = 32;
 
+#[derive(Clone, Copy)]
 pub struct Leftovers<'a> {
     pub model: &'a Model<'a>,
     /// Ascending.

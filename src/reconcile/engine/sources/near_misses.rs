@@ -44,11 +44,14 @@ impl NearMisses<'_> {
         let near = &unpaired[nearest(unpaired, id, &window, MOST_LOOKED_AT)];
         let linked: Vec<EntryId> = pairs.linked_to(id, model, MOST_HOLDERS).collect();
         let reach = (timeline.max_days + FURTHER_DAYS + 1) / 2;
-        let beyond = [-1, 1].into_iter().flat_map(|sign| {
+        let is_narrowed = timeline.max_days < timeline.days_covered;
+        let beyond = [-1, 1].into_iter().filter(|_| is_narrowed).flat_map(|sign| {
             let moved = Entry { day: entry.day + sign * (timeline.max_days + reach), ..entry };
             pairs.partners[entry.side.other()].equal_to(moved, reach).take(FEW_ENTRIES)
         });
-        for (place, other) in linked.iter().chain(near).copied().chain(beyond).enumerate() {
+        // Where many are near, it is enough that one of the two looks.
+        let looked_at = if entry.side == Side::A || near.len() <= FEW_ENTRIES { near } else { &[] };
+        for (place, other) in linked.iter().chain(looked_at).copied().chain(beyond).enumerate() {
             let [a, b] = if entry.side == Side::A { [id, other] } else { [other, id] };
             let is_linked = place < linked.len();
             let is_telling = |obstacle: &Obstacle| match obstacle {
@@ -89,7 +92,8 @@ impl NearMisses<'_> {
     }
 }
 
-/// `None` unless exactly one thing is in the way. A deduction counts only if the amounts `may_be_far`.
+/// `None` unless exactly one thing is in the way. A deduction counts only if the amounts
+/// `may_be_far`.
 fn obstacle(timeline: &Timeline, pair: [EntryId; 2], may_be_far: bool) -> Option<Obstacle> {
     let [a, b] = pair.map(|id| timeline.entry(id));
     let smaller = a.value.abs().min(b.value.abs());
@@ -139,7 +143,8 @@ fn deduction(smaller: i128, larger: i128) -> Option<Obstacle> {
     (off.saturating_mul(FEE_DIVISOR) <= larger).then_some(Obstacle::Fee)
 }
 
-/// Whether two neighbouring digits of the one are those of the other in reverse, and the rest equal.
+/// Whether two neighbouring digits of the one are those of the other in reverse, and the rest
+/// equal.
 fn are_digits_swapped(smaller: i128, larger: i128) -> bool {
     // Such a difference is a multiple of 9, and seldom needs the slow division of 128 bits.
     let (Ok(mut x), Ok(mut y)) = (u64::try_from(smaller), u64::try_from(larger)) else {

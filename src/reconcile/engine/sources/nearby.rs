@@ -21,8 +21,8 @@ impl Nearby {
         Self { members }
     }
 
-    /// By value: for a `Subset` those of the other side and the anchor's sign, for a `Netted` one of
-    /// any sign, and else all later ones, so that each match has one anchor.
+    /// By value: for a `Subset` those of the other side and the anchor's sign, for a `Netted` one
+    /// of any sign, and else all later ones, so that each match has one anchor.
     ///
     /// Of equal amounts only the nearest `size` are kept: a match needs fewer, which leaves one to
     /// show that it has an alternative. That keeps a thousand equal fees from swamping the search.

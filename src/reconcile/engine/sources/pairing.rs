@@ -31,8 +31,8 @@ const FULL_TOLERANCE_COST: f64 = 100.0;
 const MOST_SQUARED_DAYS: i64 = 900;
 const MOST_DAYS: i64 = 200_000;
 
-/// The slots that the searches for cheapest paths may look at: all together, but one at least and at
-/// most so many.
+/// The slots that the searches for cheapest paths may look at: all together, but one at least and
+/// at most so many.
 const ALL_LOOKS: usize = 20_000_000;
 const LOOKS: [usize; 2] = [200, 3000];
 /// The steps of finding an entry's ranges, and of looking at one slot.

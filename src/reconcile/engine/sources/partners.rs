@@ -57,8 +57,8 @@ impl<'a> Partners<'a> {
         Self { timeline, slots, periods }
     }
 
-    /// Ranges of slots that hold every amount within `radius` and so many `days` of the `entry`, and
-    /// perhaps others.
+    /// Ranges of slots that hold every amount within `radius` and so many `days` of the `entry`,
+    /// and perhaps others.
     pub fn ranges_near(
         &self,
         entry: Entry,

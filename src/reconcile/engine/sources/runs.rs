@@ -252,16 +252,17 @@ impl<'a, V: Value> Runs<'a, V> {
     ) -> Flow {
         let radius = self.wanted.radius;
         let inner = &run[margin..run.len() - margin];
-        // Among items of about one size, a gap fits far more often than the target's range suggests.
-        let sizes = || inner.iter().map(|item| item.value.as_float());
-        let range = sizes().fold(0.0, f64::max) - sizes().fold(f64::MAX, f64::min);
-        let with_one = density.max(1.0 / (range + 1.0)) * inner.len() as f64;
+        let with_one = density * inner.len() as f64;
         // Two gaps are rarer than one, too, so their number is not halved for their order.
         let with_two = with_one * inner.len() as f64;
         let tries_two = run.len() >= FEWEST_GAPPED_PARTS + MOST_GAPS
             && with_two * self.wanted.width() <= MOST_GAPPED_CHANCE;
         ticker.spend(inner.len())?;
-        let mut leave_out = |gaps: [EntryId; MOST_GAPS], density| {
+        let mut leave_out = |gaps: [EntryId; MOST_GAPS], of_gaps: f64| {
+            // Among items of about one size, a gap fits far more often than `density` says.
+            let sizes = || inner.iter().map(|item| item.value.as_float());
+            let range = sizes().fold(0.0, f64::max) - sizes().fold(f64::MAX, f64::min);
+            let density = of_gaps * (1.0 / (range + 1.0) / density).max(1.0);
             let parts = run.iter().filter(|item| !gaps.contains(&item.id));
             hits.push(Hit::new(Shape::Gapped, parts, density));
         };
