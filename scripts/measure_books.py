@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Measures `reconcile` on real books whose true matches are known: measure_books.py FOLDER.
 
-Each folder in FOLDER is one account. It has the bank's rows in a.csv, the others in b.csv, both with
-the columns `party` and `party_name`, and in truth.json a list of groups such as {"a": [0], "b": [4]}.
+Each folder in FOLDER is one account. It has the bank's rows in a.csv and the others in b.csv, both
+with a column `party`. Its truth.json is a list of groups such as {"a": [0], "b": [4]}.
 """
 
 import bisect
@@ -45,7 +45,10 @@ def judge(binary: str, account: Path, has_key: bool, days: int) -> tuple[list[Ve
     labels = {(side, i): n for n, group in enumerate(groups) for side in "ab" for i in group[side]}
     with tempfile.TemporaryDirectory() as folder:
         bank = account / "a.csv"
-        files = [bank if has_key else without_parties(bank, Path(folder, "a.csv")), account / "b.csv"]
+        files = [
+            bank if has_key else without_parties(bank, Path(folder, "a.csv")),
+            account / "b.csv",
+        ]
         flags = ["--format=json", *["--key=party"] * has_key, *[f"--days={days}"] * (days > 0)]
         output = subprocess.check_output([binary, "reconcile", *map(str, files), *flags])
     verdicts = []
@@ -61,9 +64,15 @@ def judge(binary: str, account: Path, has_key: bool, days: int) -> tuple[list[Ve
 def main() -> None:
     binary = str(release_binary())
     accounts = sorted(path for path in Path(sys.argv[1]).iterdir() if path.is_dir())
-    print(f"# Real books\n\nBy scripts/measure_books.py, on {len(accounts)} accounts from {SOURCE}.")
-    print("Their bookkeepers or accounting packages have labelled the groups. A match is right if it")
-    print("lies inside one group. Recall is the share of the labelled rows in right matches. Without")
+    print(
+        f"# Real books\n\nBy scripts/measure_books.py, on {len(accounts)} accounts from {SOURCE}."
+    )
+    print(
+        "Their bookkeepers or accounting packages have labelled the groups. A match is right if it"
+    )
+    print(
+        "lies inside one group. Recall is the share of the labelled rows in right matches. Without"
+    )
     print("the key, the bank's rows lose their party.\n\n## Confident matches\n")
     print_header("key", "window", "matches", "wrong", "precision", "recall")
     everything: list[Verdict] = []

@@ -101,11 +101,16 @@ impl Case {
             Allowance::Percent(percent) => Tolerance::Percent(percent.into()),
         };
         rules.objective = objective;
-        rules.max_size = Some(self.max_size);
+        rules.max_size = Some(self.max_size).filter(|_| !self.is_size_left_open(objective));
         rules.days = self.days;
         rules.negate = self.negate;
         rules.as_written = true;
         reconcile(&list(Side::A), &list(Side::B), &rules, &Options::default()).unwrap()
+    }
+
+    /// The default then searches in another way, and may take longer batches.
+    fn is_size_left_open(&self, objective: Objective) -> bool {
+        objective == Objective::Likeliest && self.max_size == 6
     }
 
     fn set_at(&self, side: Side, indices: &[usize]) -> RowSet {
@@ -144,7 +149,7 @@ impl Case {
 
     fn is_match(&self, set: RowSet) -> bool {
         let has = |side| self.members(set).any(|row| row.side == side);
-        if size(set) > self.max_size || !has(Side::A) || !has(Side::B) {
+        if !has(Side::A) || !has(Side::B) {
             return false;
         }
         let a = self.sum(set, Side::A);
@@ -162,7 +167,9 @@ impl Case {
     }
 
     fn all_matches(&self) -> Vec<RowSet> {
-        (1..1 << self.rows.len()).filter(|&set| self.is_match(set)).collect()
+        (1..1 << self.rows.len())
+            .filter(|&set| size(set) <= self.max_size && self.is_match(set))
+            .collect()
     }
 
     /// Whether it is of a kind that never waits: one sign throughout, and one row on one side.
@@ -216,11 +223,14 @@ fn check_rules_and_maximality(objective: Objective) {
         let mut used = 0;
         for found in &report.matches {
             let set = case.set_of(found);
-            assert!(possible.contains(&set), "seed {seed}: a rule is broken");
+            let is_allowed = |set| {
+                possible.contains(&set) || case.is_size_left_open(objective) && case.is_match(set)
+            };
+            assert!(is_allowed(set), "seed {seed}: a rule is broken");
             assert!(!overlap(set, used), "seed {seed}: a row is used twice");
             for rival in &found.rivals {
                 let rival = case.set_at(Side::A, &rival.a) | case.set_at(Side::B, &rival.b);
-                assert!(possible.contains(&rival) && rival != set, "seed {seed}: a false rival");
+                assert!(is_allowed(rival) && rival != set, "seed {seed}: a false rival");
             }
             assert_eq!(found.difference, case.difference(set).into(), "seed {seed}");
             used |= set;

@@ -207,3 +207,24 @@ def test_a_refused_file_is_named_with_what_would_mend_it(tmp_path):
 def test_bad_input_gets_its_cause(a, arguments, cause):
     with pytest.raises(ssmp.InputError, match=cause):
         ssmp.reconcile(a, [1], **arguments)
+
+
+def test_one_list_is_cleared_and_two_list_what_cancels_apart():
+    rows = ["812.47", "19.31", "-812.47"]
+    cleared = ssmp.reconcile(rows)
+    assert ([match.a for match in cleared.matches], cleared.unmatched_a) == ([[0, 2]], [1])
+    both = ssmp.reconcile(rows, ["19.31"])
+    assert ([match.a for match in both.cancelled], both.unmatched_a) == ([[0, 2]], [])
+    assert len(both.to_pandas()) == 4
+
+
+def test_the_other_side_may_show_that_the_net_amounts_are_meant():
+    sales = b"Amount,Net\n20.00,19.40\n31.00,30.07\n"
+    assert ssmp.reconcile(sales, ["49.47"]).matches[0].a == [0, 1]
+    assert ssmp.reconcile(["49.47"], sales).matches[0].b == [0, 1]
+
+
+def test_find_takes_a_range_and_repeats():
+    found = ssmp.find(9, [4, 7], up_to=11, repeat=True)
+    assert [subset.items for subset in found.subsets] == [[0, 1]]
+    assert ssmp.find(12, [4, 7], repeat=True).subsets[0].items == [0, 0, 0]

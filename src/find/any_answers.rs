@@ -11,7 +11,8 @@ use crate::model::solution::Status;
 use crate::solver::options::Options;
 use crate::solver::solve;
 
-/// Up to so many different ones, within a time for the first and one for all others. `None` if it is proven that none exists.
+/// Up to so many different ones, within a time for the first and one for all others. `None` if it
+/// is proven that none exists.
 pub fn any_answers(
     question: &Question,
     wanted: usize,

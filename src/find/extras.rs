@@ -6,8 +6,8 @@ use crate::kernel::sum::{Term, Window, total};
 use crate::model::limits::{Flow, Ticker};
 use crate::solver::options::Options;
 
-/// The terms of which each answer takes all copies, or with repeats any. There is at least one of the
-/// `known` answers.
+/// The terms of which each answer takes all copies, or with repeats any. There is at least one of
+/// the `known` answers.
 pub fn in_every_answer(
     question: &Question,
     known: &[Recipe],

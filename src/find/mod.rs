@@ -54,8 +54,8 @@ const STEPS_FOR_EVERY_ANSWER: u64 = 100_000_000;
 
 /// Lists and counts the subsets of `amounts` that answer the `query`. Each has been verified.
 ///
-/// Of the `options`, the threads, the limits and the flag that cancels apply. Without a time limit there, the
-/// search gets 10 s and the count a moment; with one, the count may take all of it.
+/// Of the `options`, the threads, the limits and the flag that cancels apply. Without a time limit
+/// there, the search gets 10 s and the count a moment; with one, the count may take all of it.
 ///
 /// # Errors
 /// If the query is out of range, or the amounts and the target need more than 36 digits together.

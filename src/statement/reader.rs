@@ -33,8 +33,8 @@ impl Statement {
 
     /// As [`Self::read`], for a file that is to be reconciled with the `other` transactions. Where
     /// its dates, numbers or signs could be read in several ways, and one of those agrees far
-    /// better with the other transactions, it takes that one. So it does with a column such as `Net`
-    /// beside `Amount`.
+    /// better with the other transactions, it takes that one. So it does with a column such as
+    /// `Net` beside `Amount`.
     ///
     /// # Errors
     /// As for [`Self::read`].

@@ -5,7 +5,7 @@ mod large;
 mod left;
 
 use ssmp::internal::random::Random;
-use ssmp::reconcile::{Date, JudgedMatch, Report, Rules, Transaction, Trust, Warning, reconcile};
+use ssmp::reconcile::{Date, JudgedMatch, Report, Rules, Transaction, Trust, reconcile};
 use ssmp::{Amount, Options};
 
 const DRAWS: u64 = 20;
@@ -229,8 +229,9 @@ fn currencies_match_however_they_are_written_and_never_across() {
     }
     let report = within(0, &in_currency("$"), &in_currency("€"));
     assert_eq!(report.matches, []);
-    assert!(
-        matches!(&report.warnings[..], [Warning::MixedCurrencies { names, .. }] if names == &["$", "EUR"])
+    assert_eq!(
+        report.warnings[0].to_string(),
+        "the currencies \"$\", \"EUR\" never match each other"
     );
     assert_eq!(report.near_misses[0].to_string(), "the same amount in another currency");
 }

@@ -129,3 +129,16 @@ fn a_target_that_could_be_two_numbers_is_never_guessed() {
         folder.refuses(&format!("find {question}"), "and the file does not settle it");
     }
 }
+
+#[test]
+fn a_target_may_be_a_range_and_amounts_may_repeat() {
+    let folder = Folder::new();
+    folder.write("prices.txt", "4.10\n7.25\n");
+    for range in ["11..12", "11-12", "11,00..12,00"] {
+        let found = folder.json(&format!("find {range} prices.txt --format json"));
+        assert_eq!([&found["count"], &found["subsets"][0]["sum"]], ["1", "11.35"], "{range}");
+    }
+    let found = folder.json("find 12.30 prices.txt --repeat --format json");
+    assert_eq!(found["subsets"][0]["rows"], json!([1, 1, 1]));
+    folder.refuses("find 12..11 prices.txt", "the range ends below its start");
+}

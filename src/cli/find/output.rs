@@ -133,7 +133,8 @@ impl Output<'_> {
         let as_json = |subset: &Subset| {
             let difference = subset.difference.to_string();
             let rows = self.rows(&subset.items);
-            json!({"items": subset.items, "rows": rows, "sum": subset.sum.to_string(), "difference": difference})
+            let sum = subset.sum.to_string();
+            json!({"items": subset.items, "rows": rows, "sum": sum, "difference": difference})
         };
         let with_rows = |items: &Vec<usize>| json!({"items": items, "rows": self.rows(items)});
         let head = json!({

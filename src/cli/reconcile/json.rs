@@ -154,12 +154,13 @@ fn near_miss(output: &Output, hint: &NearMiss) -> Value {
 /// Every field but the long lists.
 fn head(output: &Output) -> Value {
     let report = output.report;
+    let inputs: Value = output.sides().map(|own| (own.to_string(), input(output, own))).collect();
     json!({
         "status": report.status,
         "score": report.score(),
         "upper_bound": report.upper_bound,
         "seconds": report.elapsed.as_secs_f64(),
-        "inputs": output.sides().map(|side| (side.to_string(), input(output, side))).collect::<Value>(),
+        "inputs": inputs,
         "days": report.days,
         "totals": totals(output),
         "not_covered": output.gaps(),

@@ -9,8 +9,8 @@ use crate::statement::money::DecimalMark;
 
 const SAMPLE_ROWS: usize = 200;
 
-/// Those of money that have the amount's sign and most of its size, unlike a fee or a tax, and never
-/// more. There are none if the user has named the amount.
+/// Those of money that have the amount's sign and most of its size, unlike a fee or a tax, and
+/// never more. There are none if the user has named the amount.
 pub fn columns(table: &Table, mark: DecimalMark) -> Vec<usize> {
     let (Money::Amount(amount), None) = (table.columns.money, &table.hints.amount) else {
         return Vec::new();
