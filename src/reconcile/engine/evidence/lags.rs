@@ -52,9 +52,15 @@ impl Lags {
     pub fn expected(reach: i32) -> Self {
         let mut by_chance = [0.0; BINS];
         let mut in_matches = [0.0; BINS];
-        for lag in -reach..=reach {
+        let near = reach.min(BIN_ENDS[BIN_ENDS.len() - 2]);
+        for lag in -near..=near {
             by_chance[bin_of(lag)] += 1.0;
             in_matches[bin_of(lag)] += 1.0 / f64::from(1 + lag.abs());
+        }
+        // The outermost bins may span millennia, so their sums are taken as integrals.
+        for bin in [0, BINS - 1] {
+            by_chance[bin] = f64::from(reach - near);
+            in_matches[bin] = ((f64::from(reach) + 1.5) / (f64::from(near) + 1.5)).ln();
         }
         Self { reach, by_chance: as_shares(by_chance), in_matches: as_shares(in_matches) }
     }
