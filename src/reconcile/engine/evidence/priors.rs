@@ -13,7 +13,7 @@ const IMAGINED_ENTRIES: f32 = 1.0;
 /// Where groups are common, so are those of a shape that has not turned up yet: each group counts
 /// as this share of an imagined entry.
 const KIN_SHARE: f32 = 0.1;
-const PASSES: usize = 4;
+const PASSES: usize = 6;
 /// What is expected of a match that needs the tolerance, against an exact one.
 const INEXACT_SHARE: f32 = 0.3;
 
