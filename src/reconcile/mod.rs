@@ -11,8 +11,8 @@
 //! let in_march = |day, cents| {
 //!     Transaction::new(Amount::new(cents, 2)).with_date(Date::new(2024, 3, day))
 //! };
-//! let bank = [in_march(7, 500_37)];
-//! let ledger = [in_march(1, 500_37), in_march(5, 200_11), in_march(6, 300_26)];
+//! let bank = [in_march(27, 500_37)];
+//! let ledger = [in_march(1, 500_37), in_march(25, 200_11), in_march(26, 300_26)];
 //!
 //! let mut rules = Rules::default();
 //! rules.days = Some(3);
