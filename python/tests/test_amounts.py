@@ -116,7 +116,11 @@ def test_find_equals_brute_force():
         subsets = [list(own) for k in (2, 3, 4) for own in itertools.combinations(range(8), k)]
         expected = [own for own in subsets if sum(amounts[item] for item in own) == target]
         found = ssmp.find(target, amounts, min_size=2, max_size=4, limit=999)
-        assert [subset.items for subset in found.subsets] == expected
+        listed = [subset.items for subset in found.subsets]
+        assert sorted(listed) == sorted(expected)
+        # No combination of amounts comes twice before each has come once.
+        combinations = [tuple(sorted(amounts[item] for item in own)) for own in listed]
+        assert set(combinations[: len(set(combinations))]) == set(combinations)
         assert (found.status, found.count) == ("complete", len(expected))
 
 
