@@ -38,7 +38,7 @@ fn solvers_that_would_take_more_memory_stay_within_the_limit() {
     for (solver, config, limit) in [
         (Solver::Auto, "real-100x100-e1e-4", 0),
         (Solver::Auto, "real-100x100-e1e-4", 4 * MIB),
-        (Solver::Auto, "unrelated-20000x20000-lognormal", 16 * MIB),
+        (Solver::Auto, "unrelated-20000x20000-lognormal", 40_000 * BYTES_PER_ELEMENT),
         (Solver::Auto, "real-100x100-e0", 4 * MIB),
         (Solver::Auto, "int-50x50-g1e15", 2 * MIB),
         (Solver::Auto, "int-100x100-g1e12", 4 * MIB),

@@ -19,7 +19,7 @@ pub(crate) const DEFAULT_MEMORY_LIMIT: usize = 2 << 30;
 const MAX_THREADS: usize = 1024;
 
 /// The methods of [`Solver::Auto`], in the order in which they get their first turns.
-pub const METHODS: [&str; 16] = [
+pub const METHODS: [&str; 17] = [
     "search",
     "exact",
     "refutation",
@@ -32,6 +32,7 @@ pub const METHODS: [&str; 16] = [
     "relaxation",
     "annealing",
     "chains",
+    "shortest-first",
     "short-cuts",
     "long-cuts",
     "generation",

@@ -32,10 +32,6 @@ impl<'a> Method<'a> for Construction {
 }
 
 impl Repair for Chains {
-    fn table_bytes(board: &Board) -> Option<usize> {
-        (board.score() > 0).then_some(0)
-    }
-
     fn estimate(board: &Board) -> Option<Estimate> {
         (!board.is_wide).then(|| Estimate::of_gap(1.0, 8.0, board))
     }
@@ -43,10 +39,11 @@ impl Repair for Chains {
     /// Frees some of the most wasteful matches or all, and at times looks for another unmatched
     /// set.
     fn new(mut job: Job) -> Self {
-        let Job { elements, matches, random, unmatched_set, .. } = &mut job;
+        let Job { elements, matches, random, unmatched_set, is_sample, .. } = &mut job;
         let unmatched = elements.without(&*matches).group();
         let is_balanced = unmatched.is_empty() && elements.epsilon == 0;
         let balancing = match (random.below(8), unmatched_set.take()) {
+            _ if *is_sample => Balancing::Last,
             (order, _) if order >= 4 || is_balanced => Balancing::Given(unmatched),
             (0, _) => Balancing::AfterPairs,
             (1, _) => Balancing::Last,

@@ -17,6 +17,8 @@ pub struct Part {
     slots: Vec<usize>,
     pub matches: Vec<Group>,
     pub unmatched: Group,
+    /// Whether those only seem unmatched, and are a sample of the first match.
+    pub is_sample: bool,
 }
 
 /// How the matches of a part are to change.
@@ -140,6 +142,16 @@ impl<'a> Incumbent<'a> {
         group
     }
 
+    /// Three times in four, so many elements of the first match if it has more. Matches among them
+    /// can be [cut](Self::cut) off, which takes a pass over all of it, so no sample is tiny.
+    pub fn sample(&self, size: usize, random: &mut Random) -> Option<Part> {
+        let long = self.slots.first().filter(|long| long.len() > size && 32 * size > long.len())?;
+        (random.below(4) > 0).then_some(())?;
+        let stride = long.len().div_ceil(size);
+        let unmatched = long.chunks(stride).map(|own| own[random.below(own.len())]).collect();
+        Some(Part { unmatched, is_sample: true, ..Part::default() })
+    }
+
     /// Copies matches of about so many elements in all: wasteful ones, and others from all over.
     /// The part must be given back by [`Self::release`].
     pub fn part(&mut self, size: usize, unmatched: Group, random: &mut Random) -> Part {
@@ -199,22 +211,6 @@ impl<'a> Incumbent<'a> {
         self.score += self.elements.scoring.of(0, cuts);
         self.size += cuts;
         cuts
-    }
-
-    /// Adds each of the ascending `matches` whose elements are unmatched. Returns their number.
-    pub fn add_each(&mut self, matches: Vec<Group>) -> usize {
-        let mut part = Part::default();
-        for group in matches {
-            let change = Change {
-                removed: Vec::new(),
-                added: vec![group.clone()],
-                taken: group,
-                freed: Vec::new(),
-            };
-            self.apply(&mut part, change);
-        }
-        self.release(&part);
-        part.matches.len()
     }
 
     pub fn release(&mut self, part: &Part) {

@@ -42,6 +42,7 @@ impl<'a> Method<'a> for Lattice {
             score: board.score(),
             simd: board.resources.simd,
             random: Random::new(grant.random.bits()),
+            goal: if grant.started % 3 == 1 { Goal::Match } else { Goal::UnmatchedSet },
             finder: None,
             steps_left: 0.0,
             has_found: false,
@@ -63,7 +64,10 @@ pub struct Reduction<'a> {
     score: usize,
     simd: Simd,
     random: Random,
-    /// It looks for what a match leaves out of these elements, so that the match is a long one.
+    /// Mostly it looks for what a match leaves out, so that the match is a long one. But where the
+    /// lists differ widely in size, that is far harder to find.
+    goal: Goal,
+    /// With the elements among which it looks.
     finder: Option<(LatticeFinder, Elements)>,
     /// It gives up when an exhaustive pass would have ended.
     steps_left: f64,
@@ -77,13 +81,14 @@ impl Search for Reduction<'_> {
             ticker.spend(STEPS_PER_ELEMENT * self.all.len())?;
             self.steps_left = exhaustive::steps(&rest);
             let start = |question| LatticeFinder::new(question, self.simd, self.random.clone());
-            self.finder =
-                Question::new(&rest, Goal::UnmatchedSet).map(start).map(|finder| (finder, rest));
+            self.finder = Question::new(&rest, self.goal).map(start).map(|finder| (finder, rest));
         }
         let Some((finder, rest)) = &mut self.finder else { return Ok(Work::Done) };
         let steps_before = ticker.steps();
-        if let Some(left_out) = finder.step(ticker)? {
-            best.offer([&self.matches[..], &[rest.without([&left_out]).group()]].concat());
+        if let Some(found) = finder.step(ticker)? {
+            let group =
+                if self.goal == Goal::Match { found } else { rest.without([&found]).group() };
+            best.offer([&self.matches[..], &[group]].concat());
             self.has_found = true;
         }
         self.steps_left -= (ticker.steps() - steps_before) as f64;

@@ -2,7 +2,7 @@
 //!
 //! It puts a smaller unmatched set aside, or joins the longest matches, and then cuts one match
 //! after another off the whole. A tree of lists finds each, and lattice reduction the last cuts,
-//! which are rare. It only offers solutions, and lowers no bound.
+//! which are rare, and those for which there is no time. It only offers solutions, and lowers no bound.
 
 use super::board::Board;
 use super::method::{Estimate, Grant, Search, Work};
@@ -21,6 +21,9 @@ use crate::solver::wide::{self, Finder, Goal, LatticeFinder, ListFinder, Questio
 const FEWEST_STEPS: f64 = 8e6;
 /// A search is given up at this many times its expected steps.
 const PATIENCE: f64 = 3.0;
+/// Among more elements the time runs out before they do, so it hurries after up to so many cuts.
+const PLENTY_OF_ELEMENTS: usize = 400;
+const MOST_CAREFUL_CUTS: f64 = 32.0;
 
 /// The search for one subset of the whole.
 struct Attempt {
@@ -38,6 +41,8 @@ pub struct LongCuts {
     /// Until the first step: the unmatched elements to beat, if it is to look for fewer.
     to_beat: Option<usize>,
     attempt: Option<Attempt>,
+    /// After so many more it turns to lattice reduction, whose cuts are quicker but far longer.
+    careful_cuts: usize,
     /// What each subset may be expected to cost.
     steps: f64,
     resources: Resources,
@@ -59,36 +64,28 @@ impl Repair for LongCuts {
         FEWEST_STEPS.max(grant.method_steps as f64 / 4.0 / 8f64.powf(grant.random.unit())) as u64
     }
 
-    fn new(Job { elements, mut matches, steps, resources, mut random, .. }: Job) -> Self {
+    fn new(job: Job) -> Self {
+        let Job { elements, mut matches, steps, resources, mut random, is_sample, .. } = job;
         matches.sort_by_key(Vec::len);
         let unmatched = elements.len() - matches.iter().map(Vec::len).sum::<usize>();
-        let starts_afresh =
-            matches.is_empty() || random.below(unmatched + matches.len()) < unmatched;
-        // So many of the longest are joined, and now and then more.
-        let is_one_far_longer =
-            !matches!(&matches[..], [.., next, last] if last.len() < 4 * next.len());
-        let joined = if is_one_far_longer && random.below(4) > 0 {
-            1
-        } else {
-            (2.0 / random.unit()) as usize
-        };
-        let kept = if starts_afresh {
-            // Matches that are far shorter than the longest are no chance finds.
-            let longest = matches.last().map_or(0, Vec::len);
-            matches.partition_point(|group| 3 * group.len() < longest && group.len() < 8)
-        } else {
-            matches.len().saturating_sub(joined)
+        let longest = matches.last().map_or(0, Vec::len);
+        let starts_afresh = random.below(unmatched + matches.len() + longest / 64) < unmatched;
+        let far_shorter = matches.partition_point(|group| 3 * group.len() < longest);
+        let kept = match random.below(4) {
+            // Short matches are no chance finds.
+            _ if starts_afresh => far_shorter.min(matches.partition_point(|group| group.len() < 8)),
+            // A few of the longest are joined, or all that are about as long.
+            0 => matches.len().saturating_sub((2.0 / random.unit()) as usize),
+            _ => far_shorter,
         };
         let freed = matches.split_off(kept);
+        let whole = if starts_afresh { elements.without(&matches) } else { elements.only(&freed) };
         Self {
-            whole: if starts_afresh {
-                elements.without(&matches).matchable()
-            } else {
-                elements.only(&freed)
-            },
+            whole: whole.matchable(),
             groups: matches,
-            to_beat: Some(if starts_afresh { unmatched } else { 0 }),
+            to_beat: Some(if starts_afresh && !is_sample { unmatched } else { 0 }),
             attempt: None,
+            careful_cuts: MOST_CAREFUL_CUTS.powf(random.unit()) as usize,
             steps: steps as f64,
             resources,
             random,
@@ -97,6 +94,11 @@ impl Repair for LongCuts {
 }
 
 impl LongCuts {
+    /// What is a match must stay one.
+    fn goal(&self) -> Goal {
+        if self.whole.is_match() { Goal::Cut } else { Goal::Match }
+    }
+
     fn by_lists(
         &mut self,
         goal: Goal,
@@ -104,7 +106,7 @@ impl LongCuts {
         ticker: &mut Ticker,
     ) -> Flow<Option<Attempt>> {
         let Some(question) = Question::new(&self.whole, goal) else { return Ok(None) };
-        let steps = if goal == Goal::Cut { self.steps } else { 2.0 * self.steps };
+        let steps = if goal == Goal::UnmatchedSet { 2.0 * self.steps } else { self.steps };
         let budget = Budget { steps, memory: self.resources.memory };
         let finder = ListFinder::new(&question, least_size, budget, &mut self.random, ticker)?;
         Ok(finder.map(|finder| Attempt {
@@ -116,19 +118,25 @@ impl LongCuts {
     }
 
     fn by_lattice(&mut self) -> Option<Attempt> {
-        let question = Question::new(&self.whole, Goal::Cut)?;
+        let question = Question::new(&self.whole, self.goal())?;
         let is_likely = log_expected_matches(&self.whole.terms, self.whole.epsilon) > -PATIENCE;
         let expected = wide::lattice_steps(&self.whole);
         let steps_left = (PATIENCE * expected).min(exhaustive::steps(&self.whole)) as u64;
         let random = Random::new(self.random.bits());
         let finder = Box::new(LatticeFinder::new(question, self.resources.simd, random));
-        let attempt = Attempt { goal: Goal::Cut, finder, steps_left, next_size: None };
+        let attempt = Attempt { goal: self.goal(), finder, steps_left, next_size: None };
         (is_likely && expected <= PATIENCE * self.steps).then_some(attempt)
     }
 
     /// Starts to look for the next cut, unless none is in reach.
     fn start_cut(&mut self, least_size: usize, ticker: &mut Ticker) -> Flow<Work> {
-        self.attempt = self.by_lists(Goal::Cut, least_size, ticker)?.or_else(|| self.by_lattice());
+        let goal = self.goal();
+        self.careful_cuts = self.careful_cuts.saturating_sub(1);
+        let hurries = self.careful_cuts == 0 && self.whole.len() > PLENTY_OF_ELEMENTS;
+        self.attempt = match self.by_lattice().filter(|_| hurries) {
+            None => self.by_lists(goal, least_size, ticker)?.or_else(|| self.by_lattice()),
+            quick => quick,
+        };
         Ok(if self.attempt.is_some() { Work::Remains } else { Work::Done })
     }
 }
@@ -153,12 +161,13 @@ impl Search for LongCuts {
         let Attempt { goal, next_size, .. } = *attempt;
         self.attempt = None;
         let Some(found) = found else {
-            let next_size = next_size.filter(|_| goal == Goal::Cut);
+            let next_size = next_size.filter(|_| goal != Goal::UnmatchedSet);
             return next_size.map_or(Ok(Work::Done), |size| self.start_cut(size, ticker));
         };
         self.whole = self.whole.without([&found]);
-        self.groups.extend((goal == Goal::Cut).then_some(found));
-        best.offer([&self.groups[..], &[self.whole.group()]].concat());
+        self.groups.extend((goal != Goal::UnmatchedSet).then_some(found));
+        let rest = self.whole.is_match().then(|| self.whole.group());
+        best.offer(self.groups.iter().cloned().chain(rest).collect());
         self.start_cut(0, ticker)
     }
 }

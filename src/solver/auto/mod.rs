@@ -29,6 +29,7 @@ mod relaxation;
 mod search;
 mod shares;
 mod short_cuts;
+mod shortest_first;
 mod sweep;
 mod unmatched;
 
@@ -49,7 +50,7 @@ fn methods<'a>(board: &Board<'a>) -> Vec<Named<'a>> {
     let all: [_; METHODS.len()] = [
         entrant(search::Exhaustive::new(board)),
         entrant(exact::Exact::new(board)),
-        entrant(refutation::Refutation(Some(board.elements))),
+        entrant(refutation::Refutation(board.elements)),
         entrant(construction::Construction),
         entrant(unmatched::LeastUnmatched::default()),
         entrant(listing::Listing::default()),
@@ -59,6 +60,7 @@ fn methods<'a>(board: &Board<'a>) -> Vec<Named<'a>> {
         entrant(relaxation::BranchAndBound::default()),
         entrant(anneal::Annealing::default()),
         entrant(Neighbourhoods::<chains::Chains>::default()),
+        entrant(Neighbourhoods::<shortest_first::ShortestFirst>::default()),
         entrant(short_cuts::ShortCuts::default()),
         entrant(Neighbourhoods::<long_cuts::LongCuts>::default()),
         entrant(relaxation::Generation::default()),

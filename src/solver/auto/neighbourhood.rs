@@ -1,7 +1,8 @@
 //! Large neighbourhood search, after Shaw: free some matches and some unmatched elements, and have
 //! another search repair them.
 //!
-//! On long lists the parts seldom overlap, so they are independent tasks whose gains add up. An
+//! On long lists the parts seldom overlap, so they are independent tasks whose gains add up. So are
+//! samples of a match that is too long for a part, whose matches are cut off it in the end. An
 //! equally good repair is kept too, so the solution wanders until a gain comes into reach.
 
 use std::marker::PhantomData;
@@ -29,6 +30,8 @@ pub struct Job {
     pub matches: Vec<Group>,
     /// A smallest unmatched set of these elements, if one is known.
     pub unmatched_set: Option<Group>,
+    /// Whether they are a sample of one long match, so that those left over need not balance.
+    pub is_sample: bool,
     pub steps: u64,
     pub resources: Resources,
     pub random: Random,
@@ -38,14 +41,17 @@ impl Job {
     /// For `elements` without any match so far.
     pub fn new(elements: Elements, steps: u64, resources: Resources, random: &mut Random) -> Self {
         let random = Random::new(random.bits());
-        Self { elements, matches: Vec::new(), unmatched_set: None, steps, resources, random }
+        let (matches, unmatched_set, is_sample) = Default::default();
+        Self { elements, matches, unmatched_set, is_sample, steps, resources, random }
     }
 }
 
 /// A search that can start from any part of a solution, and ends after about the steps of its job.
 pub trait Repair: Search + Sized {
     /// The bytes of tables that it would hold beside the elements. `None` if it has no use here.
-    fn table_bytes(board: &Board) -> Option<usize>;
+    fn table_bytes(board: &Board) -> Option<usize> {
+        (board.score() > 0).then_some(0)
+    }
 
     fn estimate(board: &Board) -> Option<Estimate>;
 
@@ -87,18 +93,22 @@ impl<'a, R: Repair + 'a> Method<'a> for Neighbourhoods<R> {
         let steps = R::allowance(growth * least_steps(size), grant);
         grant.plan(steps)?;
         let is_whole = size == board.len;
-        let most_unmatched = if is_whole { size } else { size / 2 };
-        let unmatched = board.incumbent.unmatched(most_unmatched, &mut grant.random);
-        let room = if is_whole { usize::MAX / 4 } else { size - unmatched.len() };
+        let part = board.incumbent.sample(size, &mut grant.random).unwrap_or_else(|| {
+            let most_unmatched = if is_whole { size } else { size / 2 };
+            let unmatched = board.incumbent.unmatched(most_unmatched, &mut grant.random);
+            let room = if is_whole { usize::MAX / 4 } else { size - unmatched.len() };
+            board.incumbent.part(room, unmatched, &mut grant.random)
+        });
         let sets = &board.unmatched_sets;
         let set = sets.get(grant.random.below(sets.len())).filter(|_| is_whole);
         let resources =
             Resources { memory: table_bytes.max(board.resources.memory), ..board.resources };
         let mut job = Job::new(board.elements.emptied(0), steps, resources, &mut grant.random);
+        job.is_sample = part.is_sample;
         job.unmatched_set = set.map(|set| board.elements.group_at(set));
         Some(Neighbourhood {
             all: board.elements,
-            part: board.incumbent.part(room, unmatched, &mut grant.random),
+            part,
             job: Some(job),
             repair: None,
             is_whole,
@@ -109,7 +119,9 @@ impl<'a, R: Repair + 'a> Method<'a> for Neighbourhoods<R> {
 
     fn review(&mut self, search: &mut Self::Search, work: Work, board: &mut Board<'a>) -> bool {
         let part = &mut search.part;
-        if let Some((change, matches)) = search.change.take() {
+        if let Some((_, own)) = search.repair.take_if(|_| part.is_sample && work != Work::Remains) {
+            board.incumbent.cut(0, &own.groups);
+        } else if let Some((change, matches)) = search.change.take() {
             search.is_current &= change.is_some_and(|change| board.incumbent.apply(part, change));
             // A repair of everything does not depend on what the others have changed.
             board.incumbent.offer(matches);
@@ -151,7 +163,7 @@ impl<R: Repair> Search for Neighbourhood<'_, R> {
         }
         let Some((repair, own)) = &mut self.repair else { return Ok(Work::Done) };
         let work = repair.step(own, ticker);
-        if !own.groups.is_empty() {
+        if !own.groups.is_empty() && !self.part.is_sample {
             let matches = std::mem::take(&mut own.groups);
             let steps = STEPS_PER_ELEMENT * incumbent::size(&matches);
             let all = if self.is_whole { matches.clone() } else { Vec::new() };

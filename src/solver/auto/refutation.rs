@@ -10,27 +10,23 @@ use crate::solver::refutation::never_meet;
 /// It seldom succeeds, so it counts as this much dearer than it is.
 const STEPS: f64 = 4e6;
 
-pub struct Refutation<'a>(pub Option<&'a Elements>);
+pub struct Refutation<'a>(pub &'a Elements);
 
 impl<'a> Method<'a> for Refutation<'a> {
     type Search = Self;
 
-    fn estimate(&self, _: &Board) -> Option<Estimate> {
-        self.0.map(|_| STEPS).map(Estimate::closing)
+    fn estimate(&self, board: &Board) -> Option<Estimate> {
+        (board.score() == 0).then_some(Estimate::closing(STEPS))
     }
 
-    fn start(&mut self, board: &mut Board<'a>, _: &mut Grant) -> Option<Self> {
-        self.0.take().filter(|_| board.score() == 0).map(|elements| Self(Some(elements)))
+    fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Self> {
+        (grant.started == 0 && board.score() == 0).then_some(Self(self.0))
     }
 }
 
 impl Search for Refutation<'_> {
     fn step(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
-        if let Some(elements) = self.0
-            && never_meet(elements, ticker)?
-        {
-            best.tighten(0);
-        }
+        best.tighten(if never_meet(self.0, ticker)? { 0 } else { best.bound });
         Ok(Work::Done)
     }
 }

@@ -29,6 +29,8 @@ pub struct Account {
     /// The points by which it has raised the score, each times the steps of the run by then. Late
     /// points are the hard ones.
     merit: f64,
+    /// Its steps, weighted in the same way.
+    cost: f64,
     /// Its own steps at its last gain, and those of the run.
     steps_at_last_gain: u64,
     all_steps_at_last_gain: u64,
@@ -48,7 +50,9 @@ impl Account {
         let steps = board.steps as f64 + 1.0;
         let patience = (self.steps_at_last_gain + self.all_steps_at_last_gain) as f64;
         let in_vain = self.steps - self.steps_at_last_gain;
-        let gained = self.merit / steps * fading(patience, in_vain).powi(2);
+        // Gains with a small share count for more. By the full rate, one lucky turn would rule.
+        let share = (2.0 * self.cost / (steps * steps)).clamp(LEAST_WEIGHT, 1.0);
+        let gained = self.merit / (steps * share.sqrt()) * fading(patience, in_vain).powi(2);
         let hoped = self.estimate.map_or(0.0, |estimate| {
             // Until there is a match no gain can be measured, so hopes must last longer.
             let power = if board.score() == 0 { 2 } else { 3 };
@@ -83,6 +87,7 @@ impl Account {
     /// Records a turn of so many `steps` and its gains, after `all_steps` of the run.
     pub fn record(&mut self, steps: u64, score_gain: usize, bound_gain: usize, all_steps: u64) {
         self.steps += steps;
+        self.cost += steps as f64 * all_steps as f64;
         self.bound_gain += bound_gain;
         if score_gain > 0 {
             self.merit += score_gain as f64 * all_steps as f64;

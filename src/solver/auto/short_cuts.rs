@@ -1,4 +1,4 @@
-//! Cuts short matches off a long one, or takes them from the unmatched elements.
+//! Cuts short matches off a long one.
 //!
 //! Where they are rare, as among wide amounts, only a look at all its elements together finds them.
 //! So the threads share that look by shards, and the pieces that are still there when a shard ends
@@ -8,23 +8,23 @@ use std::ops::Range;
 
 use super::board::Board;
 use super::method::{BYTES_PER_ELEMENT, Grant, Method, STEPS_PER_ELEMENT, Search, Work};
-use super::sweep;
-use crate::kernel::position::Position;
-use crate::model::limits::{Flow, Ticker, continue_if};
+use super::sweep::{self, Listed};
+use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
 use crate::solver::best_known::BestKnown;
-use crate::solver::elements::{Elements, Group, take_copies};
+use crate::solver::elements::{Elements, Group};
 
 const SIZES: Range<usize> = 2..9;
 /// Fewer elements are the exact search's.
 const FEWEST_ELEMENTS: usize = 64;
-const FEWEST_STEPS: f64 = 1e6;
 
 /// What the matches of one size have cost and brought.
 #[derive(Clone, Copy, Default)]
 struct Record {
     /// Where the next shard starts.
     place: f64,
+    /// Shards are widened by this factor, since their cost is hard to foresee.
+    widening: f64,
     steps: f64,
     cuts: f64,
 }
@@ -32,24 +32,14 @@ struct Record {
 #[derive(Default)]
 pub struct ShortCuts([Record; SIZES.end]);
 
-/// The elements to cut from, and whether they are a match that must stay one.
-fn source(board: &mut Board, random: &mut Random) -> (Group, bool) {
-    let long = board.incumbent.matches().next().cloned().unwrap_or_default();
-    if long.len() < FEWEST_ELEMENTS {
-        (board.incumbent.unmatched(board.len, random), false)
-    } else {
-        (long, true)
-    }
-}
-
 impl<'a> Method<'a> for ShortCuts {
     type Search = Shard<'a>;
 
     fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Shard<'a>> {
-        let (group, is_match) = source(board, &mut grant.random);
+        let group = board.incumbent.matches().next()?;
         let len = Some(group.len()).filter(|&len| len >= FEWEST_ELEMENTS)?;
         grant.reserve(BYTES_PER_ELEMENT * len)?;
-        let steps = FEWEST_STEPS.max(3.0 * sweep::least_shard_steps(len, 3));
+        let steps = sweep::shard_steps(len);
         grant.plan(steps as u64)?;
         grant.unbroken_steps = steps as u64;
         // A longer match is worth as much, but takes more elements from the others.
@@ -62,34 +52,32 @@ impl<'a> Method<'a> for ShortCuts {
             std::iter::successors(Some(len), |len| Some(len * 7 / 8)).find(is_affordable)?;
         let record = &mut self.0[size];
         let start = record.place;
-        let end = (start + steps / sweep::steps(sample_len, size)).min(1.0);
+        record.widening = record.widening.max(1.0);
+        let end = (start + record.widening * steps / sweep::steps(sample_len, size)).min(1.0);
         record.place = end.fract();
         record.steps += steps;
         Some(Shard {
             all: board.elements,
-            group,
-            is_match,
+            group: group.clone(),
             sample_len,
             size,
             stretch: start..end,
-            steps: steps as u64,
+            steps,
             memory: board.resources.memory,
             random: Random::new(grant.random.bits()),
             pieces: Vec::new(),
+            spent: 0.0,
         })
     }
 
     fn review(&mut self, shard: &mut Shard<'a>, _: Work, board: &mut Board<'a>) -> bool {
-        let pieces = std::mem::take(&mut shard.pieces);
-        let cuts = if shard.is_match {
-            board.incumbent.cut(0, &pieces)
-        } else {
-            board.incumbent.add_each(pieces)
-        };
+        let cuts = board.incumbent.cut(0, &shard.pieces);
         let record = &mut self.0[shard.size];
+        record.steps += shard.spent - shard.steps;
+        record.widening = (record.widening * (shard.steps / shard.spent).sqrt()).min(16.0);
         // The past fades, since the cuts of one size run out.
         record.cuts = 0.8 * record.cuts + cuts as f64;
-        record.steps -= 0.2 * record.steps.min(shard.steps as f64 * record.cuts);
+        record.steps -= 0.2 * record.steps.min(shard.steps * record.cuts);
         false
     }
 }
@@ -97,12 +85,13 @@ impl<'a> Method<'a> for ShortCuts {
 pub struct Shard<'a> {
     all: &'a Elements,
     group: Group,
-    is_match: bool,
     /// How many of the group it looks at.
     sample_len: usize,
     size: usize,
     stretch: Range<f64>,
-    steps: u64,
+    /// Those that it is expected to take, and those that it has.
+    steps: f64,
+    spent: f64,
     memory: usize,
     random: Random,
     /// Disjoint matches.
@@ -117,18 +106,10 @@ impl Search for Shard<'_> {
             self.group.truncate(self.sample_len);
         }
         let elements = self.all.only([&self.group]);
-        let mut counts = elements.counts();
-        let mut take = |subset: &[Position], _: &mut Ticker| {
-            while take_copies(&mut counts, subset) {
-                self.pieces.push(elements.group_at(subset));
-            }
-            // Later matches would mostly overlap these.
-            continue_if(2 * self.pieces.len() * self.size < self.sample_len)
-        };
-        let stretch = self.stretch.clone();
-        ticker.within(4 * self.steps, |ticker| {
-            sweep::for_each_match(&elements, self.size, stretch, self.memory, ticker, &mut take)
-        })?;
+        let mut listed = Listed::new(self.size, &mut self.random);
+        listed.add(&elements, self.stretch.clone(), self.steps, self.memory, ticker)?;
+        self.pieces = listed.take_disjoint(&elements, &mut self.random, ticker)?;
+        self.spent = ticker.steps() as f64;
         Ok(Work::Done)
     }
 }

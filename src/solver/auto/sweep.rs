@@ -5,12 +5,18 @@
 
 use std::ops::Range;
 
+use super::method::STEPS_PER_ELEMENT;
 use crate::kernel::k_sum::{Split, Visitor, for_each_split_subset};
+use crate::kernel::position::Position;
 use crate::kernel::sum::{Window, binomial};
-use crate::model::limits::{Flow, Ticker};
+use crate::model::limits::{Flow, Ticker, continue_if};
 use crate::model::random::Random;
-use crate::solver::elements::Elements;
+use crate::solver::elements::{Elements, Group};
+use crate::solver::search::short::choose;
 
+const FEWEST_STEPS: f64 = 1e6;
+/// The matches to choose from hold each class no more often than this, on average.
+const MEMBERS_PER_CLASS: usize = 24;
 const SAMPLES: usize = 1024;
 /// A part costs about this much, and so does each run of them, which a binary search must find.
 const STEPS_PER_PART: f64 = 1.5;
@@ -24,6 +30,68 @@ pub fn steps(elements: usize, size: usize) -> f64 {
 /// Roughly the least that a shard should cost, or else it is mostly set-up.
 pub fn least_shard_steps(elements: usize, size: usize) -> f64 {
     STEPS_PER_RUN * binomial(elements, size.div_ceil(2) - 1)
+}
+
+/// What one shard may be expected to cost, among so many `elements`.
+pub fn shard_steps(elements: usize) -> f64 {
+    FEWEST_STEPS.max(3.0 * least_shard_steps(elements, 3))
+}
+
+/// Matches of one size, from which to take disjoint ones.
+pub struct Listed {
+    pub size: usize,
+    /// One match after another.
+    members: Vec<Position>,
+    /// Whether matches of small amounts go first, rather than those that few others overlap.
+    prefers_small: bool,
+}
+
+impl Listed {
+    pub fn new(size: usize, random: &mut Random) -> Self {
+        Self { size, members: Vec::new(), prefers_small: random.below(3) == 0 }
+    }
+
+    /// Adds the matches of a `shard`. Returns `false` if they are too many, or have taken far more
+    /// than the expected `steps`.
+    pub fn add(
+        &mut self,
+        elements: &Elements,
+        shard: Range<f64>,
+        steps: f64,
+        memory: usize,
+        ticker: &mut Ticker,
+    ) -> Flow<bool> {
+        let Self { size, ref mut members, .. } = *self;
+        let most = MEMBERS_PER_CLASS * (elements.class_count() + MEMBERS_PER_CLASS);
+        let keep = &mut |subset: &[Position], _: &mut Ticker| {
+            members.extend_from_slice(subset);
+            continue_if(members.len() < most)
+        };
+        let list =
+            |ticker: &mut Ticker| for_each_match(elements, size, shard, memory, ticker, keep);
+        Ok(ticker.within(4 * steps as u64, list)?.is_some())
+    }
+
+    /// Takes matches until none fits, and forgets the others.
+    pub fn take_disjoint(
+        &mut self,
+        elements: &Elements,
+        random: &mut Random,
+        ticker: &mut Ticker,
+    ) -> Flow<Vec<Group>> {
+        let members = std::mem::take(&mut self.members);
+        ticker.spend(STEPS_PER_ELEMENT * members.len())?;
+        let mut demands = vec![0.0f32; elements.class_count()];
+        members.iter().for_each(|&at| demands[at] += 1.0 / elements.terms[at].count as f32);
+        let price = |&at: &Position| {
+            if self.prefers_small { elements.value_at(at).abs() as f32 } else { demands[at].sqrt() }
+        };
+        // The bits of positive floats are in their order. Some noise varies the choice.
+        let rank = |subset: &[Position]| {
+            (subset.iter().map(price).sum::<f32>() * (20.0 + random.unit() as f32)).to_bits()
+        };
+        Ok(choose(elements, members.chunks(self.size).collect(), rank))
+    }
 }
 
 /// Visits the matches of a `size` in the `shard`, which is a stretch of the numbers from 0 to 1.

@@ -165,9 +165,10 @@ fn the_least_unmatched_set_settles_one_target_among_prices_that_end_alike() {
 
 #[test]
 fn each_repair_alone_mostly_reaches_the_optimum() {
-    for names in [&["chains"][..], &["annealing", "listing", "unmatched"]] {
+    let annealing = &["annealing", "listing", "unmatched"][..];
+    for (names, percent) in [(annealing, 75), (&["chains"], 75), (&["shortest-first"], 60)] {
         let record = try_on_draws(names, 3_000_000, tell_the_bound);
-        assert!(record.solved >= DRAWS * 3 / 4, "{names:?}: {record:?}");
+        assert!(record.solved >= DRAWS * percent / 100, "{names:?}: {record:?}");
     }
 }
 
@@ -195,7 +196,8 @@ fn each_specialist_reaches_what_is_planted_for_it() {
         (&["long-cuts"], "real-60x60-e1e-9", 110),
         (&["long-cuts"], "knapsack-1x120-b38", 80),
         (&["dp"], "int-300x300-g1e4", 700),
-        (&["short-cuts"], "bins-200x400-g1e12", 400),
+        (&["listing", "shortest-first"], "bins-200x400-g1e12", 800),
+        (&["lattice", "long-cuts"], "unrelated-1000x1000-wide", 2005),
         (&["unmatched", "short-cuts"], "bins-100x300-g1e12", 480),
         (&["construction", "chains"], "payments-1000x2000-g1e4", 4000),
         (&["construction", "chains"], "bins-300x1200-g1e4", 1800),
@@ -284,6 +286,25 @@ fn changes_to_parts_add_up_unless_they_clash() {
         assert_eq!(verify(&instance, &problem.matches(incumbent.matches())), Ok(score));
     }
     assert!(outcomes.iter().all(|&count| count > 100), "{outcomes:?}");
+}
+
+#[test]
+fn the_pairs_in_samples_of_one_long_match_are_cut_off_it() {
+    let amounts: Vec<Amount> = (0..300).map(|at| Amount::new(1 + at % 7, 0)).collect();
+    let instance = Instance::new(&amounts, &amounts, Amount::new(0, 0)).unwrap();
+    let problem = Problem::new(&instance);
+    let elements = &problem.elements;
+    let random = &mut Random::new(0);
+    let mut incumbent = Incumbent::new(elements);
+    incumbent.offer(vec![elements.group()]);
+    // All are drawn before any is cut, so the later ones ask for more than is left.
+    let samples: Vec<_> = (0..20).filter_map(|_| incumbent.sample(100, random)).collect();
+    let pieces: Vec<_> =
+        samples.iter().map(|own| pairs(&elements.only([&own.unmatched]))).collect();
+    let cuts: usize = pieces.iter().map(|own| incumbent.cut(0, own)).sum();
+
+    assert!(cuts > 250 && cuts < pieces.concat().len(), "{cuts}");
+    assert_eq!(verify(&instance, &problem.matches(incumbent.matches())), Ok(601 + cuts as u64));
 }
 
 fn run(config: &str, steps: u64, change: impl FnOnce(&mut Options)) -> Solution {

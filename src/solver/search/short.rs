@@ -64,7 +64,7 @@ impl ShortMatches {
         if candidates.is_empty() {
             return Ok(finished?.map(|()| Vec::new()));
         }
-        Ok(Some(choose(elements, candidates.chunks(size).collect())))
+        Ok(Some(choose_small(elements, candidates.chunks(size).collect())))
     }
 }
 
@@ -130,7 +130,7 @@ fn all_at_once(
         Err(Halt::Enough) => return Ok(None),
         flow => flow?,
     }
-    Ok(Some(choose(elements, ranges.into_iter().map(|range| &positions[range]).collect())))
+    Ok(Some(choose_small(elements, ranges.into_iter().map(|range| &positions[range]).collect())))
 }
 
 /// As many one-to-one matches as there can be.
@@ -181,15 +181,25 @@ fn for_each_pair(elements: &Elements, mut visit: impl FnMut([Position; 2], usize
     }
 }
 
+/// As [`choose`]. Small amounts go first, so that a few large ones are left to carry the imbalance.
+fn choose_small(elements: &Elements, candidates: Vec<&[Position]>) -> Vec<Group> {
+    choose(elements, candidates, |subset| {
+        subset.iter().map(|&position| elements.value_at(position).abs()).sum::<i128>()
+    })
+}
+
 /// Takes candidates until none fits, shortest first. Among those of one size, the ones that use the
-/// least of a scarce side go first, since every later match needs one of its elements; then small
-/// amounts, so that a few large ones are left to carry the imbalance.
-fn choose(elements: &Elements, mut candidates: Vec<&[Position]>) -> Vec<Group> {
+/// least of a scarce side go first, since every later match needs one of its elements; then those
+/// of the lowest `rank`.
+pub fn choose<Rank: Ord>(
+    elements: &Elements,
+    mut candidates: Vec<&[Position]>,
+    mut rank: impl FnMut(&[Position]) -> Rank,
+) -> Vec<Group> {
     let scarce = elements.scarce_side();
     candidates.sort_by_cached_key(|subset| {
         let of_scarce = scarce.map_or(0, |side| elements.side_lens_at(subset)[side]);
-        let magnitudes = subset.iter().map(|&position| elements.value_at(position).abs());
-        (subset.len(), of_scarce, magnitudes.sum::<i128>())
+        (subset.len() as u32, of_scarce as u32, rank(subset))
     });
     let mut counts = elements.counts();
     let mut groups = Vec::new();
