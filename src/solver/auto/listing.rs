@@ -9,19 +9,17 @@ use std::sync::Arc;
 use super::board::Board;
 use super::catalog::Catalog;
 use super::method::{Grant, Method, Search, Work};
-use super::sweep;
+use super::sweep::{self, MATCHES_PER_CLASS, SHARD_STEPS};
 use crate::kernel::overlaps::MAX_SET;
 use crate::kernel::position::Position;
 use crate::model::limits::{Flow, Ticker, continue_if};
 use crate::solver::best_known::BestKnown;
 use crate::solver::elements::Elements;
 
-/// The catalog has enough with so many matches for each class, and with so many in all.
-const MATCHES_PER_CLASS: usize = 6;
+/// However few the classes are, fewer matches are not enough.
 const FEWEST_MATCHES: usize = 600;
 /// Each match is a bit that every move of annealing updates, so a size with more is left out.
 const MOST_MATCHES: usize = 60_000;
-const SHARD_STEPS: f64 = 2e6;
 /// A size is in reach if it costs no more than this many times the run so far, and these steps.
 const PATIENCE: f64 = 2.0;
 const STEPS_IN_REACH: f64 = 3e7;

@@ -68,7 +68,7 @@ impl Repair for LongCuts {
         let Job { elements, mut matches, steps, resources, mut random, is_sample, .. } = job;
         matches.sort_by_key(Vec::len);
         let unmatched = elements.len() - matches.iter().map(Vec::len).sum::<usize>();
-        let longest = matches.last().map_or(0, Vec::len);
+        let longest = matches.last().map_or(0, Vec::len).max(unmatched);
         let starts_afresh = random.below(unmatched + matches.len() + longest / 64) < unmatched;
         let far_shorter = matches.partition_point(|group| 3 * group.len() < longest);
         let kept = match random.below(4) {
@@ -86,7 +86,7 @@ impl Repair for LongCuts {
             to_beat: Some(if starts_afresh && !is_sample { unmatched } else { 0 }),
             attempt: None,
             careful_cuts: MOST_CAREFUL_CUTS.powf(random.unit()) as usize,
-            steps: steps as f64,
+            steps: FEWEST_STEPS.max(steps as f64),
             resources,
             random,
         }
@@ -132,8 +132,8 @@ impl LongCuts {
     fn start_cut(&mut self, least_size: usize, ticker: &mut Ticker) -> Flow<Work> {
         let goal = self.goal();
         self.careful_cuts = self.careful_cuts.saturating_sub(1);
-        let hurries = self.careful_cuts == 0 && self.whole.len() > PLENTY_OF_ELEMENTS;
-        self.attempt = match self.by_lattice().filter(|_| hurries) {
+        let has_reason = self.whole.len() > PLENTY_OF_ELEMENTS || least_size > 0;
+        self.attempt = match self.by_lattice().filter(|_| has_reason && self.careful_cuts == 0) {
             None => self.by_lists(goal, least_size, ticker)?.or_else(|| self.by_lattice()),
             quick => quick,
         };

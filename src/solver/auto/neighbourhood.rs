@@ -19,7 +19,7 @@ use crate::solver::best_known::BestKnown;
 use crate::solver::context::Resources;
 use crate::solver::elements::{Elements, Group};
 
-const SMALLEST_PART: f64 = 48.0;
+pub const SMALLEST_PART: f64 = 48.0;
 /// With every so many passes over all elements, repairs get longer and are more often of them all.
 const PASSES_PER_GROWTH: u64 = 32;
 

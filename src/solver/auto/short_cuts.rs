@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::board::Board;
 use super::method::{BYTES_PER_ELEMENT, Grant, Method, STEPS_PER_ELEMENT, Search, Work};
+use super::neighbourhood::SMALLEST_PART;
 use super::sweep::{self, Listed};
 use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
@@ -15,8 +16,6 @@ use crate::solver::best_known::BestKnown;
 use crate::solver::elements::{Elements, Group};
 
 const SIZES: Range<usize> = 2..9;
-/// Fewer elements are the exact search's.
-const FEWEST_ELEMENTS: usize = 64;
 
 /// What the matches of one size have cost and brought.
 #[derive(Clone, Copy, Default)]
@@ -37,7 +36,7 @@ impl<'a> Method<'a> for ShortCuts {
 
     fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Shard<'a>> {
         let group = board.incumbent.matches().next()?;
-        let len = Some(group.len()).filter(|&len| len >= FEWEST_ELEMENTS)?;
+        let len = Some(group.len()).filter(|&len| len as f64 > SMALLEST_PART)?;
         grant.reserve(BYTES_PER_ELEMENT * len)?;
         let steps = sweep::shard_steps(len);
         grant.plan(steps as u64)?;

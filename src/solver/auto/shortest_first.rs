@@ -1,9 +1,10 @@
 //! A repair that takes all the matches of the least size that fit, and then those of the next, as
 //! the `search` solver does. Where matches are rare, listing finds those that no draw would. Chains
-//! do the rest, once listing has become too dear.
+//! or long cuts do the rest, once listing has become too dear.
 
 use super::board::Board;
 use super::chains::{Balancing, Chains};
+use super::long_cuts::LongCuts;
 use super::method::{Estimate, STEPS_PER_ELEMENT, Search, Work, least_steps};
 use super::neighbourhood::{Job, Repair};
 use super::sweep::{self, Listed};
@@ -11,6 +12,7 @@ use crate::kernel::overlaps::MAX_SET;
 use crate::model::limits::{Flow, Ticker};
 use crate::solver::best_known::BestKnown;
 use crate::solver::search::short::pairs;
+use crate::solver::wide;
 
 /// Listing is worth so many times the steps of drawing.
 const PATIENCE: u64 = 32;
@@ -22,12 +24,17 @@ pub struct ShortestFirst {
     /// The matches of the present size so far, and where its next shard starts.
     listed: Listed,
     place: f64,
-    chains: Option<Chains>,
+    completion: Option<Box<dyn Search>>,
 }
 
 impl Repair for ShortestFirst {
+    fn table_bytes(board: &Board) -> Option<usize> {
+        (board.score() > 0).then_some(if board.is_wide { board.resources.memory } else { 0 })
+    }
+
     fn estimate(board: &Board) -> Option<Estimate> {
-        (!board.is_wide && board.score() > 0).then(|| Estimate::of_gap(0.2, 8.0, board))
+        let share = if board.is_wide { 0.02 } else { 0.2 };
+        (board.score() > 0).then(|| Estimate::of_gap(share, 8.0, board))
     }
 
     /// One in three frees all matches.
@@ -35,7 +42,7 @@ impl Repair for ShortestFirst {
         let kept = (job.matches.len() as f64 * (1.5 * job.random.unit() - 0.5)) as usize;
         job.matches.drain(..job.matches.len() - kept);
         job.matches.extend(pairs(&job.elements.without(&job.matches)));
-        Self { listed: Listed::new(3, &mut job.random), job, place: 0.0, chains: None }
+        Self { listed: Listed::new(3, &mut job.random), job, place: 0.0, completion: None }
     }
 }
 
@@ -69,18 +76,20 @@ impl ShortestFirst {
 
 impl Search for ShortestFirst {
     fn step(&mut self, best: &mut BestKnown, ticker: &mut Ticker) -> Flow<Work> {
-        if let Some(chains) = &mut self.chains {
-            return chains.step(best, ticker);
+        if let Some(completion) = &mut self.completion {
+            return completion.step(best, ticker);
         }
         if !self.list(ticker)? {
-            let Job { elements, matches, resources, random, is_sample, .. } = &mut self.job;
-            best.offer(matches.clone());
-            let steps = least_steps(elements.without(&*matches).len());
-            let elements = std::mem::replace(elements, elements.emptied(0));
-            let job = Job::new(elements, steps, *resources, random);
-            let balancing = if *is_sample { Balancing::Last } else { Balancing::AfterPairs };
-            let matches = std::mem::take(matches);
-            self.chains = Some(Chains::new(Job { matches, ..job }, balancing));
+            best.offer(self.job.matches.clone());
+            let rest = self.job.elements.without(&self.job.matches);
+            let spent = Job::new(rest.emptied(0), 0, self.job.resources, &mut self.job.random);
+            let job =
+                Job { steps: least_steps(rest.len()), ..std::mem::replace(&mut self.job, spent) };
+            self.completion = Some(match job.is_sample {
+                _ if wide::suits(&rest) => Box::new(LongCuts::new(job)),
+                true => Box::new(Chains::new(job, Balancing::Last)),
+                false => Box::new(Chains::new(job, Balancing::AfterPairs)),
+            });
         }
         Ok(Work::Remains)
     }

@@ -14,9 +14,10 @@ use crate::model::random::Random;
 use crate::solver::elements::{Elements, Group};
 use crate::solver::search::short::choose;
 
-const FEWEST_STEPS: f64 = 1e6;
-/// The matches to choose from hold each class no more often than this, on average.
-const MEMBERS_PER_CLASS: usize = 24;
+/// The least that a shard is planned to cost.
+pub const SHARD_STEPS: f64 = 2e6;
+/// So many matches for each class are enough to choose from.
+pub const MATCHES_PER_CLASS: usize = 6;
 const SAMPLES: usize = 1024;
 /// A part costs about this much, and so does each run of them, which a binary search must find.
 const STEPS_PER_PART: f64 = 1.5;
@@ -34,7 +35,7 @@ pub fn least_shard_steps(elements: usize, size: usize) -> f64 {
 
 /// What one shard may be expected to cost, among so many `elements`.
 pub fn shard_steps(elements: usize) -> f64 {
-    FEWEST_STEPS.max(3.0 * least_shard_steps(elements, 3))
+    SHARD_STEPS.max(3.0 * least_shard_steps(elements, 3))
 }
 
 /// Matches of one size, from which to take disjoint ones.
@@ -62,7 +63,7 @@ impl Listed {
         ticker: &mut Ticker,
     ) -> Flow<bool> {
         let Self { size, ref mut members, .. } = *self;
-        let most = MEMBERS_PER_CLASS * (elements.class_count() + MEMBERS_PER_CLASS);
+        let most = MATCHES_PER_CLASS * size.min(4) * elements.class_count().max(64);
         let keep = &mut |subset: &[Position], _: &mut Ticker| {
             members.extend_from_slice(subset);
             continue_if(members.len() < most)
