@@ -2,7 +2,8 @@
 //!
 //! It puts a smaller unmatched set aside, or joins the longest matches, and then cuts one match
 //! after another off the whole. A tree of lists finds each, and lattice reduction the last cuts,
-//! which are rare, and those for which there is no time. It only offers solutions, and lowers no bound.
+//! which are rare, and those for which there is no time. It only offers solutions, and lowers no
+//! bound.
 
 use super::board::Board;
 use super::method::{Estimate, Grant, Search, Work};
