@@ -117,3 +117,6 @@ impl Leftovers<'_> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests;
