@@ -11,6 +11,8 @@ use crate::solver::context::{Context, Phase};
 
 /// A match is confident if the odds against it are at most these: 1 to 19.
 pub const MOST_DOUBT: f32 = 1.0 / 19.0;
+/// A cause of doubt is worth naming if it is half of that.
+pub const NOTABLE_DOUBT: f32 = MOST_DOUBT / 2.0;
 /// What explaining one more entry may add to a group's weight, at most.
 const MOST_WEIGHT_PER_PART: f32 = 1.0;
 

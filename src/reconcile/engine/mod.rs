@@ -119,10 +119,9 @@ fn cancelling(model: &Model, pairs: &Pairs, context: &Context) -> Vec<Candidate>
     let timeline = model.timeline;
     // The entries of the rarer sign look for those of the other.
     let rarer = Side::BOTH.map(|side| {
-        let with_sign = |sign| {
-            timeline.ids_of(side).filter(move |&id| timeline.entry(id).value.signum() == sign)
-        };
-        Vec::from_iter(with_sign(if with_sign(1).count() < with_sign(-1).count() { 1 } else { -1 }))
+        let ids = timeline.ids_of(side).filter(|&id| timeline.entry(id).value != 0);
+        let (positive, negative): (Vec<_>, _) = ids.partition(|&id| timeline.entry(id).value > 0);
+        std::cmp::min_by_key(negative, positive, Vec::len)
     });
     gather_quickly(context, &rarer.concat(), |&id, found| {
         pairs.propose_cancelling(id, model, found)

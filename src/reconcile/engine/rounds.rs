@@ -41,16 +41,16 @@ impl Rounds<'_, '_> {
         let Model { timeline, usual_days: days, .. } = *self.explanation.model;
         // The shorter list, `a`, has the anchors of most batches. Their parts then need no search
         // of their own.
-        self.round(Breadth::AmongPaired, &[Side::A], days, Vec::new());
+        self.round(Breadth::AmongPaired, &[Side::A], days);
         if self.open_count() <= FEW_OPEN {
-            self.round(Breadth::AmongPaired, &[Side::B], days, Vec::new());
+            self.round(Breadth::AmongPaired, &[Side::B], days);
         }
         let mut searched = self.open_count();
-        self.round(Breadth::AmongOpen, &Side::BOTH, days, Vec::new());
-        self.round(Breadth::EveryParty, &Side::BOTH, days, self.near_misses());
+        self.round(Breadth::AmongOpen, &Side::BOTH, days);
+        self.round(Breadth::EveryParty, &Side::BOTH, days);
         // A batch may gather over far more days than any pair takes.
         if self.open_count() <= FEW_OPEN && days < timeline.reach() {
-            self.round(Breadth::AmongOpen, &Side::BOTH, timeline.max_days, Vec::new());
+            self.round(Breadth::AmongOpen, &Side::BOTH, timeline.max_days);
         }
         for _ in 0..MOST_REPEATS {
             let open = self.open_count();
@@ -59,7 +59,7 @@ impl Rounds<'_, '_> {
                 break;
             }
             searched = open;
-            self.round(Breadth::AmongOpen, &Side::BOTH, days, Vec::new());
+            self.round(Breadth::AmongOpen, &Side::BOTH, days);
         }
         self.flow
     }
@@ -91,16 +91,17 @@ impl Rounds<'_, '_> {
         self.explanation.is_settled.iter().filter(|&&is_settled| !is_settled).count()
     }
 
-    /// Chooses again, with the `others` and the groups that the open anchors of these `sides` have
-    /// within so many `days`.
-    fn round(&mut self, breadth: Breadth, sides: &[Side], days: i32, mut others: Vec<Candidate>) {
+    /// Chooses again, with the groups that the open anchors of these `sides` have within so many
+    /// `days`. The near misses join in the one round that looks at every party.
+    fn round(&mut self, breadth: Breadth, sides: &[Side], days: i32) {
+        let mut found = if breadth == Breadth::EveryParty { self.near_misses() } else { vec![] };
         if self.flow.is_ok() && self.most_parts >= PAIR {
             let (groups, flow) = self.groups(breadth, sides, days);
-            others.extend(groups);
+            found.extend(groups);
             self.flow = flow;
         }
-        if !others.is_empty() {
-            self.explanation.choose_with(others);
+        if !found.is_empty() {
+            self.explanation.choose_with(found);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::candidate::{Candidate, Scope};
 use super::choice::{CandidateId, Chosen};
-use super::explanation::{Doubt, Explanation, MOST_DOUBT};
+use super::explanation::{Doubt, Explanation, MOST_DOUBT, NOTABLE_DOUBT};
 use super::sources::labels::label_columns;
 use crate::model::instance::Instance;
 use crate::reconcile::evidence::{Evidence, Shape};
@@ -18,7 +18,7 @@ fn trust(doubt: &Doubt) -> Trust {
     let Doubt { chance, suspicion, rivalry } = *doubt;
     if doubt.total() <= MOST_DOUBT {
         Trust::Confident
-    } else if rivalry > (chance + suspicion).max(MOST_DOUBT / 2.0) && chance < 1.0 {
+    } else if rivalry > (chance + suspicion).max(NOTABLE_DOUBT) && chance < 1.0 {
         Trust::Ambiguous
     } else {
         Trust::Coincidence
@@ -47,7 +47,7 @@ impl Explanation<'_> {
         };
         let rival = |&(_, id): &(f32, CandidateId)| timeline.transactions(&self.candidate(id).ids);
         let shown_rivals = if trust == Trust::Confident { &[] } else { &chosen.rivals[..] };
-        let is_suspect = doubt.suspicion > MOST_DOUBT / 2.0;
+        let is_suspect = doubt.suspicion > NOTABLE_DOUBT;
         let transactions = timeline.transactions(&candidate.ids);
         let evidence = Evidence {
             probability: f64::from(1.0 / (1.0 + doubt.total())),
@@ -64,7 +64,7 @@ impl Explanation<'_> {
             difference: transactions.difference(instance),
             transactions,
             trust,
-            ambiguous: trust != Trust::Confident && doubt.rivalry > MOST_DOUBT / 2.0,
+            ambiguous: trust != Trust::Confident && doubt.rivalry > NOTABLE_DOUBT,
             chance: candidate.chance.is_finite().then_some(candidate.chance.into()),
             evidence: Some(evidence),
             rivals: shown_rivals.iter().map(rival).collect(),
