@@ -83,7 +83,8 @@ impl<'a> Dealer for Portfolio<'_, 'a> {
         let steps = (past / TURNS_IN_THE_PAST).clamp(shortest, longest);
         // After the first turns, a thread rather runs any method than none.
         let may_wait = under_way >= narrowest || past / TURNS_IN_THE_PAST <= shortest.max(pass);
-        let queue = self.queue(steps);
+        // On long lists a turn often costs a pass, so a faint hope must wait until it has earned one.
+        let queue = self.queue(steps.max(pass));
         let mut waited_for = 0.0;
         for (place, &method) in queue.iter().enumerate() {
             if let Some(turn) = self.turn_for(method, steps) {
