@@ -95,11 +95,6 @@ impl Repair for LongCuts {
 }
 
 impl LongCuts {
-    /// What is a match must stay one.
-    fn goal(&self) -> Goal {
-        if self.whole.is_match() { Goal::Cut } else { Goal::Match }
-    }
-
     fn by_lists(
         &mut self,
         goal: Goal,
@@ -118,24 +113,26 @@ impl LongCuts {
         }))
     }
 
-    fn by_lattice(&mut self) -> Option<Attempt> {
-        let question = Question::new(&self.whole, self.goal())?;
+    fn by_lattice(&mut self, goal: Goal) -> Option<Attempt> {
         let is_likely = log_expected_matches(&self.whole.terms, self.whole.epsilon) > -PATIENCE;
         let expected = wide::lattice_steps(&self.whole);
+        (is_likely && expected <= PATIENCE * self.steps).then_some(())?;
+        let question = Question::new(&self.whole, goal)?;
         let steps_left = (PATIENCE * expected).min(exhaustive::steps(&self.whole)) as u64;
         let random = Random::new(self.random.bits());
         let finder = Box::new(LatticeFinder::new(question, self.resources.simd, random));
-        let attempt = Attempt { goal: self.goal(), finder, steps_left, next_size: None };
-        (is_likely && expected <= PATIENCE * self.steps).then_some(attempt)
+        Some(Attempt { goal, finder, steps_left, next_size: None })
     }
 
     /// Starts to look for the next cut, unless none is in reach.
     fn start_cut(&mut self, least_size: usize, ticker: &mut Ticker) -> Flow<Work> {
-        let goal = self.goal();
+        // What is a match must stay one.
+        let goal = if self.whole.is_match() { Goal::Cut } else { Goal::Match };
         self.careful_cuts = self.careful_cuts.saturating_sub(1);
         let has_reason = self.whole.len() > PLENTY_OF_ELEMENTS || least_size > 0;
-        self.attempt = match self.by_lattice().filter(|_| has_reason && self.careful_cuts == 0) {
-            None => self.by_lists(goal, least_size, ticker)?.or_else(|| self.by_lattice()),
+        let is_hurried = has_reason && self.careful_cuts == 0;
+        self.attempt = match is_hurried.then(|| self.by_lattice(goal)).flatten() {
+            None => self.by_lists(goal, least_size, ticker)?.or_else(|| self.by_lattice(goal)),
             quick => quick,
         };
         Ok(if self.attempt.is_some() { Work::Remains } else { Work::Done })

@@ -24,6 +24,7 @@ pub const SMALLEST_PART: f64 = 48.0;
 const PASSES_PER_GROWTH: u64 = 32;
 
 /// What a repair is given.
+#[derive(Clone)]
 pub struct Job {
     pub elements: Elements,
     /// How they are matched now, the most wasteful matches first.

@@ -11,6 +11,7 @@ use super::sweep::{self, Listed};
 use crate::kernel::overlaps::MAX_SET;
 use crate::model::limits::{Flow, Ticker};
 use crate::solver::best_known::BestKnown;
+use crate::solver::elements::Elements;
 use crate::solver::search::short::pairs;
 use crate::solver::wide;
 
@@ -21,6 +22,8 @@ const MOST_ELEMENTS_PER_MATCH: usize = 64;
 
 pub struct ShortestFirst {
     job: Job,
+    /// The job's elements without its matches.
+    rest: Elements,
     /// The matches of the present size so far, and where its next shard starts.
     listed: Listed,
     place: f64,
@@ -29,7 +32,8 @@ pub struct ShortestFirst {
 
 impl Repair for ShortestFirst {
     fn table_bytes(board: &Board) -> Option<usize> {
-        (board.score() > 0).then_some(if board.is_wide { board.resources.memory } else { 0 })
+        // What is left may suit long cuts even where all elements do not.
+        (board.score() > 0).then_some(board.resources.memory)
     }
 
     fn estimate(board: &Board) -> Option<Estimate> {
@@ -42,15 +46,15 @@ impl Repair for ShortestFirst {
         let kept = (job.matches.len() as f64 * (1.5 * job.random.unit() - 0.5)) as usize;
         job.matches.drain(..job.matches.len() - kept);
         job.matches.extend(pairs(&job.elements.without(&job.matches)));
-        Self { listed: Listed::new(3, &mut job.random), job, place: 0.0, completion: None }
+        let rest = job.elements.without(&job.matches);
+        Self { listed: Listed::new(3, &mut job.random), job, rest, place: 0.0, completion: None }
     }
 }
 
 impl ShortestFirst {
     /// Lists one more shard, and takes matches after a size's last. Returns whether to go on.
     fn list(&mut self, ticker: &mut Ticker) -> Flow<bool> {
-        let Self { job, listed, place, .. } = self;
-        let rest = job.elements.without(&job.matches);
+        let Self { job, rest, listed, place, .. } = self;
         ticker.spend(STEPS_PER_ELEMENT / 2 * job.elements.len())?;
         let steps = sweep::shard_steps(job.elements.len());
         let all_steps = sweep::steps(rest.class_count(), listed.size);
@@ -61,14 +65,15 @@ impl ShortestFirst {
             return Ok(false);
         }
         let end = (*place + steps / all_steps).min(1.0);
-        let is_whole = listed.add(&rest, *place..end, steps, job.resources.memory, ticker)?;
+        let is_whole = listed.add(rest, *place..end, steps, job.resources.memory, ticker)?;
         *place = if is_whole { end.fract() } else { 0.0 };
         if *place > 0.0 {
             return Ok(true);
         }
-        let taken = listed.take_disjoint(&rest, &mut job.random, ticker)?;
+        let taken = listed.take_disjoint(rest, &mut job.random, ticker)?;
         listed.size += usize::from(is_whole);
         let goes_on = is_whole || MOST_ELEMENTS_PER_MATCH * taken.len() > rest.len();
+        *rest = rest.without(&taken);
         job.matches.extend(taken);
         Ok(goes_on)
     }
@@ -81,12 +86,9 @@ impl Search for ShortestFirst {
         }
         if !self.list(ticker)? {
             best.offer(self.job.matches.clone());
-            let rest = self.job.elements.without(&self.job.matches);
-            let spent = Job::new(rest.emptied(0), 0, self.job.resources, &mut self.job.random);
-            let job =
-                Job { steps: least_steps(rest.len()), ..std::mem::replace(&mut self.job, spent) };
+            let job = Job { steps: least_steps(self.rest.len()), ..self.job.clone() };
             self.completion = Some(match job.is_sample {
-                _ if wide::suits(&rest) => Box::new(LongCuts::new(job)),
+                _ if wide::suits(&self.rest) => Box::new(LongCuts::new(job)),
                 true => Box::new(Chains::new(job, Balancing::Last)),
                 false => Box::new(Chains::new(job, Balancing::AfterPairs)),
             });
