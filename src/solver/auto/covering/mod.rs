@@ -12,7 +12,7 @@ use std::sync::Arc;
 use super::board::Board;
 use super::candidates::Candidates;
 use super::chains::Chains;
-use super::method::{Grant, Method, Work};
+use super::method::{Estimate, Grant, Method, Work};
 use super::proof::{Proof, Tree, Visit, Walk};
 use crate::model::limits::{Flow, Ticker};
 use crate::model::random::Random;
@@ -37,6 +37,11 @@ impl<'a> Method<'a> for Covering<'a> {
 
     fn is_proving(&self) -> bool {
         self.pass.is_some()
+    }
+
+    fn estimate(&self, board: &Board) -> Option<Estimate> {
+        // Lists seldom balance by chance, and it gains nothing before it has the whole cover.
+        (self.passes > 0).then(|| Estimate::of_gap(1.0, 2048.0, board))
     }
 
     fn start(&mut self, board: &mut Board<'a>, grant: &mut Grant) -> Option<Self::Search> {
