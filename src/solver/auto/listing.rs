@@ -59,7 +59,9 @@ impl Listing {
         let classes = board.elements.class_count();
         let size = self.catalog.listed_size() + 1;
         let has_enough = self.catalog.count() >= FEWEST_MATCHES.max(MATCHES_PER_CLASS * classes);
-        self.has_ended |= has_enough || size > MAX_SET.min(board.len);
+        // Its bound is on the number of matches, and its catalog is for combining them.
+        let is_settled = board.counts.most_matches <= 1 && board.score() > 0;
+        self.has_ended |= has_enough || is_settled || size > MAX_SET.min(board.len);
         let steps = if self.needs_shards { sweep::steps(classes, size) } else { 0.0 };
         if self.has_ended || steps > STEPS_IN_REACH + PATIENCE * board.steps as f64 {
             return self.publish(board);
