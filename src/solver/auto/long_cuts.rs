@@ -56,13 +56,16 @@ impl Repair for LongCuts {
     }
 
     fn estimate(board: &Board) -> Option<Estimate> {
-        let points = 4.0 * board.elements.scoring.largest_step() as f64;
-        Self::table_bytes(board).map(|_| Estimate { points, steps: 4.0 * FEWEST_STEPS })
+        // A first match takes most of what is unmatched.
+        let of_first = board.gap().saturating_sub(board.score()) as f64;
+        let points = of_first + MOST_CAREFUL_CUTS * board.elements.scoring.largest_step() as f64;
+        let steps = MOST_CAREFUL_CUTS * FEWEST_STEPS;
+        Self::table_bytes(board).map(|_| Estimate { points, steps })
     }
 
     /// It ends by itself. These are the steps for one subset.
     fn allowance(_: u64, grant: &mut Grant) -> u64 {
-        FEWEST_STEPS.max(grant.method_steps as f64 / 4.0 / 8f64.powf(grant.random.unit())) as u64
+        (grant.method_steps as f64 / 8f64.powf(grant.random.unit())).max(FEWEST_STEPS) as u64
     }
 
     fn new(job: Job) -> Self {

@@ -32,7 +32,7 @@ pub struct ShortestFirst {
 
 impl Repair for ShortestFirst {
     fn table_bytes(board: &Board) -> Option<usize> {
-        // What is left may suit long cuts even where all elements do not.
+        // Its rest may suit long cuts even where all elements do not.
         (board.score() > 0).then_some(board.resources.memory)
     }
 
