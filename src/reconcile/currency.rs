@@ -41,7 +41,9 @@ pub struct Currencies<'a> {
 impl<'a> Currencies<'a> {
     pub fn new(lists: Lists<'a>) -> Self {
         let all = lists.into_iter().flatten().map(|transaction| transaction.currency());
-        let mut numbers: FxHashMap<&str, u16> = all.map(|text| (text, UNKNOWN)).collect();
+        // Most have none, and the C library can take very long to compare two empty texts.
+        let mut numbers: FxHashMap<&str, u16> =
+            all.filter(|text| !text.is_empty()).map(|text| (text, UNKNOWN)).collect();
         let plain = |text: &str| text.trim().trim_end_matches('.').to_uppercase();
         let written: Vec<String> = numbers.keys().map(|text| plain(text)).collect();
         let name_of = |text: &str| resolve(plain(text), &written);
@@ -65,7 +67,7 @@ impl<'a> Currencies<'a> {
 
     /// `written` is the currency of one of the transactions.
     pub fn number_of(&self, written: &str) -> u16 {
-        self.numbers[written]
+        self.numbers.get(written).copied().unwrap_or(UNKNOWN)
     }
 }
 
