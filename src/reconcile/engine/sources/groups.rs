@@ -213,7 +213,7 @@ impl GroupSearch<'_> {
         if wants_runs && (are_refunds_few || is_short) {
             Runs::new(mixed, wanted).find(pool.scope, &mut hits, ticker)?;
         } else if wants_runs {
-            Runs::new(mixed, wanted).find_whole_days(&mut hits, ticker)?;
+            Runs::new(mixed, wanted).find_days(false, &mut hits, ticker)?;
         }
         if are_refunds_few || is_short || items.len() <= MOST_MIXED_FOR_SUBSETS {
             subsets::find(mixed, wanted, entry.day, NETTED_SHARE * most_chance, &mut hits, ticker)?;

@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::pools::Item;
-use super::sequence::{Day, Largest, Sequence};
+use super::sequence::{Largest, Sequence};
 use super::value::Value;
 use super::wanted::{Hit, Wanted};
 use crate::model::limits::{Flow, Ticker};
@@ -127,10 +127,10 @@ impl<'a, V: Value> Runs<'a, V> {
         } else {
             self.look_up(hits, ticker)?;
         }
-        if len > FEWEST_PARTS_OF_GAPPED_DAYS { self.find_gapped_days(hits, ticker) } else { Ok(()) }
+        if len > FEWEST_PARTS_OF_GAPPED_DAYS { self.find_days(true, hits, ticker) } else { Ok(()) }
     }
 
-    /// Tries each run, also `with_gaps` unless it is one for [`Self::find_gapped_days`].
+    /// Tries each run, also `with_gaps` unless it is one for [`Self::find_days`].
     fn scan(&self, with_gaps: bool, hits: &mut Vec<Hit>, ticker: &mut Ticker) -> Flow {
         let Wanted { target, radius, .. } = *self.wanted;
         let mut within_reach: V = self.items.iter().map(|item| item.value.max(V::ZERO)).sum();
@@ -198,12 +198,11 @@ impl<'a, V: Value> Runs<'a, V> {
         run.len() > FEWEST_PARTS_OF_GAPPED_DAYS && self.shape_of(run) != Shape::Run
     }
 
-    fn find_gapped_days(&self, hits: &mut Vec<Hit>, ticker: &mut Ticker) -> Flow {
+    /// Tries whole days alone, and either all `with_gaps` or none.
+    pub fn find_days(&self, with_gaps: bool, hits: &mut Vec<Hit>, ticker: &mut Ticker) -> Flow {
         let Wanted { target, radius, .. } = *self.wanted;
         let days = self.sequence.days();
-        let has_room =
-            |first: &&Day<V>| self.items.len() - first.places.start > FEWEST_PARTS_OF_GAPPED_DAYS;
-        for (index, first) in days.iter().take_while(has_room).enumerate() {
+        for (index, first) in days.iter().enumerate() {
             let mut excess = -target;
             let mut largest = Largest::default();
             for last in &days[index..] {
@@ -215,25 +214,11 @@ impl<'a, V: Value> Runs<'a, V> {
                 if surplus > self.sequence.dip_from(run.end) || self.is_too_long(&run) {
                     break;
                 }
-                if excess > radius && surplus <= V::ZERO && self.are_days(&run) {
+                if !with_gaps {
+                    hits.extend((excess.magnitude() <= radius).then(|| self.hit(run)));
+                } else if excess > radius && surplus <= V::ZERO && self.are_days(&run) {
                     let density = self.density(self.shape_of(&run));
                     self.find_gaps(&self.items[run], 0, excess, density, hits, ticker)?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// As [`Self::find`] for whole days alone, where refunds are too many for all runs.
-    pub fn find_whole_days(&self, hits: &mut Vec<Hit>, ticker: &mut Ticker) -> Flow {
-        let days = self.sequence.days();
-        for (index, first) in days.iter().enumerate() {
-            ticker.spend(days.len() - index)?;
-            let mut excess = -self.wanted.target;
-            for last in &days[index..] {
-                excess += last.total;
-                if excess.magnitude() <= self.wanted.radius {
-                    hits.push(self.hit(first.places.start..last.places.end));
                 }
             }
         }
