@@ -1,41 +1,33 @@
-//! For each entry, the numbers of the things that it is in, all in one allocation.
+//! For each entry, the things that it has, all in one allocation.
 
 use super::timeline::EntryId;
 
-#[derive(Default)]
-pub struct ByEntry {
+pub struct ByEntry<T> {
     /// Each entry's part runs from its start to the next entry's.
-    numbers: Vec<u32>,
+    things: Vec<T>,
     starts: Vec<u32>,
 }
 
-impl ByEntry {
-    /// Each of the `things` is its entries and its number. An entry lists the last thing first.
-    pub fn new<'a>(
-        entries: usize,
-        things: impl Iterator<Item = (&'a [EntryId], u32)> + Clone,
-    ) -> Self {
+impl<T: Copy + Default> ByEntry<T> {
+    /// Each entry lists the last of its things first.
+    pub fn new(entries: usize, all: impl Iterator<Item = (EntryId, T)> + Clone) -> Self {
         let mut starts = vec![0u32; entries + 1];
-        for &id in things.clone().flat_map(|(ids, _)| ids) {
-            starts[id as usize] += 1;
-        }
+        all.clone().for_each(|(id, _)| starts[id as usize] += 1);
         let mut end = 0;
         for start in &mut starts {
             end += *start;
             *start = end;
         }
         // Each entry's part fills from its end, which leaves its start behind.
-        let mut numbers = vec![0; end as usize];
-        for (ids, number) in things {
-            for &id in ids {
-                starts[id as usize] -= 1;
-                numbers[starts[id as usize] as usize] = number;
-            }
-        }
-        Self { numbers, starts }
+        let mut things = vec![T::default(); end as usize];
+        all.for_each(|(id, thing)| {
+            starts[id as usize] -= 1;
+            things[starts[id as usize] as usize] = thing;
+        });
+        Self { things, starts }
     }
 
-    pub fn of(&self, id: EntryId) -> &[u32] {
-        &self.numbers[self.starts[id as usize] as usize..self.starts[id as usize + 1] as usize]
+    pub fn of(&self, id: EntryId) -> &[T] {
+        &self.things[self.starts[id as usize] as usize..self.starts[id as usize + 1] as usize]
     }
 }

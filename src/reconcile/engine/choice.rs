@@ -38,7 +38,7 @@ pub struct Choice<'a> {
     candidates: &'a [Candidate],
     /// Those that take part, and by their entries those of positive weight.
     ids: Vec<CandidateId>,
-    by_entry: ByEntry,
+    by_entry: ByEntry<CandidateId>,
     /// For each entry.
     owners: Vec<CandidateId>,
 }
@@ -71,8 +71,9 @@ impl<'a> Choice<'a> {
         let ids: Vec<CandidateId> =
             (0..candidates.len() as CandidateId).filter(takes_part).collect();
         let worthy = ids.iter().filter(|&&id| candidates[id as usize].weight > 0.0);
-        let by_entry =
-            ByEntry::new(is_open.len(), worthy.map(|&id| (&candidates[id as usize].ids[..], id)));
+        let entries =
+            |&id: &CandidateId| candidates[id as usize].ids.iter().map(move |&at| (at, id));
+        let by_entry = ByEntry::new(is_open.len(), worthy.flat_map(entries));
         Self { candidates, ids, by_entry, owners: vec![NONE; is_open.len()] }
     }
 

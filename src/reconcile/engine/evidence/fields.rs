@@ -12,11 +12,11 @@
 use rustc_hash::FxHashMap;
 
 use super::lags::{self, lag_of};
-use super::texts::{AGREEING_RATIO, Term, Texts, columns, hash_of};
-use super::words::{Kind, Tokenizer};
+use super::texts::{AGREEING_RATIO, MOST_COLUMNS, Term, Texts, columns};
+use super::words::Kind;
 use crate::model::random::Random;
 use crate::model::side::Side;
-use crate::reconcile::engine::timeline::{Entry, EntryId, PAIR, Timeline};
+use crate::reconcile::engine::timeline::{EntryId, PAIR, Timeline};
 use crate::reconcile::evidence::Objection;
 
 /// The look-alikes that are expected in any books, or else as a share of their pairs; and the odds
@@ -32,7 +32,6 @@ const LEAST_SUSPICION: f32 = 0.005;
 /// Fewer sure pairs show nothing. The numbers that name rows have so many imagined ones.
 const FEWEST_PAIRS: usize = 4;
 const STRANGERS: usize = 1000;
-const MOST_COLUMNS: usize = 10;
 /// Two cells agree if they share a token with this share of the information of either's rarest, so
 /// that `Ltd` alone is not enough. No token counts as rarer than the most.
 const AGREEING_SHARE: f32 = 0.6;
@@ -65,21 +64,6 @@ pub struct Dissent<'a> {
     pub suspicion: f32,
 }
 
-/// A token in its column.
-struct Word {
-    column: usize,
-    kind: Kind,
-    hash: u64,
-    /// `None` if the other side does not have it.
-    rarity: Option<f32>,
-}
-
-/// An entry that is compared.
-struct Row {
-    id: EntryId,
-    words: Vec<Word>,
-}
-
 pub struct Fields<'a> {
     timeline: &'a Timeline<'a>,
     dissents: Vec<Dissent<'a>>,
@@ -102,15 +86,25 @@ fn suspicion(differing: usize, pairs: usize, by_chance: f64, field: &Field) -> f
     (ODDS_OF_A_STRICT_FIELD * if_strict / (if_irrelevant + if_loose)).min(MOST_SUSPICION)
 }
 
-impl Row {
-    fn cell(&self, column: usize, kind: Kind) -> impl Iterator<Item = &Word> + Clone {
-        self.words.iter().filter(move |word| word.column == column && word.kind == kind)
-    }
+/// The terms of one `kind` in a `column`, but for words that one file repeats and the other never
+/// has, such as "Transfer".
+fn cell<'t>(
+    texts: &'t Texts,
+    id: EntryId,
+    column: usize,
+    kind: Kind,
+) -> impl Iterator<Item = &'t Term> + Clone {
+    let is_a_formula = move |term: &Term| {
+        let [a, b] = Side::BOTH.map(|side| term.holder_count(side));
+        kind == Kind::Word && a.min(b) == 0 && a + b > 1
+    };
+    let terms = texts.all_terms(id).filter(move |(_, columns)| columns >> column & 1 == 1);
+    terms.map(|(term, _)| term).filter(move |term| term.kind() == kind && !is_a_formula(term))
 }
 
-fn information<'w>(words: impl Iterator<Item = &'w Word>) -> Option<f32> {
-    let rarity = |word: &Word| word.rarity.map_or(MOST_RARITY, |own| own.min(MOST_RARITY));
-    words.map(rarity).reduce(f32::max).map(f32::ln)
+fn information<'t>(terms: impl Iterator<Item = &'t Term>) -> Option<f32> {
+    let rarity = |term: &Term| term.shared_rarity().map_or(MOST_RARITY, |own| own.min(MOST_RARITY));
+    terms.map(rarity).reduce(f32::max).map(f32::ln)
 }
 
 impl<'a> Fields<'a> {
@@ -130,17 +124,13 @@ impl<'a> Fields<'a> {
         if !texts.is_blank {
             fields.extend(self.fields_of_texts(sure));
         }
-        let rows = |pairs: &[[EntryId; 2]]| -> Vec<[Row; 2]> {
-            pairs.iter().map(|pair| pair.map(|id| self.row(id, Some(texts)))).collect()
-        };
-        let [sure, strangers] = [sure, &self.strangers()].map(rows);
+        let strangers = self.strangers();
         let weigh = |field: Field<'a>| {
-            let count = |pairs: &[[Row; 2]]| {
-                let levels =
-                    pairs.iter().filter_map(|pair| self.differs(&field, pair.each_ref(), texts));
+            let count = |pairs: &[[EntryId; 2]]| {
+                let levels = pairs.iter().filter_map(|&pair| self.differs(&field, pair, texts));
                 levels.fold([0, 0], |[all, differing], own| [all + 1, differing + usize::from(own)])
             };
-            let [mut pairs, differing] = count(&sure);
+            let [mut pairs, differing] = count(sure);
             let [all_strangers, differing_strangers] = count(&strangers);
             let mut by_chance = (differing_strangers as f64 + 0.5) / (all_strangers + 1) as f64;
             // Rows outside the window, which would differ in these, are not among the strangers.
@@ -201,56 +191,27 @@ impl<'a> Fields<'a> {
         columns(self.timeline.transaction(id)).nth(column).unwrap_or_default()
     }
 
-    fn row(&self, id: EntryId, texts: Option<&Texts>) -> Row {
-        let Some(texts) = texts else { return Row { id, words: Vec::new() } };
-        let mut words = Vec::with_capacity(MOST_COLUMNS);
-        let mut tokenizer = Tokenizer::default();
-        let Entry { key, side, .. } = *self.timeline.entry(id);
-        for (column, text) in columns(self.timeline.transaction(id)).take(MOST_COLUMNS).enumerate()
-        {
-            tokenizer.visit(text, |token| {
-                let hash = hash_of(&token, key);
-                let term = texts.all_terms(id).find(|term| term.hash == hash);
-                let is_one_sided = |term: &Term| term.holder_count(side.other()) == 0;
-                // A word that one file repeats and the other never has, such as "Transfer".
-                if token.kind == Kind::Word && term.is_some_and(is_one_sided) {
-                    return;
-                }
-                let term = term.filter(|term| !is_one_sided(term));
-                let rarity = term.map(|term| term.rarity[0].min(term.rarity[1]));
-                words.push(Word { column, kind: token.kind, hash, rarity });
-            });
-        }
-        Row { id, words }
-    }
-
-    /// `None` if one of the `rows` says nothing about the `field`.
-    fn differs(&self, field: &Field, rows: [&Row; 2], texts: &Texts) -> Option<bool> {
-        let ids = rows.map(|row| row.id);
+    /// `None` if one of the `ids` says nothing about the `field`.
+    fn differs(&self, field: &Field, ids: [EntryId; 2], texts: &Texts) -> Option<bool> {
         // A number that only these two have leaves no room for a look-alike of another time or
         // party.
-        let are_named = || texts.named_by(ids[0]).any(|(_, named)| named == ids[1]);
+        let are_named = || texts.named_by(ids[0]).any(|(named, _)| named == ids[1]);
         match *field {
             Field::Columns(columns, kind) => {
-                let [a, b] = Side::BOTH.map(|side| rows[side].cell(columns[side], kind));
+                let [a, b] = Side::BOTH.map(|side| cell(texts, ids[side], columns[side], kind));
                 let least = information(a.clone())?.min(information(b.clone())?);
-                let shared = a.clone().filter(|own| b.clone().any(|other| other.hash == own.hash));
-                let agree =
-                    information(shared).is_some_and(|shared| shared >= AGREEING_SHARE * least);
+                let shared =
+                    a.clone().filter(|&own| b.clone().any(|other| std::ptr::eq(own, other)));
+                if information(shared).is_some_and(|shared| shared >= AGREEING_SHARE * least) {
+                    return Some(false);
+                }
                 // A cell that the other row has in another column is only out of place.
-                let is_in =
-                    |other: &Row, own: &Word| other.words.iter().any(|it| it.hash == own.hash);
-                let is_elsewhere = || {
-                    a.clone().all(|own| is_in(rows[1], own))
-                        || b.clone().all(|own| is_in(rows[0], own))
-                };
-                let are_known = || {
-                    a.clone().any(|own| own.rarity.is_some())
-                        && b.clone().any(|own| own.rarity.is_some())
-                };
-                let is_silent =
-                    || is_elsewhere() || kind == Kind::Word && !are_known() && are_named();
-                (agree || !is_silent()).then_some(!agree)
+                let is_elsewhere = a.clone().all(|own| texts.holds(ids[1], own))
+                    || b.clone().all(|own| texts.holds(ids[0], own));
+                let are_known = [a, b]
+                    .into_iter()
+                    .all(|mut cell| cell.any(|own| own.shared_rarity().is_some()));
+                (!(is_elsewhere || kind == Kind::Word && !are_known && are_named())).then_some(true)
             }
             Field::Usual(side, column, usual) => Some(self.text(ids[side], column))
                 .filter(|own| !own.is_empty())
@@ -271,15 +232,8 @@ impl<'a> Fields<'a> {
     /// The rows within the window that `id` names. Its own id names none, since two files' running
     /// numbers often meet.
     fn named_by(&self, id: EntryId, texts: &Texts) -> impl Iterator<Item = EntryId> {
-        let is_named = move |&(term, other): &(&Term, EntryId)| {
-            let mut is_named = self.timeline.may_match(&[id, other]);
-            let own_id = if is_named { self.timeline.transaction(id).id() } else { "" };
-            let key = self.timeline.entry(id).key;
-            Tokenizer::default()
-                .visit(own_id, |token| is_named &= hash_of(&token, key) != term.hash);
-            is_named
-        };
-        texts.named_by(id).filter(is_named).map(|(_, other)| other)
+        let named = texts.named_by(id).filter(|&(_, is_own_id)| !is_own_id).map(|(other, _)| other);
+        named.filter(move |&other| self.timeline.may_match(&[id, other]))
     }
 
     /// The fields in which the match `ids` of `anchor` with its `parts` differs, the most
@@ -292,22 +246,18 @@ impl<'a> Fields<'a> {
         ids: &[EntryId],
         texts: &Texts,
     ) -> impl Iterator<Item = &Dissent<'a>> {
-        let has_columns = self.dissents.iter().any(|own| matches!(own.field, Field::Columns(..)));
         let is_held = parts.len() < MOST_ENTRIES;
-        let row = |id| self.row(id, has_columns.then_some(texts));
-        let own = row(anchor);
-        let others: Vec<Row> = parts.iter().filter(|_| is_held).map(|&id| row(id)).collect();
         let side = self.timeline.entry(anchor).side;
         self.dissents.iter().filter(move |Dissent { field, .. }| {
-            let pair = |other| if side == Side::A { [&own, other] } else { [other, &own] };
+            let pair = |other| if side == Side::A { [anchor, other] } else { [other, anchor] };
             let all_differ =
-                || others.iter().all(|other| self.differs(field, pair(other), texts) == Some(true));
-            let is_name = |word: &Word| word.rarity.is_some_and(|rarity| rarity >= AGREEING_RATIO);
+                || parts.iter().all(|&other| self.differs(field, pair(other), texts) == Some(true));
+            let is_name = |term: &Term| term.shared_rarity() >= Some(AGREEING_RATIO);
             match *field {
                 _ if parts.len() + 1 == PAIR => all_differ(),
                 Field::Naming => self.named_by(anchor, texts).any(|named| !ids.contains(&named)),
                 Field::Columns(columns, kind) => {
-                    is_held && own.cell(columns[side], kind).any(is_name) && all_differ()
+                    is_held && cell(texts, anchor, columns[side], kind).any(is_name) && all_differ()
                 }
                 Field::Lag(_) => is_held && all_differ(),
                 Field::Usual(..) => false,

@@ -44,7 +44,7 @@ impl<'a> Model<'a> {
     pub fn new(timeline: &'a Timeline, reads_texts: bool, context: &Context) -> Self {
         Self {
             timeline,
-            texts: if reads_texts { Texts::new(timeline, context) } else { Texts::blank(timeline) },
+            texts: Texts::new(timeline, !reads_texts, context),
             fields: Fields::none(timeline),
             lags: Lags::expected(timeline.reach()),
             usual_days: timeline.max_days,

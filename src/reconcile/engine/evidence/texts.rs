@@ -32,11 +32,17 @@ const LEARNING_PASSES: usize = 8;
 pub const AGREEING_RATIO: f32 = 3.0;
 const SHORTEST_NAME: usize = 3;
 
-type TermId = u32;
+/// Later columns count together as one, which is compared with none.
+pub const MOST_COLUMNS: usize = 10;
+const ID_COLUMN: usize = 1;
 
-/// A token that several entries have under one key.
+type TermId = u32;
+/// A bit for each column in which an entry has a term.
+pub type Columns = u16;
+
+/// A token under one key.
 pub struct Term {
-    pub hash: u64,
+    hash: u64,
     /// Where its holders of `a` start, where those of `b` do, and where they end.
     bounds: [u32; 3],
     /// For each side, the inverse of the chance that some other row holds it.
@@ -50,6 +56,12 @@ impl Term {
         Kind::BOTH[(self.hash & 1) as usize]
     }
 
+    /// By the side in which it is more common. `None` if one side does not have it.
+    pub fn shared_rarity(&self) -> Option<f32> {
+        let is_shared = Side::BOTH.into_iter().all(|side| self.holder_count(side) > 0);
+        is_shared.then(|| self.rarity[Side::A].min(self.rarity[Side::B]))
+    }
+
     pub fn holder_count(&self, side: Side) -> u32 {
         self.bounds[side as usize + 1] - self.bounds[side as usize]
     }
@@ -61,7 +73,7 @@ pub struct Texts<'a> {
     terms: Vec<Term>,
     holders: Vec<EntryId>,
     /// Each entry's terms, ascending.
-    held: ByEntry,
+    held: ByEntry<(TermId, Columns)>,
     /// By side and kind: the share of matches that are linked, among rows that could be.
     linked_shares: [[f32; 2]; 2],
 }
@@ -77,91 +89,79 @@ pub fn columns(transaction: &Transaction) -> impl Iterator<Item = &str> {
 
 /// Its lowest bit is the kind, and the next says whether it may name a row, which the day of a
 /// month does not. Two tokens with one hash would only mislead the evidence.
-pub fn hash_of(token: &Token, key: u32) -> u64 {
+fn hash_of(token: &Token, key: u32) -> u64 {
     let may_name = token.kind == Kind::Number && token.plain.len() >= SHORTEST_NAME;
     FxBuildHasher.hash_one((key, token.plain)) << 2 | u64::from(may_name) << 1 | token.kind as u64
 }
 
+/// The hash of each token of a side, with its entry and its columns there, sorted.
+fn occurrences(timeline: &Timeline, side: Side) -> Vec<(u64, EntryId, Columns)> {
+    let mut all = Vec::new();
+    let mut tokenizer = Tokenizer::default();
+    for id in timeline.ids_of(side) {
+        let key = timeline.entry(id).key;
+        let start = all.len();
+        for (column, text) in columns(timeline.transaction(id)).enumerate() {
+            let columns = 1 << column.min(MOST_COLUMNS);
+            tokenizer.visit(text, |token| all.push((hash_of(&token, key), id, columns)));
+        }
+        all.truncate(start + MOST_TOKENS);
+    }
+    // Half of each hash tells nearly all apart, in half of the passes.
+    let high_half = |own: &(u64, EntryId, Columns)| (own.0 >> u32::BITS) as u32;
+    radsort::sort_by_key(&mut all, high_half);
+    all.chunk_by_mut(|x, y| high_half(x) == high_half(y)).for_each(<[_]>::sort_unstable);
+    all.dedup_by(|later, first| {
+        let is_same = (later.0, later.1) == (first.0, first.1);
+        first.2 |= if is_same { later.2 } else { 0 };
+        is_same
+    });
+    all
+}
+
 impl<'a> Texts<'a> {
-    /// As if no row had any.
-    pub fn blank(timeline: &'a Timeline) -> Self {
-        Self {
-            timeline,
-            is_blank: true,
-            terms: Vec::new(),
-            holders: Vec::new(),
-            held: ByEntry::new(timeline.entries.len(), std::iter::empty()),
-            linked_shares: [[FIRST_LINKED_SHARE; 2]; 2],
-        }
-    }
-
-    pub fn new(timeline: &'a Timeline, context: &Context) -> Self {
-        let mut texts = Self { is_blank: false, ..Self::blank(timeline) };
-        texts.gather_terms(context);
-        let terms = texts.terms.iter().enumerate().rev().map(|(number, term)| {
-            (&texts.holders[term.bounds[0] as usize..term.bounds[2] as usize], number as TermId)
-        });
-        texts.held = ByEntry::new(timeline.entries.len(), terms);
-        texts
-    }
-
-    /// The hash of each token of a side with its entry, sorted.
-    fn occurrences(&self, side: Side) -> Vec<(u64, EntryId)> {
-        let mut occurrences = Vec::new();
-        let mut tokenizer = Tokenizer::default();
-        for id in self.timeline.ids_of(side) {
-            let key = self.timeline.entry(id).key;
-            let start = occurrences.len();
-            for text in columns(self.timeline.transaction(id)) {
-                tokenizer.visit(text, |token| occurrences.push((hash_of(&token, key), id)));
-            }
-            occurrences.truncate(start + MOST_TOKENS);
-        }
-        // Half of each hash tells nearly all apart, in half of the passes.
-        let high_half = |&(hash, _): &(u64, EntryId)| (hash >> u32::BITS) as u32;
-        radsort::sort_by_key(&mut occurrences, high_half);
-        for alike in occurrences.chunk_by_mut(|x, y| high_half(x) == high_half(y)) {
-            alike.sort_unstable();
-        }
-        occurrences.dedup();
-        occurrences
-    }
-
-    fn gather_terms(&mut self, context: &Context) {
-        let rows_by_key = self.timeline.rows_by_key();
-        let [of_a, of_b] = for_both_sides(context, self.timeline, |side| self.occurrences(side));
+    /// If it `is_blank`, it is as if no row had any.
+    pub fn new(timeline: &'a Timeline, is_blank: bool, context: &Context) -> Self {
+        let rows_by_key = timeline.rows_by_key();
+        let read = |side| if is_blank { Vec::new() } else { occurrences(timeline, side) };
+        let [of_a, of_b] = for_both_sides(context, timeline, read);
         let mut rests = [&of_a[..], &of_b[..]];
-        while let Some(&(hash, first)) = rests.iter().filter_map(|rest| rest.first()).min() {
+        let mut terms = Vec::new();
+        let mut holders = Vec::with_capacity(of_a.len() + of_b.len());
+        let mut holdings = Vec::with_capacity(holders.capacity());
+        while let Some(&(hash, first, _)) = rests.iter().filter_map(|rest| rest.first()).min() {
             let runs @ [in_a, in_b] = rests.each_mut().map(|rest| {
                 let len = rest.iter().take_while(|own| own.0 == hash).count();
                 rest.split_off(..len).unwrap_or_default()
             });
-            if in_a.len() + in_b.len() < 2 {
-                continue;
-            }
-            let rows = rows_by_key[self.timeline.entry(first).key as usize];
+            let rows = rows_by_key[timeline.entry(first).key as usize];
             let rarity = Side::BOTH.map(|side| {
                 let others = runs[side].len().saturating_sub(1) as f32;
                 let rows = rows[side] as f32;
                 1.0 / (others / (rows + UNSEEN_NEIGHBOURS) + 1.0 / (rows + UNSEEN_ROWS))
             });
-            let start = self.holders.len();
-            self.holders.extend(in_a.iter().chain(in_b).map(|&(_, id)| id));
-            let bounds = [start, start + in_a.len(), self.holders.len()].map(|at| at as u32);
+            let start = holders.len();
+            holders.extend(in_a.iter().chain(in_b).map(|own| own.1));
+            holdings.extend(in_a.iter().chain(in_b).map(|own| (terms.len() as TermId, own.2)));
+            let bounds = [start, start + in_a.len(), holders.len()].map(|at| at as u32);
             let is_usual = |side: Side| 2 * runs[side].len() > rows[side] + 1;
             let is_a_link = !Side::BOTH.into_iter().all(is_usual);
-            self.terms.push(Term { hash, bounds, rarity, is_a_link });
+            terms.push(Term { hash, bounds, rarity, is_a_link });
         }
+        drop((of_a, of_b));
+        let all = holders.iter().copied().zip(holdings.iter().copied()).rev();
+        let held = ByEntry::new(timeline.entries.len(), all);
+        let linked_shares = [[FIRST_LINKED_SHARE; 2]; 2];
+        Self { timeline, is_blank, terms, holders, held, linked_shares }
     }
 
-    pub fn all_terms(&self, id: EntryId) -> impl Iterator<Item = &Term> {
-        self.held.of(id).iter().map(|&term| &self.terms[term as usize])
+    pub fn all_terms(&self, id: EntryId) -> impl Iterator<Item = (&Term, Columns)> + Clone {
+        self.held.of(id).iter().map(|&(term, columns)| (&self.terms[term as usize], columns))
     }
 
     /// The terms of an entry that the other side has too.
     pub fn terms(&self, id: EntryId) -> impl Iterator<Item = &Term> {
-        let other = self.timeline.entry(id).side.other();
-        self.all_terms(id).filter(move |term| term.holder_count(other) > 0)
+        self.all_terms(id).map(|(term, _)| term).filter(|term| term.shared_rarity().is_some())
     }
 
     /// Ascending.
@@ -171,9 +171,11 @@ impl<'a> Texts<'a> {
     }
 
     fn shared(&self, x: EntryId, y: EntryId) -> impl Iterator<Item = &Term> {
-        let others = self.held.of(y);
-        let shared = self.held.of(x).iter().filter(move |term| others.contains(term));
-        shared.map(|&term| &self.terms[term as usize])
+        self.all_terms(x).map(|(term, _)| term).filter(move |term| self.holds(y, term))
+    }
+
+    pub fn holds(&self, id: EntryId, term: &Term) -> bool {
+        self.all_terms(id).any(|(own, _)| std::ptr::eq(own, term))
     }
 
     /// `x` and `y` are of different sides.
@@ -228,12 +230,17 @@ impl<'a> Texts<'a> {
         self.ratio(x, y) >= AGREEING_RATIO
     }
 
-    /// The entries of the other side that `x` names by a number which nothing else has, with that.
-    pub fn named_by(&self, x: EntryId) -> impl Iterator<Item = (&Term, EntryId)> {
+    /// The entries of the other side that `x` names by a number which nothing else has, each with
+    /// whether that is in the id of `x`.
+    pub fn named_by(&self, x: EntryId) -> impl Iterator<Item = (EntryId, bool)> {
         let other = self.timeline.entry(x).side.other();
-        let is_unique = |term: &&Term| term.bounds[2] - term.bounds[0] == 2;
-        let numbers = self.terms(x).filter(|term| term.hash & 2 != 0).filter(is_unique);
-        numbers.map(move |term| (term, self.holders(term, other)[0]))
+        let is_name = |term: &Term| {
+            term.hash & 2 != 0 && Side::BOTH.map(|side| term.holder_count(side)) == [1, 1]
+        };
+        let names = self.all_terms(x).filter(move |(term, _)| is_name(term));
+        names.map(move |(term, columns)| {
+            (self.holders(term, other)[0], columns >> ID_COLUMN & 1 == 1)
+        })
     }
 
     /// Fits the linked shares to the `sure` pairs, by expectation and maximisation.
@@ -267,6 +274,9 @@ impl<'a> Texts<'a> {
         let mut written = Vec::new();
         let mut tokenizer = Tokenizer::default();
         for text in columns(self.timeline.transaction(x)) {
+            if wanted == [None; 2] {
+                break;
+            }
             tokenizer.visit(text, |token| {
                 let is_wanted = |hash: &mut u64| *hash == hash_of(&token, key);
                 if wanted[token.kind as usize].take_if(is_wanted).is_some() {

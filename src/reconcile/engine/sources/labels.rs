@@ -5,11 +5,9 @@ use std::ops::Range;
 
 use rustc_hash::FxBuildHasher;
 
-use crate::reconcile::engine::evidence::texts::columns;
+use crate::reconcile::engine::evidence::texts::{MOST_COLUMNS, columns};
 use crate::reconcile::transaction::Transaction;
 
-/// Later columns seldom name a party or a batch.
-const MOST_COLUMNS: usize = 10;
 const NO_PLACE: u32 = u32::MAX;
 
 /// For each column and each place in a list of entries, the next place with the same text there.
