@@ -20,6 +20,9 @@ const MOST_INDEXED: usize = 1 << 22;
 const MOST_RESERVED: usize = 1 << 12;
 /// Deeper recursion could overflow the stack, and would never finish anyway.
 pub const MAX_SIZE: usize = 512;
+/// Up to this size, and among so few terms, a scan comes first.
+const LONGEST_SCANNED: usize = 3;
+const MOST_SCANNED: usize = 64;
 
 /// What each piece of work costs, in steps.
 const SET_UP_STEPS: usize = 32;
@@ -80,11 +83,55 @@ pub fn for_each_split_subset(
         if window.contains(0) { visit(&[], ticker) } else { Ok(()) }
     } else if size > MAX_SIZE {
         Err(Halt::TooLarge)
+    } else if is_ruled_out_by_a_scan(terms, size, window, ticker)? {
+        Ok(())
     } else if reach.is_narrow() {
         Items::<i64>::new(terms, size).search(split, window, memory, ticker, visit)
     } else {
         Items::<i128>::new(terms, size).search(split, window, memory, ticker, visit)
     }
+}
+
+/// Most short searches find nothing, and a scan shows that before a search is even set up.
+fn is_ruled_out_by_a_scan(
+    terms: &[Term],
+    size: usize,
+    window: Window,
+    ticker: &mut Ticker,
+) -> Flow<bool> {
+    if !(2..=LONGEST_SCANNED).contains(&size) || terms.len() > MOST_SCANNED {
+        return Ok(false);
+    }
+    ticker.spend(terms.len().pow(size as u32 - 1) / size)?;
+    Ok(!may_reach(terms, size, window))
+}
+
+/// Whether `size` of the ascending `terms`, at least 2, have a sum in the `window`, if each term
+/// with several copies had any number.
+fn may_reach(terms: &[Term], size: usize, window: Window) -> bool {
+    // Where the partners of the term at some place end.
+    let end_for = |place: usize| place + usize::from(terms[place].count > 1);
+    if size > 2 {
+        let is_large_enough = |&last: &usize| size as i128 * terms[last].value >= window.low;
+        let mut lasts = (0..terms.len()).rev().take_while(is_large_enough);
+        return lasts.any(|last| {
+            let lacking = window.less(terms[last].value);
+            (size - 1) as i128 * terms[0].value <= lacking.high
+                && may_reach(&terms[..end_for(last)], size - 1, lacking)
+        });
+    }
+    let mut first = 0;
+    let mut end = terms.len();
+    while first < end && first < end_for(end - 1) {
+        let sum = terms[first].value + terms[end - 1].value;
+        if window.contains(sum) {
+            return true;
+        }
+        // A branch here would be mispredicted half of the time.
+        first += usize::from(sum < window.low);
+        end -= usize::from(sum > window.high);
+    }
+    false
 }
 
 /// The terms with their copies written out.
@@ -113,16 +160,15 @@ impl<S: Sum> Items<S> {
     /// With no more copies of a term than a subset of `size` could take.
     fn new(terms: &[Term], size: usize) -> Self {
         let len = terms.iter().map(|term| size.min(term.count as usize)).sum();
-        let mut values = Vec::with_capacity(len);
-        let mut positions = Vec::with_capacity(len);
-        let mut copies_before = Vec::with_capacity(len);
-        for (position, term) in Position::all(terms.len()).zip(terms) {
-            for before in 0..term.count.min(size as u32) {
-                values.push(S::narrow(term.value));
-                positions.push(position);
-                copies_before.push(before);
-            }
+        let mut positions: Vec<Position> = Position::all(terms.len()).collect();
+        let mut copies_before = vec![0; len];
+        // Many searches are so short that this is much of their time, and most have no copies.
+        if terms.iter().any(|term| term.count != 1) {
+            let copies = |&position: &Position| 0..terms[position].count.min(size as u32);
+            copies_before = positions.iter().flat_map(copies).collect();
+            positions = positions.iter().flat_map(|own| copies(own).map(|_| *own)).collect();
         }
+        let values: Vec<S> = positions.iter().map(|&own| S::narrow(terms[own].value)).collect();
         Self {
             prefix: PrefixSums::new(&values),
             values,
