@@ -43,14 +43,9 @@ impl<'a> Method<'a> for Dp {
         let affordable = board.table_memory().min(grant.free / 2);
         resources.memory = resources.memory.max(affordable.min(TABLE_BYTES_PER_ELEMENT * len));
         grant.reserve(resources.memory + BYTES_PER_ELEMENT * len)?;
+        let is_first = board.wants_first();
         Some(Pass {
-            run: Run::new(
-                Cow::Borrowed(elements),
-                board.wants_first(),
-                None,
-                resources,
-                Team::ALONE,
-            ),
+            run: Run::new(Cow::Borrowed(elements), is_first, None, resources, Team::ALONE),
             elements,
             len,
             longest_step: least_steps(len).max(grant.method_steps),

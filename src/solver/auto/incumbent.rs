@@ -169,11 +169,8 @@ impl<'a> Incumbent<'a> {
             }
             let to_spread = 2 * (self.slots.len() - slot) * mean_len / (room + 1);
             let is_at_front = 2 * room > size && slot < size;
-            slot += 1 + random.below(if is_at_front {
-                first_stride
-            } else {
-                to_spread.saturating_sub(1)
-            });
+            let stride = if is_at_front { first_stride } else { to_spread.saturating_sub(1) };
+            slot += 1 + random.below(stride);
         }
         part
     }

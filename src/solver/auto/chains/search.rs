@@ -64,14 +64,10 @@ impl Chains {
             Balancing::First(tolerances) => {
                 unmatched_set(elements, *tolerances, steps / 2, resources, random, ticker)?
             }
-            Balancing::AfterPairs => unmatched_set(
-                &elements.without(&*matches),
-                1,
-                steps / 2,
-                resources,
-                random,
-                ticker,
-            )?,
+            Balancing::AfterPairs => {
+                let rest = elements.without(&*matches);
+                unmatched_set(&rest, 1, steps / 2, resources, random, ticker)?
+            }
             Balancing::Last => None,
         };
         let inside = elements.without(&aside);
