@@ -45,22 +45,6 @@ pub(crate) enum Obstacle {
     Excess,
 }
 
-impl Obstacle {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Days => "days",
-            Self::Sign => "sign",
-            Self::Currency => "currency",
-            Self::Rounding => "rounding",
-            Self::Digits => "digits",
-            Self::Discount(_) => "discount",
-            Self::Fee => "fee",
-            Self::Part => "part_payment",
-            Self::Excess => "overpayment",
-        }
-    }
-}
-
 /// What speaks against a match, although nearly all others agree in it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Objection {
@@ -79,20 +63,6 @@ impl fmt::Display for Objection {
             Self::Unusual(text) => write!(f, "hardly any other match has {}", quoted(text)),
             Self::NamesAnother => write!(f, "a number in its text names another row"),
             Self::Lag => write!(f, "hardly any other match has such dates"),
-        }
-    }
-}
-
-impl Shape {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Pair | Self::Cancelling | Self::Near(_) => "pair",
-            Self::Whole => "whole_group",
-            Self::Days => "whole_days",
-            Self::Run => "run",
-            Self::Gapped => "run_with_gaps",
-            Self::Subset | Self::Netted => "subset",
-            Self::Leftover => "leftover",
         }
     }
 }

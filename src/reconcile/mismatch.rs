@@ -34,10 +34,10 @@ pub struct Amounts([FxHashSet<i128>; 2]);
 
 impl Amounts {
     pub fn new(instance: &Instance) -> Self {
-        Self(
-            Side::BOTH
-                .map(|side| instance.units(side).iter().copied().filter(|&own| own != 0).collect()),
-        )
+        let mut sets =
+            Side::BOTH.map(|side| FxHashSet::from_iter(instance.units(side).iter().copied()));
+        sets.iter_mut().for_each(|set| _ = set.remove(&0));
+        Self(sets)
     }
 
     /// How many of a `side` are in the other list, once they are multiplied by a `factor`.

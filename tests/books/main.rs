@@ -192,6 +192,22 @@ fn a_largest_size_caps_batches_too() {
 }
 
 #[test]
+fn a_batch_takes_the_one_of_two_equal_invoices_that_is_not_weeks_after_its_payment() {
+    for_draws(43, |cents| {
+        let paid = |lag| (0..40).map(move |n| row(n as i32 * 2 + lag, cents[n], ""));
+        let [rent, first, second] = [cents[40], cents[41], cents[42]];
+        let invoices = [(10, rent), (10, first), (70, rent), (70, second)];
+        let payments = [(12, rent + first), (72, rent + second)];
+        let undescribed = |(day, cents)| row(day, cents, "");
+        let a = Vec::from_iter(payments.map(undescribed).into_iter().chain(paid(2)));
+        let b = Vec::from_iter(invoices.map(undescribed).into_iter().chain(paid(0)));
+        let report = within(90, &a, &b);
+        assert_confident(&report, 0, [0, 1]);
+        assert_confident(&report, 1, [2, 3]);
+    });
+}
+
+#[test]
 fn an_invoice_and_its_own_credit_note_stay_out_of_a_batch() {
     let cents = [10_011, 7013, -7013, 20_023, 30_047];
     let report = within(3, &[row(1, 60_081, "")], &cents.map(|cents| row(0, cents, "")));

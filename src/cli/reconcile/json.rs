@@ -8,14 +8,16 @@ use serde_json::{Value, json};
 
 use super::output::{Output, Subtotal, Tallies};
 use crate::cli::reading::{row_number, skipped_as_json};
-use crate::reconcile::evidence::Objection;
+use crate::reconcile::evidence::{Objection, Obstacle, Shape};
 use crate::reconcile::{Evidence, JudgedMatch, NearMiss, Transaction, Trust};
 use crate::{Match, Side};
 
 /// A probability is an estimate, so it is rounded down to one of so many steps.
 const PROBABILITY_STEPS: f64 = 1000.0;
-/// So many are put into words at a time, on all threads.
-const MATCHES_PER_BATCH: usize = 4096;
+/// A batch of matches is put into words on all threads, and then written.
+const TASKS_PER_BATCH: usize = 32;
+const MATCHES_PER_TASK: usize = 256;
+const BYTES_PER_MATCH: usize = 512;
 
 /// Transactions of both files: by index, by row and by id.
 #[derive(Serialize)]
@@ -79,7 +81,7 @@ impl<'a> Explanation<'a> {
             why: evidence.to_string(),
             evidence: EvidenceFields {
                 probability: (evidence.probability * PROBABILITY_STEPS).floor() / PROBABILITY_STEPS,
-                shape: evidence.shape.name(),
+                shape: shape_name(evidence.shape),
                 group: evidence.group.as_deref(),
                 lag_days: evidence.lag,
                 shared: &evidence.shared,
@@ -124,16 +126,24 @@ pub fn write(output: &Output, out: &mut dyn Write) -> io::Result<()> {
 }
 
 fn write_matches(output: &Output, matches: &[JudgedMatch], out: &mut dyn Write) -> io::Result<()> {
-    let line = |found| serde_json::to_string(&MatchLine::new(output, found));
-    let mut separator = "\n";
-    for batch in matches.chunks(MATCHES_PER_BATCH) {
-        let lines: serde_json::Result<Vec<String>> = if output.threads == Some(1) {
-            batch.iter().map(line).collect()
+    let lines = |matches: &[JudgedMatch]| -> io::Result<Vec<u8>> {
+        let mut lines = Vec::with_capacity(BYTES_PER_MATCH * matches.len());
+        for found in matches {
+            lines.extend(b",\n");
+            serde_json::to_writer(&mut lines, &MatchLine::new(output, found))?;
+        }
+        Ok(lines)
+    };
+    let mut first_comma = 1;
+    for batch in matches.chunks(TASKS_PER_BATCH * MATCHES_PER_TASK) {
+        let texts: Vec<_> = if output.threads == Some(1) {
+            batch.chunks(MATCHES_PER_TASK).map(lines).collect()
         } else {
-            batch.par_iter().map(line).collect()
+            batch.par_chunks(MATCHES_PER_TASK).map(lines).collect()
         };
-        write!(out, "{separator}{}", lines?.join(",\n"))?;
-        separator = ",\n";
+        for text in texts {
+            out.write_all(&text?[std::mem::take(&mut first_comma)..])?;
+        }
     }
     Ok(())
 }
@@ -146,7 +156,7 @@ fn near_miss(output: &Output, hint: &NearMiss) -> Value {
         "a_row": row_number(&output.transactions(Side::A)[hint.a]),
         "b_row": row_number(&output.transactions(last_side)[hint.b]),
         "difference": hint.difference.to_string(),
-        "obstacle": hint.obstacle.name(),
+        "obstacle": obstacle_name(hint.obstacle),
         "why": hint.to_string(),
     })
 }
@@ -201,6 +211,32 @@ fn trust_name(trust: Trust) -> &'static str {
         Trust::Ambiguous => "ambiguous",
         Trust::Coincidence => "coincidence",
         Trust::Unjudged => "unjudged",
+    }
+}
+
+fn shape_name(shape: Shape) -> &'static str {
+    match shape {
+        Shape::Pair | Shape::Cancelling | Shape::Near(_) => "pair",
+        Shape::Whole => "whole_group",
+        Shape::Days => "whole_days",
+        Shape::Run => "run",
+        Shape::Gapped => "run_with_gaps",
+        Shape::Subset | Shape::Netted => "subset",
+        Shape::Leftover => "leftover",
+    }
+}
+
+fn obstacle_name(obstacle: Obstacle) -> &'static str {
+    match obstacle {
+        Obstacle::Days => "days",
+        Obstacle::Sign => "sign",
+        Obstacle::Currency => "currency",
+        Obstacle::Rounding => "rounding",
+        Obstacle::Digits => "digits",
+        Obstacle::Discount(_) => "discount",
+        Obstacle::Fee => "fee",
+        Obstacle::Part => "part_payment",
+        Obstacle::Excess => "overpayment",
     }
 }
 

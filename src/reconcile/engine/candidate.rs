@@ -35,16 +35,8 @@ pub struct Proposal {
 impl Proposal {
     /// For a search among all entries.
     pub fn new(ids: Box<[EntryId]>, anchor: EntryId, shape: Shape, chance: f64) -> Self {
-        Self {
-            ids,
-            anchor,
-            shape,
-            scope: Scope::All,
-            chance,
-            recurrences: 0.0,
-            share: 1.0,
-            most_for_texts: f64::INFINITY,
-        }
+        let (scope, most_for_texts) = (Scope::All, f64::INFINITY);
+        Self { ids, anchor, shape, scope, chance, recurrences: 0.0, share: 1.0, most_for_texts }
     }
 }
 
@@ -61,7 +53,7 @@ pub struct Candidate {
     pub is_exact: bool,
     pub lag: i32,
     pub chance: f32,
-    /// How many times as likely its sum and its texts are in a true match as by chance.
+    /// How many times as likely its sum, its texts and its lag are in a true match as by chance.
     pub ratio: f32,
     /// The odds that it only looks like a match, since it differs where matches agree.
     pub suspicion: f32,

@@ -4,8 +4,6 @@
 //! the fewer sets there are that could give it by chance. Run alone, this is the simplest
 //! explanation.
 
-use std::cmp::Reverse;
-
 use rustc_hash::FxHashMap;
 
 use super::candidate::Candidate;
@@ -70,14 +68,8 @@ impl<'e, 'a> Completion<'e, 'a> {
         // These lost only to something that is no match.
         let worthy =
             unused.filter(|(own, _)| has_chosen && own.weight > 0.0).map(|(_, id)| id).collect();
-        let mut this = Self {
-            explanation,
-            days,
-            is_thorough,
-            is_free: is_open.clone(),
-            taken: Vec::new(),
-            known,
-        };
+        let is_free = is_open.clone();
+        let mut this = Self { explanation, days, is_thorough, is_free, taken: Vec::new(), known };
         this.take_best(worthy);
 
         let mut gaps = Vec::new();
@@ -113,7 +105,7 @@ impl<'e, 'a> Completion<'e, 'a> {
         ids.sort_by(|&x, &y| {
             let [own, other] = [x, y].map(|id| self.explanation.candidate(id));
             let by_weight = other.weight.total_cmp(&own.weight);
-            Reverse(own.is_exact).cmp(&Reverse(other.is_exact)).then(by_weight).then(x.cmp(&y))
+            other.is_exact.cmp(&own.is_exact).then(by_weight).then(x.cmp(&y))
         });
         ids.into_iter().for_each(|id| self.take_if_free(id));
     }
@@ -154,28 +146,17 @@ impl<'e, 'a> Completion<'e, 'a> {
 
     /// The error is the size at which a limit has ended it.
     fn add_longer(&mut self, max_size: usize, gaps: &mut Vec<Gap>) -> Result<(), usize> {
-        let Explanation { model, context, .. } = *self.explanation;
-        let Self { days, is_thorough, .. } = *self;
-        let free = &[];
+        let Self { explanation: &mut Explanation { model, .. }, days, is_thorough, .. } = *self;
         let steps = if is_thorough { THOROUGH_STEPS } else { BRIEF_STEPS };
         let share = |steps: u64, anchors: &[EntryId]| {
             (steps / anchors.len().max(1) as u64).max(LEAST_STEPS_PER_ANCHOR)
         };
-        let first = Leftovers {
-            model,
-            free,
-            days,
-            size: 0,
-            steps_per_anchor: 0,
-            is_last: false,
-            is_thorough,
-        };
         let mut put_off = Vec::new();
         for size in PAIR + 1..=max_size {
-            let anchors = Leftovers { size, free: &self.free(), ..first }
-                .anchors(context)
-                .map_err(|_| size)?;
-            let search = Leftovers { size, steps_per_anchor: share(steps, &anchors), ..first };
+            let anchors = self.free();
+            let steps_per_anchor = share(steps, &anchors);
+            let search =
+                Leftovers { model, days, size, steps_per_anchor, is_last: false, is_thorough };
             put_off.push((search, self.sweep(anchors, search)?));
         }
         for (mut search @ Leftovers { size, .. }, mut anchors) in put_off {
@@ -186,10 +167,8 @@ impl<'e, 'a> Completion<'e, 'a> {
             if steps_per_anchor >= SECOND_TRY_FACTOR * search.steps_per_anchor {
                 anchors = self.sweep(anchors, Leftovers { steps_per_anchor, ..search })?;
             }
-            let transactions = anchors.len();
-            gaps.extend(
-                (transactions > 0).then_some(Gap::TooManyCandidates { size, transactions }),
-            );
+            let gap = Gap::TooManyCandidates { size, transactions: anchors.len() };
+            gaps.extend((!anchors.is_empty()).then_some(gap));
         }
         Ok(())
     }
@@ -205,10 +184,10 @@ impl<'e, 'a> Completion<'e, 'a> {
         let mut open = Vec::new();
         anchors.retain(|&id| self.are_free(&[id]));
         while !anchors.is_empty() {
-            let search = Leftovers { free: &self.free(), ..search };
+            let free = self.free();
             let batches: Vec<_> = model.timeline.batches(&anchors, ANCHORS_PER_BATCH).collect();
             let (listings, flow) = gather(context, &batches, |batch, found, ticker| {
-                search.propose(batch, found, ticker)
+                search.propose(batch, &free, found, ticker)
             });
             anchors.clear();
             let mut listed = Vec::new();

@@ -3,9 +3,8 @@
 use super::candidate::Candidate;
 use super::choice::{CandidateId, Choice, Chosen};
 use super::evidence::Model;
-use super::evidence::lags::Lags;
-use super::evidence::priors::{Observation, Priors};
-use super::parallel::{change_quickly, gather_quickly};
+use super::evidence::priors::Priors;
+use super::parallel::change_quickly;
 use crate::reconcile::evidence::{Obstacle, Shape};
 use crate::solver::context::{Context, Phase};
 
@@ -27,9 +26,6 @@ pub struct Explanation<'a> {
     /// For each side, the entries that the last choice is expected to leave without a true match.
     unexplained: [f64; 2],
     priors: Priors,
-    /// What is expected before anything is learnt, and what is learnt of groups.
-    expected_lags: Lags,
-    group_lags: Lags,
 }
 
 /// The odds against a chosen candidate, by their cause.
@@ -48,7 +44,6 @@ impl Doubt {
 impl<'a> Explanation<'a> {
     /// Nothing is chosen yet.
     pub fn new(model: &'a Model, pairs: Vec<Candidate>, context: &'a Context) -> Self {
-        let expected_lags = Lags::expected(model.timeline.reach());
         Self {
             model,
             context,
@@ -57,8 +52,6 @@ impl<'a> Explanation<'a> {
             is_settled: vec![false; model.timeline.entries.len()],
             unexplained: [0.0; 2],
             priors: Priors::EXPECTED,
-            group_lags: model.lags.blend(&expected_lags),
-            expected_lags,
         }
     }
 
@@ -68,21 +61,19 @@ impl<'a> Explanation<'a> {
             self.candidates.split_off(self.candidates.partition_point(Candidate::is_pair));
         others.extend(new);
         // The same entries may be found in several ways, of which the likeliest counts.
-        let odds = |own: &Candidate| Priors::EXPECTED.odds(Observation::new(own, own.ratio));
+        let odds = |own: &Candidate| Priors::EXPECTED.odds(own);
         others.sort_by(|x, y| x.ids.cmp(&y.ids).then_with(|| odds(y).total_cmp(&odds(x))));
         others.dedup_by(|x, y| x.ids == y.ids);
         self.candidates.append(&mut others);
         self.chosen = self.choose(&vec![true; self.is_settled.len()], |choice| choice.maximise());
 
         self.is_settled.fill(false);
-        let mut lags = Vec::new();
         self.unexplained = self.model.timeline.rows.map(|rows| rows as f64);
         for chosen in &self.chosen {
             let doubt = self.doubt(chosen);
             let candidate = &self.candidates[chosen.id as usize];
             if doubt.total() <= MOST_DOUBT && !matches!(candidate.shape, Shape::Near(_)) {
                 candidate.ids.iter().for_each(|&id| self.is_settled[id as usize] = true);
-                lags.extend(candidate.is_group().then_some(candidate.lag));
             }
             // Either it or a rival is true.
             let explained = f64::from((1.0 + doubt.rivalry) / (1.0 + doubt.total()));
@@ -90,7 +81,6 @@ impl<'a> Explanation<'a> {
                 *count -= explained * f64::from(rows);
             }
         }
-        self.group_lags = self.model.lags.blend(&self.expected_lags).learn(lags.into_iter());
     }
 
     /// Weighs all candidates afresh, and judges those that are picked among the open entries.
@@ -98,9 +88,7 @@ impl<'a> Explanation<'a> {
         let Self { model: Model { timeline, .. }, context, .. } = *self;
         let mut candidates = std::mem::take(&mut self.candidates);
         let choice = self.context.timed(Phase::Sweep, || {
-            let observations =
-                gather_quickly(context, &candidates, |own, seen| seen.push(self.observe(own)));
-            self.priors = Priors::fit(observations, timeline.rows, self.unexplained);
+            self.priors = Priors::fit(&candidates, timeline.rows, self.unexplained);
             change_quickly(context, &mut candidates, |candidate| self.weigh(candidate));
             let mut choice = Choice::new(&candidates, is_open);
             pick(&mut choice);
@@ -111,28 +99,16 @@ impl<'a> Explanation<'a> {
         chosen
     }
 
-    fn observe(&self, candidate: &Candidate) -> Observation {
-        let lags = match candidate.shape {
-            Shape::Cancelling => &self.expected_lags,
-            Shape::Pair | Shape::Near(_) => &self.model.lags,
-            _ => &self.group_lags,
-        };
-        Observation::new(candidate, candidate.ratio * lags.ratio(candidate.lag))
-    }
-
     /// By the priors as they were last fitted.
     pub fn weigh(&self, candidate: &mut Candidate) {
-        let mut log_odds = self.priors.odds(self.observe(candidate)).ln();
+        let mut log_odds = self.priors.odds(candidate).ln();
         // Where few entries stay unmatched, each one that is explained counts for more. The parts
         // of a group often stay unmatched together, so that does not make it surer.
-        let of_parts = if candidate.shape == Shape::Cancelling {
-            candidate.side
-        } else {
-            candidate.side.other()
-        };
+        let Candidate { side, shape, .. } = *candidate;
+        let of_parts = if shape == Shape::Cancelling { side } else { side.other() };
         let per_part = -self.priors.unmatched_shares[of_parts].ln();
         let mut for_parts = 0.0;
-        match candidate.shape {
+        match shape {
             Shape::Pair | Shape::Cancelling | Shape::Near(Obstacle::Days) => log_odds += per_part,
             // Any two amounts would do for these, so they are hints that outweigh nothing.
             Shape::Near(Obstacle::Part | Obstacle::Excess) => log_odds = log_odds.min(0.0),
@@ -152,10 +128,7 @@ impl<'a> Explanation<'a> {
 
     pub fn doubt(&self, chosen: &Chosen) -> Doubt {
         let Candidate { log_odds, suspicion, unlisted_rivalry, .. } = *self.candidate(chosen.id);
-        Doubt {
-            chance: (-log_odds).exp(),
-            suspicion,
-            rivalry: chosen.rivalry.max(unlisted_rivalry),
-        }
+        let rivalry = chosen.rivalry.max(unlisted_rivalry);
+        Doubt { chance: (-log_odds).exp(), suspicion, rivalry }
     }
 }

@@ -4,7 +4,7 @@ use super::candidate::Candidate;
 use super::evidence::Model;
 use super::explanation::Explanation;
 use super::parallel::{gather, gather_quickly};
-use super::sources::groups::{Breadth, GroupSearch};
+use super::sources::groups::GroupSearch;
 use super::sources::near_misses::NearMisses;
 use super::sources::pairs::Pairs;
 use super::sources::pools::OpenEntries;
@@ -41,16 +41,15 @@ impl Rounds<'_, '_> {
         let Model { timeline, usual_days: days, .. } = *self.explanation.model;
         // The shorter list, `a`, has the anchors of most batches. Their parts then need no search
         // of their own.
-        self.round(Breadth::AmongPaired, &[Side::A], days);
+        self.round(Vec::new(), &[Side::A], days);
         if self.open_count() <= FEW_OPEN {
-            self.round(Breadth::AmongPaired, &[Side::B], days);
+            self.round(Vec::new(), &[Side::B], days);
         }
         let mut searched = self.open_count();
-        self.round(Breadth::AmongOpen, &Side::BOTH, days);
-        self.round(Breadth::EveryParty, &Side::BOTH, days);
+        self.round(self.near_misses(), &Side::BOTH, days);
         // A batch may gather over far more days than any pair takes.
         if self.open_count() <= FEW_OPEN && days < timeline.reach() {
-            self.round(Breadth::AmongOpen, &Side::BOTH, timeline.max_days);
+            self.round(Vec::new(), &Side::BOTH, timeline.max_days);
         }
         for _ in 0..MOST_REPEATS {
             let open = self.open_count();
@@ -59,7 +58,7 @@ impl Rounds<'_, '_> {
                 break;
             }
             searched = open;
-            self.round(Breadth::AmongOpen, &Side::BOTH, days);
+            self.round(Vec::new(), &Side::BOTH, days);
         }
         self.flow
     }
@@ -91,12 +90,11 @@ impl Rounds<'_, '_> {
         self.explanation.is_settled.iter().filter(|&&is_settled| !is_settled).count()
     }
 
-    /// Chooses again, with the groups that the open anchors of these `sides` have within so many
-    /// `days`. The near misses join in the one round that looks at every party.
-    fn round(&mut self, breadth: Breadth, sides: &[Side], days: i32) {
-        let mut found = if breadth == Breadth::EveryParty { self.near_misses() } else { vec![] };
+    /// Chooses again, with those `found` and the groups that the open anchors of these `sides` have
+    /// within so many `days`. The rounds of one side come first, and may take entries from pairs.
+    fn round(&mut self, mut found: Vec<Candidate>, sides: &[Side], days: i32) {
         if self.flow.is_ok() && self.most_parts >= PAIR {
-            let (groups, flow) = self.groups(breadth, sides, days);
+            let (groups, flow) = self.groups(sides, days);
             found.extend(groups);
             self.flow = flow;
         }
@@ -105,12 +103,13 @@ impl Rounds<'_, '_> {
         }
     }
 
-    fn groups(&self, breadth: Breadth, sides: &[Side], days: i32) -> (Vec<Candidate>, Flow) {
+    fn groups(&self, sides: &[Side], days: i32) -> (Vec<Candidate>, Flow) {
         let Explanation { model, context, ref is_settled, .. } = *self.explanation;
         let timeline = model.timeline;
+        let is_among_paired = sides.len() == 1;
         let mut is_anchor: Vec<bool> = is_settled.iter().map(|settled| !settled).collect();
         let mut is_open = is_anchor.clone();
-        for chosen in self.explanation.chosen.iter().filter(|_| breadth == Breadth::AmongPaired) {
+        for chosen in self.explanation.chosen.iter().filter(|_| is_among_paired) {
             let Candidate { ids, shape, .. } = self.explanation.candidate(chosen.id);
             // A group that no round has looked for could make a faint rival the better choice.
             let has_rival = chosen.rivalry >= FAINT_RIVALRY;
@@ -129,7 +128,7 @@ impl Rounds<'_, '_> {
             pairs: self.pairs,
             open: OpenEntries::new(timeline, &model.texts, is_open, context),
             days,
-            breadth,
+            is_among_paired,
             later_side: model.lags.later_side(),
             most_parts: self.most_parts,
             steps_per_anchor: (STEPS_PER_ROUND / anchors.max(1) as u64).max(LEAST_STEPS_PER_ANCHOR),

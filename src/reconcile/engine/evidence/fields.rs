@@ -98,8 +98,7 @@ fn cell<'t>(
         let [a, b] = Side::BOTH.map(|side| term.holder_count(side));
         kind == Kind::Word && a.min(b) == 0 && a + b > 1
     };
-    let terms = texts.all_terms(id).filter(move |(_, columns)| columns >> column & 1 == 1);
-    terms.map(|(term, _)| term).filter(move |term| term.kind() == kind && !is_a_formula(term))
+    texts.terms_in(id, column).filter(move |term| term.kind() == kind && !is_a_formula(term))
 }
 
 fn information<'t>(terms: impl Iterator<Item = &'t Term>) -> Option<f32> {
@@ -221,7 +220,7 @@ impl<'a> Fields<'a> {
                 .any(|&id| self.named_by(id, texts).next().is_some())
                 .then(|| !are_named()),
             Field::Lag([least, most]) => {
-                let lag = lag_of(self.timeline, &ids);
+                let lag = lag_of(self.timeline, ids);
                 let fence = if lag < 0 { -least } else { most };
                 let is_only_late = fence > FORTNIGHT && lag.abs() <= HALF_A_YEAR;
                 Some(lag.abs() > fence && !(is_only_late && are_named()))

@@ -32,19 +32,9 @@ fn bin_of(lag: i32) -> usize {
     if lag < 0 { BINS / 2 - steps } else { BINS / 2 + steps }
 }
 
-/// The lag of a match: from the last of its earlier side to the first of its later one. Where
-/// both sides take several days, it is between their ends.
-pub fn lag_of(timeline: &Timeline, ids: &[EntryId]) -> i32 {
-    let [a, b] = Side::BOTH.map(|side| {
-        let entries = ids.iter().map(|&id| timeline.entry(id));
-        let days = entries.filter(|entry| entry.side == side).map(|entry| entry.day);
-        [days.clone().min().unwrap_or(0), days.max().unwrap_or(0)]
-    });
-    if a[0] < a[1] && b[0] < b[1] {
-        return a[1] - b[1];
-    }
-    let is_a_later = a[0] + a[1] >= b[0] + b[1];
-    if is_a_later { a[0] - b[1] } else { a[1] - b[0] }
+/// The lag of a pair, with `a` first.
+pub fn lag_of(timeline: &Timeline, [a, b]: [EntryId; 2]) -> i32 {
+    timeline.entry(a).day - timeline.entry(b).day
 }
 
 impl Lags {
@@ -74,10 +64,20 @@ impl Lags {
         Self { in_matches: as_shares(blend), ..*self }
     }
 
-    /// Halfway between two expectations.
-    pub fn blend(&self, other: &Self) -> Self {
-        let sums = std::array::from_fn(|bin| self.in_matches[bin] + other.in_matches[bin]);
-        Self { in_matches: as_shares(sums), ..*self }
+    /// The lag of a match: from the last of its earlier side to the first of its later one. Where
+    /// one side lies within the other's days, it is to that end of those which is the less usual.
+    pub fn of_match(&self, timeline: &Timeline, ids: &[EntryId]) -> i32 {
+        let [a, b] = Side::BOTH.map(|side| {
+            let entries = ids.iter().map(|&id| timeline.entry(id));
+            let days = entries.filter(|entry| entry.side == side).map(|entry| entry.day);
+            [days.clone().min().unwrap_or(0), days.max().unwrap_or(0)]
+        });
+        match [a[0] - b[1], a[1] - b[0]] {
+            _ if a[0] < a[1] && b[0] < b[1] => a[1] - b[1],
+            [least, _] if least >= 0 => least,
+            [_, most] if most <= 0 => most,
+            [least, most] => std::cmp::min_by_key(least, most, |&lag| self.ratio(lag).to_bits()),
+        }
     }
 
     /// The side that comes later in nearly all matches, if one does.

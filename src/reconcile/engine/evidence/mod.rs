@@ -36,6 +36,8 @@ pub struct Model<'a> {
     pub texts: Texts<'a>,
     fields: Fields<'a>,
     pub lags: Lags,
+    /// Nothing is learnt of the days between entries that cancel.
+    lags_within_a_side: Lags,
     /// The window that nearly all matches keep, at most that of the rules.
     pub usual_days: i32,
 }
@@ -47,6 +49,7 @@ impl<'a> Model<'a> {
             texts: Texts::new(timeline, !reads_texts, context),
             fields: Fields::none(timeline),
             lags: Lags::expected(timeline.reach()),
+            lags_within_a_side: Lags::expected(timeline.reach()),
             usual_days: timeline.max_days,
         }
     }
@@ -54,7 +57,7 @@ impl<'a> Model<'a> {
     /// Fits it afresh to `sure` pairs, each with `a` first.
     pub fn learn(&mut self, sure: &[[EntryId; 2]]) {
         let timeline = self.timeline;
-        let mut lags: Vec<i32> = sure.iter().map(|pair| lag_of(timeline, pair)).collect();
+        let mut lags: Vec<i32> = sure.iter().map(|&pair| lag_of(timeline, pair)).collect();
         lags.sort_unstable();
         self.lags = Lags::expected(timeline.reach()).learn(lags.iter().copied());
         let learnt = lags::usual(&lags).map(|[least, most]| 2 * most.max(-least) + SPARE_DAYS);
@@ -108,7 +111,12 @@ impl<'a> Model<'a> {
         let of_one_party = MOST_NAMED_RECURRENCES / self.share_within(self.usual_days);
         let chance = proposal.chance
             + if is_one_party { recurrences.min(of_one_party) } else { recurrences };
-        let ratio = proposal.share * f64::from(of_texts).min(proposal.most_for_texts) / chance;
+        let (lag, lags) = match shape {
+            Shape::Cancelling => (timeline.span(&ids), &self.lags_within_a_side),
+            _ => (self.lags.of_match(timeline, &ids), &self.lags),
+        };
+        let of_texts = f64::from(of_texts).min(proposal.most_for_texts);
+        let ratio = proposal.share * of_texts * f64::from(lags.ratio(lag)) / chance;
         let count = |side| ids.iter().filter(|&&id| timeline.entry(id).side == side).count() as u16;
         Candidate {
             anchor,
@@ -117,7 +125,7 @@ impl<'a> Model<'a> {
             shape,
             scope,
             is_exact: timeline.difference(&ids) == 0,
-            lag: if parts.is_empty() { timeline.span(&ids) } else { lag_of(timeline, &ids) },
+            lag,
             chance: chance as f32,
             ratio: ratio.clamp(1.0 / MOST_RATIO, MOST_RATIO) as f32,
             suspicion,

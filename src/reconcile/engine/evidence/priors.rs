@@ -6,6 +6,7 @@
 
 use crate::model::side::Side;
 use crate::reconcile::engine::candidate::{Candidate, Scope};
+use crate::reconcile::engine::timeline::{EntryId, PAIR};
 use crate::reconcile::evidence::{Obstacle, Shape};
 
 /// The expected priors count as much as so many entries without a match.
@@ -14,13 +15,18 @@ const IMAGINED_ENTRIES: f32 = 1.0;
 /// as this share of an imagined entry.
 const KIN_SHARE: f32 = 0.1;
 const PASSES: usize = 6;
+/// Of the entries with nothing but one pair, about so many stand for all.
+const SAMPLED_PAIRS: usize = 4096;
 /// What is expected of a match that needs the tolerance, against an exact one.
 const INEXACT_SHARE: f32 = 0.3;
 
 const SHAPES: usize = 16;
 const SCOPES: usize = 3;
-/// A kind is a shape, a scope, the anchor's side and whether it is exact.
-const KINDS: usize = SHAPES * SCOPES * VARIANTS;
+/// The shares of the subsets with 2, 3, 4 and more parts, as the sources expect them. Each has a
+/// prior of its own, since among many rows only the short ones can be found.
+const SIZES: [f32; 4] = [1.0 / 2.0, 1.0 / 6.0, 1.0 / 12.0, 1.0 / 4.0];
+/// A kind is a shape, a size, a scope, the anchor's side and whether it is exact.
+const KINDS: usize = SHAPES * SIZES.len() * SCOPES * VARIANTS;
 const VARIANTS: usize = 4;
 
 /// A number for the `shape`, and the prior that is expected of it before anything is seen.
@@ -46,6 +52,9 @@ fn expectation(shape: Shape) -> (usize, f32) {
     }
 }
 
+/// The candidates of one anchor, and the number of anchors that it stands for.
+type Sample<'a> = (&'a [(EntryId, &'a Candidate)], f32);
+
 pub struct Priors {
     /// How many true candidates each kind is taken to have.
     counts: [f32; KINDS],
@@ -56,31 +65,22 @@ pub struct Priors {
     pub unmatched_shares: [f32; 2],
 }
 
-/// A candidate as the fit sees it.
-#[derive(Clone, Copy)]
-pub struct Observation {
-    anchor: u32,
-    kind: u8,
-    is_group: bool,
-    rows: [u16; 2],
-    expected: f32,
-    ratio: f32,
-}
-
-impl Observation {
-    pub fn new(candidate: &Candidate, ratio: f32) -> Self {
-        let Candidate { anchor, side, rows, shape, scope, is_exact, .. } = *candidate;
-        let (shape, prior) = expectation(shape);
-        let scope = match scope {
-            Scope::All => 0,
-            Scope::Linked => 1,
-            Scope::Column(_) => 2,
-        };
-        let kind = ((shape * SCOPES + scope) * 2 + side as usize) * 2 + usize::from(is_exact);
-        let needs_tolerance = !is_exact && candidate.is_match();
-        let expected = if needs_tolerance { INEXACT_SHARE * prior } else { prior };
-        Self { anchor, kind: kind as u8, is_group: candidate.is_group(), rows, expected, ratio }
-    }
+/// The number of a `candidate`'s kind, the prior that is expected of that, and its size's share.
+fn kind_of(candidate: &Candidate) -> (usize, f32, f32) {
+    let Candidate { side, shape, scope, is_exact, .. } = *candidate;
+    let has_sizes = matches!(shape, Shape::Subset | Shape::Netted | Shape::Leftover);
+    let size = has_sizes.then(|| (candidate.ids.len() - PAIR - 1).min(SIZES.len() - 1));
+    let (shape, prior) = expectation(shape);
+    let scope = match scope {
+        Scope::All => 0,
+        Scope::Linked => 1,
+        Scope::Column(_) => 2,
+    };
+    let form = (shape * SIZES.len() + size.unwrap_or(0)) * SCOPES + scope;
+    let needs_tolerance = !is_exact && candidate.is_match();
+    let expected = if needs_tolerance { INEXACT_SHARE * prior } else { prior };
+    let variant = side as usize * 2 + usize::from(is_exact);
+    (form * VARIANTS + variant, expected, size.map_or(1.0, |at| SIZES[at]))
 }
 
 impl Priors {
@@ -92,38 +92,44 @@ impl Priors {
     };
 
     /// The prior of its kind, times its ratio.
-    pub fn odds(&self, seen: Observation) -> f32 {
-        let kind = usize::from(seen.kind);
-        let of_kin = if seen.is_group { self.groups[kind % VARIANTS] } else { 0.0 };
-        let imagined = (IMAGINED_ENTRIES + KIN_SHARE * of_kin) * seen.expected;
-        (self.counts[kind] + imagined) / self.unmatched[kind % VARIANTS / 2] * seen.ratio
+    pub fn odds(&self, candidate: &Candidate) -> f32 {
+        let (kind, expected, share) = kind_of(candidate);
+        let of_kin = if candidate.is_group() { self.groups[kind % VARIANTS] } else { 0.0 };
+        let imagined = (IMAGINED_ENTRIES + KIN_SHARE * of_kin) * expected;
+        (self.counts[kind] / share + imagined) / self.unmatched[candidate.side] * candidate.ratio
     }
 
     /// `rows` are the numbers of entries of each side. At least `unexplained` of them count as
     /// unmatched: candidates overlap, and so seem to explain more entries than they can.
-    pub fn fit(
-        mut observations: Vec<Observation>,
-        rows: [usize; 2],
-        unexplained: [f64; 2],
-    ) -> Self {
-        radsort::sort_by_key(&mut observations, |seen| seen.anchor);
-        (0..PASSES).fold(Self::EXPECTED, |priors, _| priors.refit(&observations, rows, unexplained))
+    pub fn fit(candidates: &[Candidate], rows: [usize; 2], unexplained: [f64; 2]) -> Self {
+        let mut all: Vec<_> = candidates.iter().map(|own| (own.anchor, own)).collect();
+        radsort::sort_by_key(&mut all, |&(anchor, _)| anchor);
+        let stride = 1 + all.len() / SAMPLED_PAIRS;
+        let mut anchors = Vec::new();
+        let mut lone_pairs = 0;
+        for of_anchor in all.chunk_by(|x, y| x.0 == y.0) {
+            let is_lone_pair = of_anchor.len() == 1 && of_anchor[0].1.is_pair();
+            lone_pairs += usize::from(is_lone_pair);
+            if !is_lone_pair || lone_pairs % stride == 0 {
+                anchors.push((of_anchor, if is_lone_pair { stride as f32 } else { 1.0 }));
+            }
+        }
+        (0..PASSES).fold(Self::EXPECTED, |priors, _| priors.refit(&anchors, rows, unexplained))
     }
 
-    fn refit(&self, observations: &[Observation], rows: [usize; 2], unexplained: [f64; 2]) -> Self {
-        let odds = |seen: &Observation| f64::from(self.odds(*seen));
+    fn refit(&self, anchors: &[Sample], rows: [usize; 2], unexplained: [f64; 2]) -> Self {
         let mut counts = [0.0; KINDS];
         let mut groups = [0.0; VARIANTS];
         let mut matched = [0.0; 2];
-        for of_anchor in observations.chunk_by(|x, y| x.anchor == y.anchor) {
-            let total = 1.0 + of_anchor.iter().map(odds).sum::<f64>();
-            for seen in of_anchor {
-                let probability = odds(seen) / total;
-                counts[seen.kind as usize] += probability;
-                groups[seen.kind as usize % VARIANTS] += probability * f64::from(seen.is_group);
-                for side in Side::BOTH {
-                    matched[side] += probability * f64::from(seen.rows[side]);
-                }
+        let mut odds = Vec::new();
+        for &(of_anchor, weight) in anchors {
+            odds.extend(of_anchor.iter().map(|(_, own)| self.odds(own)));
+            let share = weight / (1.0 + odds.iter().sum::<f32>());
+            for (&(_, own), odds) in of_anchor.iter().zip(odds.drain(..)) {
+                let (kind, count) = (kind_of(own).0, f64::from(share * odds));
+                counts[kind] += count;
+                groups[kind % VARIANTS] += count * f64::from(own.is_group());
+                matched = Side::BOTH.map(|side| matched[side] + count * f64::from(own.rows[side]));
             }
         }
         let unmatched = Side::BOTH.map(|side| {

@@ -38,7 +38,7 @@ const ID_COLUMN: usize = 1;
 
 type TermId = u32;
 /// A bit for each column in which an entry has a term.
-pub type Columns = u16;
+type Columns = u16;
 
 /// A token under one key.
 pub struct Term {
@@ -47,8 +47,6 @@ pub struct Term {
     bounds: [u32; 3],
     /// For each side, the inverse of the chance that some other row holds it.
     pub rarity: [f32; 2],
-    /// Whether it can link two rows, which it cannot if most of both sides have it.
-    is_a_link: bool,
 }
 
 impl Term {
@@ -67,13 +65,22 @@ impl Term {
     }
 }
 
+/// An entry's term, with what is asked of it most often, since the terms miss the cache.
+#[derive(Clone, Copy, Default)]
+struct Holding {
+    term: TermId,
+    columns: Columns,
+    /// Its kind, if it can link two rows: both sides have it, but not most rows of both.
+    link: Option<Kind>,
+}
+
 pub struct Texts<'a> {
     timeline: &'a Timeline<'a>,
     pub is_blank: bool,
     terms: Vec<Term>,
     holders: Vec<EntryId>,
     /// Each entry's terms, ascending.
-    held: ByEntry<(TermId, Columns)>,
+    held: ByEntry<Holding>,
     /// By side and kind: the share of matches that are linked, among rows that could be.
     linked_shares: [[f32; 2]; 2],
 }
@@ -142,11 +149,14 @@ impl<'a> Texts<'a> {
             });
             let start = holders.len();
             holders.extend(in_a.iter().chain(in_b).map(|own| own.1));
-            holdings.extend(in_a.iter().chain(in_b).map(|own| (terms.len() as TermId, own.2)));
             let bounds = [start, start + in_a.len(), holders.len()].map(|at| at as u32);
             let is_usual = |side: Side| 2 * runs[side].len() > rows[side] + 1;
-            let is_a_link = !Side::BOTH.into_iter().all(is_usual);
-            terms.push(Term { hash, bounds, rarity, is_a_link });
+            let is_a_link = in_a.len().min(in_b.len()) > 0 && !Side::BOTH.into_iter().all(is_usual);
+            let term = Term { hash, bounds, rarity };
+            let (number, link) = (terms.len() as TermId, is_a_link.then(|| term.kind()));
+            let holding = |own: &(_, _, _)| Holding { term: number, columns: own.2, link };
+            holdings.extend(in_a.iter().chain(in_b).map(holding));
+            terms.push(term);
         }
         drop((of_a, of_b));
         let all = holders.iter().copied().zip(holdings.iter().copied()).rev();
@@ -155,13 +165,18 @@ impl<'a> Texts<'a> {
         Self { timeline, is_blank, terms, holders, held, linked_shares }
     }
 
-    pub fn all_terms(&self, id: EntryId) -> impl Iterator<Item = (&Term, Columns)> + Clone {
-        self.held.of(id).iter().map(|&(term, columns)| (&self.terms[term as usize], columns))
+    fn term(&self, holding: &Holding) -> &Term {
+        &self.terms[holding.term as usize]
     }
 
-    /// The terms of an entry that the other side has too.
+    pub fn terms_in(&self, id: EntryId, column: usize) -> impl Iterator<Item = &Term> + Clone {
+        let held = self.held.of(id).iter().filter(move |own| own.columns >> column & 1 == 1);
+        held.map(|own| self.term(own))
+    }
+
+    /// The terms of an entry that can link it to one of the other side.
     pub fn terms(&self, id: EntryId) -> impl Iterator<Item = &Term> {
-        self.all_terms(id).map(|(term, _)| term).filter(|term| term.shared_rarity().is_some())
+        self.held.of(id).iter().filter(|own| own.link.is_some()).map(|own| self.term(own))
     }
 
     /// Ascending.
@@ -170,33 +185,32 @@ impl<'a> Texts<'a> {
         &self.holders[term.bounds[first] as usize..term.bounds[first + 1] as usize]
     }
 
-    fn shared(&self, x: EntryId, y: EntryId) -> impl Iterator<Item = &Term> {
-        self.all_terms(x).map(|(term, _)| term).filter(move |term| self.holds(y, term))
+    fn shared(&self, x: EntryId, y: EntryId) -> impl Iterator<Item = (&Term, Option<Kind>)> {
+        let others = self.held.of(y);
+        let is_shared = |own: &&Holding| others.iter().any(|other| other.term == own.term);
+        self.held.of(x).iter().filter(is_shared).map(|own| (self.term(own), own.link))
     }
 
     pub fn holds(&self, id: EntryId, term: &Term) -> bool {
-        self.all_terms(id).any(|(own, _)| std::ptr::eq(own, term))
+        self.held.of(id).iter().any(|own| std::ptr::eq(self.term(own), term))
     }
 
     /// `x` and `y` are of different sides.
     fn strengths(&self, x: EntryId, y: EntryId) -> Strengths {
         let mut sums = [[0.0; 2]; 2];
-        for term in self.shared(x, y).filter(|term| term.is_a_link) {
+        let mut counts = [[0.0; 2]; 2];
+        for id in [x, y] {
+            let side = self.timeline.entry(id).side;
+            let links = self.held.of(id).iter().filter_map(|own| own.link);
+            links.for_each(|kind| counts[side][kind as usize] += 1.0);
+        }
+        for (term, _) in self.shared(x, y).filter(|(_, link)| link.is_some()) {
             for side in Side::BOTH {
                 sums[side][term.kind() as usize] += term.rarity[side.other()];
             }
         }
-        let mut counts = [[0u32; 2]; 2];
-        for id in [x, y] {
-            let own = &mut counts[self.timeline.entry(id).side];
-            self.terms(id).for_each(|term| own[term.kind() as usize] += u32::from(term.is_a_link));
-        }
-        Side::BOTH.map(|side| {
-            [0, 1].map(|kind| {
-                let count = counts[side][kind];
-                (count > 0).then(|| sums[side][kind] / count as f32)
-            })
-        })
+        let mean = |sum: f32, count: f32| (count > 0.0).then(|| sum / count);
+        Side::BOTH.map(|side| [0, 1].map(|kind| mean(sums[side][kind], counts[side][kind])))
     }
 
     /// How many times as likely the texts of `x` and `y` are in a match as in two random rows.
@@ -219,7 +233,8 @@ impl<'a> Texts<'a> {
         let rarity = |term: &Term| rows / (term.holder_count(side) - 1).pow(2) as f32;
         let is_rare =
             |term: &&Term| 2 * term.holder_count(side) as usize <= self.timeline.rows[side] + 2;
-        let strength = self.shared(x, y).filter(is_rare).map(rarity).reduce(f32::max);
+        let rare = self.shared(x, y).map(|(term, _)| term).filter(is_rare);
+        let strength = rare.map(rarity).reduce(f32::max);
         let is_silent = |own: &Transaction| own.text().is_empty() || own.keys().len() > 0;
         let neutral =
             pair.iter().any(|&id| is_silent(self.timeline.transaction(id))).then_some(1.0);
@@ -234,12 +249,11 @@ impl<'a> Texts<'a> {
     /// whether that is in the id of `x`.
     pub fn named_by(&self, x: EntryId) -> impl Iterator<Item = (EntryId, bool)> {
         let other = self.timeline.entry(x).side.other();
-        let is_name = |term: &Term| {
-            term.hash & 2 != 0 && Side::BOTH.map(|side| term.holder_count(side)) == [1, 1]
-        };
-        let names = self.all_terms(x).filter(move |(term, _)| is_name(term));
-        names.map(move |(term, columns)| {
-            (self.holders(term, other)[0], columns >> ID_COLUMN & 1 == 1)
+        let numbers = self.held.of(x).iter().filter(|own| own.link == Some(Kind::Number));
+        numbers.filter_map(move |own| {
+            let term = self.term(own);
+            let is_a_name = term.hash & 2 != 0 && term.bounds[2] - term.bounds[0] == 2;
+            is_a_name.then(|| (self.holders(term, other)[0], own.columns >> ID_COLUMN & 1 == 1))
         })
     }
 
@@ -267,7 +281,7 @@ impl<'a> Texts<'a> {
         let rarity = |term: &Term| term.rarity[Side::A].min(term.rarity[Side::B]);
         let mut wanted = Kind::BOTH.map(|kind| {
             let is_telling = |term: &&Term| term.kind() == kind && rarity(term) >= AGREEING_RATIO;
-            let telling = self.shared(x, y).filter(is_telling);
+            let telling = self.shared(x, y).map(|(term, _)| term).filter(is_telling);
             telling.max_by(|p, q| rarity(p).total_cmp(&rarity(q))).map(|term| term.hash)
         });
         let key = self.timeline.entry(x).key;

@@ -53,11 +53,8 @@ impl Class {
 fn visit_whole(written: &str, visit: &mut impl FnMut(Token)) -> bool {
     let is_telling = written.bytes().any(|byte| byte.is_ascii_alphanumeric() && byte != b'0');
     if is_telling {
-        let kind = if written.contains(|own: char| own.is_ascii_digit()) {
-            Kind::Number
-        } else {
-            Kind::Word
-        };
+        let has_digit = written.bytes().any(|byte| byte.is_ascii_digit());
+        let kind = if has_digit { Kind::Number } else { Kind::Word };
         visit(Token { kind, plain: &written.to_ascii_lowercase(), written });
     }
     is_telling

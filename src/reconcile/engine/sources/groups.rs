@@ -1,7 +1,5 @@
 //! Candidates of one entry, the anchor, against several of the other side, its parts.
 
-use rustc_hash::FxHashMap;
-
 use super::pairs::Pairs;
 use super::pools::{Item, MOST_NEARBY, OpenEntries, Pool};
 use super::runs::{Runs, may_hold_a_run};
@@ -35,19 +33,7 @@ const MOST_HITS: usize = 64;
 /// Entries that the anchor names, with so much evidence, spare it the first round's wider pools. If
 /// they lose their rows after all, it is searched again.
 const DECISIVE_RATIO: f32 = 1e4;
-/// Bounds the memory of the pools that are kept for later anchors.
-const MOST_LINKED_VIEWS: usize = 64;
 const STEPS_PER_ITEM: usize = 16;
-
-/// How widely one round looks.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Breadth {
-    /// Parts may be in pairs that no text supports, or that have a rival.
-    AmongPaired,
-    AmongOpen,
-    /// Only the subsets of each party that the anchor does not name.
-    EveryParty,
-}
 
 pub struct GroupSearch<'a> {
     pub model: &'a Model<'a>,
@@ -55,7 +41,8 @@ pub struct GroupSearch<'a> {
     pub open: OpenEntries<'a>,
     /// How far from its anchor a part may be.
     pub days: i32,
-    pub breadth: Breadth,
+    /// Whether parts may be in pairs that no text supports, or that have a rival.
+    pub is_among_paired: bool,
     pub later_side: Option<Side>,
     pub most_parts: usize,
     pub steps_per_anchor: u64,
@@ -106,25 +93,16 @@ impl GroupSearch<'_> {
         // Of a day with far more entries, the nearest are no likelier than any others.
         let is_a_scrap = nearby.items.len() == MOST_NEARBY
             && nearby.items[0].day == nearby.items[MOST_NEARBY - 1].day;
-        // Anchors often have a word in common, and then its pool too.
-        let mut linked_views = FxHashMap::default();
+        let shared = &shared[usize::from(is_a_scrap)..];
         for &anchor in anchors {
-            if linked_views.len() > MOST_LINKED_VIEWS {
-                linked_views.clear();
-            }
-            let (linked, shared) = match self.breadth {
-                Breadth::EveryParty => (Vec::new(), &shared[1..]),
-                _ => (self.open.linked_to(anchor, &window), &shared[usize::from(is_a_scrap)..]),
-            };
             let mut own = Vec::new();
             ticker.within(self.steps_per_anchor, |ticker| {
-                for ids in linked {
-                    let new_view = |ids: &Vec<EntryId>| view(self.open.pool(Scope::Linked, ids));
-                    let view = linked_views.entry(ids).or_insert_with_key(new_view);
-                    self.add_candidates(anchor, view, nearby, &mut own, ticker)?;
+                for ids in self.open.linked_to(anchor, &window) {
+                    let linked = view(self.open.pool(Scope::Linked, &ids));
+                    self.add_candidates(anchor, &linked, nearby, &mut own, ticker)?;
                 }
                 let is_decided = |group: &Candidate| group.ratio >= DECISIVE_RATIO;
-                let is_spared = self.breadth == Breadth::AmongPaired && own.iter().any(is_decided);
+                let is_spared = self.is_among_paired && own.iter().any(is_decided);
                 if is_spared || self.pairs.is_crowded(anchor, self.days) {
                     return Ok(());
                 }
@@ -176,20 +154,17 @@ impl GroupSearch<'_> {
     ) -> Flow<Vec<Hit>> {
         let pool = &view.pool;
         let mut hits = Vec::new();
-        let most_chance = match (self.breadth, pool.scope) {
-            (Breadth::EveryParty, _) => pool.share_of(nearby) * MOST_CHANCE,
-            (_, Scope::Column(_)) => 0.0,
-            (Breadth::AmongPaired, Scope::All) => MOST_CHANCE_AMONG_PAIRED,
+        let most_chance = match (pool.scope, self.is_among_paired) {
+            (Scope::Column(_), true) => 0.0,
+            (Scope::Column(_), false) => pool.share_of(nearby) * MOST_CHANCE,
+            (Scope::All, true) => MOST_CHANCE_AMONG_PAIRED,
             _ => MOST_CHANCE,
         };
-        let wants_only_runs = most_chance == 0.0;
-        if wants_only_runs && !may_hold_a_run(&pool.items, entry.value > 0, wanted) {
+        if most_chance == 0.0 && !may_hold_a_run(&pool.items, entry.value > 0, wanted) {
             return ticker.spend(pool.items.len()).map(|()| hits);
         }
-        let towards_target = |item: &Item<V>| Item {
-            value: if entry.value > 0 { -item.value } else { item.value },
-            ..*item
-        };
+        let sign = |value: V| if entry.value > 0 { -value } else { value };
+        let towards_target = |item: &Item<V>| Item { value: sign(item.value), ..*item };
         let Sequences { counting, mixed } = view.sequences(entry.value > 0, || {
             self.in_reach(pool, entry).iter().map(towards_target).collect()
         });
@@ -198,9 +173,8 @@ impl GroupSearch<'_> {
             let all = || nearby.items.iter().map(towards_target);
             fees::find(items, all, wanted, &mut hits, ticker)?;
         }
-        let wants_runs = self.breadth != Breadth::EveryParty;
         ticker.spend(STEPS_PER_ITEM * mixed.as_ref().unwrap_or(counting).items.len())?;
-        if wants_runs && items.len() > 1 {
+        if items.len() > 1 {
             Runs::new(counting, wanted).find(pool.scope, &mut hits, ticker)?;
         }
         subsets::find(counting, wanted, entry.day, most_chance, &mut hits, ticker)?;
@@ -210,9 +184,9 @@ impl GroupSearch<'_> {
         let items = &mixed.items;
         let are_refunds_few = refunds as f64 <= MOST_REFUND_SHARE * items.len() as f64;
         let is_short = pool.scope == Scope::Linked || items.len() <= MOST_MIXED_FOR_RUNS;
-        if wants_runs && (are_refunds_few || is_short) {
+        if are_refunds_few || is_short {
             Runs::new(mixed, wanted).find(pool.scope, &mut hits, ticker)?;
-        } else if wants_runs {
+        } else {
             Runs::new(mixed, wanted).find_days(false, &mut hits, ticker)?;
         }
         if are_refunds_few || is_short || items.len() <= MOST_MIXED_FOR_SUBSETS {
@@ -224,12 +198,11 @@ impl GroupSearch<'_> {
     fn in_reach<'p, V>(&self, pool: &'p Pool<V>, anchor: &Entry) -> &'p [Item<V>] {
         let items = &pool.items[..];
         let is_narrowed = pool.scope != Scope::Linked && items.len() > MOST_TWO_SIDED_POOL;
+        let first_from = |day| items.partition_point(|item| item.day < day);
         match self.later_side.filter(|_| is_narrowed) {
             None => items,
-            Some(side) if side == anchor.side => {
-                &items[..items.partition_point(|item| item.day <= anchor.day)]
-            }
-            Some(_) => &items[items.partition_point(|item| item.day < anchor.day)..],
+            Some(side) if side == anchor.side => &items[..first_from(anchor.day + 1)],
+            Some(_) => &items[first_from(anchor.day)..],
         }
     }
 

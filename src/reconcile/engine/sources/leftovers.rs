@@ -6,6 +6,7 @@ use super::subsets::share_of_size;
 use crate::kernel::k_sum::for_each_subset;
 use crate::kernel::sum::{Term, Window, binomial};
 use crate::model::limits::{Flow, Ticker, continue_if};
+use crate::model::side::Side;
 use crate::reconcile::engine::candidate::{Candidate, Proposal};
 use crate::reconcile::engine::evidence::{MOST_FOR_NAMING, Model};
 use crate::reconcile::engine::roundness::common_unit;
@@ -23,8 +24,6 @@ const STEPS_PER_ENTRY: usize = 32;
 #[derive(Clone, Copy)]
 pub struct Leftovers<'a> {
     pub model: &'a Model<'a>,
-    /// Ascending.
-    pub free: &'a [EntryId],
     pub days: i32,
     pub size: usize,
     pub steps_per_anchor: u64,
@@ -43,15 +42,16 @@ pub struct Listing {
 }
 
 impl Leftovers<'_> {
-    /// The `anchors` have one key and day.
+    /// The `anchors` have one key and day, and the `free` entries ascend.
     pub fn propose(
         &self,
         anchors: &[EntryId],
+        free: &[EntryId],
         found: &mut Vec<Listing>,
         ticker: &mut Ticker,
     ) -> Flow {
         let timeline = self.model.timeline;
-        let near = timeline.within(self.free, anchors[0], self.days);
+        let near = timeline.within(free, anchors[0], self.days);
         // Of more entries than its steps allow, each batch of anchors sees another sample.
         let stride = 1 + STEPS_PER_ENTRY * near.len() / self.steps_per_anchor as usize;
         let sample = near.iter().copied().skip(anchors[0] as usize % stride).step_by(stride);
@@ -102,34 +102,19 @@ impl Leftovers<'_> {
         let timeline = self.model.timeline;
         let anchor = listing.anchor;
         let others = self.size - 1;
-        let value = |&id: &EntryId| timeline.entry(id).value;
+        let term = |&id: &EntryId| Term { value: timeline.entry(id).value, count: 1 };
+        let terms: Vec<Term> = ids.iter().map(term).collect();
         // One side has the anchor alone, or else at most half of the entries.
-        let largest = ids
-            .first()
-            .into_iter()
-            .chain(ids.last())
-            .map(|&id| self.magnitude(id))
-            .max()
-            .unwrap_or(0);
+        let ends = terms.first().into_iter().chain(terms.last());
+        let largest = ends.map(|term| term.value.abs()).max().unwrap_or(0);
         let beside = if shape == Shape::Leftover { largest * (self.size as i128 / 2) } else { 0 };
         let tolerated = timeline.radius(self.magnitude(anchor) + beside);
-        let reach = Window {
-            low: ids.iter().take(others).map(value).sum(),
-            high: ids.iter().rev().take(others).map(value).sum(),
-        };
-        if ids.len() < others
-            || reach.intersect(Window::around(-value(&anchor), tolerated)).is_none()
-        {
-            return Ok(());
-        }
-        let terms: Vec<Term> = ids.iter().map(|id| Term { value: value(id), count: 1 }).collect();
         let most = listing.candidates.len() + MOST_LISTED;
         // Exact matches first, so that a flood of inexact ones cannot hide them.
         for radius in [0].into_iter().chain((tolerated > 0).then_some(tolerated)) {
-            let window = Window::around(-value(&anchor), radius);
+            let window = Window::around(-timeline.entry(anchor).value, radius);
             for_each_subset(&terms, others, window, INDEX_BYTES, ticker, &mut |subset, _| {
-                let set: Box<[EntryId]> =
-                    subset.iter().map(|&at| ids[at]).chain([anchor]).collect();
+                let set: Box<[_]> = subset.iter().map(|&at| ids[at]).chain([anchor]).collect();
                 let is_new = radius == 0 || timeline.difference(&set) != 0;
                 if is_new && timeline.may_match(&set) && timeline.balances(&set) {
                     listing.candidates.push(self.weigh(set, anchor, shape, ids));
@@ -155,6 +140,17 @@ impl Leftovers<'_> {
         // The sums of amounts up to the largest spread over at least its range.
         let among = ids.iter().filter(|&&id| self.magnitude(id) <= largest).count();
         let chance = binomial(among, self.size - 1) * width / (largest + unit) as f64;
+        // One against several is the same kind of match, whichever search has found it.
+        let (of_a, of_b): (Vec<EntryId>, _) =
+            set.iter().partition(|&&id| timeline.entry(id).side == Side::A);
+        let (anchor, shape) = match (&of_a[..], &of_b[..]) {
+            (&[alone], parts) | (parts, &[alone]) => {
+                let is_positive = |id: EntryId| timeline.entry(id).value > 0;
+                let is_netted = parts.iter().any(|&part| is_positive(part) == is_positive(alone));
+                (alone, if is_netted { Shape::Netted } else { Shape::Subset })
+            }
+            _ => (anchor, shape),
+        };
         self.model.weigh(Proposal {
             share: share_of_size(self.size - 1) * self.model.share_within(self.days),
             // Chance may well draw on one party's entries.

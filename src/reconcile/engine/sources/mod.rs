@@ -7,7 +7,7 @@
 //! | [`groups`] | one entry against a run or a subset of some pool of the other side |
 //! | [`near_misses`] | two entries that would be a pair but for one thing |
 //! | [`pairing`] | as many disjoint pairs as there can be |
-//! | [`leftovers`] | any sets of one size, where [`screening`] says, so that none is left |
+//! | [`leftovers`] | any sets of one size, so that none is left |
 
 mod fees;
 pub mod groups;
@@ -20,7 +20,6 @@ pub mod pairs;
 pub mod partners;
 pub mod pools;
 mod runs;
-mod screening;
 mod sequence;
 mod subsets;
 pub mod value;

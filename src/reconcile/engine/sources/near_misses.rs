@@ -101,29 +101,19 @@ fn obstacle(timeline: &Timeline, pair: [EntryId; 2], may_be_far: bool) -> Option
     let is_timely = (a.day - b.day).abs() <= timeline.max_days;
     let is_close = (a.value + b.value).abs() <= timeline.radius(smaller);
     let is_one_currency = currency::agree([a.currency, b.currency].into_iter());
+    let off = larger - smaller;
+    let is_rounding = off <= ROUNDING_UNITS && off * ROUNDING_DIVISOR <= larger;
+    let has_grown = (a.day - b.day).signum() == (a.value.abs() - b.value.abs()).signum() as i32;
+    let far_off = if has_grown { Obstacle::Excess } else { Obstacle::Part };
     match (is_timely, is_close, is_one_currency) {
         _ if smaller == 0 => None,
         (false, true, true) => Some(Obstacle::Days),
         (true, true, false) => Some(Obstacle::Currency),
-        (true, false, true) if a.value == b.value => Some(Obstacle::Sign),
-        (true, false, true) if (a.value < 0) == (b.value < 0) => None,
-        (true, false, true)
-            if larger - smaller <= ROUNDING_UNITS
-                && (larger - smaller) * ROUNDING_DIVISOR <= larger =>
-        {
-            Some(Obstacle::Rounding)
-        }
-        (true, false, true) if are_digits_swapped(smaller, larger) => Some(Obstacle::Digits),
-        (true, false, true) if may_be_far => {
-            let has_grown =
-                (a.day - b.day).signum() == (a.value.abs() - b.value.abs()).signum() as i32;
-            Some(deduction(smaller, larger).unwrap_or(if has_grown {
-                Obstacle::Excess
-            } else {
-                Obstacle::Part
-            }))
-        }
-        _ => None,
+        (false, ..) | (_, true, _) | (.., false) => None,
+        _ if (a.value < 0) == (b.value < 0) => (off == 0).then_some(Obstacle::Sign),
+        _ if is_rounding => Some(Obstacle::Rounding),
+        _ if are_digits_swapped(smaller, larger) => Some(Obstacle::Digits),
+        _ => may_be_far.then(|| deduction(smaller, larger).unwrap_or(far_off)),
     }
 }
 

@@ -104,7 +104,7 @@ impl<'a> Pairing<'a> {
             if search.gave_up() {
                 put_off.push(id);
             } else {
-                self.take_path(search.end);
+                self.shift_along(search.end.slot);
             }
             self.clear_and_reprice(&search);
             ticker.spend(STEPS_PER_ENTRY + STEPS_PER_LOOK * search.looks.min(search.most_looks))?;
@@ -115,9 +115,8 @@ impl<'a> Pairing<'a> {
     /// Each has `a` first. After a halt, the entries that had no turn take any free partner.
     pub fn into_pairs(mut self) -> Vec<[EntryId; 2]> {
         let mut free = self.free_slots();
-        for id in
-            self.partners.timeline.ids_of(Side::A).filter(|&id| self.slots[id as usize] == NONE)
-        {
+        let of_a = self.partners.timeline.ids_of(Side::A);
+        for id in of_a.filter(|&id| self.slots[id as usize] == NONE) {
             let take = |ticker: &mut Ticker| free.take_partner(self.partners, id, ticker);
             if let Ok(Some(Some(slot))) = Ticker::unlimited().within(LOOKS[1] as u64, take) {
                 self.owners[slot] = id;
@@ -128,11 +127,7 @@ impl<'a> Pairing<'a> {
     }
 
     fn free_slots(&self) -> SlotSet {
-        let mut free = SlotSet::full(self.owners.len());
-        (0..self.owners.len())
-            .filter(|&slot| self.owners[slot] != NONE)
-            .for_each(|slot| free.remove(slot));
-        free
+        SlotSet::new(self.owners.iter().map(|&owner| owner == NONE))
     }
 
     /// Squared days keep equal amounts in the order of their dates.
@@ -200,19 +195,12 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    fn take_path(&mut self, end: PathEnd) {
-        if end.slot == NONE {
-            return;
-        }
-        let loser = self.owners[end.slot as usize];
-        if loser != NONE {
+    /// Gives `slot` to the entry that reached it, its old slot to the entry before, and so on. If it
+    /// has an owner, that is left unpaired.
+    fn shift_along(&mut self, mut slot: u32) {
+        if let Some(&loser) = self.owners.get(slot as usize).filter(|&&owner| owner != NONE) {
             self.slots[loser as usize] = NONE;
         }
-        self.shift_along(end.slot);
-    }
-
-    /// Gives `slot` to the entry that reached it, its old slot to the entry before, and so on.
-    fn shift_along(&mut self, mut slot: u32) {
         while slot != NONE {
             let id = self.reached[slot as usize].from;
             self.owners[slot as usize] = id;
@@ -236,7 +224,7 @@ impl<'a> Pairing<'a> {
     fn join_along_any_path(&mut self, mut waiting: Vec<EntryId>, ticker: &mut Ticker) -> Flow {
         let mut free = self.free_slots();
         while !waiting.is_empty() {
-            let mut unvisited = SlotSet::full(self.owners.len());
+            let mut unvisited = SlotSet::new(self.owners.iter().map(|_| true));
             for &start in &waiting {
                 self.join_depth_first(start, &mut free, &mut unvisited, ticker)?;
             }
@@ -281,12 +269,9 @@ struct SlotSet {
 }
 
 impl SlotSet {
-    fn full(slot_count: usize) -> Self {
-        Self { next: (0..=slot_count as u32).collect() }
-    }
-
-    fn remove(&mut self, slot: usize) {
-        self.next[slot] = slot as u32 + 1;
+    fn new(are_members: impl Iterator<Item = bool>) -> Self {
+        let slots = are_members.chain([true]).zip(0..);
+        Self { next: slots.map(|(is_member, slot)| slot + u32::from(!is_member)).collect() }
     }
 
     /// Halves the path as it goes, as a union-find structure does.
@@ -310,7 +295,7 @@ impl SlotSet {
             while slot < range.end {
                 ticker.spend(STEPS_PER_LOOK)?;
                 if partners.fits(id, slot) {
-                    self.remove(slot);
+                    self.next[slot] += 1;
                     return Ok(Some(slot));
                 }
                 slot = self.first_from(slot + 1);

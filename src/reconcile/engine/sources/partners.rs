@@ -30,6 +30,12 @@ fn period(timeline: &Timeline, key: u32, day: i32) -> Period {
     (key, (day - FIRST_DAY_OF_PERIODS).div_euclid(timeline.max_days + 1))
 }
 
+/// How many of the first `slots` are `within` something. Mostly that is none or one.
+fn leading(slots: &[Slot], within: impl Fn(&Slot) -> bool) -> usize {
+    let is_short = !slots.get(1).is_some_and(&within);
+    if is_short { slots.first().is_some_and(within).into() } else { slots.partition_point(within) }
+}
+
 /// One side's entries by period, amount and day.
 pub struct Partners<'a> {
     pub timeline: &'a Timeline<'a>,
@@ -65,13 +71,16 @@ impl<'a> Partners<'a> {
         radius: i128,
         days: i32,
     ) -> impl Iterator<Item = Range<usize>> {
+        let amount = entry.amount();
         self.periods_near(entry, days).map(move |period| {
-            let slots = &self.slots[period.clone()];
-            let first_from = |amount: i128, day: i32| {
-                period.start + slots.partition_point(|slot| (slot.amount, slot.day) < (amount, day))
+            // Without branches, which a binary search would mispredict half of the time.
+            let is_before = |slot: &Slot, amount, day| {
+                (slot.amount < amount) | (slot.amount == amount) & (slot.day < day)
             };
-            let start = first_from(entry.amount() - radius, entry.day - days);
-            start..first_from(entry.amount() + radius, entry.day + days + 1)
+            let is_too_low = |slot: &Slot| is_before(slot, amount - radius, entry.day - days);
+            let is_within = |slot: &Slot| is_before(slot, amount + radius, entry.day + days + 1);
+            let start = period.start + self.slots[period.clone()].partition_point(is_too_low);
+            start..start + leading(&self.slots[start..period.end], is_within)
         })
     }
 
@@ -112,8 +121,9 @@ impl<'a> Partners<'a> {
     fn density(&self, period: Range<usize>, entry: &Entry, partner: EntryId, unit: i128) -> f64 {
         let amount = entry.amount();
         let slots = &self.slots[period];
-        let below = slots[..slots.partition_point(|slot| slot.amount < amount)].iter().rev();
-        let above = slots[slots.partition_point(|slot| slot.amount <= amount)..].iter();
+        let (below, rest) = slots.split_at(slots.partition_point(|slot| slot.amount < amount));
+        let below = below.iter().rev();
+        let above = rest[leading(rest, |slot| slot.amount == amount)..].iter();
 
         let distance = |slot: &Slot| (slot.amount - amount).abs();
         let reach_below = below.clone().nth(NEIGHBOURS).map_or(i128::MAX, distance);
@@ -136,17 +146,10 @@ impl<'a> Partners<'a> {
     }
 
     /// The slots of each period within so many `days` of an entry.
-    fn periods_near(
-        &self,
-        Entry { key, day, .. }: Entry,
-        days: i32,
-    ) -> impl Iterator<Item = Range<usize>> {
-        let first = period(self.timeline, key, day - days);
-        let last = period(self.timeline, key, day + days);
-        let start = self.periods.partition_point(|known| known.0 < first);
-        self.periods[start..]
-            .iter()
-            .take_while(move |known| known.0 <= last)
-            .map(|(_, slots)| slots.clone())
+    fn periods_near(&self, entry: Entry, days: i32) -> impl Iterator<Item = Range<usize>> {
+        let [first, last] =
+            [-days, days].map(|off| period(self.timeline, entry.key, entry.day + off));
+        let later = &self.periods[self.periods.partition_point(|known| known.0 < first)..];
+        later.iter().take_while(move |known| known.0 <= last).map(|(_, slots)| slots.clone())
     }
 }

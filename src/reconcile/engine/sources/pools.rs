@@ -55,13 +55,8 @@ pub struct OpenEntries<'a> {
     pub timeline: &'a Timeline<'a>,
     pub texts: &'a Texts<'a>,
     is_open: Vec<bool>,
-    sides: [OpenSide; 2],
-}
-
-struct OpenSide {
-    /// Ascending.
-    ids: Vec<EntryId>,
-    labels: Labels,
+    /// Those of each side, ascending.
+    sides: [(Vec<EntryId>, Labels); 2],
 }
 
 impl<'a> OpenEntries<'a> {
@@ -78,7 +73,8 @@ impl<'a> OpenEntries<'a> {
         let sides = for_both_sides(context, timeline, |side| {
             let ids: Vec<_> = timeline.ids_of(side).filter(|&id| is_open[id as usize]).collect();
             let rows = ids.iter().map(|&id| label_columns(timeline.transaction(id)));
-            OpenSide { labels: Labels::new(rows), ids }
+            let labels = Labels::new(rows);
+            (ids, labels)
         });
         Self { timeline, texts, is_open, sides }
     }
@@ -95,7 +91,7 @@ impl<'a> OpenEntries<'a> {
     /// other side, and then one for each value that several have in a column.
     pub fn shared_pools<V: Value>(&self, anchor: EntryId, window: &Range<EntryId>) -> Vec<Pool<V>> {
         let side = self.timeline.entry(anchor).side.other();
-        let OpenSide { ids, labels } = &self.sides[side];
+        let (ids, labels) = &self.sides[side];
         let near = nearest(ids, anchor, window, MOST_NEARBY);
         let mut pools = vec![self.pool(Scope::All, &ids[near.clone()])];
         let mut seen = FxHashSet::default();

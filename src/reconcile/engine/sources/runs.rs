@@ -202,7 +202,9 @@ impl<'a, V: Value> Runs<'a, V> {
     pub fn find_days(&self, with_gaps: bool, hits: &mut Vec<Hit>, ticker: &mut Ticker) -> Flow {
         let Wanted { target, radius, .. } = *self.wanted;
         let days = self.sequence.days();
-        for (index, first) in days.iter().enumerate() {
+        let fewest = if with_gaps { FEWEST_PARTS_OF_GAPPED_DAYS } else { 0 };
+        let starts = days.iter().take_while(|day| self.items.len() - day.places.start > fewest);
+        for (index, first) in starts.enumerate() {
             let mut excess = -target;
             let mut largest = Largest::default();
             for last in &days[index..] {
@@ -315,7 +317,6 @@ mod tests {
                 let mut found: Vec<_> = hits.into_iter().map(|hit| hit.parts).collect();
                 found.sort();
                 assert_eq!(found, all_runs(&sequence.items, &wanted));
-                assert!(found.is_empty() || may_hold_a_run(&items, false, &wanted));
             }
         }
     }

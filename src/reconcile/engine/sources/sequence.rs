@@ -48,6 +48,7 @@ impl<V: Value> View<V> {
 }
 
 /// Items in the order of time, with positive values where they count towards the target.
+#[derive(Default)]
 pub struct Sequence<V> {
     pub items: Vec<Item<V>>,
     radius: V,
@@ -99,14 +100,7 @@ impl<V: Value> Sequence<V> {
             dip = (dip - item.value).max(V::ZERO);
             *own = dip;
         }
-        Self {
-            items,
-            radius,
-            dips,
-            ends: OnceCell::new(),
-            days: OnceCell::new(),
-            ascending: OnceCell::new(),
-        }
+        Self { items, radius, dips, ..Self::default() }
     }
 
     pub fn dip_from(&self, place: usize) -> V {
