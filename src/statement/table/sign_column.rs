@@ -31,6 +31,10 @@ const BANK_ENTRIES: Phrases = Phrases("atm|pos|check|cheque|fee");
 const KINDS: Phrases =
     Phrases("type|kind|*typ|*art|tipo|soort|side|entry|transaction|movement|flow|тип|*类型");
 const WAYS_TO_PAY: Phrases = Phrases("method|funding|tender|paid by|paid with|zahlungsart");
+/// Headers of people and firms, whose names or initials may look like anything.
+const PARTIES: Phrases = Phrases(
+    "payer|payee|from|to|paid to|name|customer|client|member|supplier|vendor|party|counterparty",
+);
 
 /// One text of a column, and the rows that have it.
 struct Word<'a> {
@@ -181,7 +185,8 @@ pub fn detect(
         let rows = layout.body().filter(|&row| is_wanted(row));
         let words = Words::new(rows, column.index, amount, hints);
         let is_explained = words.0.iter().any(|word| Direction::given(word.text, hints).is_some());
-        if column.role() != Some(Role::Sign) && !is_explained && !words.look_like_signs(column) {
+        let seems_so = !PARTIES.include(&plain_words(column.name)) && words.look_like_signs(column);
+        if column.role() != Some(Role::Sign) && !is_explained && !seems_so {
             continue;
         }
         if words.amounts_have_own_signs() {

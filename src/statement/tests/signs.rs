@@ -19,6 +19,7 @@ fn words_give_the_signs_that_they_leave_no_doubt_of() {
         ("Type,Amount\nIncome,5\nExpense,6\nTransfer,-7\nTransfer,8\n", "5 -6 -7 8"),
         ("Type,Amount\nIncome,5\nExpense,6\nTransfer-Out,7\n", "5 -6 -7"),
         ("Amount,Payment method\n5,Debit\n6,Credit\n", "5 6"),
+        ("Payer,Amount\nDR,5\nCR,6\nDR,7\nJM,-8\n", "5 6 7 -8"),
         ("Region,Amount\nNorth,5\nSouth,6\nSouth,7\n", "5 6 7"),
     ] {
         assert_read(text, &Hints::default(), expected);
