@@ -25,6 +25,12 @@ fn what_is_left_gets_a_hint_only_if_one_thing_is_in_the_way() {
 }
 
 #[test]
+fn a_payment_that_names_two_invoices_is_no_overpayment_of_one() {
+    let invoices = [row(8, 50_013, "INV-2041"), row(9, 30_029, "INV-2042")];
+    assert_eq!(within(3, &[row(10, 80_000, "for 2041 and 2042")], &invoices).near_misses, []);
+}
+
+#[test]
 fn an_equal_amount_gets_a_hint_up_to_the_window_and_a_week_beyond_it() {
     for (days, lag) in
         [0, 1, 9].into_iter().flat_map(|days| (1..=days + 7).map(move |more| (days, days + more)))

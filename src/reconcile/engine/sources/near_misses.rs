@@ -55,7 +55,12 @@ impl NearMisses<'_> {
             let [a, b] = if entry.side == Side::A { [id, other] } else { [other, id] };
             let is_linked = place < linked.len();
             let is_telling = |obstacle: &Obstacle| match obstacle {
-                Obstacle::Part | Obstacle::Excess => is_linked && model.texts.agree(a, b),
+                // A text that names a third row says that more than this one is paid.
+                Obstacle::Part | Obstacle::Excess => {
+                    let mut named = [a, b].into_iter().flat_map(|id| model.texts.named_by(id));
+                    let is_third = |(id, is_own_id): (_, bool)| !is_own_id && id != a && id != b;
+                    is_linked && model.texts.agree(a, b) && !named.any(is_third)
+                }
                 Obstacle::Days => {
                     [a, b].iter().all(|&id| timeline.transaction(id).date().is_some())
                 }
