@@ -45,6 +45,31 @@ fn any_column_that_differs_counts_where_all_other_pairs_agree_in_it() {
 }
 
 #[test]
+fn a_cell_differs_also_if_only_a_part_of_it_does() {
+    let number = |n: usize| format!("INV 2024-{}", 310 + n);
+    let short_number = |n: usize| format!("INV {:02}", 1 + n);
+    let person = |n: usize| format!("{} {}", NAMES[n], NAMES[(n + 5) % 12]);
+    let cases: [(&dyn Fn(usize) -> String, &str); 3] =
+        [(&number, "INV 2023-310"), (&short_number, "INV 07"), (&person, "Dairy Garage")];
+    for_draws(12, |cents| {
+        for (column, other) in cases {
+            let but_once = |n| vec![if n == 0 { other.into() } else { column(n) }];
+            let reason = format!("but {:?} differs from {other:?}", column(0));
+            assert_objection(&pairs(cents, [&|n| vec![column(n)], &but_once]), &reason);
+        }
+    });
+}
+
+#[test]
+fn texts_that_go_together_need_not_be_spelt_alike() {
+    for_draws(24, |cents| {
+        let letter = |n: usize| vec![["B", "S"][n % 2].to_owned()];
+        let word = |n: usize| vec![["Bought", "Sold"][n.max(1) % 2].to_owned()];
+        assert_objection(&pairs(cents, [&letter, &word]), r#"but "B" differs from "Sold""#);
+    });
+}
+
+#[test]
 fn columns_that_never_or_only_often_agree_say_nothing_against_a_pair() {
     for_draws(24, |cents| {
         let number = |n: usize| vec![format!("R{}", 500 + n)];

@@ -1,13 +1,15 @@
 //! What speaks against a match: it differs in a field where other matches agree.
 //!
 //! A field is anything that two rows can agree or differ in: the words or the numbers of two
-//! columns, the usual text of one column, the row that a number names, or the usual lag. Every
+//! columns, texts that usually go together, the row that a number names, or the usual lag. Every
 //! field is tried on the sure pairs and on random ones, as in record linkage (Fellegi and Sunter).
 //! Those that tell the two apart are kept.
 //!
 //! That alone would never outweigh an equal amount. But books hold look-alikes: the same fee in
 //! another month, or a trade with its side mistyped. Where a field differs about as seldom as those
 //! occur, a pair that differs there may well be one of them.
+
+use std::ptr;
 
 use rustc_hash::FxHashMap;
 
@@ -32,6 +34,9 @@ const LEAST_SUSPICION: f32 = 0.005;
 /// Fewer sure pairs show nothing. The numbers that name rows have so many imagined ones.
 const FEWEST_PAIRS: usize = 4;
 const STRANGERS: usize = 1000;
+/// Texts are usual in one of so many pairs. Beside an empty column, the other's text stands alone.
+const USUAL_IN: usize = 5;
+const EMPTY_COLUMN: usize = MOST_COLUMNS + 1;
 /// Two cells agree if they share a token with this share of the information of either's rarest, so
 /// that `Ltd` alone is not enough. No token counts as rarer than the most.
 const AGREEING_SHARE: f32 = 0.6;
@@ -46,10 +51,10 @@ const HALF_A_YEAR: i32 = 183;
 const FORTNIGHT: i32 = 14;
 
 enum Field<'a> {
-    /// One of each side.
-    Columns([usize; 2], Kind),
-    /// The text that a column of one side usually has.
-    Usual(Side, usize, &'a str),
+    /// One of each side, and whether one cell must have all the terms of the other.
+    Columns([usize; 2], Kind, bool),
+    /// Texts that two columns often have together, such as `B` and `Buy`.
+    Usual([usize; 2], [&'a str; 2]),
     Naming,
     /// The least and the greatest that is not odd.
     Lag([i32; 2]),
@@ -154,22 +159,21 @@ impl<'a> Fields<'a> {
 
     fn fields_of_texts(&self, sure: &[[EntryId; 2]]) -> Vec<Field<'a>> {
         let mut fields = vec![Field::Naming];
-        let mut filled = [Vec::new(), Vec::new()];
-        for (side, column) in
-            Side::BOTH.into_iter().flat_map(|side| (0..MOST_COLUMNS).map(move |at| (side, at)))
-        {
-            let mut counts = FxHashMap::<&str, usize>::default();
-            for text in sure.iter().map(|pair| self.text(pair[side], column)) {
-                *counts.entry(text).or_default() += 1;
+        let [of_a, of_b] = Side::BOTH.map(|side| {
+            let is_filled =
+                |&at: &usize| sure.iter().any(|pair| !self.text(pair[side], at).is_empty());
+            Vec::from_iter((0..MOST_COLUMNS).filter(is_filled).chain([EMPTY_COLUMN]))
+        });
+        for columns in of_a.iter().flat_map(|&a| of_b.iter().map(move |&b| [a, b])) {
+            let mut counts = FxHashMap::<_, usize>::default();
+            for texts in sure.iter().filter_map(|&pair| self.texts(pair, columns)) {
+                *counts.entry(texts).or_default() += 1;
             }
-            counts.remove("");
-            if let Some((text, _)) = counts.into_iter().max_by_key(|&(text, count)| (count, text)) {
-                fields.push(Field::Usual(side, column, text));
-                filled[side].push(column);
-            }
-        }
-        for (&a, &b) in filled[0].iter().flat_map(|a| filled[1].iter().map(move |b| (a, b))) {
-            fields.extend(Kind::BOTH.map(|kind| Field::Columns([a, b], kind)));
+            counts.retain(|_, count| USUAL_IN * *count >= sure.len());
+            fields.extend(counts.into_keys().map(|texts| Field::Usual(columns, texts)));
+            let both_ways =
+                |kind| [false, true].map(|strict| Field::Columns(columns, kind, strict));
+            fields.extend(Kind::BOTH.into_iter().flat_map(both_ways));
         }
         fields
     }
@@ -187,7 +191,14 @@ impl<'a> Fields<'a> {
     }
 
     fn text(&self, id: EntryId, column: usize) -> &'a str {
-        columns(self.timeline.transaction(id)).nth(column).unwrap_or_default()
+        columns(self.timeline.transaction(id)).take(MOST_COLUMNS).nth(column).unwrap_or_default()
+    }
+
+    /// `None` if one is missing.
+    fn texts(&self, ids: [EntryId; 2], columns: [usize; 2]) -> Option<[&'a str; 2]> {
+        let texts = Side::BOTH.map(|side| self.text(ids[side], columns[side]));
+        let is_there = |side: Side| !texts[side].is_empty() || columns[side] == EMPTY_COLUMN;
+        (is_there(Side::A) && is_there(Side::B) && columns != [EMPTY_COLUMN; 2]).then_some(texts)
     }
 
     /// `None` if one of the `ids` says nothing about the `field`.
@@ -195,30 +206,30 @@ impl<'a> Fields<'a> {
         // A number that only these two have leaves no room for a look-alike of another time or
         // party.
         let are_named = || texts.named_by(ids[0]).any(|(named, _)| named == ids[1]);
+        let names_any = |&id: &EntryId| self.named_by(id, texts).next().is_some();
         match *field {
-            Field::Columns(columns, kind) => {
+            Field::Columns(columns, kind, is_strict) => {
                 let [a, b] = Side::BOTH.map(|side| cell(texts, ids[side], columns[side], kind));
                 let least = information(a.clone())?.min(information(b.clone())?);
-                let shared =
-                    a.clone().filter(|&own| b.clone().any(|other| std::ptr::eq(own, other)));
-                if information(shared).is_some_and(|shared| shared >= AGREEING_SHARE * least) {
-                    return Some(false);
-                }
                 // A cell that the other row has in another column is only out of place.
-                let is_elsewhere = a.clone().all(|own| texts.holds(ids[1], own))
+                let is_contained = a.clone().all(|own| texts.holds(ids[1], own))
                     || b.clone().all(|own| texts.holds(ids[0], own));
-                let are_known = [a, b]
-                    .into_iter()
-                    .all(|mut cell| cell.any(|own| own.shared_rarity().is_some()));
-                (!(is_elsewhere || kind == Kind::Word && !are_known && are_named())).then_some(true)
+                let shared = a.clone().filter(|&own| b.clone().any(|other| ptr::eq(own, other)));
+                let agree = (is_contained || !is_strict)
+                    && information(shared).is_some_and(|shared| shared >= AGREEING_SHARE * least);
+                let is_known = |term: &Term| term.shared_rarity().is_some();
+                let are_known = || a.clone().any(is_known) && b.clone().any(is_known);
+                let is_silent =
+                    || is_contained || kind == Kind::Word && !are_known() && are_named();
+                (agree || !is_silent()).then_some(!agree)
             }
-            Field::Usual(side, column, usual) => Some(self.text(ids[side], column))
-                .filter(|own| !own.is_empty())
-                .map(|own| own != usual),
-            Field::Naming => ids
-                .iter()
-                .any(|&id| self.named_by(id, texts).next().is_some())
-                .then(|| !are_named()),
+            Field::Usual(columns, usual) => {
+                let own = self.texts(ids, columns)?;
+                let [a, b] =
+                    Side::BOTH.map(|side| usual[side].is_empty() || own[side] == usual[side]);
+                (a || b).then_some(a != b)
+            }
+            Field::Naming => ids.iter().any(names_any).then(|| !are_named()),
             Field::Lag([least, most]) => {
                 let lag = lag_of(self.timeline, ids);
                 let fence = if lag < 0 { -least } else { most };
@@ -255,7 +266,7 @@ impl<'a> Fields<'a> {
             match *field {
                 _ if parts.len() + 1 == PAIR => all_differ(),
                 Field::Naming => self.named_by(anchor, texts).any(|named| !ids.contains(&named)),
-                Field::Columns(columns, kind) => {
+                Field::Columns(columns, kind, _) => {
                     is_held && cell(texts, anchor, columns[side], kind).any(is_name) && all_differ()
                 }
                 Field::Lag(_) => is_held && all_differ(),
@@ -266,14 +277,14 @@ impl<'a> Fields<'a> {
 
     /// The `dissent` of a pair, in words.
     pub fn objection(&self, dissent: &Dissent, pair: [EntryId; 2]) -> Objection {
+        let text = |side: Side, column| self.text(pair[side], column).into();
         match dissent.field {
-            Field::Columns(columns, _) => {
-                let mut texts = Side::BOTH.map(|side| self.text(pair[side], columns[side]).into());
+            Field::Usual([at, EMPTY_COLUMN], _) => Objection::Unusual(text(Side::A, at)),
+            Field::Usual([EMPTY_COLUMN, at], _) => Objection::Unusual(text(Side::B, at)),
+            Field::Columns(columns, ..) | Field::Usual(columns, _) => {
+                let mut texts = Side::BOTH.map(|side| text(side, columns[side]));
                 texts.rotate_left(usize::from(self.timeline.is_swapped));
                 Objection::Differ(texts)
-            }
-            Field::Usual(side, column, _) => {
-                Objection::Unusual(self.text(pair[side], column).into())
             }
             Field::Naming => Objection::NamesAnother,
             Field::Lag(_) => Objection::Lag,

@@ -304,11 +304,8 @@ impl<'a> Texts<'a> {
     /// Words that agree in their first letters may still end differently.
     fn as_far_as_shared(&self, token: &Token, other: EntryId) -> Box<str> {
         let word = token.written;
-        let holds_word = |text: &str| {
-            text.as_bytes()
-                .windows(word.len())
-                .any(|part| part.eq_ignore_ascii_case(word.as_bytes()))
-        };
+        let is_word = |part: &[u8]| part.eq_ignore_ascii_case(word.as_bytes());
+        let holds_word = |text: &str| text.as_bytes().windows(word.len()).any(is_word);
         match word.char_indices().nth(token.plain.chars().count()) {
             Some((end, _)) if !columns(self.timeline.transaction(other)).any(holds_word) => {
                 format!("{}…", &word[..end]).into()

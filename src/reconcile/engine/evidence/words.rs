@@ -95,7 +95,7 @@ impl Tokenizer {
             match class {
                 Class::Digit => {
                     let plain = written.trim_start_matches('0');
-                    if plain.len() >= SHORTEST {
+                    if written.len() >= SHORTEST && !plain.is_empty() {
                         visit(Token { kind: Kind::Number, plain, written: plain });
                     }
                 }
