@@ -23,15 +23,11 @@ impl Rules {
 
     /// Refuses keys that cannot be compared, given how many the transactions of each side have.
     pub(crate) fn check_keys(&self, counts: [usize; 2]) -> Result<(), ReconcileError> {
-        if counts[Side::A] != counts[Side::B] {
-            return Err(ReconcileError::UnequalKeys {
-                side: Side::B,
-                index: 0,
-                keys: counts[Side::B],
-                expected: counts[Side::A],
-            });
+        let [expected, keys] = counts;
+        if keys != expected {
+            return Err(ReconcileError::UnequalKeys { side: Side::B, index: 0, keys, expected });
         }
-        if self.objective == Objective::HighestScore && counts[Side::A] > 0 {
+        if self.objective == Objective::HighestScore && keys > 0 {
             return Err(ReconcileError::ScoreWithRestriction);
         }
         Ok(())

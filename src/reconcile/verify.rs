@@ -30,12 +30,9 @@ pub fn verify(
     let mut is_used = lists.map(|list| vec![false; list.len()]);
     for (number, found) in matches.iter().chain(cancelled).map(|own| &own.transactions).enumerate()
     {
-        let is_new = Side::BOTH.into_iter().all(|side| {
-            found
-                .side(side)
-                .iter()
-                .all(|&index| !std::mem::replace(&mut is_used[side][index], true))
-        });
+        let mut uses =
+            |side: Side, index: usize| !std::mem::replace(&mut is_used[side][index], true);
+        let is_new = Side::BOTH.iter().all(|&own| found.side(own).iter().all(|&at| uses(own, at)));
         let of_side = |side: Side| found.side(side).iter().map(move |&index| &lists[side][index]);
         let members = of_side(Side::A).chain(of_side(Side::B));
         let is_close = match rules.tolerance {

@@ -60,10 +60,9 @@ pub fn explain(
     if is_likeliest {
         explanation.choose_with(cancelling(&model, &pairs, context));
         let most_parts = rules.max_size.map_or(usize::MAX, |size| size - 1);
+        let explanation = &mut explanation;
         is_cut_short =
-            Rounds { explanation: &mut explanation, pairs: &pairs, most_parts, flow: Ok(()) }
-                .run()
-                .is_err();
+            Rounds { explanation, pairs: &pairs, most_parts, flow: Ok(()) }.run().is_err();
     }
 
     let learns_window = is_likeliest && rules.days.is_none() && model.usual_days < timeline.reach();

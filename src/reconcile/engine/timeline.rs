@@ -96,12 +96,11 @@ impl<'a> Timeline<'a> {
         for (side, given) in Side::BOTH.into_iter().zip(given_sides) {
             for &(index, date) in &orders[given] {
                 let transaction = &lists[given][index];
+                let key = transaction.keys().map(str::to_lowercase).collect();
                 let next_key = keys.len() as u32;
                 entries.push(Entry {
                     value: side.signed(instance.units(given)[index]),
-                    key: *keys
-                        .entry(transaction.keys().map(str::to_lowercase).collect())
-                        .or_insert(next_key),
+                    key: *keys.entry(key).or_insert(next_key),
                     day: date.filter(|_| has_dates).map_or(0, Date::days_since_1970),
                     side,
                     currency: currencies.number_of(transaction.currency()),

@@ -24,9 +24,8 @@ pub fn find<V: Value, I: Iterator<Item = Item<V>>>(
         ticker.spend(fees().size_hint().0)?;
         let fees: Vec<Item<V>> = fees().filter(|fee| is_a_fee(-fee.value)).collect();
         let density = (invoices.len() * fees.len()) as f64 / target.as_float();
-        for fee in
-            fees.iter().filter(|fee| (invoice.value + fee.value - target).magnitude() <= radius)
-        {
+        let fits = |fee: &&Item<V>| (invoice.value + fee.value - target).magnitude() <= radius;
+        for fee in fees.iter().filter(fits) {
             hits.push(Hit::new(Shape::Netted, [invoice, fee].into_iter(), density));
         }
     }

@@ -24,8 +24,7 @@ impl Labels {
         let len = rows.len();
         let mut hashes = vec![Vec::new(); MOST_COLUMNS];
         for (texts, place) in rows.zip(0u32..) {
-            for (column, text) in hashes.iter_mut().zip(texts).filter(|(_, text)| !text.is_empty())
-            {
+            for (column, text) in hashes.iter_mut().zip(texts).filter(|own| !own.1.is_empty()) {
                 column.push((FxBuildHasher.hash_one(text) as u32, place));
             }
         }

@@ -46,11 +46,9 @@ pub struct Partners<'a> {
 
 impl<'a> Partners<'a> {
     pub fn new(timeline: &'a Timeline<'a>, side: Side) -> Self {
-        let slot_of = |id| {
-            let entry = timeline.entry(id);
-            Slot { amount: entry.amount(), day: entry.day, id }
-        };
-        let mut slots: Vec<Slot> = timeline.ids_of(side).map(slot_of).collect();
+        let slot = |entry: &Entry, id| Slot { amount: entry.amount(), day: entry.day, id };
+        let mut slots: Vec<_> =
+            timeline.ids_of(side).map(|id| slot(timeline.entry(id), id)).collect();
         let period_of = |slot: &Slot| period(timeline, timeline.entry(slot.id).key, slot.day);
         let mut periods = Vec::new();
         let mut start = 0;

@@ -73,9 +73,8 @@ pub fn find<V: Value>(
         // Of a long subset, what it leaves out is the shorter search.
         let leaves_out = 2 * size > len && size < len;
         let left_out = Window::around((sum(sorted) - target).into(), radius.into());
+        let (count, window) = if leaves_out { (len - size, left_out) } else { (size, window) };
         let search = |ticker: &mut Ticker| {
-            let count = if leaves_out { len - size } else { size };
-            let window = if leaves_out { left_out } else { window };
             for_each_subset(terms, count, window, INDEX_BYTES, ticker, &mut |subset, _| {
                 let taken = Position::all(len).filter(|own| subset.contains(own) != leaves_out);
                 let parts = taken.map(|position| &sorted[position]);
