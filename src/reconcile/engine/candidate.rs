@@ -35,7 +35,8 @@ pub struct Proposal {
 impl Proposal {
     /// For a search among all entries.
     pub fn new(ids: Box<[EntryId]>, anchor: EntryId, shape: Shape, chance: f64) -> Self {
-        let (scope, most_for_texts) = (Scope::All, f64::INFINITY);
+        let scope = Scope::All;
+        let most_for_texts = f64::INFINITY;
         Self { ids, anchor, shape, scope, chance, recurrences: 0.0, share: 1.0, most_for_texts }
     }
 }

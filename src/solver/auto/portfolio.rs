@@ -83,7 +83,7 @@ impl<'a> Dealer for Portfolio<'_, 'a> {
         let steps = (past / TURNS_IN_THE_PAST).clamp(shortest, longest);
         // After the first turns, a thread rather runs any method than none.
         let may_wait = under_way >= narrowest || past / TURNS_IN_THE_PAST <= shortest.max(pass);
-        // On long lists a turn often costs a pass, so a faint hope must wait until it has earned one.
+        // On long lists a turn often costs a pass, which a faint hope must earn first.
         let queue = self.queue(steps.max(pass));
         let mut waited_for = 0.0;
         for (place, &method) in queue.iter().enumerate() {

@@ -126,7 +126,8 @@ impl Priors {
             odds.extend(of_anchor.iter().map(|(_, own)| self.odds(own)));
             let share = weight / (1.0 + odds.iter().sum::<f32>());
             for (&(_, own), odds) in of_anchor.iter().zip(odds.drain(..)) {
-                let (kind, count) = (kind_of(own).0, f64::from(share * odds));
+                let (kind, ..) = kind_of(own);
+                let count = f64::from(share * odds);
                 counts[kind] += count;
                 groups[kind % VARIANTS] += count * f64::from(own.is_group());
                 matched = Side::BOTH.map(|side| matched[side] + count * f64::from(own.rows[side]));

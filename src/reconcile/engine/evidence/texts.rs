@@ -153,7 +153,8 @@ impl<'a> Texts<'a> {
             let is_usual = |side: Side| 2 * runs[side].len() > rows[side] + 1;
             let is_a_link = in_a.len().min(in_b.len()) > 0 && !Side::BOTH.into_iter().all(is_usual);
             let term = Term { hash, bounds, rarity };
-            let (number, link) = (terms.len() as TermId, is_a_link.then(|| term.kind()));
+            let number = terms.len() as TermId;
+            let link = is_a_link.then(|| term.kind());
             let holding = |own: &(_, _, _)| Holding { term: number, columns: own.2, link };
             holdings.extend(in_a.iter().chain(in_b).map(holding));
             terms.push(term);

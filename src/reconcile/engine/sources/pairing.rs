@@ -195,8 +195,8 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    /// Gives `slot` to the entry that reached it, its old slot to the entry before, and so on. If it
-    /// has an owner, that is left unpaired.
+    /// Gives `slot` to the entry that reached it, its old slot to the entry before, and so on. Its
+    /// owner, if any, is left unpaired.
     fn shift_along(&mut self, mut slot: u32) {
         if let Some(&loser) = self.owners.get(slot as usize).filter(|&&owner| owner != NONE) {
             self.slots[loser as usize] = NONE;
