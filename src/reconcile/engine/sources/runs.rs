@@ -317,6 +317,7 @@ mod tests {
                 let mut found: Vec<_> = hits.into_iter().map(|hit| hit.parts).collect();
                 found.sort();
                 assert_eq!(found, all_runs(&sequence.items, &wanted));
+                assert!(found.is_empty() || may_hold_a_run(&items, false, &wanted));
             }
         }
     }
